@@ -1,0 +1,1 @@
+"""Life expectancy and years with pension by socio-economic group."""

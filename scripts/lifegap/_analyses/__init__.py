@@ -1,0 +1,1 @@
+"""Analyses: from panels and models to tidy result tables."""

@@ -1,0 +1,43 @@
+"""Kannisto's law for the oldest ages: logit m(x) is a straight line in x."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifegap._core.arrays import Floats
+from lifegap._errors import FitError
+
+_PIVOT_AGE = 80
+_MAX_ITERATIONS = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Kannisto:
+    """One law for each row of the data: logit m(x) = level + slope (x − 80)."""
+
+    level: Floats
+    slope: Floats
+
+    def rates(self, mid_ages: Floats) -> Floats:
+        logits = self.level[..., None] + self.slope[..., None] * (mid_ages - _PIVOT_AGE)
+        return 1 / (1 + np.exp(-logits))
+
+
+def fit_kannisto(deaths: Floats, exposure: Floats, mid_ages: Floats) -> Kannisto:
+    """Poisson maximum likelihood along the last axis, by Fisher scoring on all rows at once."""
+    design = np.stack([np.ones(len(mid_ages)), mid_ages - _PIVOT_AGE], axis=-1)
+    deaths = np.where(exposure > 0, deaths, 0)
+    if ((deaths > 0).sum(axis=-1) < 2).any():
+        raise FitError("Kannisto's law needs deaths at two or more of the oldest ages")
+    coefficients = np.tile([-2.8, 0.11], (*deaths.shape[:-1], 1))
+    for _ in range(_MAX_ITERATIONS):
+        m = Kannisto(coefficients[..., 0], coefficients[..., 1]).rates(mid_ages)
+        score = ((deaths - exposure * m) * (1 - m)) @ design
+        weights = exposure * m * (1 - m) ** 2
+        information = np.einsum("...a,ai,aj->...ij", weights, design, design)
+        step = (np.linalg.pinv(information) @ score[..., None])[..., 0]
+        largest_move = np.abs(step @ design.T).max(axis=-1, keepdims=True)
+        coefficients += step / np.maximum(largest_move, 1)
+        if largest_move.max() < 1e-9:
+            return Kannisto(coefficients[..., 0], coefficients[..., 1])
+    raise FitError("Kannisto's law did not converge at the oldest ages")

@@ -1,0 +1,109 @@
+"""Period life tables after Preston, Heuveline and Guillot (2001).
+
+Age is the last axis of every array, `ages` holds the lower limits, and the last age is open.
+Those who die live half of a closed interval, except infants, who follow Coale and Demeny.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifegap._core.arrays import Floats, Ints
+
+# a(0) is intercept + slope * m(0), or the constant from the threshold on.
+_INFANT_RULE = {
+    "male": (0.045, 2.684, 0.33),
+    "female": (0.053, 2.8, 0.35),
+    "total": (0.049, 2.742, 0.34),
+}
+_INFANT_THRESHOLD = 0.107
+
+
+@dataclass(frozen=True, eq=False)
+class LifeTable:
+    """The usual columns, with a radix of 1."""
+
+    a: Floats
+    q: Floats
+    survivors: Floats
+    deaths: Floats
+    person_years: Floats
+    e: Floats
+
+
+def life_table(rates: Floats, ages: Ints, sex: str) -> LifeTable:
+    """Life tables for any first age and band width. The open age needs a positive rate."""
+    a = _years_lived_by_the_dying(rates, ages, sex)
+    widths = np.diff(ages)
+    closed = rates[..., :-1]
+    q = np.ones(rates.shape)
+    q[..., :-1] = np.minimum(widths * closed / (1 + (widths - a[..., :-1]) * closed), 1)
+    survivors = np.ones(rates.shape)
+    survivors[..., 1:] = np.cumprod(1 - q[..., :-1], axis=-1)
+    lived = a * q
+    lived[..., :-1] += widths * (1 - q[..., :-1])
+    e = life_expectancy(rates, ages, sex)
+    return LifeTable(a, q, survivors, survivors * q, survivors * lived, e)
+
+
+def life_expectancy(rates: Floats, ages: Ints, sex: str) -> Floats:
+    """Remaining life at every age, by a backward recursion that holds even where l(x) = 0."""
+    by_age = np.ascontiguousarray(np.moveaxis(rates, -1, 0))
+    e = np.empty(by_age.shape)
+    e[-1] = 1 / by_age[-1]
+    for index, width in reversed(list(enumerate(np.diff(ages)))):
+        m = by_age[index]
+        a = _infant_years(m, sex) if index == 0 and _has_infants(ages) else width / 2
+        # Where the formula would give q > 1, everyone dies within the interval, after 1/m years.
+        lived = width / np.maximum(1 + (width - a) * m, width * m)
+        e[index] = lived + (1 - lived * m) * e[index + 1]
+    return np.moveaxis(e, 0, -1)
+
+
+def rates_from_probabilities(q: Floats, open_rate: Floats, ages: Ints, sex: str) -> Floats:
+    """Invert `life_table` at single ages. `q` covers the closed ages only."""
+    rates = np.empty((*q.shape[:-1], len(ages)))
+    rates[..., :-1] = q / (1 - q / 2)
+    rates[..., -1] = open_rate
+    if _has_infants(ages):
+        for _ in range(12):  # a(0) depends on m(0); each pass gains about two digits
+            infant_years = _infant_years(rates[..., 0], sex)
+            rates[..., 0] = q[..., 0] / (1 - (1 - infant_years) * q[..., 0])
+    return rates
+
+
+def rates_from_deaths(deaths: Floats, open_rate: Floats, ages: Ints, sex: str) -> Floats:
+    """Rates at single ages from a distribution of deaths, which cannot tell the open rate."""
+    survivors = np.cumsum(deaths[..., ::-1], axis=-1)[..., ::-1]
+    return rates_from_probabilities(deaths[..., :-1] / survivors[..., :-1], open_rate, ages, sex)
+
+
+def sampling_variance(rates: Floats, exposure: Floats, ages: Ints, sex: str, age: int) -> Floats:
+    """The variance of an observed e(age) when deaths are Poisson, by the delta method."""
+    kept = ages >= age
+    rates, exposure, ages = rates[..., kept], exposure[..., kept], ages[kept]
+    table = life_table(rates, ages, sex)
+    slope = table.person_years * table.e
+    after_death = np.diff(ages) - table.a[..., :-1] + table.e[..., 1:]
+    q_slope = (table.person_years[..., :-1] / np.maximum(table.survivors[..., :-1], 1e-300)) ** 2
+    slope[..., :-1] = table.survivors[..., :-1] * after_death * q_slope / np.diff(ages)
+    return (slope**2 * rates / exposure).sum(axis=-1)
+
+
+def _years_lived_by_the_dying(rates: Floats, ages: Ints, sex: str) -> Floats:
+    a = np.empty(rates.shape)
+    a[..., :-1] = np.diff(ages) / 2
+    if _has_infants(ages):
+        a[..., 0] = _infant_years(rates[..., 0], sex)
+    a[..., :-1] /= np.maximum(a[..., :-1] * rates[..., :-1], 1)  # a <= 1/m keeps q <= 1
+    a[..., -1] = 1 / rates[..., -1]
+    return a
+
+
+def _has_infants(ages: Ints) -> bool:
+    return len(ages) > 1 and ages[0] == 0 and ages[1] == 1
+
+
+def _infant_years(rate: Floats, sex: str) -> Floats:
+    intercept, slope, constant = _INFANT_RULE[sex]
+    return np.where(rate < _INFANT_THRESHOLD, intercept + slope * rate, constant)

@@ -1,0 +1,1 @@
+"""Plots of result tables, one module per stage of the workflow."""

@@ -1,0 +1,1 @@
+"""The report, built from result tables, one module per section."""

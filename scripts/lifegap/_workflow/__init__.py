@@ -1,0 +1,1 @@
+"""What the Snakemake rules and their steps share."""

@@ -1,0 +1,26 @@
+"""Fixtures and settings for all tests."""
+
+import os
+from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder with the real data, which is read in place."""
+    folder = Path(os.environ.get("LIFEGAP_SHARED", ROOT.parent / "shared")).resolve()
+    if not (folder / "data").is_dir():
+        reason = f"no real data in {folder}: set LIFEGAP_SHARED"
+        if os.environ.get("CI"):
+            pytest.fail(reason)
+        pytest.skip(reason)
+    return folder
