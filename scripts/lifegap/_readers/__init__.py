@@ -1,0 +1,1 @@
+"""From files as offices publish them to the canonical table."""

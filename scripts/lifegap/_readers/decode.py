@@ -1,0 +1,104 @@
+"""From a path to bytes, and from bytes to text."""
+
+import codecs
+import gzip
+import io
+import re
+import unicodedata
+import zlib
+from pathlib import Path
+
+from lifegap._errors import InputError
+from lifegap._readers import limits
+
+# UTF-32 comes first, since its little-endian mark begins like that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_WESTERN = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman", "cp850": "DOS 850"}
+_USUAL_SIGNS = set("äåæàáâãçèéêëìíîïñóôõöøúùûüßœ\N{NO-BREAK SPACE}©€£°–—‘’“”«»")
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """The content of a file, unpacked if it is gzipped."""
+    try:
+        if not path.is_file():
+            fault = "this is a folder or a device" if path.exists() else "there is no such file"
+            raise InputError(f"{path}: {fault}. Check the path.")
+        if path.stat().st_size > limit:
+            raise InputError(f"{path}: the file is over the limit of {limit / 1e6:g} MB.")
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: the file cannot be read ({error.strerror}).") from None
+    if content.startswith(b"\x1f\x8b"):
+        return _gunzip(content, path, min(limit, limits.UNPACKED_BYTES))
+    return content
+
+
+def _gunzip(content: bytes, path: Path, limit: int) -> bytes:
+    try:
+        unpacked = gzip.GzipFile(fileobj=io.BytesIO(content)).read(limit + 1)
+    except (OSError, EOFError, zlib.error):
+        raise InputError(f"{path}: the gzip file is damaged or cut off. Fetch it again.") from None
+    if len(unpacked) > limit:
+        raise InputError(f"{path}: unpacked, the file is over the limit of {limit / 1e6:g} MB.")
+    return unpacked
+
+
+def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str, str | None]:
+    """The text with Unix line ends, and the name of its encoding if that had to be inferred."""
+    inferred = None
+    encoding = encoding or _unicode_form(content)
+    try:
+        text = content.decode(encoding or "utf-8")
+    except (UnicodeError, LookupError):
+        if encoding:
+            raise InputError(
+                f"{name}: the file cannot be read as {encoding}. Save it as UTF-8."
+            ) from None
+        text, inferred = _decode_legacy(content, name)
+    text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
+    text = text.replace("\r", "\n").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(f"{name}: this is not text, a workbook or Parquet. Save it as CSV.")
+    return unicodedata.normalize("NFC", text), inferred
+
+
+def _unicode_form(content: bytes) -> str | None:
+    """UTF-16 or UTF-32, known by the mark or by the zero bytes of plain letters."""
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    head = content[:2000]
+    for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
+        if head[offset::2].count(0) > len(head) / 4:
+            return encoding
+    return None
+
+
+def _decode_legacy(content: bytes, name: str) -> tuple[str, str]:
+    # Detectors go astray on a table of digits with a few accents, so they see the words alone,
+    # and only if no Western code page makes ordinary words of them.
+    words = dict.fromkeys(re.findall(rb"[A-Za-z]{0,20}[\x80-\xff][@-~\x80-\xff]*", content))
+    sample = b" ".join(list(words)[:2000])
+    oddities = {page: _oddities(sample.decode(page, "replace")) for page in _WESTERN}
+    best = min(oddities, key=oddities.__getitem__)
+    if oddities[best] <= len(words) / 4:
+        return content.decode(best, "replace"), _WESTERN[best]
+
+    from charset_normalizer import from_bytes
+
+    match = from_bytes(sample).best()
+    if match is None or match.encoding.startswith("utf"):
+        raise InputError(f"{name}: the encoding is unknown. Save it as UTF-8, or set `encoding`.")
+    return content.decode(match.encoding, "replace"), match.encoding
+
+
+def _oddities(words: str) -> int:
+    """Count what Western words lack: rare signs, runs of accents, and capitals or signs inside."""
+    rare = sum(not sign.isascii() and sign.lower() not in _USUAL_SIGNS for sign in words)
+    odd = r"[^\x00-\x7f]{3}|[a-z][À-Þ]|[A-Za-z][©€£°‘“”«»][a-z]"
+    return rare + len(re.findall(odd, words))

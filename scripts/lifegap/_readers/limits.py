@@ -1,0 +1,9 @@
+"""How large an input may be. The figures are listed in docs/your-data.md."""
+
+FILE_BYTES = 500_000_000
+UNPACKED_BYTES = 500_000_000
+CELLS = 50_000_000
+COLUMNS = 16_384
+STUDY_BYTES = 1_000_000
+YAML_DEPTH = 20
+YAML_VALUES = 100_000
