@@ -1,0 +1,1 @@
+"""The CBD-X gravity model of Cairns, Kallestrup-Lamb, Rosenskjold, Blake and Dowd (2019)."""
