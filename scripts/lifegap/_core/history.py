@@ -1,0 +1,157 @@
+"""What a model may learn from: positive death rates at single ages, up to an origin."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifegap._core import ungroup
+from lifegap._core.arrays import Floats, Ints
+from lifegap._core.closure import select_ages
+from lifegap._core.composition import replace_zeros
+from lifegap._core.lifetable import life_expectancy, life_table
+from lifegap._core.panel import Panel
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """Rates and exposure over (group, year, age); `nation` has the national rates."""
+
+    ages: Ints
+    rates: Floats
+    exposure: Floats
+    nation: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """One population and sex, repaired and ungrouped from the years in `panel` alone.
+
+    Both surfaces give the life expectancy of `panel` at the first age.
+    """
+
+    panel: Panel  # the counts as observed, from the first to the open age
+    observed: Surface  # single ages, up to the open age
+    extended: Surface  # the open interval spread as well, up to 105+
+    notes: tuple[str, ...]
+
+    @property
+    def years(self) -> Ints:
+        return self.panel.years
+
+    @property
+    def groups(self) -> tuple[str, ...]:
+        return self.panel.groups
+
+    @property
+    def sex(self) -> str:
+        return self.panel.sex
+
+
+def prepare_history(panel: Panel, ages: tuple[int, int] | None = None) -> History:
+    """Select the ages (see `select_ages`), replace zeros and ungroup."""
+    last_year = int(panel.years[-1])
+    return prepare_histories(panel, ages, [last_year])[last_year]
+
+
+def prepare_histories(
+    panel: Panel, ages: tuple[int, int] | None, origins: Iterable[int]
+) -> dict[int, History]:
+    """The history up to each origin, as if the data ended there."""
+    histories: dict[int, History] = {}
+    # The costly steps treat each year by itself, so origins with the same open age share them.
+    by_open_age: dict[int, _SingleAges] = {}
+    for origin in sorted(origins, reverse=True):
+        window, notes = select_ages(panel.between_years(panel.years[0], origin), ages)
+        open_age = int(window.ages[-1])
+        if open_age not in by_open_age:
+            by_open_age[open_age] = _SingleAges(window)
+        histories[origin] = by_open_age[open_age].history(window, notes)
+    return dict(sorted(histories.items()))
+
+
+class _SingleAges:
+    """Every year of every group, and of their sum as one more group, at single ages."""
+
+    def __init__(self, panel: Panel) -> None:
+        self._sex = panel.sex
+        self._ages = np.arange(panel.ages[0], panel.ages[-1] + 1)
+        deaths, exposure = (
+            np.vstack([counts, counts.sum(axis=0, keepdims=True)]).reshape(-1, len(panel.ages))
+            for counts in (panel.deaths, panel.exposure)
+        )
+        rates = _positive_rates(deaths, exposure, panel)
+        converged = np.ones(len(rates), bool)
+        if len(self._ages) > len(panel.ages):
+            rates, exposure, converged = self._split(rates, exposure, panel.ages)
+        tail, tail_converged = ungroup.fit_tail(rates, rates * exposure, self._ages, panel.sex)
+        self._rates, self._exposure, self._tail, self._converged = (
+            rows.reshape(len(panel.groups) + 1, len(panel.years), -1)
+            for rows in (rates, exposure, tail, converged & tail_converged)
+        )
+
+    def _split(self, rates: Floats, exposure: Floats, bands: Ints) -> tuple[np.ndarray, ...]:
+        people, people_converged = ungroup.split_bands(exposure, bands)
+        deaths, deaths_converged = ungroup.split_bands(rates * exposure, bands, people)
+        deaths, people = (
+            np.add.reduceat(counts, np.arange(len(self._ages)), axis=1)
+            for counts in (deaths, people)
+        )
+        single = ungroup.match_bands(deaths / people, rates, bands, self._sex)
+        return single, people, people_converged & deaths_converged
+
+    def history(self, window: Panel, notes: list[str]) -> History:
+        count, open_age = len(window.years), int(self._ages[-1])
+        rates, exposure = self._rates[:, :count], self._exposure[:, :count]
+        tail = ungroup.smooth_tail(
+            self._tail[:, :count], rates[..., -1], window.years, open_age, self._sex
+        )
+        tail_ages = open_age + np.arange(tail.shape[-1])
+        lived = life_table(tail, tail_ages, self._sex).person_years
+        tail_exposure = exposure[..., -1:] * lived / lived.sum(axis=-1, keepdims=True)
+        extended = _surface(
+            np.append(self._ages[:-1], tail_ages),
+            np.dstack([rates[..., :-1], tail]),
+            np.dstack([exposure[..., :-1], tail_exposure]),
+        )
+        repairs = _repairs(window, extended, int(np.sum(self._converged[:, :count] == 0)))
+        return History(window, _surface(self._ages, rates, exposure), extended, (*notes, *repairs))
+
+
+def _surface(ages: Ints, rates: Floats, exposure: Floats) -> Surface:
+    return Surface(ages, rates[:-1], exposure[:-1], rates[-1])
+
+
+def _positive_rates(deaths: Floats, exposure: Floats, panel: Panel) -> Floats:
+    """Replace zeros, and scale the year's other rates so that its life expectancy is kept."""
+    rates = deaths / exposure
+    rows = (deaths == 0).any(axis=1)
+    if rows.any():
+        target = life_expectancy(rates[rows], panel.ages, panel.sex)[:, 0]
+        replaced = replace_zeros(deaths[rows]) / exposure[rows]
+        everywhere = np.ones(len(panel.ages))
+        rates[rows] = ungroup.match_life_expectancy(
+            replaced, everywhere, target, panel.ages, panel.sex
+        )
+    return rates
+
+
+def _repairs(panel: Panel, extended: Surface, not_converged: int) -> list[str]:
+    notes = []
+    if zeros := int((panel.deaths == 0).sum()):
+        notes.append(
+            f"{zeros:,} of {panel.deaths.size:,} cells had no deaths. Each got half a death, and "
+            "the rates of its year were scaled to keep the observed life expectancy."
+        )
+    if (np.diff(panel.ages) > 1).any():
+        notes.append("Age bands were split into single ages by a penalised composite link model.")
+    notes.append(
+        f"For the models that need it, the open interval {panel.ages[-1]}+ was spread up to "
+        f"{extended.ages[-1]}+, keeping its observed life expectancy."
+    )
+    if not_converged:
+        notes.append(
+            f"Ungrouping stopped short of convergence in {not_converged} life tables. They keep "
+            "the observed life expectancy, but their shape within age groups is less certain."
+        )
+    return notes

@@ -1,0 +1,157 @@
+"""Exact maximum likelihood for short ARMA series, many at a time.
+
+A study fits thousands of series of 12 to 30 points. At that length the covariance matrix can be
+factorised outright, for a whole batch of series and trial values in one call; and a gap in the
+years is only a linear map of that matrix. The tests hold the results against statsmodels and R.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import combinations, product
+
+import numpy as np
+
+from lifegap._core.arrays import Floats, Ints
+
+_MAX_NEWTON_STEPS = 60
+_DIFFERENCE_STEP = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Series that share their years: `values` (series, n) = `design` β + `mapping` · ARMA."""
+
+    values: Floats
+    design: Floats
+    mapping: Floats | None  # None if no year is missing
+
+
+def autocovariances(ar: Floats, ma: Floats, count: int) -> Floats:
+    """Lags 0 to `count` − 1 of (batch, order) coefficients, for innovations of variance 1."""
+    p, q = ar.shape[1], ma.shape[1]
+    yule_walker = np.tile(np.eye(p + 1), (len(ar), 1, 1))
+    for lag, term in product(range(p + 1), range(p)):
+        yule_walker[:, lag, abs(lag - term - 1)] -= ar[:, term]
+    of_ar = np.zeros((max(count + q, p + 1), len(ar)))
+    of_ar[: p + 1] = np.linalg.inv(yule_walker)[..., 0].T
+    for lag in range(p + 1, count + q if p else 0):
+        of_ar[lag] = (ar.T * of_ar[lag - 1 : lag - p - 1 : -1]).sum(axis=0)
+    weights = np.column_stack([np.ones(len(ma)), ma])
+    result = np.zeros((count, len(ar)))
+    for shift in range(-q, q + 1):
+        overlap = (weights[:, abs(shift) :] * weights[:, : q + 1 - abs(shift)]).sum(axis=1)
+        result += overlap * of_ar[np.abs(np.arange(count) + shift)]
+    return result.T
+
+
+def covariances(ar: Floats, ma: Floats, size: int, mapping: Floats | None) -> Floats:
+    """(batch, size, size) covariances of the observations, for innovations of variance 1."""
+    steps = np.arange(size if mapping is None else mapping.shape[1])
+    toeplitz = autocovariances(ar, ma, len(steps))[:, np.abs(steps[:, None] - steps)]
+    return toeplitz if mapping is None else mapping @ toeplitz @ mapping.T
+
+
+def log_likelihoods(ar: Floats, ma: Floats, values: Floats, sample: Sample) -> Floats:
+    """The likelihood of (batch, series, n) values, with β and the variance at their best."""
+    size, regressors = sample.design.shape
+    columns = regressors + values.shape[1]
+    # Bordering the matrix makes one Cholesky factorisation whiten the data as well.
+    bordered = np.zeros((len(ar), size + columns, size + columns))
+    bordered[:, :size, :size] = covariances(ar, ma, size, sample.mapping)
+    bordered[:, size : size + regressors, :size] = sample.design.T
+    bordered[:, size + regressors :, :size] = values
+    diagonal = np.einsum("bii->bi", bordered)
+    diagonal[:, :size] *= 1 + 1e-12
+    diagonal[:, size:] = 1e200
+    factor = np.linalg.cholesky(bordered)
+    white = factor[:, size:, :size]
+    for index in range(regressors):
+        regressor = white[:, index : index + 1]
+        share = (white[:, index + 1 :] * regressor).sum(axis=2) / (regressor**2).sum(axis=2)
+        white[:, index + 1 :] -= share[..., None] * regressor
+    variance = np.maximum((white[:, regressors:] ** 2).mean(axis=2), 1e-300)
+    half_log_determinant = np.log(np.einsum("bii->bi", factor)[:, :size]).sum(axis=1)
+    return -size / 2 * (np.log(2 * np.pi * variance) + 1) - half_log_determinant[:, None]
+
+
+def maximise(sample: Sample, p: int, q: int) -> tuple[Floats, Floats, Floats, np.ndarray]:
+    """Each series' AR and MA coefficients, its log-likelihood, and whether the search converged."""
+    count = len(sample.values)
+
+    def likelihood(points: Floats, series: Ints) -> Floats:
+        ar, ma = _coefficients(points, p)
+        return log_likelihoods(ar, ma, sample.values[series, None], sample)[:, 0]
+
+    if p + q == 0:
+        none = np.zeros((count, 0))
+        return none, none, likelihood(none, np.arange(count)), np.ones(count, bool)
+    starts = _starting_points(sample, p, q)
+    series = np.tile(np.arange(count), len(starts) // count)
+    points, heights, converged = _newton(likelihood, starts, series)
+    best = heights.reshape(-1, count).argmax(axis=0) * count + np.arange(count)
+    return *_coefficients(points[best], p), heights[best], converged[best]
+
+
+def _coefficients(points: Floats, p: int) -> tuple[Floats, Floats]:
+    """Free parameters become partial autocorrelations, so that every trial is stationary."""
+    ar = _from_partials(0.9995 * np.sin(points[:, :p]))
+    return ar, -_from_partials(np.sin(points[:, p:]))
+
+
+def _from_partials(partials: Floats) -> Floats:
+    coefficients = partials.copy()
+    for order in range(1, partials.shape[1]):
+        coefficients[:, :order] -= partials[:, order, None] * coefficients[:, order - 1 :: -1]
+    return coefficients
+
+
+def _starting_points(sample: Sample, p: int, q: int) -> Floats:
+    """Each series' best point on a grid; mixed models have several peaks, so white noise too."""
+    levels = np.linspace(-1.2, 1.2, {1: 9, 2: 7, 3: 5, 4: 4}.get(p + q, 3))
+    grid = np.array(list(product(levels, repeat=p + q)))
+    ar, ma = _coefficients(grid, p)
+    chunks = np.array_split(sample.values, -(-len(sample.values) // 32))
+    heights = np.hstack([log_likelihoods(ar, ma, chunk[None], sample) for chunk in chunks])
+    best = grid[heights.argmax(axis=0)]
+    return np.vstack([best, np.zeros(best.shape)]) if q and p + q > 2 else best
+
+
+def _newton(
+    height_at: Callable[[Floats, Ints], Floats], points: Floats, series: Ints
+) -> tuple[Floats, Floats, np.ndarray]:
+    """Climb from every point at once, shortening the step of those that overshoot."""
+    points, heights = points.copy(), height_at(points, series)
+    reach, active = np.full(len(points), 0.5), np.arange(len(points))
+    for _ in range(_MAX_NEWTON_STEPS):
+        slope, curvature = _derivatives(height_at, points[active], heights[active], series[active])
+        values, vectors = np.linalg.eigh(curvature)
+        along = (slope[:, None] @ vectors)[:, 0] / np.maximum(np.abs(values), 1e-6)
+        step = (vectors @ along[..., None])[..., 0]
+        promised = (step * slope).sum(axis=1)
+        length = np.maximum(np.abs(step).max(axis=1), 1e-300)
+        trial = points[active] + step * np.minimum(reach[active] / length, 1)[:, None]
+        reached = height_at(trial, series[active])
+        better = reached > heights[active]
+        points[active[better]], heights[active[better]] = trial[better], reached[better]
+        reach[active] = np.where(
+            better, np.minimum(2 * reach[active], 0.5), np.minimum(reach[active], length) / 4
+        )
+        active = active[(promised > 1e-6) & (reach[active] > 1e-7)]
+        if not len(active):
+            break
+    return points, heights, ~np.isin(np.arange(len(points)), active)
+
+
+def _derivatives(
+    height_at: Callable[[Floats, Ints], Floats], points: Floats, heights: Floats, series: Ints
+) -> tuple[Floats, Floats]:
+    size = points.shape[1]
+    axes, pairs = np.eye(size), list(combinations(range(size), 2))
+    moves = _DIFFERENCE_STEP * np.vstack([axes, -axes, *(axes[i] + axes[j] for i, j in pairs)])
+    around = height_at((points[:, None] + moves).reshape(-1, size), series.repeat(len(moves)))
+    rise = around.reshape(len(points), -1) - heights[:, None]
+    up, down = rise[:, :size], rise[:, size : 2 * size]
+    curvature = (up + down)[..., None] * axes
+    for index, (i, j) in enumerate(pairs):
+        curvature[:, i, j] = curvature[:, j, i] = rise[:, 2 * size + index] - up[:, i] - up[:, j]
+    return (up - down) / (2 * _DIFFERENCE_STEP), curvature / _DIFFERENCE_STEP**2

@@ -1,0 +1,73 @@
+"""Choosing ARIMA orders: d by the Dickey-Fuller test, p and q by an information criterion."""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from lifegap._core.arrays import Floats, Ints
+from lifegap._core.timeseries.arima import Arima, fit_arima
+from lifegap._core.timeseries.unit_roots import rejects_unit_root
+
+_SMALLEST_ROOT = 1.01
+_YEARS_PER_TERM = 5
+
+Criterion = Literal["aic", "aicc"]
+
+
+def select_arima(
+    years: Ints, series: Floats, *, max_d: int = 1, max_terms: int = 2, criterion: Criterion = "aic"
+) -> list[Arima]:
+    """A model with drift for each row of (series, year), with p + q at most `max_terms`."""
+    tests = [_differences(years, values, max_d) for values in series]
+    chosen: dict[int, Arima] = {}
+    for d in sorted({d for d, _ in tests}):
+        rows = [row for row, test in enumerate(tests) if test[0] == d]
+        models = select_arma(years, series[rows], d, max_terms=max_terms, criterion=criterion)
+        for row, model in zip(rows, models, strict=True):
+            chosen[row] = replace(model, remark=_joined(tests[row][1], model.remark))
+    return [chosen[row] for row in range(len(series))]
+
+
+def select_arma(
+    years: Ints,
+    series: Floats,
+    d: int,
+    *,
+    drift: bool = True,
+    max_terms: int = 2,
+    criterion: Criterion = "aic",
+) -> list[Arima]:
+    """The best p and q at a given d. Fits that fail, or have a root near the unit circle, lose."""
+    max_terms = min(max_terms, (len(years) - d) // _YEARS_PER_TERM)
+    orders = [(terms - q, d, q) for terms in range(max_terms + 1) for q in range(terms + 1)]
+    fits = [fit_arima(years, series, order, drift=drift) for order in orders]
+    return [_best(candidates, criterion) for candidates in zip(*fits, strict=True)]
+
+
+def _best(candidates: tuple[Arima, ...], criterion: Criterion) -> Arima:
+    plain = candidates[0]
+    if plain.sigma <= 1e-9 * np.abs(plain.values).max():
+        return replace(plain, remark="the series has no noise, so it gets no ARMA terms")
+    discarded = []
+    for model in sorted(candidates, key=lambda model: getattr(model, criterion)):
+        if model.converged and model.smallest_root > _SMALLEST_ROOT:
+            break
+        cause = "a root near the unit circle" if model.converged else "no convergence"
+        discarded.append(f"discarded {model.order} for {cause}")
+    return replace(model, remark=_joined(*discarded))
+
+
+def _differences(years: Ints, values: Floats, max_d: int) -> tuple[int, str]:
+    for d in range(max_d):
+        rejected = rejects_unit_root(years, values)
+        if rejected is None:
+            return 1, "too short or too regular for the Dickey-Fuller test, so d = 1"
+        if rejected:
+            return d, ""
+        years, values = years[1:], np.diff(values) / np.diff(years)
+    return max_d, ""
+
+
+def _joined(*remarks: str) -> str:
+    return "; ".join(filter(None, remarks))
