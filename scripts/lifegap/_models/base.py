@@ -1,0 +1,90 @@
+"""The calls that every forecasting model answers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from lifegap._core.arrays import Floats, Ints
+from lifegap._core.history import History
+from lifegap._core.panel import Panel
+from lifegap._core.timeseries.arima import Arima
+from lifegap._models.options import ModelOptions
+
+_CELLS_PER_BATCH = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Parameter:
+    """Estimates along one axis, for one group or (with `group` None) for all."""
+
+    name: str
+    axis: Literal["age", "year", "none"]
+    values: Floats
+    group: str | None = None
+    rank: int = 1
+    series: Arima | None = None  # what forecasts it, if it is a time index
+
+
+class Model(ABC):
+    """A fitted model of one population and sex: the constructor fits it, or raises `FitError`.
+
+    All results are death rates at the single ages `self.ages`, the last of them open. Step 0 of a
+    forecast is the last fitted year, and each further step is one calendar year.
+    """
+
+    name: ClassVar[str]  # set by the registry
+    label: ClassVar[str]
+    min_groups: ClassVar[int] = 1
+    default_ranks: ClassVar[tuple[int, ...]] = ()
+
+    def __init__(self, history: History, options: ModelOptions) -> None:
+        self.history = history
+        self.options = options
+        self.ages: Ints = history.observed.ages
+        self.notes: list[str] = []  # choices and fallbacks, for the results
+
+    @classmethod
+    def obstacle(cls, panel: Panel) -> str | None:
+        """Why the model does not apply to a panel at the study's ages; None if it does."""
+        if len(panel.groups) < cls.min_groups:
+            return f"it needs at least {cls.min_groups} groups"
+        return None
+
+    @abstractmethod
+    def fitted(self) -> Floats:
+        """Rates over (group, fitted year, age)."""
+
+    @abstractmethod
+    def forecast(self, horizon: int) -> Floats:
+        """The central rates over (group, step 0 to horizon, age)."""
+
+    @abstractmethod
+    def simulate(self, horizon: int, paths: int, rng: np.random.Generator) -> Floats:
+        """Joint futures of the underlying rates, over (path, group, step 0 to horizon, age)."""
+
+    def parameters(self) -> list[Parameter]:
+        return []
+
+    def period_noise(self) -> float:
+        """The standard deviation of passing shocks to all log rates, such as a hard winter.
+
+        Bounds for what will be observed add this and Poisson noise to the underlying rates.
+        """
+        return 0.0
+
+    def simulate_in_batches(
+        self, horizon: int, paths: int, rng: np.random.Generator
+    ) -> Iterator[Floats]:
+        """`simulate`, a few paths at a time, so that memory does not grow with their number."""
+        cells = len(self.history.groups) * (horizon + 1) * len(self.ages)
+        batch = max(_CELLS_PER_BATCH // cells, 1)
+        for done in range(0, paths, batch):
+            yield self.simulate(horizon, min(batch, paths - done), rng)
+
+    def ranks(self) -> tuple[int, ...]:
+        """The study's ranks for this model, or else its default ones."""
+        chosen = self.options.ranks.get(self.name, self.default_ranks)
+        return (chosen,) * len(self.default_ranks) if isinstance(chosen, int) else tuple(chosen)

@@ -1,0 +1,129 @@
+"""What the models of Kjærgaard et al. (2020) share.
+
+On the model's own scale, each is
+
+    value(g, t, x) = α(g, x) + Σ_j k_j(t) · response_j(g, x)
+
+with an ARIMA model for every time index k_j. A forecast adds the change in the indices to the last
+observed year, which is the jump-off correction. A subclass only says what the indices are.
+"""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from lifegap._core.arrays import Floats
+from lifegap._core.decomposition import Components
+from lifegap._core.history import History
+from lifegap._core.timeseries.arima import Arima, fit_arima, simulate_jointly
+from lifegap._core.timeseries.selection import select_arima, select_arma
+from lifegap._models.base import Model, Parameter
+from lifegap._models.options import ModelOptions
+from lifegap._models.scales import Scale
+
+Dynamics = Literal["trend", "stationary", "ar1"]
+
+
+@dataclass(frozen=True, eq=False)
+class Index:
+    """A time index, and how the (group, age) values respond to it."""
+
+    name: str
+    values: Floats
+    response: Floats
+    dynamics: Dynamics = "trend"
+    group: str | None = None
+    rank: int = 1
+
+
+class BilinearModel(Model):
+    scale_type: ClassVar[type[Scale]]
+
+    def __init__(self, history: History, options: ModelOptions) -> None:
+        super().__init__(history, options)
+        self.scale = self.scale_type(history)
+        self.ages = self.scale.ages
+        self.alpha = self.scale.values.mean(axis=1)
+        self.estimates: list[Parameter] = []  # the other parameters, filled by `decompose`
+        self.indices = list(self.decompose(self.scale.values - self.alpha[:, None]))
+        self._responses = np.stack([index.response for index in self.indices], axis=1)
+        self._series = self._fit_series()
+
+    @abstractmethod
+    def decompose(self, centred: Floats) -> Iterator[Index]:
+        """Find the time indices of the (group, year, age) values less α."""
+
+    def fitted(self) -> Floats:
+        time = np.column_stack([index.values for index in self.indices])
+        return self.scale.fitted_rates(self.alpha[:, None] + time @ self._responses)
+
+    def forecast(self, horizon: int) -> Floats:
+        return self._rates(np.column_stack([series.forecast(horizon) for series in self._series]))
+
+    def simulate(self, horizon: int, paths: int, rng: np.random.Generator) -> Floats:
+        return self._rates(simulate_jointly(self._series, horizon, paths, rng))
+
+    def parameters(self) -> list[Parameter]:
+        levels = zip(self.history.groups, self.scale.levels(self.alpha), strict=True)
+        return [
+            *(Parameter("alpha", "age", level, group) for group, level in levels),
+            *(
+                Parameter(index.name, "year", index.values, index.group, index.rank, series)
+                for index, series in zip(self.indices, self._series, strict=True)
+            ),
+            *self.estimates,
+        ]
+
+    def common_indices(self, parts: Components) -> Iterator[Index]:
+        """K(t) and B(x), to which all groups respond alike."""
+        for rank, (time, age) in enumerate(zip(parts.time.T, parts.age, strict=True), start=1):
+            self.estimates.append(Parameter("B", "age", age, rank=rank))
+            self.record("explained", parts.explained[rank - 1], rank=rank)
+            yield Index("K", time, np.broadcast_to(age, self.alpha.shape), rank=rank)
+
+    def group_indices(self, parts: Components, dynamics: Dynamics) -> Iterator[Index]:
+        """κ(t, g) and β(x, g), each of which moves its own group alone."""
+        for row, group in enumerate(self.history.groups):
+            for rank, age in enumerate(parts.age[row], start=1):
+                self.estimates.append(Parameter("beta", "age", age, group, rank))
+                self.record("explained", parts.explained[row, rank - 1], group, rank)
+                response = np.zeros(self.alpha.shape)
+                response[row] = age
+                yield Index("kappa", parts.time[row, :, rank - 1], response, dynamics, group, rank)
+
+    def record(self, name: str, value: float, group: str | None = None, rank: int = 1) -> None:
+        self.estimates.append(Parameter(name, "none", np.array([value]), group, rank))
+
+    def feasible(self, rank: int, *limits: int) -> int:
+        """A rank that the data can bear; a lowered one is noted."""
+        most = min(len(self.history.years) - 1, len(self.ages) - 1, *limits)
+        if rank > most:
+            self.notes.append(f"A rank of {rank} is more than the data allow; it is {most}.")
+        return min(rank, most)
+
+    def _rates(self, indices: Floats) -> Floats:
+        change = (indices - indices[..., :1, :])[..., None, :, :] @ self._responses
+        change += self.scale.values[:, -1:]
+        return self.scale.forecast_rates(change)
+
+    def _fit_series(self) -> list[Arima]:
+        fitted: dict[int, Arima] = {}
+        for dynamics in sorted({index.dynamics for index in self.indices}):
+            rows = [row for row, index in enumerate(self.indices) if index.dynamics == dynamics]
+            values = np.array([self.indices[row].values for row in rows])
+            fitted.update(zip(rows, self._fit_alike(values, dynamics), strict=True))
+        return [fitted[row] for row in range(len(self.indices))]
+
+    def _fit_alike(self, series: Floats, dynamics: Dynamics) -> list[Arima]:
+        years, options = self.history.years, self.options
+        simple, terms = options.time_series == "simple", options.max_arma_terms
+        if dynamics == "trend" and simple:
+            return fit_arima(years, series, (0, 1, 0))
+        if dynamics == "trend":
+            return select_arima(years, series, max_d=options.max_differences, max_terms=terms)
+        if dynamics == "ar1" or simple:
+            return fit_arima(years, series, (1, 0, 0), drift=False)
+        return select_arma(years, series, 0, drift=False, max_terms=terms)

@@ -1,0 +1,21 @@
+"""Lee and Carter (1992), for each group by itself.
+
+log m(t, x, g) = α(x, g) + β(x, g) κ(t, g),   Σ β = 1,   Σ κ = 0
+"""
+
+from collections.abc import Iterator
+
+from lifegap._core.arrays import Floats
+from lifegap._core.decomposition import components
+from lifegap._models.bilinear import BilinearModel, Index
+from lifegap._models.scales import LogRates
+
+
+class LeeCarter(BilinearModel):
+    label = "Lee-Carter"
+    scale_type = LogRates
+    default_ranks = (1,)
+
+    def decompose(self, centred: Floats) -> Iterator[Index]:
+        parts = components(centred, self.feasible(*self.ranks())).summing_to_one()
+        return self.group_indices(parts, "trend")

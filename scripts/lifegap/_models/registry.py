@@ -1,0 +1,44 @@
+"""Every model by name. A new model is one file in this folder and one line here."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from lifegap._models.base import Model
+
+
+class Entry(NamedTuple):
+    module: str
+    class_name: str
+    by_default: bool = True  # whether a study that names no models gets it
+
+
+# Modules are named, not imported, so that editing one model reruns only that model's jobs.
+MODELS = {
+    "lee_carter": Entry("lee_carter", "LeeCarter"),
+    "li_lee": Entry("li_lee", "LiLee"),
+    "inde_coda": Entry("inde_coda", "IndeCoda"),
+    "dynam_coda": Entry("dynam_coda", "DynamCoda"),
+    "rela_coda": Entry("rela_coda", "RelaCoda"),
+    "3d_coda": Entry("three_way_coda", "ThreeWayCoda"),
+    "pvd_coda": Entry("pvd_coda", "PvdCoda"),
+    "naive": Entry("naive", "Naive"),
+    "gravity": Entry("gravity", "Gravity", by_default=False),
+    "logit_q": Entry("logit_q", "LogitQ", by_default=False),
+    "logit_l": Entry("logit_l", "LogitL", by_default=False),
+    "code": Entry("code", "CoDe", by_default=False),
+}
+RECOMMENDED = "lifegap"
+BASELINE = "naive"
+
+
+def module_of(name: str) -> str:
+    return f"lifegap._models.{MODELS[name].module}"
+
+
+def model_class(name: str) -> type[Model]:
+    model: type[Model] = getattr(import_module(module_of(name)), MODELS[name].class_name)
+    model.name = name
+    return model
