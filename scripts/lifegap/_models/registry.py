@@ -24,6 +24,7 @@ MODELS = {
     "rela_coda": Entry("rela_coda", "RelaCoda"),
     "3d_coda": Entry("three_way_coda", "ThreeWayCoda"),
     "pvd_coda": Entry("pvd_coda", "PvdCoda"),
+    "lifegap": Entry("cohort_trend", "CohortTrend"),
     "naive": Entry("naive", "Naive"),
     "gravity": Entry("gravity", "Gravity", by_default=False),
     "logit_q": Entry("logit_q", "LogitQ", by_default=False),
