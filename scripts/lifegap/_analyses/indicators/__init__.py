@@ -1,0 +1,1 @@
+"""Forecasts from five life table indicators (Bergeron-Boucher et al. 2019), compared."""
