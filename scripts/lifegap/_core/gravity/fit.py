@@ -49,18 +49,15 @@ class Draws:
         """R-hat and effective sample size, in the order of `process_parameters`."""
         return diagnose(np.column_stack(list(self.process_parameters().values())), CHAINS)
 
-    def rates(self, kappa: Floats, ages: slice | Ints = slice(None)) -> Floats:
-        """Rates over (draw, group, age) for one year's κ. `ages` are positions."""
-        return np.exp(self.beta[..., ages] + kappa @ self.loadings[ages].T)
-
     def mean_rates(self) -> Floats:
         """The posterior mean of m over (group, year, age)."""
-        by_year = [self.rates(kappa).mean(axis=0) for kappa in np.moveaxis(self.kappa, 2, 0)]
+        by_year = [
+            np.exp(self.beta + kappa @ self.loadings.T).mean(axis=0)
+            for kappa in np.moveaxis(self.kappa, 2, 0)
+        ]
         return np.stack(by_year, axis=1)
 
-    def resized(self, size: int) -> "Draws":
-        """`size` draws, evenly spaced; they repeat if there are too few."""
-        chosen = np.arange(size) * len(self.rho) // size
+    def take(self, chosen: Ints) -> "Draws":
         fields = ("beta", "kappa", "mu", "psi", "rho", "nu")
         return replace(self, **{name: getattr(self, name)[chosen] for name in fields})
 

@@ -1,10 +1,10 @@
-"""Future period effects, one scenario for each draw from the posterior."""
+"""The future of each draw from the posterior: simulated, or as moments in closed form."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from lifegap._core.arrays import Floats
+from lifegap._core.arrays import Floats, Ints
 from lifegap._core.gravity.fit import Draws
 
 # The parameters that each of the paper's experiments holds at their posterior medians.
@@ -17,21 +17,57 @@ def with_uncertainty(draws: Draws, uncertainty: str) -> Draws:
     return replace(draws, **medians)
 
 
-def project(draws: Draws, horizon: int, rng: np.random.Generator | None) -> Floats:
-    """κ over (draw, group, step, 2), where step 0 is the last fitted year.
-
-    Without a generator there are no shocks, which gives each draw's expected path.
-    """
+def project(draws: Draws, horizon: int, rng: np.random.Generator) -> Floats:
+    """A scenario of κ for each draw, over (draw, group, step, 2), from the last fitted year."""
     size, groups, _, _ = draws.kappa.shape
     root = np.linalg.cholesky(draws.covariance).T
     common = np.sqrt(draws.nu * draws.rho)[:, None, None]
     own = np.sqrt(draws.nu * (1 - draws.rho))[:, None, None]
     path = [draws.kappa[:, :, -1]]
     for _ in range(horizon):
+        shocks = rng.standard_normal((size, groups + 1, 2)) @ root
+        step = draws.mu[:, None] + common * shocks[:, :1] + own * shocks[:, 1:]
         gap = path[-1] - path[-1].mean(axis=1, keepdims=True)
-        kappa = path[-1] - draws.psi[:, None] * gap + draws.mu[:, None]
-        if rng is not None:
-            shocks = rng.standard_normal((size, groups + 1, 2)) @ root
-            kappa += common * shocks[:, :1] + own * shocks[:, 1:]
-        path.append(kappa)
+        path.append(path[-1] - draws.psi[:, None] * gap + step)
     return np.stack(path, axis=2)
+
+
+def expected_kappa(draws: Draws, horizon: int) -> Floats:
+    """Each draw's mean of κ after `horizon` years, over (draw, group, 2)."""
+    last = draws.kappa[:, :, -1]
+    mean = last.mean(axis=1, keepdims=True)
+    return mean + horizon * draws.mu[:, None] + (1 - draws.psi[:, None]) ** horizon * (last - mean)
+
+
+def rate_moments(
+    draws: Draws, horizon: int, ages: Ints, weights: Floats | None = None
+) -> tuple[Floats, Floats]:
+    """The mean of m over (group, age), and its covariance over (group, age, group, age).
+
+    Given a draw, future rates are log-normal. Averaging their moments over the (weighted) draws
+    leaves far less Monte Carlo error than simulating would. `ages` are positions.
+    """
+    size, groups, _ = draws.beta.shape
+    shares = np.full(size, 1 / size) if weights is None else weights / weights.sum()
+    loadings = draws.loadings[ages]
+    between, within = (loadings @ c @ loadings.T for c in _shock_covariances(draws, horizon))
+    log_means = draws.beta[..., ages] + expected_kappa(draws, horizon) @ loadings.T
+    means = np.exp(log_means + np.einsum("dxx->dx", within)[:, None] / 2)
+    products = np.empty((groups, len(ages), groups, len(ages)))
+    same = np.arange(groups)
+    for age in range(len(ages)):
+        left = shares[:, None] * means[:, :, age]
+        products[:, age] = np.tensordot(left, means * np.exp(between[:, age, None]), (0, 0))
+        products[same, age, same] = np.einsum("di,diy,dy->iy", left, means, np.exp(within[:, age]))
+    mean = np.tensordot(shares, means, 1)
+    return mean, products - np.multiply.outer(mean, mean)
+
+
+def _shock_covariances(draws: Draws, horizon: int) -> tuple[Floats, Floats]:
+    """Each draw's covariance of future κ between two groups, and within one."""
+    groups, memory = draws.beta.shape[1], np.ones(2) - draws.psi
+    decay = memory[:, :, None] * memory[:, None, :]
+    rho, v = draws.rho[:, None, None], draws.nu[:, None, None] * draws.covariance
+    own = (1 - rho) * v * (1 - decay**horizon) / (1 - decay)
+    between = (horizon * (1 + (groups - 1) * rho) * v - own) / groups
+    return between, between + own

@@ -1,0 +1,1 @@
+"""The gravity analysis: posterior, projections, basis risk and validation."""

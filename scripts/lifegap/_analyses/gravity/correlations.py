@@ -1,0 +1,104 @@
+"""Forward correlations between groups, plans and the nation, and the hedges that they allow."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from lifegap._analyses.gravity.paths import Paths
+from lifegap._analyses.gravity.tidy import grid, stack
+from lifegap._core.arrays import Floats
+from lifegap._core.gravity.fit import Draws
+from lifegap._core.gravity.projection import rate_moments
+from lifegap._core.panel import NATION
+
+BASELINE = {"model": "M1", "uncertainty": "full", "prior": "paper"}
+# The parameters whose prior is Beta(3, 3) instead of Beta(2, 2).
+PRIORS = {"rho33": ("rho",), "psi33": ("psi",), "both33": ("rho", "psi")}
+COHORT_HORIZON = 10
+
+
+def correlation_table(
+    paths: Paths, variant: Mapping[str, str], weights: Floats | None = None
+) -> pd.DataFrame:
+    """Every portfolio with the nation; in the baseline, every pair of portfolios."""
+    names = np.array(paths.design.portfolios)
+    rows, others = np.triu_indices(len(names), 1)
+    if variant != BASELINE:
+        rows, others = np.arange(len(names) - 1), np.full(len(names) - 1, -1)
+    tables = []
+    for measure, age, covariance in _covariances(paths, weights):
+        sd = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))
+        correlation = covariance[:, rows, others] / (sd[:, rows] * sd[:, others])
+        years = paths.years[: len(correlation)]
+        axes = {"group": names[rows], "age": age, "other": "", "other_age": age, "year": years}
+        table = grid({**variant, "measure": measure, **axes}, correlation=correlation.T)
+        tables.append(table.assign(other=np.repeat(names[others], len(years))))
+    return stack(tables)
+
+
+def cohort_table(paths: Paths) -> pd.DataFrame:
+    """Survivor indices of the other cohorts against the nation's, ten years ahead if possible."""
+    design = paths.design
+    horizon = min(COHORT_HORIZON, len(paths.years), design.ages.stop - design.cohort_age)
+
+    def final_survivors(age: int) -> Floats:
+        return paths.of_portfolios(paths.survivors(age, horizon), age)[..., -1]
+
+    ages = [x for x in design.ages if x + horizon <= design.ages.stop and x != design.cohort_age]
+    nation = final_survivors(design.cohort_age)[:, -1]
+    values = [np.corrcoef(nation, final_survivors(age)[:, :-1].T)[0, 1:] for age in ages]
+    axes = {
+        **BASELINE,
+        "measure": "survivor",
+        "group": design.portfolios[:-1],
+        "age": np.array(ages, dtype=int),
+        "other": NATION,
+        "other_age": design.cohort_age,
+        "year": paths.years[horizon - 1],
+    }
+    return grid(axes, correlation=np.transpose(values))
+
+
+def hedge_table(paths: Paths) -> pd.DataFrame:
+    """The hedge of least variance on the national index of the same measure, age and year."""
+    tables = []
+    for measure, age, covariance in _covariances(paths):
+        shared, variance = covariance[:, -1].T, np.diagonal(covariance, axis1=1, axis2=2).T
+        ratio = shared[:-1] / variance[-1]
+        years = paths.years[: len(covariance)]
+        axes = {
+            "measure": measure,
+            "group": paths.design.portfolios[:-1],
+            "age": age,
+            "year": years,
+        }
+        tables.append(
+            grid(axes, hedge_ratio=ratio, variance_reduction=ratio * shared[:-1] / variance[:-1])
+        )
+    table = stack(tables)
+    table.insert(4, "horizon", table["year"] - paths.years[0] + 1)
+    return table
+
+
+def prior_weights(draws: Draws, prior: str) -> Floats:
+    """Weights that turn the draws into those under another prior: the ratio of the two priors.
+
+    The ratio is bounded, so no second run is needed, and the comparison shares its random numbers.
+    """
+    shares = np.column_stack([getattr(draws, name) for name in PRIORS[prior]])
+    return (shares * (1 - shares)).prod(axis=1)
+
+
+def _covariances(paths: Paths, weights: Floats | None = None) -> Iterator[tuple[str, int, Floats]]:
+    """Measure, age, and the covariances over (year, portfolio, portfolio)."""
+    design, horizons = paths.design, range(1, len(paths.years) + 1)
+    for age in design.rate_ages:
+        position, members = np.array([design.position(age)]), design.weights(age)
+        of_groups = [
+            rate_moments(paths.draws, h, position, weights)[1][:, 0, :, 0] for h in horizons
+        ]
+        yield "rate", age, members @ np.array(of_groups) @ members.T
+    age = design.cohort_age
+    by_year = np.ascontiguousarray(paths.of_portfolios(paths.survivors(age), age).T)
+    yield "survivor", age, np.array([np.cov(year, aweights=weights) for year in by_year])

@@ -1,0 +1,185 @@
+"""What the study asks for, and what that comes to for one panel. Nothing is fitted here."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifegap._core.arrays import Floats
+from lifegap._core.gravity.likelihood import (
+    MIN_AGES,
+    closed_ages,
+    likelihood_of,
+    national_covariance,
+)
+from lifegap._core.panel import NATION, Panel
+from lifegap._errors import FitError, InputError
+
+RATE_AGES = (65, 75)
+EXPECTANCY_AGES = (67, 73)
+DECILE_PLANS = {
+    "blue-collar": (0, 1, 1, 1, 0, 0, 0, 0, 0, 0),
+    "white-collar": (0, 0, 0, 0, 0, 0, 0, 1, 1, 1),
+    "mixed": (0, 0, 1, 2, 3, 4, 5, 6, 7, 8),
+}
+
+Window = tuple[int, int]
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """`panel` has the fitted ages only. A plan is weights over the groups, which sum to 1."""
+
+    panel: Panel
+    rate_ages: tuple[int, ...]
+    expectancy_ages: tuple[int, ...]
+    horizon: int
+    plans: dict[str, Floats]
+    windows: tuple[Window, ...] | None  # None leaves them to Booth's criterion
+    notes: tuple[str, ...]
+
+    @property
+    def ages(self) -> range:
+        """The single ages that the fitted intervals cover."""
+        return _single_ages(self.panel)
+
+    @property
+    def cohort_age(self) -> int:
+        return self.expectancy_ages[0]
+
+    @property
+    def portfolios(self) -> tuple[str, ...]:
+        """The groups, the plans, and last the nation."""
+        return (*self.panel.groups, *self.plans, NATION)
+
+    def position(self, age: int) -> int:
+        """The index of the fitted interval that holds a single age."""
+        return int(np.searchsorted(self.panel.ages, age, side="right")) - 1
+
+    def weights(self, age: int) -> Floats:
+        """(portfolio, group) weights. The nation's are the last year's shares at this age."""
+        exposure = self.panel.exposure[:, -1, self.position(age)]
+        return np.vstack([np.eye(len(exposure)), *self.plans.values(), exposure / exposure.sum()])
+
+
+def choose_design(
+    panel: Panel,
+    ages: Sequence[int],
+    horizon: int,
+    rate_ages: Sequence[int] | None = None,
+    expectancy_ages: Sequence[int] | None = None,
+    plans: Mapping[str, Mapping[str, float]] | None = None,
+    windows: Sequence[Window] | None = None,
+) -> Design:
+    """Fill in the defaults; raises `InputError` if the data cannot bear the settings."""
+    if len(panel.groups) < 2:
+        raise InputError(
+            "the gravity model compares groups, and there is only one: "
+            "leave this population out with gravity.populations"
+        )
+    notes: list[str] = []
+    panel = _fitted_ages(panel, ages, notes)
+    _check_fit(panel, "add years, pool small groups, or choose other gravity.ages")
+    for first, last in windows or ():
+        if first not in panel.years or last not in panel.years:
+            raise InputError(
+                f"gravity.windows has [{first}, {last}]: begin and end it with years that have "
+                f"data, from {panel.years[0]} to {panel.years[-1]}"
+            )
+        _check_fit(panel.between_years(first, last), f"widen [{first}, {last}] in gravity.windows")
+    return Design(
+        panel,
+        _reported_ages(panel, "rate_ages", rate_ages, RATE_AGES),
+        _reported_ages(panel, "expectancy_ages", expectancy_ages, EXPECTANCY_AGES),
+        horizon,
+        _default_plans(panel, notes) if plans is None else _own_plans(panel, plans),
+        None if windows is None else tuple((first, last) for first, last in windows),
+        tuple(notes),
+    )
+
+
+def _single_ages(panel: Panel) -> range:
+    assert panel.end_age is not None
+    return range(panel.ages[0], panel.end_age)
+
+
+def _fitted_ages(panel: Panel, ages: Sequence[int], notes: list[str]) -> Panel:
+    """The closed ages in the range, less the oldest if their rates cannot be estimated."""
+    closed = closed_ages(panel, *ages)
+    usable = (closed.deaths.sum(axis=1) > 0).all(axis=0) & closed.exposure[:, -1].any(axis=0)
+    if usable.sum() < MIN_AGES:
+        raise InputError(
+            f"fewer than {MIN_AGES} closed ages from {ages[0]} to {ages[1]} have deaths in every "
+            "group: widen gravity.ages, or pool small groups"
+        )
+    first_usable = int(np.argmax(usable))
+    limit = closed.ages[first_usable:][~usable[first_usable:]].min(initial=ages[1] + 1)
+    fitted = closed_ages(closed, closed.ages[first_usable], limit - 1)
+    span = _single_ages(fitted)
+    if (span[0], span[-1]) != tuple(ages):
+        notes.append(
+            f"Of the ages {ages[0]} to {ages[1]}, the model fits {span[0]} to {span[-1]}: "
+            "it needs closed age intervals, with deaths in every group."
+        )
+    if len(span) > len(fitted.ages):
+        notes.append("Age bands are fitted as they are; a single age has the rate of its band.")
+    if zeros := int((fitted.deaths == 0).sum()):
+        notes.append(
+            f"{zeros:,} of {fitted.deaths.size:,} cells have no deaths, so the fit omits them."
+        )
+    return fitted
+
+
+def _check_fit(panel: Panel, remedy: str) -> None:
+    try:
+        likelihood_of(panel)
+        national_covariance(panel)
+    except FitError as error:
+        raise InputError(f"{error}: {remedy}") from error
+
+
+def _reported_ages(
+    panel: Panel, key: str, chosen: Sequence[int] | None, default: Sequence[int]
+) -> tuple[int, ...]:
+    span = _single_ages(panel)
+    for age in chosen or ():
+        if age not in span:
+            raise InputError(
+                f"gravity.{key} has {age}: choose among the fitted ages, {span[0]} to {span[-1]}"
+            )
+    inside = [age for age in default if age in span] or [span[len(span) // 3]]
+    return tuple(dict.fromkeys(chosen or inside))
+
+
+def _default_plans(panel: Panel, notes: list[str]) -> dict[str, Floats]:
+    count = len(panel.groups)
+    if count not in (5, 10) or DECILE_PLANS.keys() & set(panel.groups):
+        notes.append(
+            "There are no pension plans, as the paper's are for deciles or quintiles. "
+            "Describe your own under gravity.plans."
+        )
+        return {}
+    notes.append(
+        "The pension plans are the paper's, which take the groups to be "
+        f"{'deciles' if count == 10 else 'quintiles (pairs of deciles)'}, from the least affluent "
+        f"({panel.groups[0]}) to the most ({panel.groups[-1]})."
+    )
+    return {
+        name: np.reshape(deciles, (count, -1)).sum(axis=1) / sum(deciles)
+        for name, deciles in DECILE_PLANS.items()
+    }
+
+
+def _own_plans(panel: Panel, plans: Mapping[str, Mapping[str, float]]) -> dict[str, Floats]:
+    weights = {}
+    for name, members in plans.items():
+        if name in (*panel.groups, NATION):
+            raise InputError(f"gravity.plans has {name!r}, which names a group: rename the plan")
+        if unknown := [group for group in members if group not in panel.groups]:
+            raise InputError(
+                f"gravity.plans.{name} has the group {unknown[0]!r}: "
+                f"choose among {', '.join(panel.groups)}"
+            )
+        shares = np.array([members.get(group, 0.0) for group in panel.groups])
+        weights[name] = shares / shares.sum()
+    return weights

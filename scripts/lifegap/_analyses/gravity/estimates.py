@@ -1,0 +1,82 @@
+"""Tables of the posterior: process parameters, age and period effects, and convergence."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.stats import gaussian_kde
+
+from lifegap._analyses.gravity.tidy import grid, quantiles, stack
+from lifegap._core.arrays import Floats
+from lifegap._core.gravity.convergence import diagnose, has_converged
+from lifegap._core.gravity.fit import CHAINS, Draws
+from lifegap._core.panel import Panel
+
+_DENSITY_POINTS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """One model, fitted to the years of `panel`."""
+
+    model: str
+    panel: Panel
+    draws: Draws
+
+    @property
+    def key(self) -> dict[str, str | int]:
+        """The columns that tell fits apart."""
+        first, last = self.panel.years[[0, -1]].tolist()
+        return {"model": self.model, "first_year": first, "last_year": last}
+
+
+def process_table(fit: Fit) -> pd.DataFrame:
+    parameters = fit.draws.process_parameters()
+    values = np.column_stack(list(parameters.values()))
+    return grid({"model": fit.model, "parameter": list(parameters)}, **_summary(values))
+
+
+def density_table(fit: Fit) -> pd.DataFrame:
+    """Kernel estimates of the process parameters' densities, over the central 99.8%."""
+    tables = []
+    for name, values in fit.draws.process_parameters().items():
+        low, high = np.quantile(values, [0.001, 0.999])
+        points = np.linspace(low, high, _DENSITY_POINTS)
+        axes = {"model": fit.model, "parameter": name, "point": np.arange(_DENSITY_POINTS)}
+        tables.append(grid(axes, value=points, density=gaussian_kde(values)(points)))
+    return stack(tables)
+
+
+def effect_tables(fit: Fit) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """β0 by age, and κ1 and κ2 by year."""
+    draws, groups = fit.draws, {**fit.key, "group": fit.panel.groups}
+    periods = {**groups, "year": draws.years, "parameter": ["kappa1", "kappa2"]}
+    return (
+        grid({**groups, "age": fit.panel.ages}, **_summary(draws.beta)),
+        grid(periods, **_summary(draws.kappa)),
+    )
+
+
+def convergence_row(fit: Fit, summaries: list[pd.DataFrame]) -> dict[str, object]:
+    """The worst diagnostics among all the parameters in `summaries`."""
+    every = stack(summaries)
+    return {
+        **fit.key,
+        "draws": len(fit.draws.rho),
+        "acceptance": np.mean(np.diff(fit.draws.rho.reshape(CHAINS, -1)) != 0),
+        "rhat": every["rhat"].max(skipna=False),
+        "ess": every["ess"].min(skipna=False),
+        "converged": every["converged"].all(),
+    }
+
+
+def _summary(values: Floats) -> dict[str, np.ndarray]:
+    rhat, ess = diagnose(values, CHAINS)
+    return {
+        "mean": values.mean(axis=0),
+        "sd": values.std(axis=0, ddof=1),
+        **quantiles(values, (5, 50, 95)),
+        "rhat": rhat,
+        "ess": ess,
+        "converged": has_converged(rhat, ess),
+    }

@@ -1,0 +1,58 @@
+"""Quantiles of rates, partial life expectancy, survivor indices and ratios between groups."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from lifegap._analyses.gravity.paths import Paths
+from lifegap._analyses.gravity.tidy import grid, quantiles, stack
+from lifegap._core.arrays import Floats
+
+Key = Mapping[str, str | int]
+
+
+def rate_fans(paths: Paths, key: Key) -> Iterator[pd.DataFrame]:
+    for age in paths.design.rate_ages:
+        yield _fan(paths, key, "rate", age, paths.rates(age))
+
+
+def expectancy_fans(paths: Paths, key: Key) -> Iterator[pd.DataFrame]:
+    for age, values in paths.partial_expectancy(paths.design.expectancy_ages).items():
+        yield _fan(paths, key, "partial_e", age, values)
+
+
+def survivor_fan(paths: Paths, key: Key) -> pd.DataFrame:
+    """For the plans and the nation as well as the groups."""
+    age = paths.design.cohort_age
+    return _fan(paths, key, "survivor", age, paths.of_portfolios(paths.survivors(age), age))
+
+
+def ratio_table(paths: Paths) -> pd.DataFrame:
+    """Each group's rate over that of the next group, and over that of the last."""
+    design, groups = paths.design, paths.design.panel.groups
+    last = len(groups) - 1
+    pairs = sorted({(row, other) for row in range(last) for other in (row + 1, last)})
+    tables = []
+    for age in design.rate_ages:
+        rates = paths.rates(age)
+        beta = paths.draws.beta[..., design.position(age)].mean(axis=0)
+        for row, other in pairs:
+            ratios = rates[:, row] / rates[:, other]
+            axes = {"group": groups[row], "other": groups[other], "age": age, "year": paths.years}
+            tables.append(
+                grid(
+                    axes,
+                    **quantiles(ratios),
+                    baseline=np.full(len(paths.years), np.exp(beta[row] - beta[other])),
+                    sd_log=np.log(ratios).std(axis=0, ddof=1),
+                    below_one=(ratios < 1).mean(axis=0),
+                )
+            )
+    return stack(tables)
+
+
+def _fan(paths: Paths, key: Key, measure: str, age: int, values: Floats) -> pd.DataFrame:
+    _, count, years = values.shape
+    axes = {"group": paths.design.portfolios[:count], "age": age, "year": paths.years[:years]}
+    return grid({**key, "measure": measure, **axes}, **quantiles(values))

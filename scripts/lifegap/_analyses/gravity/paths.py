@@ -1,0 +1,71 @@
+"""Death rates, partial life expectancy and survivor indices along the draws' paths of κ."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lifegap._analyses.gravity.design import Design
+from lifegap._core.arrays import Floats, Ints
+from lifegap._core.gravity.fit import Draws
+from lifegap._core.gravity.projection import project, with_uncertainty
+
+SCENARIOS = 4000
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """Fitted or projected years. Results run over (draw, group, year)."""
+
+    design: Design
+    draws: Draws
+    years: Ints
+    kappa: Floats
+
+    def rates(self, age: int, years: int | slice = slice(None)) -> Floats:
+        """m at a single age. `years` are positions; a single one drops the year axis."""
+        position = self.design.position(age)
+        kappa, beta = self.kappa[:, :, years], self.draws.beta[..., position]
+        change = kappa[..., 0] + kappa[..., 1] * self.draws.loadings[position, 1]
+        return np.exp(change + (beta[..., None] if isinstance(years, slice) else beta))
+
+    def survivors(self, age: int, horizon: int | None = None) -> Floats:
+        """S(t, x) for those aged x when the first year starts, while they are of fitted ages."""
+        ages = range(age, self.design.ages.stop)[: horizon or len(self.years)]
+        hazards = np.stack([self.rates(x, step) for step, x in enumerate(ages)], axis=-1)
+        return np.exp(-hazards.cumsum(axis=-1))
+
+    def partial_expectancy(self, ages: Sequence[int]) -> dict[int, Floats]:
+        return partial_expectancy(self.rates, ages, self.design.ages.stop)
+
+    def of_portfolios(self, values: Floats, age: int) -> Floats:
+        """Widen the group axis to all portfolios, with their members' weights at `age`."""
+        return self.design.weights(age) @ values
+
+
+def fitted_paths(design: Design, draws: Draws) -> Paths:
+    return Paths(design, draws, draws.years, draws.kappa)
+
+
+def projected_paths(
+    design: Design, draws: Draws, horizon: int, rng: np.random.Generator, uncertainty: str = "full"
+) -> Paths:
+    """Scenarios for the years after the fit, spread evenly over the draws."""
+    chosen = np.arange(SCENARIOS) * len(draws.rho) // SCENARIOS
+    # Only the last year matters from here on, and the others would take much memory.
+    last = replace(draws, years=draws.years[-1:], kappa=draws.kappa[:, :, -1:])
+    scenarios = with_uncertainty(last, uncertainty).take(chosen)
+    years = draws.years[-1] + np.arange(1, horizon + 1)
+    return Paths(design, scenarios, years, project(scenarios, horizon, rng)[:, :, 1:])
+
+
+def partial_expectancy(
+    rates_at: Callable[[int], Floats], ages: Sequence[int], end_age: int
+) -> dict[int, Floats]:
+    """The paper's years lived before `end_age`: ½ + S(x + 1) + ... + S(end − 1) + ½ S(end)."""
+    results, remaining = {}, np.zeros(())
+    for age in range(end_age - 1, min(ages) - 1, -1):
+        remaining = 0.5 + np.exp(-rates_at(age)) * (0.5 + remaining)
+        if age in ages:
+            results[age] = remaining
+    return {age: results[age] for age in ages}

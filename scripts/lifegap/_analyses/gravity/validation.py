@@ -1,0 +1,78 @@
+"""The fit beside the data: residuals, observed life expectancy, and the choice of windows."""
+
+import numpy as np
+import pandas as pd
+from scipy import special, stats
+
+from lifegap._analyses.gravity.design import Design, Window
+from lifegap._analyses.gravity.paths import partial_expectancy
+from lifegap._analyses.gravity.tidy import grid
+from lifegap._core.arrays import Floats, Ints
+from lifegap._core.gravity.likelihood import MIN_YEARS
+from lifegap._core.panel import NATION, Panel
+
+HELD_OUT = 8 / 18  # the paper projects 2005 to 2012 from 1995 to 2004
+
+
+def rate_table(panel: Panel, fitted: Floats) -> pd.DataFrame:
+    """Pearson residuals, with the normal quantile of their rank. Both need exposure."""
+    residuals = (panel.rates - fitted) * np.sqrt(panel.exposure / fitted)
+    axes = {"group": panel.groups, "year": panel.years, "age": panel.ages}
+    table = grid(axes, observed=panel.rates, fitted=fitted, residual=residuals)
+    ranks = table["residual"].rank(method="first")
+    return table.assign(normal_quantile=special.ndtri((ranks - 0.5) / ranks.count()))
+
+
+def moment_table(rates: pd.DataFrame) -> pd.DataFrame:
+    """For each group, and for all cells. A normal law has a kurtosis of 3."""
+    exposed = rates.dropna(subset="residual")
+    samples = [*exposed.groupby("group", sort=False)["residual"], (NATION, exposed["residual"])]
+    return pd.DataFrame(
+        {
+            "group": group,
+            "cells": len(residuals),
+            "mean": residuals.mean(),
+            "variance": residuals.var(),
+            "skewness": stats.skew(residuals),
+            "kurtosis": stats.kurtosis(residuals, fisher=False),
+        }
+        for group, residuals in samples
+    )
+
+
+def expectancy_table(design: Design, fitted: Floats) -> pd.DataFrame:
+    """Partial life expectancy from observed and from fitted rates."""
+    panel, ages = design.panel, design.expectancy_ages
+    both = np.stack([panel.rates, fitted])
+    by_age = partial_expectancy(lambda x: both[..., design.position(x)], ages, design.ages.stop)
+    observed, smoothed = np.stack(list(by_age.values()), axis=-1)
+    axes = {"group": panel.groups, "year": panel.years, "age": ages, "end_age": design.ages.stop}
+    return grid(axes, observed=observed, fitted=smoothed)
+
+
+def start_year_table(panel: Panel, fitted: Floats, level: Floats) -> pd.DataFrame:
+    """The criterion of Booth, Maindonald and Smith (2002), for the mean level κ̄1.
+
+    For each start year, `ratio` is the mean Poisson deviance with a straight line in place of
+    `level`, over the mean deviance of the fit. At least half of the years must remain.
+    """
+    count = len(panel.years)
+    shortest = min(max(int(np.ceil(count / 2)), 2 * MIN_YEARS - 1), count)
+    ratios = []
+    for start in range(count - shortest + 1):
+        years, kappa = panel.years[start:], level[start:]
+        line = kappa.mean() + (years - years.mean()) * (kappa[-1] - kappa[0]) / np.ptp(years)
+        deaths, expected = panel.deaths[:, start:], (fitted * panel.exposure)[:, start:]
+        straight = expected * np.exp(line - kappa)[:, None]
+        freedom = len(panel.groups) * (len(years) - 1) * (len(panel.ages) - 2)
+        base = special.kl_div(deaths, expected).sum() / freedom
+        ratios.append(special.kl_div(deaths, straight).sum() / (freedom + len(years) - 2) / base)
+    chosen = np.arange(len(ratios)) == np.argmin(ratios)
+    return grid({"start_year": panel.years[: len(ratios)]}, ratio=np.array(ratios), chosen=chosen)
+
+
+def default_windows(years: Ints, start: int) -> tuple[Window, ...]:
+    """From the start year to the end; and the same with the later years held out."""
+    later = years[years >= start].tolist()
+    fitted = max(len(later) - round(HELD_OUT * len(later)), MIN_YEARS)
+    return (start, later[-1]), (start, later[fitted - 1])
