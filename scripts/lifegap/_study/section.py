@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 if TYPE_CHECKING:
     from lifegap._core.panel import Panel
+    from lifegap._study.schema import Study
 
 
 def _as_label(value: object) -> object:
@@ -49,4 +50,8 @@ class AnalysisSection(Section):
 
         `panels` has one panel for each sex, without the excluded years. This runs before any job.
         """
+        return None
+
+    def conflict(self, study: Study, panels: list[Panel]) -> str | None:
+        """Like `obstacle`, for what also depends on the rest of the study."""
         return None

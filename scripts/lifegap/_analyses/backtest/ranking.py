@@ -1,0 +1,75 @@
+"""Which model to trust: the models of one population and sex, compared at the first age."""
+
+import pandas as pd
+
+from lifegap._analyses.backtest.scores import clark_west, interval_scores, mean_rmse
+from lifegap._analyses.tables import Tables, notes_table, records
+from lifegap._core.arrays import random_stream
+from lifegap._core.confidence_set import confidence_set_p_values
+from lifegap._core.panel import Panel
+
+MEAN = "mean"
+_SIGNIFICANCE = 0.05
+_MIN_TESTED_YEARS = 4
+_BLOCK_YEARS = 3
+
+
+def comparable_errors(tables: Tables) -> pd.DataFrame:
+    """The errors at the first age, of the models that finished every window."""
+    errors = tables["backtest_errors"]
+    complete = ~errors["model"].isin(tables["backtest_failures"]["model"])
+    return errors[complete & (errors["age"] == errors["age"].min())]
+
+
+def rmse_table(panel: Panel, errors: pd.DataFrame) -> pd.DataFrame:
+    rows = []
+    for model, rmse in mean_rmse(errors, ["model", "group"]).groupby("model", sort=False):
+        rows += [(model, group, value) for (_, group), value in rmse.items()]
+        rows.append((model, MEAN, rmse.mean()))
+    return records(panel, ["model", "group", "rmse"], rows)
+
+
+def ranking_tables(panel: Panel, tables: Tables, seed: int) -> Tables:
+    """`tables` has the merged backtests of all models."""
+    if "backtest_errors" not in tables or (errors := comparable_errors(tables)).empty:
+        return {"notes": notes_table(panel, "backtest", ["No model finished every window."])}
+    scores = interval_scores(errors).groupby(errors["model"], sort=False).mean()
+    scores.insert(0, "rmse", mean_rmse(errors, ["model", "group"]).groupby("model").mean())
+    scores = scores.sort_values("rmse", kind="stable")
+    scores.insert(0, "rank", range(1, len(scores) + 1))
+    origins = errors["origin"].unique()
+    notes = [f"{len(origins)} windows, whose fits end in {origins.min()} to {origins.max()}."]
+    testable = errors["year"].nunique() >= _MIN_TESTED_YEARS
+    if not testable:
+        notes.append(
+            f"With fewer than {_MIN_TESTED_YEARS} years scored, no model can be ruled out."
+        )
+    scores["confidence_set_p"] = _confidence_set(panel, errors, seed) if testable else 1.0
+    scores["in_confidence_set"] = scores["confidence_set_p"] >= _SIGNIFICANCE
+    return {
+        "backtest_rmse": rmse_table(panel, errors),
+        "backtest_ranking": records(panel, ["model", *scores.columns], scores.itertuples()),
+        "clark_west": _clark_west(panel, errors, best=scores.index[0]),
+        "notes": notes_table(panel, "backtest", notes),
+    }
+
+
+def _confidence_set(panel: Panel, errors: pd.DataFrame, seed: int) -> pd.Series:
+    """Groups and windows share each year's luck, so a calendar year is one observation."""
+    squared = (errors["forecast"] - errors["observed"]) ** 2
+    losses = squared.groupby([errors["year"], errors["model"]]).mean().unstack()
+    rng = random_stream(seed, "confidence set", panel.population, panel.sex)
+    return pd.Series(confidence_set_p_values(losses.to_numpy(), rng, _BLOCK_YEARS), losses.columns)
+
+
+def _clark_west(panel: Panel, errors: pd.DataFrame, best: str) -> pd.DataFrame:
+    """Each model against the best, by group, in the window of medium length."""
+    origins = sorted(errors["origin"].unique())
+    origin = origins[(len(origins) - 1) // 2]
+    windows = dict(list(errors[errors["origin"] == origin].groupby(["model", "group"], sort=False)))
+    rows = []
+    for (model, group), window in windows.items():
+        if model != best and len(window) >= _MIN_TESTED_YEARS:
+            series = (window["observed"], window["forecast"], windows[best, group]["forecast"])
+            rows.append((model, best, group, origin, *clark_west(*(s.to_numpy() for s in series))))
+    return records(panel, ["model", "best", "group", "origin", "statistic", "p_value"], rows)

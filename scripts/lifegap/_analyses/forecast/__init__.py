@@ -1,0 +1,1 @@
+"""Fitting a model to all years: its forecasts, parameters and diagnostics."""

@@ -1,0 +1,56 @@
+"""A fitted model's forecasts of life expectancy, the gap and death rates."""
+
+import numpy as np
+import pandas as pd
+
+from lifegap._analyses.forecast.fitting import finite, numerical_failures
+from lifegap._analyses.observed import expectancy_at, extreme_groups, reported_ages
+from lifegap._analyses.tables import Tables, bounds, tidy
+from lifegap._core.arrays import Floats, random_stream
+from lifegap._models.base import Model
+
+
+def expectancy_paths(model: Model, horizon: int, paths: int) -> tuple[Floats, Floats]:
+    """Life expectancy over (group, step, reported age): the central value, and simulated paths."""
+    panel = model.history.panel
+    at = reported_ages(panel)
+    identity = (panel.population, panel.sex, model.name, panel.years[-1])
+    rng = random_stream(model.options.seed, "forecast", *identity)
+    with numerical_failures():
+        central = expectancy_at(model.forecast(horizon), model.ages, panel.sex, at)
+        simulated = [
+            expectancy_at(rates, model.ages, panel.sex, at)
+            for rates in model.simulate_in_batches(horizon, paths, rng)
+        ]
+    return finite(central), finite(np.concatenate(simulated))
+
+
+def forecast_tables(model: Model, horizon: int, paths: int) -> Tables:
+    """The years after the last fitted one; a horizon of 0 gives that year itself."""
+    panel = model.history.panel
+    steps = _steps(horizon)
+    central, simulated = expectancy_paths(model, horizon, paths)
+    central, simulated = central[:, steps], simulated[:, :, steps]
+    cells = {"year": panel.years[-1] + steps, "age": reported_ages(panel)}
+    top, bottom = extreme_groups(panel)
+    gap = tidy(
+        panel,
+        {"model": model.name, "top": panel.groups[top], "bottom": panel.groups[bottom], **cells},
+        gap=central[top] - central[bottom],
+        **bounds(simulated[:, top] - simulated[:, bottom]),
+    )
+    axes = {"model": model.name, "group": panel.groups, **cells}
+    return {
+        "forecast": tidy(panel, axes, e=central, **bounds(simulated)),
+        "forecast_gap": gap if top != bottom else gap[:0],
+    }
+
+
+def rate_table(model: Model, horizon: int) -> pd.DataFrame:
+    panel, steps = model.history.panel, _steps(horizon)
+    cells = {"group": panel.groups, "year": panel.years[-1] + steps, "age": model.ages}
+    return tidy(panel, {"model": model.name, **cells}, m=model.forecast(horizon)[:, steps])
+
+
+def _steps(horizon: int) -> np.ndarray:
+    return np.arange(min(horizon, 1), horizon + 1)

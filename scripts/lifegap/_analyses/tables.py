@@ -1,0 +1,60 @@
+"""Tidy result tables from arrays."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lifegap._core.arrays import Floats
+from lifegap._core.panel import Panel
+
+Tables = dict[str, pd.DataFrame]
+BOUNDS = {"lower80": 0.1, "upper80": 0.9, "lower95": 0.025, "upper95": 0.975}
+
+
+def tidy(panel: Panel, axes: Mapping[str, Any], **values: Any) -> pd.DataFrame:
+    """One row for each combination of the axes' labels, after `population` and `sex`.
+
+    An axis that is a single label becomes a constant column; the values span the other axes.
+    """
+    labels = {"population": panel.population, "sex": panel.sex, **axes}
+    shape = [len(axis) for axis in labels.values() if np.ndim(axis)]
+    positions = iter(np.indices(shape).reshape(len(shape), -1) if shape else [])
+    columns = {
+        name: np.asarray(axis)[next(positions)] if np.ndim(axis) else axis
+        for name, axis in labels.items()
+    }
+    filled = {name: np.broadcast_to(value, shape).ravel() for name, value in values.items()}
+    return pd.DataFrame(columns | filled)
+
+
+def records(panel: Panel, columns: list[str], rows: Iterable[Iterable[Any]]) -> pd.DataFrame:
+    """A table of these rows, of which there may be none, after `population` and `sex`."""
+    return pd.DataFrame(
+        [(panel.population, panel.sex, *row) for row in rows],
+        columns=["population", "sex", *columns],
+    )
+
+
+def notes_table(panel: Panel, topic: str, notes: Iterable[str]) -> pd.DataFrame:
+    """Rows of the `notes` table, which records every choice, repair and fallback."""
+    return records(panel, ["topic", "note"], [(topic, note) for note in notes])
+
+
+def bounds(paths: Floats) -> dict[str, Floats]:
+    """The 80% and 95% bounds over the first axis."""
+    return dict(zip(BOUNDS, np.quantile(paths, list(BOUNDS.values()), axis=0), strict=True))
+
+
+def merge(parts: Iterable[Tables]) -> Tables:
+    """Stack the tables that have the same name."""
+    stacks: dict[str, list[pd.DataFrame]] = {}
+    for part in parts:
+        for name, table in part.items():
+            stacks.setdefault(name, []).append(table)
+    # An empty table has no column types, and would turn the others' numbers into objects.
+    return {
+        name: pd.concat([table for table in stack if len(table)] or stack[:1], ignore_index=True)
+        for name, stack in stacks.items()
+    }
