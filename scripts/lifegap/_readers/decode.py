@@ -19,6 +19,9 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _WESTERN = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman", "cp850": "DOS 850"}
+_OTHER_PAGES = [f"cp{page}" for page in (1250, 1251, 1252, 1253, 1254, 1257, 932, 949, 950)] + [
+    "gbk"
+]
 _USUAL_SIGNS = set("äåæàáâãçèéêëìíîïñóôõöøúùûüßœ\N{NO-BREAK SPACE}©€£°–—‘’“”«»")
 
 
@@ -52,9 +55,11 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
     """The text with Unix line ends, and the name of its encoding if that had to be inferred."""
     inferred = None
     encoding = encoding or _unicode_form(content)
+    if not encoding and len(re.findall(rb"[\x01-\x08]", content[:5000])) > 5:
+        raise InputError(f"{name}: this is not text, a workbook or Parquet. Save it as CSV.")
     try:
         text = content.decode(encoding or "utf-8")
-    except (UnicodeError, LookupError):
+    except (ValueError, LookupError):
         if encoding:
             raise InputError(
                 f"{name}: the file cannot be read as {encoding}. Save it as UTF-8."
@@ -62,9 +67,7 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
         text, inferred = _decode_legacy(content, name)
     text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
     text = text.replace("\r", "\n").rstrip("\x1a\0")
-    if "\0" in text:
-        raise InputError(f"{name}: this is not text, a workbook or Parquet. Save it as CSV.")
-    return unicodedata.normalize("NFC", text), inferred
+    return unicodedata.normalize("NFC", text.replace("\0", "")), inferred
 
 
 def _unicode_form(content: bytes) -> str | None:
@@ -80,6 +83,13 @@ def _unicode_form(content: bytes) -> str | None:
 
 
 def _decode_legacy(content: bytes, name: str) -> tuple[str, str]:
+    patched = content.decode("utf-8", "surrogateescape")
+    strays = re.compile("[\udc80-\udcff]")
+    if len(re.findall("[\xa0-\u017f]", patched)) > len(strays.findall(patched)):
+        text = strays.sub(
+            lambda byte: bytes([ord(byte[0]) % 256]).decode("cp1252", "replace"), patched
+        )
+        return text, "UTF-8 with some letters in Windows-1252"
     # Detectors go astray on a table of digits with a few accents, so they see the words alone,
     # and only if no Western code page makes ordinary words of them.
     words = dict.fromkeys(re.findall(rb"[A-Za-z]{0,20}[\x80-\xff][@-~\x80-\xff]*", content))
@@ -91,9 +101,12 @@ def _decode_legacy(content: bytes, name: str) -> tuple[str, str]:
 
     from charset_normalizer import from_bytes
 
-    match = from_bytes(sample).best()
-    if match is None or match.encoding.startswith("utf"):
-        raise InputError(f"{name}: the encoding is unknown. Save it as UTF-8, or set `encoding`.")
+    match = from_bytes(sample, cp_isolation=_OTHER_PAGES).best()
+    if match is None or len(words) < 5:
+        raise InputError(
+            f"{name}: the text is not UTF-8, and has too few words to tell its encoding. Save it "
+            "as UTF-8, or for a data file set `encoding`, as in `encoding: cp1250`."
+        )
     return content.decode(match.encoding, "replace"), match.encoding
 
 

@@ -1,57 +1,169 @@
-"""Read the entries of a study into one validated table."""
+"""Read the entries of a study into one validated table.
 
+A file becomes a grid of cells (`formats`), in which the table is found (`layout`). Its columns
+are recognised (`roles`, `headings`) and melted into records (`records`, `meaning`), which are
+checked and laid out by age (`tabulate`). Then totals are set aside (`totals`), the ages are
+settled (`bands`), and deaths meet exposures (`entries`). Here the entries are joined.
+"""
+
+from collections import Counter
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
-from lifegap._core.panel import CANONICAL_COLUMNS, NATION, age_label, age_limits, natural_order
+from lifegap._core.panel import CANONICAL_COLUMNS, natural_order
 from lifegap._errors import InputError
-from lifegap._readers.request import Reading, Request, Selection, Source
-
-KEYS = CANONICAL_COLUMNS[:5]
+from lifegap._readers.ages import OPEN, label_of
+from lifegap._readers.bands import on_common_bands
+from lifegap._readers.counts import SERIES, Counts, describe_series, stack
+from lifegap._readers.entries import Pair, default_name, gather, name_cells, pair_up, select
+from lifegap._readers.findings import Findings, listing, quoted, spans
+from lifegap._readers.plausibility import check_rates
+from lifegap._readers.request import Reading, Request, Selection
+from lifegap._readers.sources import read_source
+from lifegap._readers.totals import unlabelled_total
+from lifegap._readers.vocabulary import identity
 
 
 def read(requests: Sequence[Request], selection: Selection) -> Reading:
-    table = pd.concat(_read_entry(request, selection) for request in requests)
-    if selection.years:
-        table = table[table["year"].between(*selection.years)]
-    for key, wanted in (("sex", selection.sexes), ("group", selection.groups)):
-        if wanted:
-            if absent := set(wanted) - set(table[key]):
-                raise InputError(f"The data have no {key} {sorted(absent)}.")
-            table = table[table[key].isin(wanted)]
-    for name, rows in table.groupby(["population", "sex"]):
-        complete = len(rows) == rows[KEYS].nunique().prod() and not rows.duplicated(KEYS).any()
-        if not complete or not (rows[["deaths", "exposure"]] >= 0).all(axis=None):
-            raise InputError(f"{name}: cells are missing, repeated or negative.")
-    groups = selection.groups or natural_order(table["group"].unique())
-    table = table.assign(
-        rank=table["group"].map({group: rank for rank, group in enumerate(groups)}),
-        start=table["age"].map({age: age_limits(age)[0] for age in table["age"].unique()}),
-    ).sort_values(["population", "sex", "rank", "year", "start"])
-    return Reading(table[CANONICAL_COLUMNS].reset_index(drop=True), [])
+    findings = Findings()
+    entries = _read_entries(requests, selection, findings)
+    populations: dict[str, list[Pair]] = {}
+    offered: list[Counts] = []
+    for parts, report in entries:
+        offered += parts
+        try:
+            for name, pair in pair_up(select(parts, selection, report), report).items():
+                populations.setdefault(identity(name), []).append(pair)
+        except InputError as error:
+            findings.problems.append(str(error))
+    joined = []
+    for pairs in populations.values():
+        report = findings.about(", ".join(pairs[0][0].labels("population")))
+        try:
+            joined.append(_join(pairs, selection, report))
+        except InputError as error:
+            findings.problems.append(str(error))
+    if not findings.problems:
+        _check_selection(offered, [deaths for deaths, _ in joined], selection, findings)
+    findings.raise_problems()
+    tables = {deaths.labels("population")[0]: (deaths, exposure) for deaths, exposure in joined}
+    frames = [_canonical(*tables[name], selection) for name in natural_order(tables)]
+    return Reading(pd.concat(frames, ignore_index=True), findings.notes())
 
 
-def _read_entry(request: Request, selection: Selection) -> pd.DataFrame:
-    for source in request.sources:
-        if not source.path.is_file():
-            raise InputError(f"{source.path}: no such file.")
-    if len(request.sources) == 2:
-        deaths, exposure = map(_read_hmd, request.sources)
-        table = deaths.merge(exposure, on=["year", "age", "sex"], how="outer")
-        table = table[table["sex"].isin(selection.sexes or ["female", "male"])]
-        table = table.assign(population=request.sources[0].path.parent.name, group=NATION)
-    else:
-        types = dict.fromkeys(KEYS, str) | {"year": int, "deaths": float, "exposure": float}
-        table = pd.read_csv(request.sources[0].path, dtype=types, keep_default_na=False)
-        ages = table["age"].replace("<1", "0")
-        table["age"] = ages.map({age: age_label(*age_limits(age)) for age in ages.unique()})
-    named = {"population": request.population, "group": request.group}
-    return table.assign(**{key: label for key, label in named.items() if label})
+def _read_entries(
+    requests: Sequence[Request], selection: Selection, findings: Findings
+) -> list[tuple[list[Counts], Findings]]:
+    contents = [[read_source(s, selection.years) for s in request.sources] for request in requests]
+    countries = {(r.population, c[0].country) for r, c in zip(requests, contents, strict=True)}
+    members = Counter(population for population, country in countries if population and country)
+    entries = []
+    for request, files in zip(requests, contents, strict=True):
+        report = findings.about(listing(source.path.name for source in request.sources))
+        parts = gather(request, files, report)
+        # Countries that make up one population are its groups.
+        group = request.group or (
+            files[0].country if members[request.population or ""] > 1 else None
+        )
+        try:
+            for key, label in (("population", request.population), ("group", group)):
+                parts = name_cells(parts, key, label, report) if label else parts
+        except InputError as error:
+            findings.problems.append(str(error))
+            continue
+        name = default_name(request, files)
+        entries.append(([part.relabelled("population", {"": name}) for part in parts], report))
+    return entries
 
 
-def _read_hmd(source: Source) -> pd.DataFrame:
-    wide = pd.read_csv(source.path, sep=r"\s+", skiprows=2, dtype={"Age": str}, na_values=".")
-    return wide.rename(columns=str.lower).melt(
-        ["year", "age"], var_name="sex", value_name=source.holds
+def _join(pairs: list[Pair], selection: Selection, findings: Findings) -> Pair:
+    """One population from all the entries that add to it."""
+    parts = on_common_bands([counts for pair in pairs for counts in pair], findings)
+    deaths, exposure = stack(parts[::2]), stack(parts[1::2])
+    for key in ("population", "group"):
+        first = {identity(label): label for label in deaths.labels(key)[::-1]}
+        spelling = {label: first[identity(label)] for label in deaths.labels(key)}
+        deaths, exposure = deaths.relabelled(key, spelling), exposure.relabelled(key, spelling)
+    if len(twice := np.flatnonzero(deaths.series.duplicated(SERIES))):
+        raise findings.refusal(
+            f"{deaths.describe(twice[0])} is given twice, by entries with "
+            f"{listing(pair[0].place for pair in pairs)}. Give each its own `group`."
+        )
+    if not selection.groups and (total := unlabelled_total(deaths, exposure)):
+        findings.note(f"The group '{total}' is the sum of the others, and is left out.")
+        keep = deaths.series["group"] != total
+        deaths, exposure = deaths.take(keep), exposure.take(keep)
+    if len(deaths.series):
+        _check_grid(deaths, findings)
+        if not findings.problems:
+            check_rates(deaths, exposure, findings.about(f"{findings.place} ({deaths.place})"))
+    if (end := deaths.bands[-1][1]) != OPEN:
+        findings.note(
+            f"The data end at age {end - 1} without an open interval, so life tables are closed "
+            "by Kannisto's law, fitted to the oldest ages."
+        )
+    return deaths, exposure
+
+
+def _check_grid(counts: Counts, findings: Findings) -> None:
+    """Every group of a sex needs every year of that sex."""
+    extents = set()
+    for sex, series in counts.series.groupby("sex"):
+        years = series.groupby("group", sort=False)["year"].agg(frozenset)
+        every = frozenset(series["year"])
+        extents.add((every, frozenset(years.index)))
+        for group, own in years[years != every].items():
+            findings.record_years(every - own, complete=False)
+            findings.problem(
+                f"missing cells: {describe_series('', str(sex), str(group), 0)} has no rows for "
+                f"{spans(every - own)} in {counts.place}, as other groups have. Add them, or "
+                "narrow `years` or `groups`."
+            )
+    if len(extents) > 1:
+        findings.note("The sexes do not have the same years and groups.")
+    years = sorted(counts.labels("year"))
+    if len(years) <= years[-1] - years[0]:
+        findings.note(
+            f"There are no data for {spans(set(range(years[0], years[-1])) - set(years))}."
+        )
+
+
+def _check_selection(
+    offered: list[Counts], kept: list[Counts], selection: Selection, findings: Findings
+) -> None:
+    def labels(parts: list[Counts], key: str) -> list[str]:
+        return list(dict.fromkeys(label for part in parts for label in part.labels(key)))
+
+    for key, option, wanted in (
+        ("sex", "sexes", selection.sexes),
+        ("group", "groups", selection.groups),
+    ):
+        present = labels(kept or offered, key)
+        if absent := [label for label in wanted or () if label not in present]:
+            choices = quoted(natural_order(labels(offered, key)), 12)
+            findings.about(f"`{option}`").problem(
+                f"the data have no {key} {quoted(absent)}. Choose among {choices}."
+            )
+    used = set(map(identity, labels(kept, "population"))) | {"total"}
+    lost = [name for name in labels(offered, "population") if identity(name) not in used]
+    if (lost or not kept) and not findings.problems:
+        findings.about(listing(lost) or "The data").problem(
+            "nothing is left: none of the study's `groups` or `sexes` occurs here, or all rows "
+            "are totals. List one of its groups too, or remove the entry."
+        )
+
+
+def _canonical(deaths: Counts, exposure: Counts, selection: Selection) -> pd.DataFrame:
+    groups = selection.groups or natural_order(deaths.labels("group"))
+    ranks = deaths.series["group"].map({group: rank for rank, group in enumerate(groups)})
+    order = deaths.series.assign(group=ranks).sort_values(SERIES).index.to_numpy()
+    table = deaths.series.loc[order.repeat(len(deaths.bands)), SERIES].assign(
+        age=np.tile(np.array([label_of(band) for band in deaths.bands], object), len(order)),
+        deaths=deaths.values[order].ravel(),
+        exposure=exposure.values[order].ravel(),
+    )
+    return table[CANONICAL_COLUMNS].astype(
+        dict.fromkeys(["population", "sex", "group", "age"], str)
     )

@@ -19,8 +19,9 @@ class Source:
     holds: str | None = None  # "deaths" or "exposure", if the entry says so
     sha256: str | None = None
     sheet: str | None = None
-    columns: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
-    select: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
+    columns: Mapping[str, list[str]] = field(default_factory=dict)
+    select: Mapping[str, list[str]] = field(default_factory=dict)
+    labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     sum_over: Sequence[str] = ()
     totals: Sequence[str] = ()
     sex: str | None = None
@@ -31,7 +32,7 @@ class Source:
     counted_on: str | None = None
     exposure_unit: float = 1
     suppressed_deaths: float | None = None
-    absent_deaths: float | None = None
+    omitted_zeros: bool = False
 
 
 @dataclass(frozen=True)

@@ -45,6 +45,10 @@ class DataFile(Section):
         default_factory=dict,
         description="Keep only rows with these values: `{region: [North, South], unit: persons}`.",
     )
+    labels: dict[Literal["population", "sex", "group", "year", "age"], dict[Label, Label]] = Field(
+        default_factory=dict,
+        description="What the file's labels mean: `{sex: {0: male, 1: female}}`.",
+    )
     sum_over: Labels = Field(
         default_factory=list,
         description="Columns to add up over. A column of causes of death is summed unasked.",
@@ -79,8 +83,8 @@ class DataFile(Section):
     suppressed_deaths: float | None = Field(
         None, ge=0, le=1e6, description="The number of deaths to assume in a suppressed cell."
     )
-    absent_deaths: Literal[0] | None = Field(
-        None, description="0, if the file leaves out the rows or cells without deaths."
+    omitted_zeros: bool = Field(
+        False, description="Whether rows that are left out, and empty cells, stand for zero."
     )
 
     @model_validator(mode="before")

@@ -1,0 +1,110 @@
+"""Collect decisions and problems, so that a user sees all of them at once."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from lifegap._errors import InputError
+
+_MAX_PROBLEMS = 40
+
+
+class DataError(InputError):
+    """Everything that is wrong with the data, along with what was understood of them."""
+
+    def __init__(self, message: str, notes: Iterable[str] = (), years: list[int] | None = None):
+        super().__init__(message)
+        self.notes = list(notes)
+        self.years = years  # the longest span in which no cell is missing, if some are
+
+
+@dataclass(frozen=True)
+class Findings:
+    """A view on shared lists, which puts the name of one file before each sentence."""
+
+    place: str = ""
+    places_by_note: dict[str, list[str]] = field(default_factory=dict)
+    problems: list[str] = field(default_factory=list)
+    complete_years: dict[int, bool] = field(default_factory=dict)
+
+    def about(self, place: str) -> Findings:
+        return replace(self, place=place)
+
+    def note(self, sentence: str) -> None:
+        self.places_by_note.setdefault(sentence, []).append(self.place)
+
+    def problem(self, sentence: str, rows: Iterable[int] = ()) -> None:
+        self.problems.append(str(self.refusal(sentence, rows)))
+
+    def refusal(self, sentence: str, rows: Iterable[int] = ()) -> InputError:
+        """A problem after which this file cannot be read any further."""
+        return InputError(f"{', '.join(filter(None, [self.place, row_list(rows)]))}: {sentence}")
+
+    def record_years(self, years: Iterable[int], *, complete: bool) -> None:
+        for year in map(int, set(years)):
+            self.complete_years[year] = complete and self.complete_years.get(year, True)
+
+    def adopt(self, other: Findings) -> None:
+        for sentence, places in other.places_by_note.items():
+            self.places_by_note.setdefault(sentence, []).extend(places)
+        self.problems.extend(other.problems)
+
+    def notes(self) -> list[str]:
+        return [f"{listing(places, 3)}: {note}" for note, places in self.places_by_note.items()]
+
+    def raise_problems(self) -> None:
+        problems = list(dict.fromkeys(self.problems))
+        if not problems:
+            return
+        lines = problems[:_MAX_PROBLEMS]
+        if len(problems) > 1:
+            lines = [f"The data have {len(problems)} problems:", *(f"- {line}" for line in lines)]
+        if len(problems) > _MAX_PROBLEMS:
+            lines.append(f"- and {len(problems) - _MAX_PROBLEMS} more.")
+        if years := self._longest_complete_span():
+            lines.append(f"No cell is missing within `years: {years}`.")
+        raise DataError("\n".join(lines), self.notes(), years)
+
+    def _longest_complete_span(self) -> list[int] | None:
+        runs: list[list[int]] = [[]]
+        for year, complete in sorted(self.complete_years.items()):
+            if complete:
+                runs[-1].append(year)
+            else:
+                runs.append([])
+        longest = max(reversed(runs), key=len)
+        return [longest[0], longest[-1]] if longest and len(runs) > 1 else None
+
+
+def listing(items: Iterable[object], most: int = 6) -> str:
+    """`a, b and c`, or `a, b and 7 more`."""
+    texts = list(dict.fromkeys(map(str, items)))
+    if len(texts) > most + 1:
+        texts[most:] = [f"{len(texts) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
+
+
+def quoted(labels: Iterable[object], most: int = 6) -> str:
+    return listing((f"'{str(label)[:80]}'" for label in labels), most)
+
+
+def spans(numbers: Iterable[int]) -> str:
+    """`1990, 1995-2000 and 2010`."""
+    values = np.unique(np.fromiter(numbers, np.int64))
+    breaks = np.flatnonzero(np.diff(values) > 1)
+    ends = zip(values[np.r_[0, breaks + 1]], values[np.r_[breaks, -1]], strict=True)
+    return listing((first if first == last else f"{first}-{last}" for first, last in ends), 10)
+
+
+def row_list(rows: Iterable[int]) -> str:
+    numbers = {int(row) for row in rows if row > 0}
+    if len(numbers) == 2:
+        return f"rows {listing(sorted(numbers))}"
+    return f"row{'s' * (len(numbers) > 1)} {spans(numbers)}" if numbers else ""
+
+
+def amount(count: float) -> str:
+    return f"{count:,.2f}".removesuffix(".00")

@@ -1,0 +1,80 @@
+"""Look up headings and labels in vocabulary.toml."""
+
+import re
+import tomllib
+import unicodedata
+from functools import cache, lru_cache
+from pathlib import Path
+
+_ENTRIES = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+_LETTERS = str.maketrans({"ø": "o", "æ": "ae", "œ": "oe"} | dict.fromkeys("‐‑‒–—−", "-"))
+_LONGEST = 300  # characters that are looked at, so that a huge cell costs no time
+
+
+def plain(text: str) -> str:
+    """Lower case, without accents or typographic dashes."""
+    signs = unicodedata.normalize("NFKD", text[:_LONGEST]).casefold().translate(_LETTERS)
+    return "".join(sign for sign in signs if not unicodedata.combining(sign))
+
+
+@lru_cache(maxsize=100_000)
+def fold(text: str) -> str:
+    """The words and numbers of a text, in plain letters: `AgeGroup_1` is `age group 1`."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text[:_LONGEST])
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", plain(spaced)))
+
+
+def identity(label: str) -> str:
+    """What two spellings of one label have in common: all but letter case and blanks."""
+    return " ".join(unicodedata.normalize("NFC", label).casefold().split())
+
+
+def without_code(label: str) -> str:
+    """`101 Copenhagen` and `DK01:Copenhagen` without the code."""
+    return re.sub(r"^([A-Z]{0,3}\d+ |[A-Z\d_-]+: ?)(?=\S)", "", label)
+
+
+@cache
+def phrases(kind: str) -> frozenset[str]:
+    return frozenset(
+        fold(phrase) for listed in _ENTRIES[kind].values() for phrase in listed.split(",")
+    )
+
+
+@cache
+def _pattern(kind: str) -> re.Pattern[str]:
+    alone = {fold(phrase) for phrase in _ENTRIES[kind].get("alone", "").split(",")}
+    inner = sorted(phrase for phrase in phrases(kind) - alone if len(phrase) > 2)
+    return re.compile(rf"\b({'|'.join(sorted(inner, key=len, reverse=True)) or '(?!)'})\b")
+
+
+def says(kind: str, text: str) -> bool:
+    """Whether the whole text is a phrase of this kind."""
+    return fold(text) in phrases(kind)
+
+
+def mentions(kind: str, text: str) -> bool:
+    """Whether the text is, or contains, a phrase of this kind."""
+    return says(kind, text) or bool(_pattern(kind).search(fold(text)))
+
+
+def is_total(label: str) -> bool:
+    if mentions("other", label):
+        return False
+    return mentions("total", label) or says("every", fold(without_code(label)).partition(" ")[0])
+
+
+def measure_of(text: str) -> str | None:
+    """`deaths`, `exposure` or `rate`, if the text names just one of them."""
+    per_head = re.search(r"\b(per|pr|par|pour|por|je) 1 ?0[0 ]*\b", fold(text))
+    if per_head or mentions("rate", text) or text.strip().endswith("(%)"):
+        return "rate"
+    named = [measure for measure in ("deaths", "exposure") if mentions(measure, text)]
+    return named[0] if len(named) == 1 else None
+
+
+def month_of(word: str) -> int | None:
+    for month, listed in _ENTRIES["months"].items():
+        if word.startswith(tuple(map(fold, listed.split(",")))):
+            return int(month)
+    return None
