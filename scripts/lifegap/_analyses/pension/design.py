@@ -1,0 +1,163 @@
+"""What is computed for one population: its rules, years and cohorts, checked against its data."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lifegap._analyses.pension.rules import Link, Rule
+from lifegap._core.arrays import Ints
+from lifegap._core.panel import Panel
+from lifegap._core.ungroup import last_age
+from lifegap._errors import InputError
+
+_FROM_AGE = 50
+_NATIONAL_AGE = 60
+_USUAL_PENSION_AGE = 65
+_LATE_PENSION_AGE = 70
+_MOST_YEARS_AHEAD = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    rules: tuple[Rule, ...]
+    from_age: int  # where survival is counted from
+    calendar: Ints  # from the first observed year until the last cohort has died out
+    years: Ints  # of the period values: from the last fitted year to the horizon
+    birth_years: Ints
+    interest: float
+    stalled_groups: Sequence[str] | None
+    sex_correlation: float | None
+    export_life_tables: bool
+
+    @property
+    def national_age(self) -> int:
+        """The age of the national life expectancy that is split by group, and pairs the sexes."""
+        return max(_NATIONAL_AGE, self.from_age)
+
+    @property
+    def rule_years(self) -> Ints:
+        """The years whose pension ages are reported: also those that matter to the last cohort."""
+        last = max(self.years[-1], self.birth_years[-1] + _LATE_PENSION_AGE)
+        return np.arange(self.years[0], last + 1)
+
+    def positions(self, years: Ints) -> Ints:
+        return years - self.calendar[0]
+
+
+def choose_design(panels: Sequence[Panel], settings: Mapping[str, Any], horizon: int) -> Design:
+    """`panels` are at the forecast's ages, and `settings` has the keys of the `pension` section."""
+    first, last = _common_years(panels)
+    from_age = max(_FROM_AGE, *(int(panel.ages[0]) for panel in panels))
+    years = last + np.arange((settings["horizon"] or horizon) + 1)
+    rules = tuple(_rule(keys, last) for keys in settings["rules"])
+    births = _birth_years(settings["birth_years"], rules, years, first - from_age, from_age)
+    end = births[-1] + max(last_age(int(panel.ages[-1])) for panel in panels) + 1
+    design = Design(
+        rules,
+        from_age,
+        np.arange(first, max(end, years[-1]) + 1),
+        years,
+        births,
+        settings["interest"],
+        settings["stalled_groups"],
+        settings["sex_correlation"],
+        settings["export_life_tables"],
+    )
+    for rule, keys in zip(rules, settings["rules"], strict=True):
+        _check_ages(rule, design, panels)
+        _check_link(rule, design, panels)
+        if keys["age"] is None:
+            _check_schedule(rule, design)
+    _check_groups(settings["stalled_groups"] or [], panels)
+    return design
+
+
+def _common_years(panels: Sequence[Panel]) -> tuple[int, int]:
+    ends = {int(panel.years[-1]) for panel in panels}
+    if len(ends) > 1:
+        raise InputError(
+            f"the sexes' data end in different years, {min(ends)} and {max(ends)}. Set `years` "
+            "so that they end together."
+        )
+    return max(int(panel.years[0]) for panel in panels), ends.pop()
+
+
+def _rule(keys: Mapping[str, Any], last_year: int) -> Rule:
+    schedule = dict(sorted((int(year), age) for year, age in keys["schedule"].items()))
+    ages = [age for age in (keys["age"], *schedule.values()) if age is not None]
+    if keys["link"] is None:
+        return Rule(keys["name"], ages[0], schedule, None, keys["target"])
+    given = {key: value for key, value in keys["link"].items() if value is not None}
+    link = Link(**{"first_review": last_year + 1, "base_age": ages[-1]} | given)
+    return Rule(keys["name"], ages[0], schedule, link, keys["target"] or link.target)
+
+
+def _birth_years(
+    chosen: Sequence[int] | None, rules: Sequence[Rule], years: Ints, earliest: int, from_age: int
+) -> Ints:
+    if chosen is None:
+        age = int(min(_USUAL_PENSION_AGE, *(rule.age for rule in rules)))
+        return np.arange(max(years[0] - age, earliest), years[-1] - from_age + 1)
+    latest = years[0] + _MOST_YEARS_AHEAD - from_age
+    if chosen[0] < earliest or chosen[1] > latest:
+        raise InputError(
+            f"cohorts are followed from age {from_age}, which these data allow for those born "
+            f"from {earliest} to {latest}. Change `pension.birth_years`."
+        )
+    return np.arange(chosen[0], chosen[1] + 1)
+
+
+def _check_ages(rule: Rule, design: Design, panels: Sequence[Panel]) -> None:
+    read = [rule.link.life_expectancy_at] if rule.link else []
+    lowest = min(rule.age, *rule.schedule.values(), *read, np.inf)
+    if lowest < design.from_age:
+        raise InputError(
+            f"the rule `{rule.name}` needs life tables from age {lowest:g}, but they begin at "
+            f"{design.from_age}. Lower the first of `forecast.ages`, or choose another rule."
+        )
+    needed = max([_USUAL_PENSION_AGE, *read])
+    if (open_age := min(panel.ages[-1] for panel in panels)) < needed:
+        raise InputError(
+            f"the rule `{rule.name}` needs an open age of at least {needed}, but it is "
+            f"{open_age}+. Raise the second of `forecast.ages`, or supply older ages."
+        )
+
+
+def _check_link(rule: Rule, design: Design, panels: Sequence[Panel]) -> None:
+    if rule.link is None:
+        return
+    sexes = {panel.sex for panel in panels}
+    if "total" not in sexes and len(sexes) < 2:
+        raise InputError(
+            f"the rule `{rule.name}` follows the life expectancy of both sexes, but there are "
+            f"only {sexes.pop()} data. Add the other sex, or choose a rule without a link, such "
+            "as `pension: {rules: [{fixed: 67}]}`."
+        )
+    review = next(rule.reviews(int(design.calendar[-1])), None)
+    if review is not None and (year := rule.link.years_read(review)[0]) < design.calendar[0]:
+        raise InputError(
+            f"the review of {review} under the rule `{rule.name}` needs the life expectancy of "
+            f"{year}, but the data begin in {design.calendar[0]}. Set a later `first_review`, or "
+            "extend the rule's `schedule`."
+        )
+
+
+def _check_schedule(rule: Rule, design: Design) -> None:
+    needed = min(design.years[0], int(design.birth_years[0] + 0.5 + rule.age))
+    if (start := min(rule.schedule)) > needed:
+        open_years = f"{needed} to {start - 1}" if start - 1 > needed else str(needed)
+        raise InputError(
+            f"the schedule of the rule `{rule.name}` leaves {open_years} open. Begin it in "
+            f"{needed} or earlier, or give the `age` that holds before {start}."
+        )
+
+
+def _check_groups(stalled: Sequence[str], panels: Sequence[Panel]) -> None:
+    for panel in panels:
+        if unknown := [group for group in stalled if group not in panel.groups]:
+            raise InputError(
+                f"`pension.stalled_groups` names {', '.join(unknown)}, but the {panel.sex} "
+                f"groups are {', '.join(panel.groups)}."
+            )

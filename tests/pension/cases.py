@@ -1,0 +1,37 @@
+"""Small simulated populations, and the analysis run on them."""
+
+from functools import cache
+
+import numpy as np
+
+from lifegap._analyses.pension.design import choose_design
+from lifegap._analyses.pension.run import model_tables
+from lifegap._core.history import prepare_history
+from lifegap._models.options import ModelOptions
+from lifegap._study.pension import PensionSettings
+from support import gompertz_rates, panel_of
+
+
+def design_of(panels, horizon=20, **settings):
+    return choose_design(panels, PensionSettings(**settings).model_dump(), horizon)
+
+
+@cache
+def histories(groups=3):
+    """Both sexes, 1990 to 2013, with the same good and bad years."""
+    rng = np.random.default_rng(1)
+    shocks = np.exp(rng.normal(0, 0.015, 24).cumsum())[:, None]
+    return tuple(
+        prepare_history(panel_of(gompertz_rates(groups) * shocks * level, 1e6, rng=rng, sex=sex))
+        for sex, level in (("female", 0.8), ("male", 1.2))
+    )
+
+
+def analyse(histories, model="lee_carter", horizon=20, paths=40, **settings):
+    design = design_of([history.panel for history in histories], horizon, **settings)
+    return model_tables(model, histories, ModelOptions(time_series="simple"), design, paths)
+
+
+def rule_of(keys):
+    panels = [panel_of(gompertz_rates(1), sex="total")]
+    return design_of(panels, rules=[keys]).rules[0]

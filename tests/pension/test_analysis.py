@@ -1,0 +1,215 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from lifegap._analyses.forecast.fitting import fit_model
+from lifegap._analyses.pension.outlook import Outlook
+from lifegap._analyses.pension.run import pension_tables
+from lifegap._analyses.tables import BOUNDS
+from lifegap._core.history import prepare_history
+from lifegap._core.lifetable import life_expectancy
+from lifegap._errors import FitError
+from lifegap._models.base import Model
+from lifegap._models.options import ModelOptions
+from pension.cases import analyse, design_of, histories
+from support import gompertz_rates, panel_of
+
+OPTIONS = ModelOptions(time_series="simple")
+QUICK_LINK = {"name": "quick", "age": 67, "link": {"target": 17, "step": 0.001, "notice": 0}}
+
+
+class Scaled(Model):
+    """The last year's rates for ever, times a factor on each path."""
+
+    name = "scaled"
+
+    def __init__(self, history, factors=(1,)):
+        super().__init__(history, OPTIONS)
+        self.factors = np.array(factors)
+
+    def fitted(self):
+        return self.history.observed.rates
+
+    def forecast(self, horizon):
+        return np.repeat(self.fitted()[:, -1:], horizon + 1, axis=1)
+
+    def simulate(self, horizon, paths, rng):
+        return self.forecast(horizon) * rng.choice(self.factors, paths)[:, None, None, None]
+
+
+def constant_force(forces, sex="male"):
+    """A history with these forces at all ages, in its ungrouped tail too."""
+    forces = np.array(forces)[:, None, None]
+    history = prepare_history(panel_of(forces * np.ones((1, 24, 41)), sex=sex))
+    flat = np.broadcast_to(forces, history.extended.rates.shape)
+    return replace(history, extended=replace(history.extended, rates=flat))
+
+
+@pytest.fixture(scope="module")
+def tables():
+    return analyse(histories(), rules=["denmark", QUICK_LINK], export_life_tables=True)
+
+
+def test_a_constant_force_gives_the_closed_forms():
+    history = constant_force([0.08, 0.05])
+    design = design_of([history.panel], rules=[{"fixed": 66.5, "target": 14.5}], interest=0.03)
+    found = pension_tables([Scaled(history)], design, 3)
+    for group, force in (("G1", 0.08), ("G2", 0.05)):
+        period = found["pension"].query(f"group == {group!r}")
+        assert period[["years_with_pension", *BOUNDS]].to_numpy() == pytest.approx(1 / force)
+        cohorts = (
+            found["pension_cohorts"].query(f"group == {group!r}").set_index("measure")["value"]
+        )
+        assert cohorts["cohort_years"].to_numpy() == pytest.approx(1 / force)
+        assert cohorts["annuity"].to_numpy() == pytest.approx(1 / (force + np.log(1.03)))
+        # A life table spreads a year's deaths evenly, which is exponential only to within m²/8.
+        survival, near = np.exp(-16.5 * force), {"rel": force**2 / 4}
+        assert cohorts["survival"].to_numpy() == pytest.approx(survival, **near)
+        assert cohorts["expected_years"].to_numpy() == pytest.approx(survival / force, **near)
+        short = 1 - np.exp(-14.5 * force)
+        assert cohorts["short_pension"].to_numpy() == pytest.approx(short, **near)
+    gaps = found["pension_gaps"].query("measure in ['period_years', 'cohort_years']")
+    assert gaps["gap"].to_numpy() == pytest.approx(20 - 12.5)
+
+
+def test_the_probability_of_missing_the_target_counts_the_paths():
+    history = constant_force([0.06])  # 16.7 years, or 13.9 on one path in four
+    design = design_of([history.panel], 2, rules=[{"fixed": 67, "target": 14.5}])
+    found = pension_tables([Scaled(history, [1, 1, 1, 1.2])], design, 1000)["pension_target"]
+    probability = found.set_index(["measure", "year"])["probability"]
+    assert probability["period_years", 2013] == 0  # observed
+    assert probability["period_years", 2015] == pytest.approx(0.25, abs=0.04)
+    assert probability["cohort_years", 1960] == probability["period_years", 2015]
+
+
+def true_force(age, time):
+    return np.exp(-5.2 + 0.1 * (age - 50) - 0.015 * (time - 1990))
+
+
+def true_rates(years):
+    """One group's rates at ages 50 to 90+."""
+    ages = np.arange(50, 125)
+    rates = true_force(ages + 0.5, years[:, None] + 0.5)
+    rates[:, 40] = 1 / life_expectancy(rates, ages, "male")[:, 40]
+    return rates[None, :, :41]
+
+
+class Clairvoyant(Scaled):
+    def forecast(self, horizon):
+        return true_rates(2013 + np.arange(horizon + 1))
+
+
+def test_cohort_values_match_a_walk_through_a_known_future():
+    history = prepare_history(panel_of(true_rates(np.arange(1990, 2014))))
+    design = design_of([history.panel], rules=[{"fixed": 67}])
+    found = pension_tables([Clairvoyant(history)], design, 2)["pension_cohorts"]
+    found = found.query("birth_year == 1960").set_index("measure")["value"]
+    age = np.arange(50, 125, 0.01) + 0.005
+    hazard = 0.01 * true_force(age, 1960.5 + age)
+    alive = np.exp(hazard / 2 - hazard.cumsum())
+    assert found["survival"] == pytest.approx(np.interp(67, age, alive), abs=1e-4)
+    # To keep the rate of 90+ from the year of turning 90 would be 0.06 years short.
+    assert found["expected_years"] == pytest.approx(0.01 * alive[age > 67].sum(), abs=0.03)
+
+
+@pytest.mark.parametrize("name", ["lee_carter", "rela_coda"])
+def test_period_years_are_the_models_life_expectancy_whatever_its_open_age(name):
+    model = fit_model(name, histories()[1], OPTIONS)
+    found = analyse(histories()[1:], name, paths=2, rules=["fixed"])["pension"]
+    expected = life_expectancy(model.forecast(20), model.ages, "male")[..., 15]
+    assert found["years_with_pension"].to_numpy() == pytest.approx(expected.ravel(), abs=1e-5)
+
+
+def test_the_nation_is_the_sum_of_the_groups():
+    history = histories()[0]
+    design = design_of([history.panel], rules=["fixed"])
+    outlook = Outlook(Scaled(history), design, 1, np.random.default_rng(1))
+    found = outlook.national_expectancy(next(outlook.futures()))["forecast"][0]
+    observed = life_expectancy(history.panel.total().rates[0], history.panel.ages, "female")
+    assert found[:24] == pytest.approx(observed)
+    assert found[-1] == pytest.approx(observed[-1])
+
+
+def test_each_path_meets_the_pension_age_that_its_own_future_sets():
+    """A link that takes every gain leaves people far surer of their years than a fixed age."""
+    found = analyse(histories(1), paths=200, rules=[QUICK_LINK, "fixed"], sex_correlation=1)
+    last = found["pension"].query("year == 2033").set_index(["rule", "sex"])
+    width = last["upper80"] - last["lower80"]
+    assert (width["quick"] < 0.6 * width["fixed"]).all()
+
+
+def test_correlated_sexes_widen_the_bounds_of_the_pension_age():
+    def width(**settings):
+        found = analyse(histories(1), paths=300, rules=[QUICK_LINK], **settings)["pension_ages"]
+        return found.query("year == 2040").eval("upper80 - lower80").item()
+
+    independent = width(sex_correlation=0)
+    assert width() / independent == pytest.approx(2**0.5, abs=0.15)  # the shocks are shared
+
+
+def test_the_pension_table_has_the_published_layout(tables):
+    table = tables["pension"]
+    keys = ["population", "sex", "rule", "model", "group", "year"]
+    assert list(table) == [*keys, "pension_age", "years_with_pension", *BOUNDS]
+    assert sorted(set(table["year"])) == list(range(2013, 2034))
+    assert len(table.drop_duplicates(keys)) == len(table) == 2 * 2 * 3 * 21
+    assert not any(table.isna().any(axis=None) for table in tables.values())
+
+
+def test_when_only_the_top_improves_the_others_lose_years_to_the_rising_age(tables):
+    stalled = tables["pension_scenarios"].query("rule == 'quick' and sex == 'male'")
+    by_group = stalled.set_index(["group", "year"]).sort_index()
+    assert set(stalled.query("stalled")["group"]) == {"G1", "G2"}
+    change = by_group.xs(2033, level="year")["years_with_pension"].sub(
+        by_group.xs(2020, level="year")["years_with_pension"]
+    )
+    assert change["G1"] < 0 < change["G3"]
+    assert by_group.loc[("G3", 2033), "change"] > 0  # as the age rises less than in the forecast
+
+
+def test_the_drivers_add_up_to_the_observed_change(tables):
+    nation = histories()[1].panel.total()
+    e60 = life_expectancy(nation.rates[0], nation.ages, "male")[:, 10]
+    parts = tables["pension_drivers"].query("sex == 'male' and period == 'observed'")
+    assert parts["contribution"].sum() == pytest.approx(e60[-1] - e60[0])
+
+
+def test_the_exported_life_tables_hold_the_cohort_years(tables):
+    cohort = "sex == 'female' and group == 'G2' and birth_year == 1965"
+    exported = tables["cohort_life_tables"].query(f"{cohort} and age == 68")
+    values = tables["pension_cohorts"].query(f"{cohort} and rule == 'denmark'")
+    values = values.set_index("measure")["value"]
+    assert exported["e"].item() == pytest.approx(values["cohort_years"])
+    assert exported["l"].item() == pytest.approx(values["survival"])
+
+
+def test_results_repeat_and_do_not_depend_on_the_other_rules(tables):
+    alone = analyse(histories(), rules=[QUICK_LINK])["pension"]
+    among = tables["pension"].query("rule == 'quick'").reset_index(drop=True)
+    pd.testing.assert_frame_equal(alone, among, check_exact=True)
+
+
+def test_excluded_years_are_bridged_and_noted():
+    panel = panel_of(gompertz_rates(2), sex="total")
+    whole, holed = (
+        analyse([prepare_history(panel.without_years(years))], "naive", paths=2)
+        for years in ([], [2005, 2006])
+    )
+    bridged, true = (
+        found["pension_cohorts"].query("measure == 'survival'")["value"].to_numpy()
+        for found in (holed, whole)
+    )
+    assert bridged == pytest.approx(true, abs=1e-9)
+    assert holed["notes"]["note"].str.contains("2005, 2006").any()
+
+
+def test_a_model_that_fails_leaves_a_note(monkeypatch):
+    def fail(*_):
+        raise FitError("no fit")
+
+    monkeypatch.setattr("lifegap._analyses.pension.run.fit_model", fail)
+    found = analyse(histories())
+    assert list(found) == ["notes"]
+    assert "no fit" in found["notes"]["note"].item()
