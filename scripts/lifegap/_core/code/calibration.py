@@ -8,6 +8,7 @@ import numpy as np
 from lifegap._core.arrays import Floats, Ints
 from lifegap._core.code.curve import BOUNDS, CONSTANT, YEARLY, Curves, death_distribution
 from lifegap._core.code.loss import Loss
+from lifegap._core.code.modal_age import FIRST_ADULT_AGE
 from lifegap._core.code.solver import Solution, minimise
 
 Bounds = Mapping[str, tuple[float, float]]
@@ -60,6 +61,24 @@ def calibrate_yearly(
     return minimise(Loss(observed), ages, start, _as_array({**bounds, **fixed}), _MAX_STEPS)
 
 
+def warnings_about(fit: Solution, bounds: Bounds = BOUNDS) -> list[str]:
+    """What a reader of the results must know about a calibration, in sentences."""
+    warnings = []
+    if not fit.converged:
+        warnings.append(
+            f"The calibration did not converge in {fit.iterations} steps (scaled gradient "
+            f"{fit.gradient:.1e}), so the data may not determine all the parameters."
+        )
+    if counts := values_at_bounds(fit.curves, bounds):
+        years = len(fit.curves.yearly)
+        listed = (
+            f"{name} in {count} of {years} years" if name in YEARLY else name
+            for name, count in counts.items()
+        )
+        warnings.append(f"Parameters on a bound: {', '.join(listed)}.")
+    return warnings
+
+
 def values_at_bounds(curves: Curves, bounds: Bounds = BOUNDS) -> dict[str, int]:
     """How many values of each free parameter lie on a bound, where there are any."""
     counts = {
@@ -81,7 +100,7 @@ def _as_array(bounds: Bounds) -> Floats:
 
 def _rough_yearly(observed: Floats, ages: Ints) -> Floats:
     """Starting values, read off each year's curve."""
-    adult = ages >= 40
+    adult = ages >= FIRST_ADULT_AGE
     peak = death_distribution(observed)[:, adult] ** 4
     background = 0.7 * observed[:, (ages >= 18) & (ages < 30)].mean(axis=1)
     modal_age = peak @ ages[adult] / peak.sum(axis=1)

@@ -16,6 +16,7 @@ from lifegap._core.arrays import Floats, Ints
 
 YEARLY = ("A", "a", "M", "beta3")
 CONSTANT = ("B", "z", "beta1", "beta2", "g", "h2")
+ALL_AGES = np.arange(131)  # life tables are closed at 130, where the curve has levelled off
 
 # Table 3 of the paper.
 BOUNDS = {

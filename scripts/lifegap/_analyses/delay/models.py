@@ -1,0 +1,135 @@
+"""The paper's two models, fitted to one national history.
+
+Each describes a year by a state, which is CoDe's four yearly parameters or Lee-Carter's κ. Both
+project from their fitted state, without a jump-off correction, and give rates at ages 0 to 130.
+"""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+import numpy as np
+
+from lifegap._analyses.delay.series import select_series
+from lifegap._core.arrays import Floats
+from lifegap._core.code.calibration import Bounds, align, calibrate
+from lifegap._core.code.curve import ALL_AGES, YEARLY, death_distribution, probabilities_of
+from lifegap._core.code.dynamics import from_series, to_series
+from lifegap._core.code.modal_age import highest_age, interpolated_peak, smooth_modal_ages
+from lifegap._core.code.sample import calibration_surface
+from lifegap._core.decomposition import components
+from lifegap._core.history import History
+from lifegap._core.kannisto import Kannisto, fit_kannisto
+from lifegap._core.lifetable import life_expectancy
+from lifegap._core.timeseries.arima import Arima, fit_arima, simulate_jointly
+
+_FIRST_KANNISTO_AGE = 80
+_HIGHEST_KANNISTO_RATE = 0.99  # the law cannot reach 1
+_KAPPA_GRID_POINTS = 200
+_MID_AGES = np.arange(0.5, len(ALL_AGES), dtype=np.float64)
+
+
+class Observations:
+    """What the models are fitted to and judged by, over (year, age)."""
+
+    def __init__(self, history: History, last_age: int) -> None:
+        surface = calibration_surface(history, last_age)
+        self.sex, self.years, self.ages = history.sex, history.years, surface.ages
+        self.origin = int(self.years[-1])
+        self.rates = surface.rates[0]
+        self.q = probabilities_of(self.rates)
+        self.e0 = life_expectancy(history.observed.rates[0], history.observed.ages, self.sex)[:, 0]
+        self.modal_ages, self.smooth_converged = smooth_modal_ages(
+            self.rates, surface.exposure[0], self.ages
+        )
+
+
+class NationalModel(ABC):
+    """States lie along the last axis, and step 0 of a projection is the last fitted year."""
+
+    name: ClassVar[str]
+    state_names: ClassVar[tuple[str, ...]]
+    data: Observations
+    states: Floats
+    series: list[Arima]
+
+    @abstractmethod
+    def rates(self, states: Floats) -> Floats:
+        """Death rates at `ALL_AGES`."""
+
+    @abstractmethod
+    def lifespans(self, states: Floats) -> dict[str, Floats]:
+        """Life expectancy at birth and the modal age, by name."""
+
+    def e0(self, rates: Floats) -> Floats:
+        return life_expectancy(rates, ALL_AGES, self.data.sex)[..., 0]
+
+    def forecast(self, horizon: int) -> Floats:
+        return self._states_of(np.column_stack([model.forecast(horizon) for model in self.series]))
+
+    def simulate(self, horizon: int, paths: int, rng: np.random.Generator) -> Floats:
+        """States over (path, step, state)."""
+        return self._states_of(simulate_jointly(self.series, horizon, paths, rng))
+
+    def _states_of(self, series: Floats) -> Floats:
+        return series
+
+
+class CodeModel(NationalModel):
+    name = "code"
+    state_names = YEARLY
+
+    def __init__(self, data: Observations, bounds: Bounds, max_differences: int) -> None:
+        self.data, self.bounds = data, bounds
+        unaligned = calibrate(data.q, data.ages, bounds)
+        self.fit = align(unaligned, data.q, data.ages, data.modal_ages, bounds)
+        self.states = self.fit.curves.yearly
+        self.series = select_series(data.years, to_series(self.states).T, max_differences)
+
+    def rates(self, states: Floats) -> Floats:
+        return self.fit.curves.with_yearly(states).rates(ALL_AGES)
+
+    def lifespans(self, states: Floats) -> dict[str, Floats]:
+        """The modal age is M. `peak_age`, where the curve's deaths are highest, checks it."""
+        rates = self.rates(states)
+        return {
+            "e0": self.e0(rates),
+            "modal_age": states[..., YEARLY.index("M")],
+            "peak_age": interpolated_peak(death_distribution(probabilities_of(rates)), ALL_AGES),
+        }
+
+    def _states_of(self, series: Floats) -> Floats:
+        return from_series(series)
+
+
+class LeeCarterModel(NationalModel):
+    """log m = α + β κ by SVD, a random walk with drift for κ, and Kannisto's law above the data."""
+
+    name = "lee_carter"
+    state_names = ("kappa",)
+
+    def __init__(self, data: Observations) -> None:
+        self.data = data
+        self._alpha = np.log(data.rates).mean(axis=0)
+        parts = components(np.log(data.rates) - self._alpha, 1).summing_to_one()
+        self.states, self._beta = parts.time, parts.age[0]
+        self.series = fit_arima(data.years, self.states.T, (0, 1, 0))
+
+    def rates(self, states: Floats) -> Floats:
+        beyond = self._oldest_ages(states[..., 0]).rates(_MID_AGES[len(self.data.ages) :])
+        return np.concatenate([np.exp(self._alpha + self._beta * states), beyond], axis=-1)
+
+    def lifespans(self, states: Floats) -> dict[str, Floats]:
+        rates = self.rates(states)
+        deaths = death_distribution(probabilities_of(rates))
+        return {"e0": self.e0(rates), "modal_age": highest_age(deaths, ALL_AGES)}
+
+    def _oldest_ages(self, kappa: Floats) -> Kannisto:
+        """The law depends on κ alone, so a grid of fits serves any number of simulated years."""
+        grid = np.unique(kappa)
+        if len(grid) > _KAPPA_GRID_POINTS:
+            grid = np.linspace(grid[0], grid[-1], _KAPPA_GRID_POINTS)
+        old = slice(_FIRST_KANNISTO_AGE, len(self.data.ages))
+        rates = np.exp(self._alpha[old] + self._beta[old] * grid[:, None])
+        rates = np.minimum(rates, _HIGHEST_KANNISTO_RATE)
+        law = fit_kannisto(rates, np.ones(rates.shape), _MID_AGES[old])
+        return Kannisto(np.interp(kappa, grid, law.level), np.interp(kappa, grid, law.slope))

@@ -1,0 +1,46 @@
+"""The paper's findings beside ours, for a study that has the paper's populations and design."""
+
+from typing import Any
+
+import pandas as pd
+
+from lifegap._analyses.tables import Tables, records
+from lifegap._core.panel import Panel
+
+PAPER_YEARS = list(range(1960, 2015))
+PAPER_ORIGIN = 2004
+PAPER_LAST_AGE = 100
+_PAPER_END = 2044
+_DIAGNOSED_FROM = 2010  # the paper explains the errors of the backtest's last five years
+_COLUMNS = ["finding", "published", "ours", "agrees", "code", "lee_carter", "difference"]
+
+
+def published_table(panel: Panel, tables: Tables, findings: pd.DataFrame) -> pd.DataFrame:
+    """One row for each of `findings` about this panel that the tables can answer."""
+    about = findings[(findings["population"] == panel.population) & (findings["sex"] == panel.sex)]
+    ours = _our_findings(tables) if len(about) else {}
+    rows = []
+    for finding, published in zip(about["finding"], about["published"], strict=True):
+        if finding in ours:
+            answer, code, lee_carter = ours[finding]
+            numbers = (code, lee_carter, code - lee_carter)
+            rows.append((finding, published, answer, answer == published, *numbers))
+    return records(panel, _COLUMNS, rows)
+
+
+def _our_findings(tables: Tables) -> dict[str, tuple[Any, float, float]]:
+    """By finding: our answer, and the values for CoDe and for Lee-Carter behind it."""
+    fit = tables["delay_fit"].pivot(index="measure", columns="model", values="value")
+    backtest = tables["delay_backtest"].pivot(index="measure", columns="model", values="rmse")
+    errors = pd.concat([fit, backtest.add_prefix("backtest_", axis="index")])
+    ours = {name: (row.idxmin(), row["code"], row["lee_carter"]) for name, row in errors.iterrows()}
+
+    lifespans = tables["delay_lifespan"].query(f"origin == {PAPER_YEARS[-1]}")
+    by_year = lifespans.pivot(index=["year", "measure"], columns="model", values="value")
+    if _PAPER_END in lifespans["year"].to_numpy():
+        for measure, gain in (by_year.loc[_PAPER_END] - by_year.loc[PAPER_YEARS[-1]]).iterrows():
+            ours[f"projected_{measure}"] = (gain.idxmax(), gain["code"], gain["lee_carter"])
+
+    late = tables["delay_errors"].query(f"year >= {_DIAGNOSED_FROM} and part != 'misfit'")
+    source = late.groupby("part")["error"].mean().abs().idxmax()
+    return ours | {"error_source": (source, float("nan"), float("nan"))}
