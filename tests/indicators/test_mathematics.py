@@ -17,7 +17,6 @@ from lifegap._analyses.indicators.observed import Observed, observe
 from lifegap._analyses.indicators.projection import extrapolate, project
 from lifegap._core.indicators import logit_l, logit_q, rates_from_logit_l, rates_from_logit_q
 from lifegap._core.lifetable import life_expectancy, life_table, rates_from_deaths
-from lifegap._errors import FitError
 from support import DENMARK, panel_of, read_panels
 
 AGES = np.arange(111)
@@ -41,20 +40,23 @@ def national_panel(rates, exposure=1e5, **options):
 
 def danish_bands():
     """Danish men at ages 0, 1-4, 5-9, ..., 85+."""
-    panel = read_panels(DENMARK)["male"].between_years(1997, 2012)
+    panel = read_panels(DENMARK)["male"].between_years(2001, 2012)
     starts = np.array([0, 1, *range(5, 90, 5)])
     deaths, exposure = (np.add.reduceat(x, starts, axis=-1) for x in (panel.deaths, panel.exposure))
     return replace(panel, ages=starts, deaths=deaths, exposure=exposure)
 
 
 @given(arrays(float, 12, elements=st.floats(1e-5, 1)), st.sampled_from([0, 50]))
-def test_logits_follow_their_definitions_and_lead_back_to_the_rates(rates, first_age):
+def test_logits_follow_their_definitions_and_lead_back_to_the_table(rates, first_age):
     ages = first_age + np.arange(12)
     table = life_table(rates, ages, "female")
     assert_allclose(1 / (1 + np.exp(-logit_q(table))), table.q[:-1])
     assert_allclose(1 / (1 + np.exp(logit_l(table))), table.survivors[1:])
-    assert_allclose(rates_from_logit_q(logit_q(table), rates[-1], ages, "female"), rates)
-    assert_allclose(rates_from_logit_l(logit_l(table), rates[-1], ages, "female"), rates)
+    for transform, inverse in [(logit_q, rates_from_logit_q), (logit_l, rates_from_logit_l)]:
+        back = inverse(transform(table), rates[-1], ages, "female")
+        assert_allclose(back[1:], rates[1:])
+        # Coale and Demeny's rule jumps at m(0) = 0.107, so two infant rates can share one q.
+        assert_allclose(life_table(back, ages, "female").q, table.q)
 
 
 @pytest.mark.parametrize(
@@ -125,14 +127,17 @@ def test_only_unusable_rates_are_repaired():
     assert repaired[3].sum() == pytest.approx(panel.rates[0, 3].sum())
     assert_allclose(repaired[4:7], rates[4:7], rtol=1e-7)
     assert_allclose(repaired[7:], panel.rates[0, 7:])
-    assert [note[:7] for note in notes] == ["1 cells", "4 rates"]
+    assert notes[0].startswith("Below age 80, 1 of 2,400 cells")
+    assert notes[1].startswith("From age 80, 4 of 930 cells")
 
 
-def test_a_year_without_deaths_at_old_ages_cannot_be_repaired():
-    panel = national_panel(kannisto_rates())
-    panel.deaths[0, 0, 81:] = 0
-    with pytest.raises(FitError, match="cannot be repaired"):
-        observe(panel, 110)
+def test_a_year_without_deaths_at_old_ages_falls_back_on_ungrouping():
+    panel = national_panel(kannisto_rates()[:6])
+    panel.deaths[0, 0, 81:] = panel.exposure[0, 0, 81:] = 0
+    observed, notes = observe(panel, 110)
+    assert "pooled and ungrouped" in notes[0]
+    assert "open age is 80+" in notes[1]
+    assert all(np.isfinite(values).all() for values in observed[1995].indicators.values())
 
 
 def test_bands_are_ungrouped_and_keep_their_life_expectancy():

@@ -11,7 +11,9 @@ from lifegap._core.composition import inverse_clr
 from lifegap._core.confidence_set import confidence_set_p_values
 from lifegap._core.indicators import logit_l, logit_q
 
+RANKING_COLUMNS = ["model", "rmse", "preferred", "p_value"]
 _SIGNIFICANCE = 0.05
+MIN_HORIZONS = 4  # fewer leave the bootstrap nothing to draw from, so no model is ruled out
 _BLOCK_SIZE = 3  # the least that the R package MCS uses, which the paper cites
 
 
@@ -61,12 +63,8 @@ def ranking(errors: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
     """Each model's mean RMSE over the horizons of one indicator, and the 95% confidence set."""
     models = errors["model"].unique()
     losses = errors.pivot(index="horizon", columns="model", values="rmse")[models].to_numpy()
-    p_values = confidence_set_p_values(losses, rng, min(_BLOCK_SIZE, len(losses)))
-    return pd.DataFrame(
-        {
-            "model": models,
-            "rmse": losses.mean(axis=0),
-            "preferred": (p_values >= _SIGNIFICANCE).astype(int),
-            "p_value": p_values,
-        }
-    )
+    p_values = np.ones(len(models))
+    if len(losses) >= MIN_HORIZONS:
+        p_values = confidence_set_p_values(losses, rng, _BLOCK_SIZE)
+    columns = models, losses.mean(axis=0), p_values >= _SIGNIFICANCE, p_values
+    return pd.DataFrame(dict(zip(RANKING_COLUMNS, columns, strict=True)))

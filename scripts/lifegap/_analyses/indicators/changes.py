@@ -6,12 +6,13 @@ import pandas as pd
 from lifegap._analyses.indicators.design import AGE_MODELS, MODELS, Design
 from lifegap._analyses.indicators.observed import Observed
 from lifegap._analyses.indicators.projection import Projection, project
+from lifegap._analyses.tables import Tables
 from lifegap._core.arrays import Floats, Ints
 
 _DECADE = 10
 
 
-def change_tables(observed: Observed, design: Design) -> tuple[dict[str, pd.DataFrame], list[str]]:
+def change_tables(observed: Observed, design: Design) -> tuple[Tables, list[str]]:
     """Life expectancy, its gains and the rates of improvement, fitted and forecast; and notes."""
     last_year = int(observed.years[-1])
     years = np.arange(observed.years[0], last_year + design.horizon + 1)
@@ -26,8 +27,8 @@ def change_tables(observed: Observed, design: Design) -> tuple[dict[str, pd.Data
     notes = []
     if negative := int((projection.rates[:, :-1] < 0).sum()):
         notes.append(
-            f"Model L's survivors rise with age in {negative:,} fitted or forecast cells. Life "
-            "expectancy uses them as they are; their rates of improvement are left empty."
+            f"Model L's survivors rise with age in places. Its negative rates ({negative:,}) have "
+            "no rate of improvement; life expectancy uses them as they are."
         )
     return tables, notes
 

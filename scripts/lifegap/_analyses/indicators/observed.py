@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lifegap._analyses.indicators.design import LAST_AGE
+from lifegap._analyses.indicators.design import KANNISTO_AGE, LAST_AGE
 from lifegap._core.arrays import Floats, Ints
 from lifegap._core.closure import with_open_age
 from lifegap._core.composition import clr, replace_zeros
@@ -18,7 +18,6 @@ from lifegap._core.lifetable import life_table
 from lifegap._core.panel import Panel
 from lifegap._errors import FitError
 
-_KANNISTO_AGE = 80
 # Q, L and D hold the open rate constant, which is harmless only if few live to the open age.
 _LOWEST_OPEN_AGE = 99
 _HIGHEST_AGE_TO_UNGROUP = 100
@@ -67,9 +66,13 @@ def observe(
     last_year = int(nation.years[-1])
     origins = {*origins, last_year}
     if (np.diff(nation.ages) == 1).all() and nation.ages[-1] >= _LOWEST_OPEN_AGE:
-        rates, repairs = _repaired_rates(nation.between_ages(0, LAST_AGE))
-        whole = Observed.of(rates[:, : open_age + 1], nation.years, nation.sex)
-        return {origin: whole.until(origin) for origin in origins}, notes + repairs
+        try:
+            rates, repairs = _repaired_rates(nation.between_ages(0, LAST_AGE))
+        except FitError as error:
+            notes.append(f"The oldest ages were pooled and ungrouped, since {error}.")
+        else:
+            whole = Observed.of(rates[:, : open_age + 1], nation.years, nation.sex)
+            return {origin: whole.until(origin) for origin in origins}, notes + repairs
     data_open_age = int(nation.ages[nation.ages <= _HIGHEST_AGE_TO_UNGROUP][-1])
     histories = prepare_histories(nation, (0, data_open_age), origins)
     observed = {
@@ -82,7 +85,7 @@ def observe(
 def _repaired_rates(nation: Panel) -> tuple[Floats, list[str]]:
     """The paper's section 2.6: zeros are replaced below 80, and Kannisto's law mends the rest."""
     deaths, exposure, rates = nation.deaths[0], nation.exposure[0], nation.rates[0]
-    young = nation.ages < _KANNISTO_AGE
+    young = nation.ages < KANNISTO_AGE
     rates[:, young] = replace_zeros(deaths[:, young]) / exposure[:, young]
     unusable = ~young & ~((rates > 0) & (rates <= 1))
     if (years := unusable.any(axis=1)).any():
@@ -90,23 +93,20 @@ def _repaired_rates(nation: Panel) -> tuple[Floats, list[str]]:
     notes = []
     if zeros := int((deaths[:, young] == 0).sum()):
         notes.append(
-            f"{zeros:,} cells below age {_KANNISTO_AGE} had no deaths. Each got half a death, "
-            "taken in proportion from the year's other cells below that age."
+            f"Below age {KANNISTO_AGE}, {zeros:,} of {young.sum() * len(rates):,} cells had no "
+            "deaths. Each got half a death, taken in proportion from the others of its year."
         )
     if unusable.any():
         notes.append(
-            f"{unusable.sum():,} rates from age {_KANNISTO_AGE} were 0, above 1 or missing. "
-            "They were replaced by Kannisto's law, fitted to their year."
+            f"From age {KANNISTO_AGE}, {unusable.sum():,} of {(~young).sum() * len(rates):,} cells "
+            "had a rate of 0, above 1 or none. Each got that of Kannisto's law, fitted to its year."
         )
     return rates, notes
 
 
 def _kannisto_rates(nation: Panel, years: np.ndarray) -> Floats:
-    old = nation.ages >= _KANNISTO_AGE
+    old = nation.ages >= KANNISTO_AGE
     old[-1] = nation.ages[-1] == LAST_AGE  # an earlier open interval is too wide to have a mid-age
     deaths, exposure = (counts[0, years][:, old] for counts in (nation.deaths, nation.exposure))
     mid_ages = nation.ages.astype(float) + 0.5
-    try:
-        return fit_kannisto(deaths, exposure, mid_ages[old]).rates(mid_ages)
-    except FitError as error:
-        raise FitError(f"the rates from age {_KANNISTO_AGE} cannot be repaired: {error}") from error
+    return fit_kannisto(deaths, exposure, mid_ages[old]).rates(mid_ages)

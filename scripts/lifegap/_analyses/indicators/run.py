@@ -1,0 +1,118 @@
+"""All tables of the comparison of indicators, for one population and sex."""
+
+import pandas as pd
+
+from lifegap._analyses.backtest.windows import origins_of
+from lifegap._analyses.indicators.accuracy import MIN_HORIZONS, RANKING_COLUMNS, backtest, ranking
+from lifegap._analyses.indicators.changes import change_tables
+from lifegap._analyses.indicators.design import Design, Method, horizons_for
+from lifegap._analyses.indicators.observed import Observed, observe
+from lifegap._analyses.indicators.published import paper_table
+from lifegap._analyses.tables import Tables, merge, notes_table, records, tidy
+from lifegap._core.arrays import random_stream
+from lifegap._core.panel import Panel
+
+_TOPIC = "indicators"
+
+
+def indicator_tables(panel: Panel, design: Design, seed: int) -> Tables:
+    """`panel` has all the study's years but the excluded ones, and ages from 0."""
+    fitted = panel.between_years(*design.years) if design.years else panel
+    return merge(
+        [
+            _forecast(fitted, design),
+            _backtest(fitted, design, seed),
+            _long_backtest(panel.between_years(panel.years[0], fitted.years[-1]), design, seed),
+        ]
+    )
+
+
+def _forecast(panel: Panel, design: Design) -> Tables:
+    by_origin, repairs = observe(panel, design.open_age)
+    (observed,) = by_origin.values()
+    tables, notes = change_tables(observed, design)
+    return {name: _labelled(panel, table) for name, table in tables.items()} | {
+        "indicator_windows": _window(panel, "forecast", observed, design.forecast_method, None),
+        "notes": notes_table(panel, _TOPIC, repairs + notes),
+    }
+
+
+def _backtest(panel: Panel, design: Design, seed: int) -> Tables:
+    horizons = design.backtest_horizons or horizons_for(panel.years)
+    tables, errors, _ = _score(panel, "backtest", design.backtest_method, horizons)
+    rng = random_stream(seed, _TOPIC, "backtest", panel.population, panel.sex)
+    overall = ranking(errors[errors["indicator"] == "e0"], rng)
+    by_scale = [
+        (indicator, *row)
+        for indicator, rows in errors[errors["model"] != "E"].groupby("indicator", sort=False)
+        for row in ranking(rows, rng).itertuples(index=False)
+    ]
+    return tables | {
+        "indicator_rmse": _labelled(panel, overall),
+        "indicator_scale_rmse": records(panel, ["indicator", *RANKING_COLUMNS], by_scale),
+    }
+
+
+def _long_backtest(panel: Panel, design: Design, seed: int) -> Tables:
+    first_year = design.long_backtest_from
+    if first_year is None or panel.years[0] > first_year:
+        skipped = f"No long backtest: the data begin in {panel.years[0]}, after {first_year}."
+        return {
+            "indicator_long_rmse": records(panel, RANKING_COLUMNS, []),
+            "notes": notes_table(panel, _TOPIC, [skipped] if first_year else []),
+        }
+    panel = panel.between_years(first_year, panel.years[-1])
+    horizons = design.long_backtest_horizons
+    tables, errors, repairs = _score(panel, "long_backtest", design.backtest_method, horizons)
+    rng = random_stream(seed, _TOPIC, "long_backtest", panel.population, panel.sex)
+    more = {
+        "indicator_long_rmse": _labelled(panel, ranking(errors[errors["indicator"] == "e0"], rng)),
+        "notes": notes_table(panel, _TOPIC, [f"Long backtest: {note}" for note in repairs]),
+    }
+    return merge([tables, more])
+
+
+def _score(
+    panel: Panel, part: str, method: Method, horizons: tuple[int, int]
+) -> tuple[Tables, pd.DataFrame, list[str]]:
+    """The tables that both backtests have, the errors by horizon, and notes on repairs."""
+    observed, repairs = observe(panel, method.open_age, origins_of(panel.years, horizons))
+    errors = backtest(observed, method)
+    unscored = errors[(errors["indicator"] == "log_m") & (errors["undefined"] > 0)]
+    notes = [
+        f"Model {model}'s survivors rise with age in {len(rows)} of the {len(observed) - 1} "
+        f"windows of the {part.replace('_', ' ')}. Its negative rates ({rows['undefined'].sum():,}"
+        ") have no logarithm and are not scored; life expectancy uses them as they are."
+        for model, rows in unscored.groupby("model")
+    ]
+    if errors["horizon"].nunique() < MIN_HORIZONS:
+        notes.append(f"With fewer than {MIN_HORIZONS} horizons, no model can be ruled out.")
+    used = int(errors["horizon"].min()), int(errors["horizon"].max())
+    tables = {
+        "indicator_errors": _labelled(panel, errors, part=part),
+        "indicator_windows": _window(panel, part, observed[max(observed)], method, used),
+        "notes": notes_table(panel, _TOPIC, notes),
+    }
+    return tables, errors, repairs
+
+
+def _window(
+    panel: Panel, part: str, observed: Observed, method: Method, horizons: tuple[int, int] | None
+) -> pd.DataFrame:
+    shortest, longest = horizons or (pd.NA, pd.NA)
+    row = {
+        "first_year": panel.years[0],
+        "last_year": panel.years[-1],
+        "open_age": observed.ages[-1],
+        "trend": method.trend,
+        "jump_off": method.jump_off,
+        "shortest": shortest,
+        "longest": longest,
+        "paper_table": paper_table(panel, method, horizons),
+    }
+    return tidy(panel, {"part": part}, **row).astype({"shortest": "Int64", "longest": "Int64"})
+
+
+def _labelled(panel: Panel, table: pd.DataFrame, **labels: str) -> pd.DataFrame:
+    labels = {"population": panel.population, "sex": panel.sex, **labels}
+    return table.assign(**labels)[[*labels, *table.columns]]
