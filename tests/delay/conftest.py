@@ -1,10 +1,15 @@
 """A simulated surface with known parameters, and the paper's six real populations."""
 
+from functools import cache
+
 import numpy as np
+import pandas as pd
 import pytest
 
 from lifegap._core.code.curve import Curves
-from lifegap._core.panel import Panel
+from lifegap._core.panel import Panel, panels_of
+from lifegap._study.data import read_file
+from support import ROOT
 
 
 @pytest.fixture(scope="session")
@@ -29,3 +34,22 @@ def simulate(truth):
         return Panel("simulated", "female", ("all",), years, ages, deaths[None], exposure[None])
 
     return panel
+
+
+@pytest.fixture(scope="session")
+def findings():
+    return pd.read_csv(ROOT / "resources" / "published" / "delay" / "findings.csv")
+
+
+@pytest.fixture(scope="session")
+def hmd(shared):
+    """A population of the paper, 1960 to 2014."""
+
+    @cache
+    def panels(code):
+        folder = shared / "data" / "hmd" / code
+        files = {"path": folder / "Deaths_1x1.txt", "exposures": folder / "Exposures_1x1.txt"}
+        table = read_file(**files, population=code, years=(1960, 2014)).table
+        return {panel.sex: panel for panel in panels_of(table)}
+
+    return lambda code, sex: panels(code)[sex]

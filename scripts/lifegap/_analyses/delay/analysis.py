@@ -22,6 +22,8 @@ from lifegap._core.history import History, prepare_histories
 from lifegap._core.panel import Panel
 from lifegap._errors import InputError
 
+_NOTABLE_GAP = 0.25  # years of life expectancy
+
 
 @dataclass(frozen=True)
 class Options:
@@ -88,6 +90,7 @@ class _Analysis:
             projection = self._project(model, horizon)
             yield {
                 "delay_fit": results.fit_table(panel, model),
+                "notes": notes_table(panel, "delay", _level_notes(model)),
                 "delay_time_series": results.series_table(panel, model),
                 "delay_lifespan": results.lifespan_table(panel, projection),
                 "delay_schedules": results.model_schedules(panel, projection),
@@ -179,3 +182,13 @@ def _data_notes(history: History, data: Observations) -> Iterator[str]:
     yield from history.notes
     if not data.smooth_converged:
         yield "The P-spline behind the observed modal age did not converge in every year."
+
+
+def _level_notes(model: NationalModel) -> Iterator[str]:
+    gap = np.mean(model.e0(model.rates(model.states)) - model.data.e0)
+    if abs(gap) > _NOTABLE_GAP:
+        yield (
+            f"{model.label}'s fitted life expectancy is on average {abs(gap):.2f} years "
+            f"{'above' if gap > 0 else 'below'} the observed one, and its projections inherit "
+            "that. Least squares on logarithms is biased where deaths are few."
+        )

@@ -47,6 +47,7 @@ class NationalModel(ABC):
     """States lie along the last axis, and step 0 of a projection is the last fitted year."""
 
     name: ClassVar[str]
+    label: ClassVar[str]
     state_names: ClassVar[tuple[str, ...]]
     data: Observations
     states: Floats
@@ -76,6 +77,7 @@ class NationalModel(ABC):
 
 class CodeModel(NationalModel):
     name = "code"
+    label = "CoDe"
     state_names = YEARLY
 
     def __init__(self, data: Observations, bounds: Bounds, max_differences: int) -> None:
@@ -105,6 +107,7 @@ class LeeCarterModel(NationalModel):
     """log m = α + β κ by SVD, a random walk with drift for κ, and Kannisto's law above the data."""
 
     name = "lee_carter"
+    label = "Lee-Carter"
     state_names = ("kappa",)
 
     def __init__(self, data: Observations) -> None:

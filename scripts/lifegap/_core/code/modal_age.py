@@ -3,12 +3,13 @@
 import numpy as np
 
 from lifegap._core.arrays import Floats, Ints
-from lifegap._core.pclm import Pclm
+from lifegap._core.pclm import Pclm, spline_basis
 
 # Deaths in infancy and youth can have peaks of their own.
 FIRST_ADULT_AGE = 40
 _FIRST_SMOOTHED_AGE = 10
 _AGES_PER_KNOT = 5
+_POINTS_PER_AGE = 100
 _SMOOTHING_WEIGHTS = (1e-1, 1e5)
 
 
@@ -24,9 +25,12 @@ def smooth_modal_ages(rates: Floats, exposure: Floats, ages: Ints) -> tuple[Floa
         offset=exposure[:, kept],
         ages_per_knot=_AGES_PER_KNOT,
     ).fit_by_bic(_SMOOTHING_WEIGHTS)
-    force = spline.values
-    density = force * np.exp(force / 2 - force.cumsum(axis=-1))
-    return interpolated_peak(density, ages[kept]), bool(spline.converged.all())
+    grid = np.linspace(ages[kept][0], ages[-1], _POINTS_PER_AGE * (kept.sum() - 1) + 1) + 0.5
+    basis = spline_basis(len(grid), len(grid) // (kept.sum() // _AGES_PER_KNOT))
+    log_force = spline.coefficients @ basis.T
+    log_density = log_force - np.exp(log_force).cumsum(axis=-1) / _POINTS_PER_AGE
+    adult = grid >= FIRST_ADULT_AGE
+    return grid[adult][log_density[:, adult].argmax(axis=-1)], bool(spline.converged.all())
 
 
 def highest_age(deaths: Floats, ages: Ints) -> Floats:
