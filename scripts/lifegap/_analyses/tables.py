@@ -10,6 +10,7 @@ from lifegap._core.arrays import Floats
 from lifegap._core.panel import Panel
 
 Tables = dict[str, pd.DataFrame]
+MEAN = "mean"  # in a `group` column: the average over the groups
 BOUNDS = {"lower80": 0.1, "upper80": 0.9, "lower95": 0.025, "upper95": 0.975}
 
 

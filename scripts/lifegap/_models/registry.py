@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -43,3 +44,12 @@ def model_class(name: str) -> type[Model]:
     model: type[Model] = getattr(import_module(module_of(name)), MODELS[name].class_name)
     model.name = name
     return model
+
+
+def model_label(name: str) -> str:
+    return model_class(name).label
+
+
+def leading_model(names: Collection[str]) -> str:
+    """The one to show where there is room for one: the recommended model, or else the first."""
+    return RECOMMENDED if RECOMMENDED in names else next(iter(names))

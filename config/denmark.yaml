@@ -1,0 +1,15 @@
+# The default study. The Danish affluence groups of Kjærgaard et al. (2020) are confidential, so
+# five simulated groups, which add up to the real national figures, stand in for them.
+name: denmark
+title: Denmark, with simulated affluence groups
+credit: Statistics Denmark, by way of the data set M.dk in the R package Epi 2.47.
+
+data:
+  - path: ../resources/denmark_1974_2012.csv
+  - path: ../resources/denmark_1974_2012.csv
+    simulate_groups: true
+  # With HMD files, the same rule runs to 2016, as the paper's data do:
+  # - {hmd: DNK, population: Denmark, simulate_groups: true}
+
+forecast:
+  populations: [Denmark (simulated groups)]

@@ -1,0 +1,5 @@
+import sys
+
+from lifegap._cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,86 @@
+"""Snakemake's log as one line of progress, and a failure as its cause."""
+
+import re
+import sys
+import time
+from collections import deque
+from collections.abc import Iterable
+from pathlib import Path
+
+from lifegap._workflow.job import BAD_INPUT, FAILURE
+
+_STEPS_DONE = re.compile(r"^(\d+) of (\d+) steps")
+_FAILED_LOG = re.compile(r"^\s*log: (.+?\.log)(?:,| \(check log)")
+_BAR_WIDTH = 30
+_LINES_KEPT = 25
+
+
+class Progress:
+    def __init__(self, study: str, directory: Path, verbose: bool) -> None:
+        self._study, self._directory, self._verbose = study, directory, verbose
+        self._started = time.monotonic()
+        self._done = self._drawn = 0
+        self._failing = False
+        self._failed_logs: dict[Path, None] = {}
+        self._last_lines: deque[str] = deque(maxlen=_LINES_KEPT)
+
+    def follow(self, lines: Iterable[str]) -> None:
+        for line in lines:
+            self._last_lines.append(line)
+            self._failing |= line.startswith("Error in ")
+            if self._verbose:
+                print(line, end="", file=sys.stderr)
+            if self._failing and (log := _FAILED_LOG.match(line)):
+                self._failed_logs[self._directory / log[1]] = None
+            elif steps := _STEPS_DONE.match(line):
+                self._done = int(steps[1])
+                if not self._verbose:
+                    self._draw(self._done, int(steps[2]))
+        if self._drawn:
+            print(file=sys.stderr)
+
+    def _draw(self, done: int, total: int) -> None:
+        filled = max(_BAR_WIDTH * done // total, 1)
+        if sys.stderr.isatty():
+            bar = "#" * filled + "-" * (_BAR_WIDTH - filled)
+            text = f"\r{self._study} [{bar}] {done}/{total} jobs, {self._seconds()} s"
+        else:  # a file or a pipe gets one line that only grows
+            text = ("" if self._drawn else f"{self._study} ") + "#" * (filled - self._drawn)
+        print(text, end="", file=sys.stderr, flush=True)
+        self._drawn = max(filled, self._drawn)
+
+    def _seconds(self) -> int:
+        return round(time.monotonic() - self._started)
+
+    def conclude(self, succeeded: bool) -> int:
+        """Say how the run ended, and return the exit status."""
+        if not succeeded:
+            return self._explain_failure()
+        print(f"Done: {self._done} jobs in {self._seconds()} s." if self._done else "Up to date.")
+        report = self._directory / "reports" / f"{self._study}.html"
+        if report.is_file():
+            print(
+                f"Report: {report}\nTables: {self._directory / 'results' / self._study / 'tables'}"
+            )
+        return 0
+
+    def _explain_failure(self) -> int:
+        logs = {
+            path: path.read_text(errors="replace") if path.is_file() else ""
+            for path in self._failed_logs
+        }
+        faults = {
+            text.rpartition(BAD_INPUT)[2].strip() for text in logs.values() if BAD_INPUT in text
+        }
+        for fault in sorted(faults):
+            print(f"lifegap: {fault}", file=sys.stderr)
+        if faults:
+            return 2
+        for path, text in logs.items():
+            cause = text.rpartition(FAILURE)[2].strip()[-1000:]
+            cause = cause or "it left no message; it may have run out of memory, time or disk space"
+            print(f"lifegap: a job failed: {cause}\n  Its log: {path}", file=sys.stderr)
+        if not logs:
+            print("lifegap: Snakemake stopped:\n" + "".join(self._last_lines), file=sys.stderr)
+        print("Once the cause is mended, the same command finishes the run.", file=sys.stderr)
+        return 1

@@ -1,0 +1,111 @@
+"""`lifegap run`: validate a study, then let Snakemake bring its results up to date."""
+
+import fcntl
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
+from pathlib import Path
+
+from lifegap._cli.progress import Progress
+from lifegap._cli.studies import SHIPPED, find_study
+from lifegap._errors import InputError
+from lifegap._files import PACKAGE, PARTIAL, WORKFLOW_ROOT
+from lifegap._study.load import load_study
+from lifegap._workflow.contents import forget_deleted_figures
+from lifegap._workflow.preflight import preflight
+
+# With these Snakemake only reports, so its output is the result.
+_REPORTING = {
+    *["-n", "--dry-run", "--dryrun", "--dag", "--rulegraph", "--filegraph", "--summary", "-S"],
+    *["--list", "-l", "--list-rules", "--lint", "--help", "-h", "--report"],
+}
+
+
+def run(
+    study: Path | None,
+    *,
+    directory: Path,
+    cores: int | None,
+    profile: str | None,
+    verbose: bool,
+    snakemake_options: list[str],
+) -> int:
+    source = find_study(study)
+    settings = load_study(source)
+    command = _command(source, directory, cores, profile) + snakemake_options
+    with _alone_in(directory):
+        preflight(settings, source, directory)
+        if _REPORTING & set(snakemake_options):
+            return min(subprocess.run(command, env=_environment()).returncode, 1)
+        _clear_leftovers(directory, settings.name)
+        progress = Progress(settings.name, directory, verbose)
+        with subprocess.Popen(
+            command,
+            env=_environment(),
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+        ) as snakemake:
+            progress.follow(snakemake.stdout or [])
+    return progress.conclude(succeeded=snakemake.returncode == 0)
+
+
+def _command(source: Path, directory: Path, cores: int | None, profile: str | None) -> list[str]:
+    command = [sys.executable, "-m", "lifegap._workflow.engine"]
+    command += ["--config", f"study_file={source.resolve()}"]
+    command += ["--snakefile", str(WORKFLOW_ROOT / "Snakefile")]
+    command += ["--directory", str(directory.resolve())]
+    command += ["--profile", str(_profile_folder(profile or "local"))]
+    if cores or not profile:
+        command += ["--cores", str(cores or "all")]
+    # Our own lock ends with its process, whereas Snakemake's outlives a crash.
+    return [*command, "--nolock", "--rerun-incomplete"]
+
+
+def _profile_folder(profile: str) -> Path:
+    shipped = SHIPPED / "profiles" / profile
+    folder = Path(profile) if Path(profile, "config.yaml").is_file() else shipped
+    if not folder.is_dir():
+        raise InputError(f"--profile {profile}: give `slurm`, or a folder with a config.yaml.")
+    if profile == "slurm" and not find_spec("snakemake_executor_plugin_slurm"):
+        raise InputError("--profile slurm needs: pip install snakemake-executor-plugin-slurm")
+    return folder.resolve()
+
+
+def _environment() -> dict[str, str]:
+    """Snakemake changes folder, so a package that is not installed must be found by full path."""
+    paths = [*os.environ.get("PYTHONPATH", "").split(os.pathsep), str(PACKAGE.parent)]
+    places = {"PYTHONPATH": os.pathsep.join(str(Path(p).resolve()) for p in paths if p)}
+    if hmd := os.environ.get("LIFEGAP_HMD"):
+        places["LIFEGAP_HMD"] = str(Path(hmd).resolve())
+    return os.environ | places
+
+
+@contextmanager
+def _alone_in(directory: Path) -> Iterator[None]:
+    lock = directory / ".snakemake" / "lifegap" / "lock"
+    try:
+        lock.parent.mkdir(parents=True, exist_ok=True)
+    except (NotADirectoryError, FileExistsError, PermissionError) as error:
+        raise InputError(f"{directory}: {error.strerror}. Choose another --directory.") from None
+    with lock.open("w") as file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(
+                f"{directory.resolve()} is in use by another lifegap run. Wait for it to end, or "
+                "choose another --directory."
+            ) from None
+        yield
+
+
+def _clear_leftovers(directory: Path, name: str) -> None:
+    """Remove what a killed run half wrote, and have figures that were deleted drawn again."""
+    results = directory / "results" / name
+    for partial in [*results.rglob(f".*{PARTIAL}"), *directory.glob(f"reports/.*{PARTIAL}")]:
+        partial.unlink()
+    forget_deleted_figures(results)

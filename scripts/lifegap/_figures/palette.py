@@ -1,0 +1,26 @@
+"""The colours of groups and models, safe for colour-blind readers."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from lifegap._models.registry import MODELS
+
+# From Paul Tol's muted scheme and Okabe and Ito's, in the order of the registry.
+_MODEL_COLOURS = [
+    *["#332288", "#56b4e9", "#44aa99", "#117733", "#cc6677", "#999933", "#aa4499"],
+    *["#d55e00", "#888888", "#882255", "#0072b2", "#e69f00", "#661100", "#ddcc77"],
+]
+
+
+def group_colours(groups: Iterable[str]) -> dict[str, str]:
+    """Dark to light along viridis, in the order in which the groups first appear."""
+    from matplotlib import colormaps, colors
+
+    names = list(dict.fromkeys(groups))
+    shades = colormaps["viridis"](np.linspace(0, 0.9, len(names)))
+    return {name: colors.to_hex(shade) for name, shade in zip(names, shades, strict=True)}
+
+
+def model_colour(name: str) -> str:
+    return _MODEL_COLOURS[list(MODELS).index(name) % len(_MODEL_COLOURS)]

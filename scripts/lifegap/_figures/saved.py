@@ -1,0 +1,21 @@
+"""What the report needs to know of a figure."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class SavedFigure:
+    name: str
+    title: str
+    caption: str
+    population: str  # empty if the figure shows several
+    sex: str  # likewise
+    tables: tuple[str, ...]
+    files: tuple[str, ...]
+    preview: bytes  # WebP
+    size: tuple[int, int]
+
+
+def is_simulated(population: str) -> bool:
+    """Simulated data carry the word in their population's name, and so in every table."""
+    return "simulated" in population.casefold()

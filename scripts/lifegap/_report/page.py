@@ -1,0 +1,93 @@
+"""The report as one HTML file that needs no network."""
+
+import base64
+from collections.abc import Iterator, Mapping, Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import numpy as np
+import pandas as pd
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from lifegap._figures.saved import SavedFigure, is_simulated
+from lifegap._report.blocks import Alert, Block, Fold, Table
+from lifegap._report.results import Results
+
+# Each names a module of this package with a function `section`.
+SECTIONS = [
+    *["pension", "observed", "forecast", "backtest", "affluence", "gravity", "indicators"],
+    *["delay", "notes"],
+]
+_IMAGE_BUDGET = 6_000_000  # bytes; with base64 and the tables, the page stays under 10 MB
+_MOST_ROWS = 400
+_FINDINGS_IN_VIEW = 4
+
+
+def render(results: Results, stages: Sequence[str], provenance: Mapping[str, Any]) -> str:
+    sections = {
+        name: import_module(f"lifegap._report.{name}").section(results)
+        for name in SECTIONS
+        if name in (*stages, "notes")
+    }
+    templates = Environment(
+        loader=FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters.update(kind=lambda block: type(block).__name__, base64=_base64, cells=_cells)
+    blocks = [block for section in sections.values() for block in section.blocks]
+    populations = results.table("life_expectancy")["population"].unique()
+    return templates.get_template("page.html").render(
+        title=results.settings["title"] or results.settings["name"],
+        folder=f"../results/{quote(results.settings['name'])}",
+        sections=sections,
+        alerts=[block for block in blocks if isinstance(block, Alert)],
+        simulated=[population for population in populations if is_simulated(population)],
+        embedded=_within_budget(blocks),
+        findings_in_view=_FINDINGS_IN_VIEW,
+        most_rows=_MOST_ROWS,
+        provenance=provenance,
+    )
+
+
+def _within_budget(blocks: Sequence[Block]) -> set[tuple[str, ...]]:
+    """The figures to embed, those in plain view first. The page links to the others."""
+    embedded, spent = set(), 0
+    for _, figure in sorted(_figures_by_depth(blocks, 0), key=lambda found: found[0]):
+        spent += len(figure.preview)
+        if spent <= _IMAGE_BUDGET:
+            embedded.add(figure.files)
+    return embedded
+
+
+def _figures_by_depth(blocks: Sequence[Block], depth: int) -> Iterator[tuple[int, SavedFigure]]:
+    for block in blocks:
+        if isinstance(block, SavedFigure):
+            yield depth, block
+        elif isinstance(block, Fold):
+            yield from _figures_by_depth(block.blocks, depth + 1)
+
+
+def _base64(content: bytes) -> str:
+    return base64.b64encode(content).decode()
+
+
+def _cells(table: Table) -> list[list[str]]:
+    decimals = [
+        table.decimals if isinstance(table.decimals, int) else table.decimals.get(heading, 2)
+        for heading in table.frame.columns
+    ]
+    rows = table.frame.head(_MOST_ROWS).itertuples(index=False, name=None)
+    return [[_cell(*cell) for cell in zip(row, decimals, strict=True)] for row in rows]
+
+
+def _cell(value: Any, decimals: int) -> str:
+    if pd.isna(value):
+        return "–"
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    return f"{value:z,.{decimals}f}".replace("-", "−") if isinstance(value, float) else str(value)

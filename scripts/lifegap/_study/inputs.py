@@ -1,0 +1,78 @@
+"""From a study's data entries to its canonical table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from lifegap._errors import InputError
+from lifegap._files import RESOURCES
+from lifegap._readers.request import Reading
+from lifegap._study.data import TableEntry, read_tables
+from lifegap._study.section import Section
+
+if TYPE_CHECKING:
+    from lifegap._study.schema import Study
+
+PUBLISHED_TABLE = RESOURCES / "published" / "groups" / "table1.csv"
+
+
+class Inputs(Section):
+    """All that the canonical table depends on, and nothing else."""
+
+    entries: list[TableEntry]
+    sexes: list[str] | None
+    groups: list[str] | None
+    years: tuple[int, int] | None
+    seed: int | None
+
+    @classmethod
+    def of(cls, study: Study, register_tables: Iterable[str] = ()) -> Inputs:
+        from_registers = [TableEntry.model_construct(path=Path(path)) for path in register_tables]
+        entries = [*study.table_entries(), *from_registers]
+        seed = study.seed if any(entry.simulate_groups for entry in entries) else None
+        selection = study.model_dump(include={"sexes", "groups", "years"})
+        return cls(entries=entries, seed=seed, **selection)
+
+    def files(self) -> list[Path]:
+        return list(dict.fromkeys(path for entry in self.entries for path in entry.files()))
+
+    def read(self) -> Reading:
+        import pandas as pd
+
+        real = [entry for entry in self.entries if not entry.simulate_groups]
+        readings = [self._simulate(entry) for entry in self.entries if entry.simulate_groups]
+        if real:
+            selection = self.model_dump(include={"sexes", "groups", "years"})
+            readings.insert(0, read_tables(real, **selection))
+        names = [name for reading in readings for name in reading.table["population"].unique()]
+        if len(set(names)) < len(names):
+            raise InputError(
+                "Two entries of `data` give the same population. Rename or remove one."
+            )
+        table = pd.concat([reading.table for reading in readings], ignore_index=True)
+        return Reading(table, list(dict.fromkeys(n for reading in readings for n in reading.notes)))
+
+    def _simulate(self, entry: TableEntry) -> Reading:
+        import pandas as pd
+
+        from lifegap._analyses.simulated_groups import FIRST_YEAR, LAST_YEAR, simulate_groups
+        from lifegap._core.panel import panels_of
+
+        if self.groups:
+            raise InputError("`simulate_groups` makes five groups, G1 to G5. Remove `groups`.")
+        nation = read_tables([entry], sexes=self.sexes, years=self.years or (FIRST_YEAR, LAST_YEAR))
+        published = pd.read_csv(PUBLISHED_TABLE)
+        panels = [simulate_groups(p, published, self.seed or 0) for p in panels_of(nation.table)]
+        note = (
+            f"The groups of {panels[0].population} are simulated. They add up to the real national "
+            "figures, and lie as far apart as in Table 1 of Kjærgaard et al. (2020). Results for "
+            "them do not reproduce that paper, whose data are confidential."
+        )
+        return Reading(pd.concat([panel.to_frame() for panel in panels]), [*nation.notes, note])
+
+
+def read_study_data(study: Study) -> Reading:
+    """The canonical table of all entries but the registers, which only a run can read."""
+    return Inputs.of(study).read()

@@ -1,0 +1,122 @@
+"""The study file as a whole."""
+
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
+
+from pydantic import BeforeValidator, Discriminator, Field, Tag, create_model, field_validator
+
+from lifegap._study.affluence import AffluenceSettings, RegisterEntry
+from lifegap._study.data import TableEntry
+from lifegap._study.forecast import ForecastSettings
+from lifegap._study.hmd import HmdEntry
+from lifegap._study.section import AnalysisSection, Label, Section, Span, StudyPath
+
+Analysis = Literal["forecast", "pension", "affluence", "gravity", "indicators", "delay"]
+ANALYSES: tuple[Analysis, ...] = get_args(Analysis)
+
+
+def _kind_of_entry(entry: Any) -> str:
+    keys = entry if isinstance(entry, dict) else {}
+    return next((f"({kind})" for kind in ("register", "hmd") if kind in keys), "(table)")
+
+
+def _as_entries(data: Any) -> Any:
+    entries = data if isinstance(data, list) else [data]
+    return [{"path": entry} if isinstance(entry, str) else entry for entry in entries]
+
+
+Entry = Annotated[
+    Annotated[TableEntry, Tag("(table)")]
+    | Annotated[HmdEntry, Tag("(hmd)")]
+    | Annotated[RegisterEntry, Tag("(register)")],
+    Discriminator(_kind_of_entry),
+]
+
+
+class _Study(Section):
+    """Only `name` and `data` are required. Paths are relative to the study file."""
+
+    name: Label = Field(description="Names the results folder and the report.")
+    title: Label | None = Field(None, description="The report's heading. Default: the name.")
+    credit: Label | None = Field(None, description="The data's source, shown in the report.")
+    data: Annotated[list[Entry], BeforeValidator(_as_entries)] = Field(
+        min_length=1, description="Tables, HMD countries and registers: see below."
+    )
+    hmd_folder: StudyPath | None = Field(
+        None, description="The folder of HMD files. Default: the variable `LIFEGAP_HMD`."
+    )
+    analyses: list[Analysis] | None = Field(
+        None,
+        description=f"Any of `{'`, `'.join(ANALYSES)}`. Default: `forecast`, `pension` where the "
+        "data allow it, `affluence` with a register, and any whose section is in the file.",
+    )
+    sexes: list[Literal["female", "male", "total"]] | None = Field(
+        None, min_length=1, description="The sexes to study. Default: those in the data."
+    )
+    groups: list[Label] | None = Field(
+        None, min_length=1, description="The groups to study, in order. Default: all."
+    )
+    years: Span | None = Field(None, description="The first and the last year. Default: all.")
+    exclude_years: list[int] = Field(
+        [], description="Shock years. They show as observed, but are neither fitted nor scored."
+    )
+    seed: int = Field(1, ge=0, description="All random numbers derive from it.")
+    figure_formats: list[Literal["svg", "png", "pdf"]] = Field(
+        ["svg", "png"], min_length=1, description="The formats in which figures are saved."
+    )
+    forecast: ForecastSettings = Field(default_factory=ForecastSettings.model_construct)
+    affluence: AffluenceSettings = Field(default_factory=AffluenceSettings.model_construct)
+
+    @field_validator("name")
+    @classmethod
+    def _names_a_folder(cls, name: str) -> str:
+        plain = name[:1].isalnum() and all(c.isalnum() or c in "_-. " for c in name)
+        if not plain or len(name) > 80 or name != name.strip() or name.lower() == "expected":
+            raise ValueError(
+                "the name becomes a folder: use up to 80 letters, digits, spaces and `_-.`, "
+                "beginning with a letter or digit, and not `expected`"
+            )
+        return name
+
+    def section(self, analysis: str) -> AnalysisSection:
+        section: AnalysisSection = getattr(self, analysis)
+        return section
+
+    def registers(self) -> dict[int, RegisterEntry]:
+        """The register entries, by their position in `data`."""
+        return {i: entry for i, entry in enumerate(self.data) if isinstance(entry, RegisterEntry)}
+
+    def table_entries(self) -> list[TableEntry]:
+        """All other entries, with HMD codes turned into files."""
+        tables = []
+        for entry in self.data:
+            if isinstance(entry, HmdEntry):
+                tables += entry.tables(self.hmd_folder)
+            elif isinstance(entry, TableEntry):
+                tables.append(entry)
+        return tables
+
+    def chosen_analyses(self) -> list[Analysis]:
+        usual = {"forecast", "pension"} | ({"affluence"} if self.registers() else set())
+        chosen = usual | self.model_fields_set if self.analyses is None else set(self.analyses)
+        return [analysis for analysis in ANALYSES if analysis in chosen and hasattr(self, analysis)]
+
+    def insists_on(self, analysis: str) -> bool:
+        """Whether data that do not suit an analysis are an error, or only worth a note."""
+        return analysis != "pension" or bool({"analyses", "pension"} & self.model_fields_set)
+
+
+def _section(analysis: str) -> Any:
+    settings = getattr(import_module(f"lifegap._study.{analysis}"), f"{analysis.title()}Settings")
+    return settings, Field(default_factory=settings)
+
+
+if TYPE_CHECKING:
+
+    class Study(_Study):
+        def __getattr__(self, name: str) -> Any: ...
+
+else:
+    _PRESENT = [analysis for analysis in ANALYSES if find_spec(f"lifegap._study.{analysis}")]
+    Study = create_model("Study", __base__=_Study, **{name: _section(name) for name in _PRESENT})
