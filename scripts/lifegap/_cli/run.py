@@ -35,7 +35,7 @@ def run(
 ) -> int:
     source = find_study(study)
     settings = load_study(source)
-    command = _command(source, directory, cores, profile) + snakemake_options
+    command = _command(directory, cores, profile) + _with_study(snakemake_options, source)
     with _alone_in(directory):
         preflight(settings, source, directory)
         if _REPORTING & set(snakemake_options):
@@ -54,9 +54,8 @@ def run(
     return progress.conclude(succeeded=snakemake.returncode == 0)
 
 
-def _command(source: Path, directory: Path, cores: int | None, profile: str | None) -> list[str]:
+def _command(directory: Path, cores: int | None, profile: str | None) -> list[str]:
     command = [sys.executable, "-m", "lifegap._workflow.engine"]
-    command += ["--config", f"study_file={source.resolve()}"]
     command += ["--snakefile", str(WORKFLOW_ROOT / "Snakefile")]
     command += ["--directory", str(directory.resolve())]
     command += ["--profile", str(_profile_folder(profile or "local"))]
@@ -64,6 +63,15 @@ def _command(source: Path, directory: Path, cores: int | None, profile: str | No
         command += ["--cores", str(cores or "all")]
     # Our own lock ends with its process, whereas Snakemake's outlives a crash.
     return [*command, "--nolock", "--rerun-incomplete"]
+
+
+def _with_study(options: list[str], source: Path) -> list[str]:
+    """Snakemake keeps only its last `--config`, so the study joins the user's if there is one."""
+    options = ["--config" if option == "-C" else option for option in options]
+    if "--config" not in options:
+        options.append("--config")
+    after = len(options) - options[::-1].index("--config")
+    return [*options[:after], f"study_file={source.resolve()}", *options[after:]]
 
 
 def _profile_folder(profile: str) -> Path:
