@@ -74,6 +74,9 @@ class RegisterEntry(Section):
     decimal: Literal[".", ","] | None = Field(
         None, description="The decimal mark of amounts that are text. Default: detected."
     )
+    encoding: str | None = Field(
+        None, description="The encoding of CSV files, such as `cp1250`. Default: detected."
+    )
     price_index: (
         Annotated[
             Annotated[StudyPath, Tag("path")] | Annotated[dict[int, PositiveFloat], Tag("mapping")],

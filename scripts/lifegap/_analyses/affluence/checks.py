@@ -1,0 +1,69 @@
+"""The faults that make a register unusable, reported by count and row number, never by content."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from lifegap._analyses.affluence.fields import FAULTS
+from lifegap._analyses.affluence.workspace import Workspace
+from lifegap._errors import InputError
+
+_ROWS_SHOWN = 10
+
+# A summary of each person's rows, from which one pass tells whether any of them may be at fault.
+# Two years share a bit only if they are equal or 64 apart.
+SUMMARY = """
+    count(*) > bit_count(bit_or(1::UBIGINT << (year % 64)::UBIGINT))
+    OR min(birth_year * 2 + male::SMALLINT) < max(birth_year * 2 + male::SMALLINT)
+    OR min(CASE WHEN died THEN year END) < max(year)
+    OR bool_or(faulty)"""
+
+_IN_TIME = "OVER (PARTITION BY person ORDER BY year, file, row)"
+_HISTORY_FAULTS = {
+    "row_number() OVER (PARTITION BY person, year ORDER BY file, row) > 1": (
+        "a duplicate of an earlier row's person and year. Keep one row for each"
+    ),
+    "year > min(CASE WHEN died THEN year END) OVER (PARTITION BY person)": (
+        "a year after the person's death. Remove the row, or correct died"
+    ),
+    f"birth_year <> first(birth_year) {_IN_TIME}": (
+        "a birth_year that differs from the person's first row. Give each person one"
+    ),
+    f"male <> first(male) {_IN_TIME}": (
+        "a sex that differs from the person's first row. Give each person one"
+    ),
+}
+
+
+def refuse_faults(space: Workspace, rows: str, register: Path, files: Sequence[Path]) -> None:
+    """Raise InputError if the suspects among the persons have faults.
+
+    `rows` is a query of the typed rows with their `file` and `row` numbers.
+    """
+    space.db.execute(
+        f"""CREATE TABLE suspects AS FROM ({rows})
+            WHERE person IS NULL OR person IN (SELECT person FROM persons WHERE suspect)"""
+    )
+    identified = "(FROM suspects WHERE person IS NOT NULL AND year IS NOT NULL)"
+    names = [f"{file.relative_to(register)} " if file != register else "" for file in files]
+    lines = [
+        f"  {found[0]} with {fault} ({found[1]})."
+        for table, faults in (("suspects", FAULTS), (identified, _HISTORY_FAULTS))
+        for condition, fault in faults.items()
+        if (found := _find(space, table, condition, names))
+    ]
+    space.db.execute("DROP TABLE suspects")
+    if lines:
+        raise InputError("\n".join([f"{register}: correct these rows of the register.", *lines]))
+
+
+def _find(space: Workspace, table: str, condition: str, names: list[str]) -> tuple[str, str] | None:
+    """How many rows meet the condition, and where the first of them are."""
+    [(count, first)] = space.db.execute(
+        f"""SELECT count(*), min([file, row], {_ROWS_SHOWN})
+            FROM (SELECT file, row, {condition} AS met FROM {table}) WHERE met"""
+    ).fetchall()
+    if not count:
+        return None
+    places = [f"{names[file]}row {row}" for file, row in first]
+    more = ", ..." if count > len(places) else ""
+    return f"{count:,} row{'s' * (count > 1)}", ", ".join(places) + more

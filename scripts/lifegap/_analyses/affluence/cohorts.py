@@ -1,0 +1,72 @@
+"""Hand out a register's birth cohorts a year at a time, with household wealth shared.
+
+People are ranked and locked within their cohort, so cohorts can be taken in batches that fit the
+memory, however large the register is.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lifegap._analyses.affluence.allocation import People
+from lifegap._analyses.affluence.records import Register
+
+_BYTES_PER_ROW = 200  # two years of arrays, a query's result, and the locked groups
+_SEXES = ("female", "male")
+
+
+class Batch(NamedTuple):
+    """The birth years that leave this remainder."""
+
+    remainder: int
+    divisor: int
+
+
+def batches(register: Register) -> list[Batch]:
+    """As few batches as the memory allows."""
+    divisor = math.ceil(register.largest_year * _BYTES_PER_ROW / (register.space.array_mb * 1e6))
+    return [Batch(remainder, divisor) for remainder in range(divisor)]
+
+
+def read_cohorts(
+    register: Register, year: int, youngest: int, batch: Batch
+) -> dict[tuple[str, int], People]:
+    """The people of this age and older, by sex and birth year."""
+    wanted = f"birth_year < {year - youngest} AND birth_year % {batch.divisor} = {batch.remainder}"
+    columns = register.space.db.sql(
+        f"""WITH complete AS NOT MATERIALIZED (
+                FROM {register.year(year)} WHERE income IS NOT NULL AND wealth IS NOT NULL
+                UNION ALL BY NAME FROM imputed WHERE year = {year}
+            ), households AS (
+                SELECT household, sum(wealth)::DOUBLE / count(wealth) AS share
+                FROM complete WHERE household IS NOT NULL GROUP BY household HAVING count(*) > 1
+            )
+            SELECT birth_year * 2 + male::SMALLINT AS cohort,
+                   {"number" if register.has_text_ids else "person"} AS person,
+                   coalesce(income, 'nan'::DOUBLE) AS income,
+                   coalesce(share, wealth, 'nan'::DOUBLE) AS wealth,
+                   coalesce(resident_all_year, false) AS resident_all_year, died,
+                   {register.education_code} AS education
+            FROM complete LEFT JOIN households USING (household)
+            {"JOIN numbers USING (person)" if register.has_text_ids else ""}
+            WHERE {wanted}"""
+    ).fetchnumpy()
+    cohort = np.asarray(columns.pop("cohort"))
+    keys, sizes = np.unique(cohort, return_counts=True)
+    members = np.split(np.argsort(cohort, kind="stable"), np.cumsum(sizes))
+    cohorts = {}
+    for key, rows in zip(keys.tolist(), members, strict=False):
+        rows = rows[np.argsort(columns["person"][rows])]
+        people = People(*(np.asarray(columns[name])[rows] for name in People._fields))
+        cohorts[_SEXES[key % 2], key // 2] = people
+    return cohorts
+
+
+def count_younger(register: Register, age: int) -> list[tuple[str, int, int, int]]:
+    """The sex, year, persons and deaths of those below an age."""
+    rows = register.space.db.execute(
+        f"""SELECT male, year, count(*), count_if(died) FROM records
+            WHERE year - 1 - birth_year < {age} GROUP BY ALL"""
+    ).fetchall()
+    return [(_SEXES[male], year, persons, deaths) for male, year, persons, deaths in rows]

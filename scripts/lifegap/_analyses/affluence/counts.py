@@ -1,0 +1,134 @@
+"""From checked records to counts. No record goes further than this module."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from lifegap._analyses.affluence.allocation import (
+    Allocation,
+    Cohort,
+    Grouping,
+    Index,
+    Outcome,
+    People,
+    boundaries,
+)
+from lifegap._analyses.affluence.cohorts import batches, count_younger, read_cohorts
+from lifegap._analyses.affluence.fields import OLDEST_AGE, UNITS
+from lifegap._analyses.affluence.records import Register
+from lifegap._core.arrays import Floats, Ints
+
+
+class Scheme(NamedTuple):
+    """One way of forming groups."""
+
+    ranked_on: Index
+    lockdown: bool
+
+
+class Tally(NamedTuple):
+    """Persons on 1 January and their deaths in the year, over (class, year, age from 0)."""
+
+    persons: Ints
+    deaths: Ints
+
+
+@dataclass(frozen=True)
+class Counts:
+    """The counts of one sex. The first scheme is the study's own."""
+
+    sex: str
+    years: list[int]
+    schemes: dict[Scheme, Tally]  # by group
+    agreement: dict[Scheme, Ints]  # persons in the same group as in the study, over (year, age)
+    education: Tally  # of those counted, by level; the last is unknown
+    outcomes: Tally  # of every row, by Outcome
+    boundaries: Floats  # over (boundary, year, age), at fixed prices
+
+    @property
+    def study(self) -> Tally:
+        return next(iter(self.schemes.values()))
+
+
+def count_groups(
+    register: Register,
+    grouping: Grouping,
+    *,
+    compared: Sequence[Index] = (),
+    youngest: int | None = None,
+) -> list[Counts]:
+    """Count by the study's rules, and by each compared index with and without lockdown.
+
+    Ranking starts at the first age, or earlier if lockdown or `youngest` needs it.
+    """
+    first_age, lockdown_age = grouping.ages[0], grouping.lockdown_age
+    youngest = min(
+        first_age, youngest or first_age, lockdown_age - 1 if lockdown_age else first_age
+    )
+    indices = list(dict.fromkeys([grouping.index, *compared]))
+    lockdowns = [False] if lockdown_age is None else [True, False] if compared else [True]
+    schemes = [Scheme(index, lockdown) for index in indices for lockdown in lockdowns]
+    counts = {sex: _no_counts(sex, register, grouping, schemes) for sex in ("female", "male")}
+    for batch in batches(register):
+        cohorts: dict[tuple[str, int], Cohort] = defaultdict(lambda: Cohort(grouping, indices))
+        before: dict[tuple[str, int], People] = {}
+        for position, year in enumerate(register.years):
+            before = before if year - 1 in register.years else {}
+            present = read_cohorts(register, year, youngest - 1, batch)
+            scale = register.deflators.get(year - 1, 1) / UNITS
+            for (sex, born), people in present.items():
+                if (age := year - 1 - born) >= youngest:
+                    allocation = cohorts[sex, born].allocate(age, people, before.get((sex, born)))
+                    _add(counts[sex], (position, age), people, allocation, indices, first_age)
+                    limits = boundaries(allocation.values, grouping.groups)
+                    counts[sex].boundaries[:, position, age] = limits * scale
+            before = present
+    for sex, year, persons, deaths in count_younger(register, first_age):
+        cell = Outcome.BELOW_FIRST_AGE, register.years.index(year), first_age - 1
+        counts[sex].outcomes.persons[cell], counts[sex].outcomes.deaths[cell] = persons, deaths
+    return [found for found in counts.values() if found.outcomes.persons.any()]
+
+
+def _no_counts(sex: str, register: Register, grouping: Grouping, schemes: list[Scheme]) -> Counts:
+    shape = len(register.years), OLDEST_AGE + 1
+
+    def zeros(classes: int) -> Tally:
+        return Tally(*np.zeros((2, classes, *shape), np.int64))
+
+    return Counts(
+        sex,
+        register.years,
+        {scheme: zeros(grouping.groups) for scheme in schemes},
+        {scheme: np.zeros(shape, np.int64) for scheme in schemes},
+        zeros(len(register.education_levels) + 1),
+        zeros(len(Outcome)),
+        np.full((grouping.groups - 1, *shape), np.nan),
+    )
+
+
+def _add(
+    counts: Counts,
+    cell: tuple[int, int],
+    people: People,
+    allocation: Allocation,
+    indices: list[Index],
+    first_age: int,
+) -> None:
+    def fill(tally: Tally, classes: Ints) -> None:
+        """Classes count from 1, and 0 is left out."""
+        size = len(tally.persons) + 1
+        tally.persons[:, *cell] = np.bincount(classes, minlength=size)[1:]
+        tally.deaths[:, *cell] = np.bincount(classes[people.died], minlength=size)[1:]
+
+    studied = allocation.after_lockdown[0]
+    for scheme, tally in counts.schemes.items():
+        by_index = allocation.after_lockdown if scheme.lockdown else allocation.ranked
+        groups = by_index[indices.index(scheme.ranked_on)]
+        fill(tally, groups)
+        counts.agreement[scheme][cell] = np.count_nonzero((groups == studied) & (groups > 0))
+    fill(counts.education, people.education * (studied > 0))
+    if cell[1] >= first_age:
+        fill(counts.outcomes, allocation.outcome + 1)

@@ -1,0 +1,93 @@
+"""Summaries of the groups' mortality: partial life expectancy, standardised rates, and order."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lifegap._analyses.affluence.counts import Tally
+from lifegap._analyses.gravity.paths import partial_expectancy
+from lifegap._core.arrays import Floats, Ints
+from lifegap._core.panel import Panel
+
+Z90 = 1.6448536269514722
+BLOCK = 5
+# The European Standard Population of 1976, per 100,000, by the first age of each band.
+EUROPEAN_STANDARD = {
+    0: 1600,
+    1: 6400,
+    **dict.fromkeys(range(5, 55, 5), 7000),
+    **{55: 6000, 60: 5000, 65: 4000, 70: 3000, 75: 2000, 80: 1000, 85: 1000},
+}
+_LAST_BAND_WIDTH = 10  # a range that takes only a part of 85+ gets a tenth of its weight an age
+
+
+class Order(NamedTuple):
+    """Of `pairs` of neighbouring groups, the shares in the right order, and clearly so."""
+
+    pairs: int
+    ordered: float
+    separated: float
+
+
+def expectancy_with_error(panel: Panel, age: int) -> tuple[Floats, Floats]:
+    """Years lived from `age` to the panel's end, and their standard error, over (group, year).
+
+    Deaths are Poisson, so m has variance m/E; the delta method carries that to the sum.
+    """
+    assert panel.end_age is not None
+    ages = range(age, panel.end_age)
+    rates, exposure = panel.rates[..., panel.ages >= age], panel.exposure[..., panel.ages >= age]
+    by_age = partial_expectancy(lambda x: rates[..., x - age], ages, panel.end_age)
+    after = np.stack([*(by_age[x] for x in ages[1:]), np.zeros(rates.shape[:-1])], axis=-1)
+    slope = np.exp(-rates.cumsum(axis=-1)) * (0.5 + after)
+    return by_age[age], np.sqrt((slope**2 * ratio(rates, exposure)).sum(axis=-1))
+
+
+def standardised_rates(tally: Tally, first: int, last: int) -> Floats:
+    """Deaths per 1,000 over (class, year), standardised by five-year bands of these ages."""
+    limits = np.array([*EUROPEAN_STANDARD, max(EUROPEAN_STANDARD) + _LAST_BAND_WIDTH])
+    covered = np.diff(limits.clip(min(first, limits[-1] - 1), last + 1))
+    weights = (np.array(list(EUROPEAN_STANDARD.values())) * covered / np.diff(limits))[covered > 0]
+    starts = np.maximum(limits[:-1][covered > 0], first)
+    persons, deaths = (np.add.reduceat(x[..., : last + 1], starts, axis=-1) for x in tally)
+    return 1000 * (ratio(deaths, persons - deaths / 2) * weights).sum(axis=-1) / weights.sum()
+
+
+def order_of(deaths: Floats, exposure: Floats) -> Order:
+    """Compare each group with the next, in blocks of five years and five ages.
+
+    A pair is ordered if the less affluent has the higher ratio of deaths to expected deaths, and
+    separated if the difference also passes a one-sided test at 5%.
+    """
+    observed, expected = _blocks(deaths), _blocks(expected_deaths(deaths, exposure))
+    total = observed[:-1] + observed[1:]
+    usable = (total > 0) & (expected[:-1] > 0) & (expected[1:] > 0)
+    if not usable.any():
+        return Order(0, np.nan, np.nan)
+    # With equal mortality, the poorer group's part of a pair's deaths is binomial.
+    share = ratio(expected[:-1], expected[:-1] + expected[1:])[usable]
+    excess = observed[:-1][usable] - total[usable] * share
+    score = excess / np.sqrt(total[usable] * share * (1 - share))
+    return Order(int(usable.sum()), float(np.mean(score > 1e-9)), float(np.mean(score > Z90)))
+
+
+def extreme_ratio(deaths: Floats, exposure: Floats) -> float:
+    """The first group's mortality over the last's, each against its expected deaths."""
+    relative = ratio(deaths.sum(axis=(1, 2)), expected_deaths(deaths, exposure).sum(axis=(1, 2)))
+    return float(ratio(relative[:1], relative[-1:])[0])
+
+
+def expected_deaths(deaths: Floats, exposure: Floats) -> Floats:
+    """At the rates of all groups together, over (group, year, age)."""
+    return exposure * np.nan_to_num(ratio(deaths.sum(axis=0), exposure.sum(axis=0)))
+
+
+def ratio(above: Floats | Ints, below: Floats | Ints) -> Floats:
+    """NaN where there is nothing to divide by."""
+    return np.divide(above, below, out=np.full(above.shape, np.nan), where=below > 0)
+
+
+def _blocks(values: Floats) -> Floats:
+    for axis in (1, 2):
+        values = np.add.reduceat(values, np.arange(0, values.shape[axis], BLOCK), axis=axis)
+    return values

@@ -1,0 +1,195 @@
+"""The tables meant for publication, in which whatever rests on a small count is withheld."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from lifegap._analyses.affluence import measures
+from lifegap._analyses.affluence.allocation import Grouping, Index, Outcome
+from lifegap._analyses.affluence.counts import Counts, Scheme, Tally
+from lifegap._analyses.affluence.mortality import Window
+from lifegap._analyses.gravity.tidy import grid, stack
+from lifegap._core.gravity.fit import smooth_rates
+from lifegap._core.gravity.likelihood import closed_ages
+from lifegap._core.panel import Panel, age_label
+from lifegap._errors import FitError
+
+INCOME_ALONE = Scheme(Index("income"), lockdown=False)
+_EXPECTANCY_AGE = 67
+_BAND = 10
+_STANDARDISED_COLUMNS = ["ages", "grouping", "group", "year", "deaths", "rate", "withheld"]
+
+
+@dataclass
+class Publication:
+    """Makes the tables of one sex, and keeps notes of what it had to leave out."""
+
+    counts: Counts
+    window: Window
+    grouping: Grouping
+    education_levels: Sequence[str]
+    standardised_ages: Sequence[tuple[int, int]]
+    min_cell: int
+    notes: list[str] = field(default_factory=list)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """By name, without the columns `population` and `sex`."""
+        standardised = list(self._standardised()) or [pd.DataFrame(columns=_STANDARDISED_COLUMNS)]
+        tables = {
+            "boundaries": self._boundaries(),
+            "rates": self._rates(),
+            "life_expectancy": self._life_expectancy(),
+            "comparison": pd.DataFrame(self._comparison()),
+            "income_rates": self._income_rates(),
+            "standardised_rates": stack(standardised),
+            "exclusions": self._exclusions(),
+        }
+        return {f"affluence_{name}": table for name, table in tables.items()}
+
+    def _panel(self, tally: Tally) -> Panel:
+        return self.window.panel(self.counts.sex, tally)
+
+    def _closed(self, tally: Tally) -> Panel:
+        """Single ages, up to the open one or to the oldest that anybody has."""
+        panel = self._panel(tally)
+        oldest = panel.ages[panel.exposure.any(axis=(0, 1))].max()
+        return closed_ages(panel, panel.ages[0], oldest)
+
+    def _withhold(self, table: pd.DataFrame, counts: np.ndarray, *columns: str) -> pd.DataFrame:
+        """Empty these columns in the rows that rest on a small count, and mark those rows."""
+        small = np.ravel(counts) < self.min_cell
+        table = table.astype({name: "Int64" for name in columns if table[name].dtype.kind == "i"})
+        emptied = {name: table[name].mask(small) for name in columns}
+        return table.assign(**emptied, withheld=small)
+
+    def _boundaries(self) -> pd.DataFrame:
+        """At the ages at which ranks decide the group."""
+        first, end = self.window.ages[0], self.grouping.ages[1]
+        if lockdown := self.grouping.lockdown_age:
+            first, end = min(first, lockdown - 1), min(end, lockdown)
+        cells = self.window.positions, slice(first, end)
+        values = np.moveaxis(self.counts.boundaries[:, *cells], 0, -1)
+        smallest_group = self.counts.study.persons.min(axis=0)[cells]
+        axes = {
+            "year": self.window.years,
+            "age": np.arange(first, end),
+            "boundary": np.arange(1, self.grouping.groups),
+        }
+        sizes = np.broadcast_to(smallest_group[..., np.newaxis], values.shape)
+        return self._withhold(grid(axes, value=values), sizes, "value")
+
+    def _rates(self) -> pd.DataFrame:
+        panel = self._closed(self.counts.study)
+        persons = (panel.exposure + panel.deaths / 2).astype(int)
+        table = grid(
+            {"group": panel.groups, "year": panel.years, "age": panel.ages},
+            initial_exposure=persons,
+            deaths=panel.deaths.astype(int),
+            exposure=panel.exposure,
+            m=panel.rates,
+        )
+        # The two exposures together would give the deaths away.
+        table = self._withhold(table, persons, "initial_exposure")
+        return self._withhold(table, panel.deaths, "deaths", "exposure", "m")
+
+    def _life_expectancy(self) -> pd.DataFrame:
+        panel = self._closed(self.counts.study)
+        wanted = {self.window.ages[0], self.grouping.lockdown_age or _EXPECTANCY_AGE}
+        ages = sorted(wanted.intersection(panel.ages))
+        shape = len(ages), *panel.deaths.shape[:2]
+        e, error, deaths = np.empty((3, *shape))
+        for row, age in enumerate(ages):
+            e[row], error[row] = measures.expectancy_with_error(panel, age)
+            deaths[row] = panel.deaths[..., panel.ages >= age].sum(axis=-1)
+        if empty := np.isnan(e).sum():
+            self.notes.append(
+                f"{empty:,} partial life expectancies are empty, as a group has nobody at some "
+                "age. Fewer `affluence.groups`, or a lower open age, would fill them."
+            )
+        margin = measures.Z90 * error
+        axes = {"age": ages, "end_age": panel.end_age, "group": panel.groups, "year": panel.years}
+        table = grid(axes, e=e, lower90=e - margin, upper90=e + margin)
+        return self._withhold(table, deaths, "e", "lower90", "upper90")
+
+    def _comparison(self) -> Iterator[dict[str, object]]:
+        """Each scheme over all single ages, and then by ten of them."""
+        ages = self.window.ages[:-1] if len(self.window.ages) > 1 else self.window.ages
+        bands = [ages, *(ages[start : start + _BAND] for start in range(0, len(ages), _BAND))]
+        for scheme, tally in self.counts.schemes.items():
+            for band in bands[: 1 if len(bands) == 2 else None]:
+                cells = self.window.positions, slice(band[0], band[-1] + 1)
+                persons, deaths = (counts[:, *cells].astype(float) for counts in tally)
+                exposure, same = persons - deaths / 2, self.counts.agreement[scheme][cells].sum()
+                order = measures.order_of(deaths, exposure)
+                found = {
+                    "ordered": order.ordered,
+                    "separated": order.separated,
+                    "rate_ratio": measures.extreme_ratio(deaths, exposure),
+                    "same_group": same / persons.sum() if persons.any() else np.nan,
+                }
+                withheld = deaths.sum(axis=(1, 2)).min() < self.min_cell
+                yield {
+                    "index": scheme.ranked_on.name,
+                    "k": np.nan if scheme.ranked_on.k is None else float(scheme.ranked_on.k),
+                    "lockdown": scheme.lockdown,
+                    "ages": age_label(band[0], band[-1] + 1),
+                    "pairs": order.pairs,
+                    **(dict.fromkeys(found, np.nan) if withheld else found),
+                    "withheld": withheld,
+                }
+
+    def _income_rates(self) -> pd.DataFrame:
+        """CBD-X rates for groups by income alone without lockdown (the paper's Figure 5)."""
+        panel = self._closed(self.counts.schemes[INCOME_ALONE])
+        # An age's own parameter must not rest on a count that is withheld.
+        enough = (panel.deaths.sum(axis=1) >= max(self.min_cell, 1)).all(axis=0)
+        try:
+            if not enough.any():
+                raise FitError("no age has enough deaths in every group")
+            fitted = replace(
+                panel,
+                ages=panel.ages[enough],
+                deaths=panel.deaths[..., enough],
+                exposure=panel.exposure[..., enough],
+            )
+            axes = {"group": panel.groups, "year": panel.years, "age": fitted.ages}
+            return grid(axes, m=smooth_rates(fitted))
+        except FitError as error:
+            self.notes.append(f"The groups by income alone have no fitted rates: {error}.")
+            return pd.DataFrame(columns=["group", "year", "age", "m"])
+
+    def _standardised(self) -> Iterator[pd.DataFrame]:
+        """By affluence group, by the halves that are fairer to education, and by education."""
+        study, half = self.counts.study, self.grouping.groups // 2
+        halves = Tally(*(np.add.reduceat(counts, [0, half]) for counts in study))
+        classes = {
+            "affluence": (self._panel(study).groups, study),
+            "affluence_halves": (("lower", "upper"), halves),
+        }
+        if self.education_levels:
+            classes["education"] = ((*self.education_levels, "(unknown)"), self.counts.education)
+        for first, last in self.standardised_ages:
+            if not study.persons[..., [first, last]].any(axis=(0, 1)).all():
+                self.notes.append(
+                    f"There are no standardised rates for ages {first} to {last}, which the "
+                    "register does not cover. It needs rows from one year younger."
+                )
+                continue
+            for name, (labels, tally) in classes.items():
+                rates = measures.standardised_rates(tally, first, last)[:, self.window.positions]
+                deaths = tally.deaths[:, self.window.positions, first : last + 1].sum(axis=-1)
+                axes = {"ages": age_label(first, last + 1), "grouping": name, "group": labels}
+                table = grid(axes | {"year": self.window.years}, deaths=deaths, rate=rates)
+                yield self._withhold(table, deaths, "deaths", "rate")
+
+    def _exclusions(self) -> pd.DataFrame:
+        """Every row of the register, by what became of it."""
+        persons, deaths = (counts.sum(axis=-1).T for counts in self.counts.outcomes)
+        axes = {"year": self.counts.years, "outcome": [outcome.name.lower() for outcome in Outcome]}
+        table = grid(axes, persons=persons, deaths=deaths)
+        # That nobody was left out for some reason tells nothing of anybody.
+        for column, counts in (("persons", persons), ("deaths", deaths)):
+            table = self._withhold(table, np.where(persons > 0, counts, self.min_cell), column)
+        return table
