@@ -12,9 +12,10 @@ from numpy.testing import assert_allclose
 
 from lifegap._analyses.indicators.accuracy import backtest, ranking
 from lifegap._analyses.indicators.changes import change_tables
-from lifegap._analyses.indicators.design import MODELS, Design, Method, horizons_for
+from lifegap._analyses.indicators.design import MODELS, Design, Method
 from lifegap._analyses.indicators.observed import Observed, observe
 from lifegap._analyses.indicators.projection import extrapolate, project
+from lifegap._analyses.indicators.windows import horizons_for
 from lifegap._core.indicators import logit_l, logit_q, rates_from_logit_l, rates_from_logit_q
 from lifegap._core.lifetable import life_expectancy, life_table, rates_from_deaths
 from support import DENMARK, panel_of, read_panels

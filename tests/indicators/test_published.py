@@ -7,7 +7,6 @@ import pytest
 
 from lifegap._analyses.indicators.design import Design, Method
 from lifegap._analyses.indicators.published import (
-    MEAN,
     agreement,
     comparison,
     differences,
@@ -15,7 +14,7 @@ from lifegap._analyses.indicators.published import (
     printed,
 )
 from lifegap._analyses.indicators.run import indicator_tables
-from lifegap._analyses.tables import merge
+from lifegap._analyses.tables import MEAN, merge
 
 PAPER = Design(years=(1960, 2014), long_backtest_from=1900)
 

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from lifegap._core.arrays import Ints
-
 Trend = Literal["linear", "random_walk"]
 JumpOff = Literal["fitted", "observed"]
 
@@ -48,11 +46,3 @@ class Design:
     @property
     def backtest_method(self) -> Method:
         return Method(self.trend, self.backtest_jump_off, self.backtest_open_age)
-
-
-def horizons_for(years: Ints) -> tuple[int, int]:
-    """The paper's horizons, shortened so that no larger share of the years is held back."""
-    shortest, longest = PAPER_HORIZONS
-    span, paper_span = int(years[-1] - years[0]) + 1, PAPER_YEARS[1] - PAPER_YEARS[0] + 1
-    longest = min(longest, max(span * longest // paper_span, 1))
-    return min(shortest, max(longest // 2, 1)), longest

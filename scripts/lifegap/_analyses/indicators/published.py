@@ -12,11 +12,10 @@ from lifegap._analyses.indicators.design import (
     Design,
     Method,
 )
-from lifegap._analyses.tables import Tables
+from lifegap._analyses.tables import MEAN, Tables
 from lifegap._core.panel import Panel
 from lifegap._files import RESOURCES
 
-MEAN = "mean"  # in place of a population, for figures over all the countries of a table
 _PAPER = Design()
 # The first year, the method and the backtest horizons of each table. All end in the same year.
 _SETTINGS = {
@@ -61,7 +60,10 @@ def paper_table(panel: Panel, method: Method, horizons: tuple[int, int] | None) 
 
 
 def comparison(tables: Tables) -> pd.DataFrame:
-    """Published and own values, for the results whose data and settings are the paper's."""
+    """Published and own values, for the results whose data and settings are the paper's.
+
+    Figures over all the countries of a table have `MEAN` in place of a population.
+    """
     windows = tables["indicator_windows"]
 
     def comparable(name: str, part: str, table: str) -> pd.DataFrame:
@@ -84,9 +86,14 @@ def comparison(tables: Tables) -> pd.DataFrame:
     return both.assign(difference=both["ours"] - both["published"])
 
 
+def country_figures(compared: pd.DataFrame) -> pd.DataFrame:
+    """The compared gains and errors of single countries, which are all in years."""
+    return compared[(compared["population"] != MEAN) & (compared["measure"] != "preferred")]
+
+
 def differences(compared: pd.DataFrame) -> pd.DataFrame:
     """The median and the largest absolute difference in years, by table and model."""
-    rows = compared[(compared["population"] != MEAN) & (compared["measure"] != "preferred")]
+    rows = country_figures(compared)
     by_model = rows["difference"].abs().groupby([rows["table"], rows["model"]], sort=False)
     return by_model.agg(figures="size", median="median", largest="max")
 

@@ -5,9 +5,10 @@ import pandas as pd
 from lifegap._analyses.backtest.windows import origins_of
 from lifegap._analyses.indicators.accuracy import MIN_HORIZONS, RANKING_COLUMNS, backtest, ranking
 from lifegap._analyses.indicators.changes import change_tables
-from lifegap._analyses.indicators.design import Design, Method, horizons_for
+from lifegap._analyses.indicators.design import Design, Method
 from lifegap._analyses.indicators.observed import Observed, observe
 from lifegap._analyses.indicators.published import paper_table
+from lifegap._analyses.indicators.windows import horizons_for, long_window, main_window
 from lifegap._analyses.tables import Tables, merge, notes_table, records, tidy
 from lifegap._core.arrays import random_stream
 from lifegap._core.panel import Panel
@@ -17,12 +18,12 @@ _TOPIC = "indicators"
 
 def indicator_tables(panel: Panel, design: Design, seed: int) -> Tables:
     """`panel` has all the study's years but the excluded ones, and ages from 0."""
-    fitted = panel.between_years(*design.years) if design.years else panel
+    main = main_window(panel, design)
     return merge(
         [
-            _forecast(fitted, design),
-            _backtest(fitted, design, seed),
-            _long_backtest(panel.between_years(panel.years[0], fitted.years[-1]), design, seed),
+            _forecast(main, design),
+            _backtest(main, design, seed),
+            _long_backtest(panel, design, seed),
         ]
     )
 
@@ -53,15 +54,14 @@ def _backtest(panel: Panel, design: Design, seed: int) -> Tables:
     }
 
 
-def _long_backtest(panel: Panel, design: Design, seed: int) -> Tables:
-    first_year = design.long_backtest_from
-    if first_year is None or panel.years[0] > first_year:
-        skipped = f"No long backtest: the data begin in {panel.years[0]}, after {first_year}."
+def _long_backtest(whole: Panel, design: Design, seed: int) -> Tables:
+    if (panel := long_window(whole, design)) is None:
+        first_year = design.long_backtest_from
+        skipped = f"No long backtest: the data begin in {whole.years[0]}, after {first_year}."
         return {
-            "indicator_long_rmse": records(panel, RANKING_COLUMNS, []),
-            "notes": notes_table(panel, _TOPIC, [skipped] if first_year else []),
+            "indicator_long_rmse": records(whole, RANKING_COLUMNS, []),
+            "notes": notes_table(whole, _TOPIC, [skipped] if first_year else []),
         }
-    panel = panel.between_years(first_year, panel.years[-1])
     horizons = design.long_backtest_horizons
     tables, errors, repairs = _score(panel, "long_backtest", design.backtest_method, horizons)
     rng = random_stream(seed, _TOPIC, "long_backtest", panel.population, panel.sex)

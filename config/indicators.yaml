@@ -1,0 +1,20 @@
+# Bergeron-Boucher, Kjærgaard, Oeppen and Vaupel (2019) on the paper's own source of data.
+# It needs Deaths_1x1.txt and Exposures_1x1.txt of each country, from www.mortality.org. Name their
+# folder with the environment variable LIFEGAP_HMD, or here:
+# hmd_folder: ~/data/hmd
+name: indicators
+title: Five life table indicators in 18 countries
+credit: Human Mortality Database, www.mortality.org (CC BY 4.0).
+
+data:
+  - hmd:
+      [AUS, AUT, CHE, DEUTE, DEUTW, DNK, ESP, FIN, FRATNP, GBR_NP, IRL, ITA, JPN, NLD, NOR, PRT,
+       SWE, USA]
+analyses: [indicators]
+sexes: [female, male]
+years: [1900, 2014]
+
+indicators:
+  years: [1960, 2014]
+  long_backtest_from: 1900        # Table A-3: the eight countries whose data go back so far
+  featured: [AUS, FRATNP, USA]    # Figures 1 and 2; Figure A-3 shows the first
