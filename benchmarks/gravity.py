@@ -90,10 +90,14 @@ def england(_: argparse.Namespace) -> None:
     shared = Path(os.environ.get("LIFEGAP_SHARED", ROOT.parent / "shared"))
     for panel in read_panels(shared / "data" / "groups" / "england_imd10.csv").values():
         start = time.process_time()
-        tables, _ = analyse(choose_design(panel, (55, 89), 25), seed=1, draws=DRAWS)
+        tables = analyse(choose_design(panel, (55, 89), 25), seed=1, draws=DRAWS)
         print(f"\n{panel.name}: {time.process_time() - start:.1f} seconds")
         for name in ("fits", "posterior", "residuals", "checks"):
-            print(tables[f"gravity_{name}"].to_string(index=False, float_format="{:.4g}".format))
+            print(
+                tables[f"gravity_{name}"]
+                .iloc[:, 2:]
+                .to_string(index=False, float_format="{:.4g}".format)
+            )
 
 
 if __name__ == "__main__":

@@ -64,3 +64,11 @@ def test_diagnostics_catch_a_stray_chain_and_a_stuck_one():
     draws[:500, 1] += 1
     draws[:, 2] = np.repeat(np.arange(CHAINS), 500)
     assert has_converged(*diagnose(draws, CHAINS)).tolist() == [True, False, False]
+
+
+def test_diagnostics_are_arvizs_rank_normalised_ones():
+    walks = np.random.default_rng(7).standard_t(2, (5, CHAINS, 60)).cumsum(axis=-1).round()
+    walks[0] = np.diff(walks[0], prepend=0) * np.arange(1, CHAINS + 1)[:, None] ** 2
+    rhat, ess = diagnose(walks.reshape(5, -1).T, CHAINS)
+    assert rhat == pytest.approx(array_stats.rhat(walks))
+    assert ess == pytest.approx(array_stats.ess(walks))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import AfterValidator, Field, NonNegativeFloat
 
@@ -62,12 +62,16 @@ class GravitySettings(AnalysisSection):
         "at most four times as many.",
     )
 
+    def design(self) -> dict[str, Any]:
+        """The arguments of `choose_design`."""
+        return self.model_dump(exclude={"populations", "draws"})
+
     def obstacle(self, panels: list[Panel]) -> str | None:
         from lifegap._analyses.gravity.design import choose_design
 
         for panel in panels:
             try:
-                choose_design(panel, **self.model_dump(exclude={"populations", "draws"}))
+                choose_design(panel, **self.design())
             except InputError as error:
                 return f"{panel.sex}: {error}"
         return None

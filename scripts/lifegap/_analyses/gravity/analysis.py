@@ -10,15 +10,15 @@ from lifegap._analyses.gravity.correlations import BASELINE, PRIORS
 from lifegap._analyses.gravity.design import Design, Window
 from lifegap._analyses.gravity.estimates import Fit
 from lifegap._analyses.gravity.paths import Paths, fitted_paths, projected_paths
-from lifegap._analyses.gravity.tidy import grid, stack
+from lifegap._analyses.tables import Tables, notes_table, records, tidy
 from lifegap._core.arrays import Floats, random_stream
 from lifegap._core.gravity.fit import sample_posterior
 from lifegap._core.panel import Panel
 from lifegap._errors import FitError
 
 
-def analyse(design: Design, seed: int, draws: int) -> tuple[dict[str, pd.DataFrame], list[str]]:
-    """The tables by name, without the columns `population` and `sex`; and the notes."""
+def analyse(design: Design, seed: int, draws: int) -> Tables:
+    """Fit M1 and M2 to all years, and M1 to each window. `draws` is for one chain."""
     run = _Run(design, seed, draws)
     main, general = run.fit("M1", design.panel), run.fit("M2", design.panel)
     windows = run.validate(main)
@@ -26,7 +26,7 @@ def analyse(design: Design, seed: int, draws: int) -> tuple[dict[str, pd.DataFra
     run.compare(main, general)
     for window in windows:
         run.refit(window)
-    return run.finish(), run.notes
+    return run.finish()
 
 
 class _Run:
@@ -45,8 +45,7 @@ class _Run:
         process, (ages, periods) = estimates.process_table(fit), estimates.effect_tables(fit)
         self.pieces["age_effects"].append(ages)
         self.pieces["period_effects"].append(periods)
-        row = estimates.convergence_row(fit, [process, ages, periods])
-        self.pieces["fits"].append(pd.DataFrame([row]))
+        self.pieces["fits"].append(estimates.convergence_table(fit, [process, ages, periods]))
         if panel is self.design.panel:
             self.pieces["posterior"].append(process)
             self.pieces["densities"].append(estimates.density_table(fit))
@@ -60,7 +59,7 @@ class _Run:
         rates = validation.rate_table(panel, fitted)
         starts = validation.start_year_table(panel, fitted, level[rows])
         self.pieces["rates"].append(rates)
-        self.pieces["residuals"].append(validation.moment_table(rates))
+        self.pieces["residuals"].append(validation.moment_table(panel, rates))
         self.pieces["life_expectancy"].append(validation.expectancy_table(self.design, fitted))
         self.pieces["start_years"].append(starts)
         self.checks.append(checks.ordered_groups(fitted, horizon=0))
@@ -115,28 +114,25 @@ class _Run:
         key = {**fit.key, "uncertainty": "full"}
         self.pieces["fans"] += fans.expectancy_fans(fitted_paths(self.design, fit.draws), key)
         if held_out := int(panel.years[-1] - window[1]):
-            projected = stack(fans.expectancy_fans(self._future(fit, horizon=held_out), key))
+            projected = pd.concat(fans.expectancy_fans(self._future(fit, horizon=held_out), key))
             self.pieces["fans"].append(projected)
             self.projections.append(projected)
 
-    def finish(self) -> dict[str, pd.DataFrame]:
-        tables = {name: stack(pieces) for name, pieces in self.pieces.items()}
-        self.checks += checks.correlation_checks(self.design, tables["correlations"])
+    def finish(self) -> Tables:
+        design, panel = self.design, self.design.panel
+        tables = {name: pd.concat(parts, ignore_index=True) for name, parts in self.pieces.items()}
+        self.checks += checks.correlation_checks(design, tables["correlations"])
         if self.projections:
-            self.checks.append(
-                checks.out_of_sample(stack(self.projections), tables["life_expectancy"])
-            )
+            projected = pd.concat(self.projections)
+            self.checks.append(checks.out_of_sample(projected, tables["life_expectancy"]))
         else:
-            self.notes.append(
-                "No window ends before the data do, so nothing is tested out of sample."
-            )
-        tables["checks"] = pd.DataFrame(self.checks).sort_values(["check", "horizon"])
-        plans = {
-            "plan": np.array(list(self.design.plans), dtype=str),
-            "group": self.design.panel.groups,
-        }
-        tables["plans"] = grid(plans, weight=np.array(list(self.design.plans.values())))
-        return {f"gravity_{name}": table for name, table in tables.items()}
+            self.notes.append("No window ends before the data do, so none is tested out of sample.")
+        tables["checks"] = records(panel, list(checks.Check._fields), sorted(self.checks))
+        weights = np.reshape(list(design.plans.values()), (-1, len(panel.groups)))
+        axes = {"plan": np.array(list(design.plans), dtype=str), "group": panel.groups}
+        tables["plans"] = tidy(panel, axes, weight=weights)
+        named = {f"gravity_{name}": table for name, table in tables.items()}
+        return named | {"notes": notes_table(panel, "gravity", self.notes)}
 
     def _future(self, fit: Fit, uncertainty: str = "full", horizon: int | None = None) -> Paths:
         # All variants share their shocks, so that their differences are not Monte Carlo noise.

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lifegap._analyses.gravity.paths import Paths
-from lifegap._analyses.gravity.tidy import grid, stack
+from lifegap._analyses.tables import tidy
 from lifegap._core.arrays import Floats
 from lifegap._core.gravity.fit import Draws
 from lifegap._core.gravity.projection import rate_moments
@@ -32,9 +32,11 @@ def correlation_table(
         correlation = covariance[:, rows, others] / (sd[:, rows] * sd[:, others])
         years = paths.years[: len(correlation)]
         axes = {"group": names[rows], "age": age, "other": "", "other_age": age, "year": years}
-        table = grid({**variant, "measure": measure, **axes}, correlation=correlation.T)
+        table = tidy(
+            paths.design.panel, {**variant, "measure": measure, **axes}, correlation=correlation.T
+        )
         tables.append(table.assign(other=np.repeat(names[others], len(years))))
-    return stack(tables)
+    return pd.concat(tables, ignore_index=True)
 
 
 def cohort_table(paths: Paths) -> pd.DataFrame:
@@ -57,7 +59,7 @@ def cohort_table(paths: Paths) -> pd.DataFrame:
         "other_age": design.cohort_age,
         "year": paths.years[horizon - 1],
     }
-    return grid(axes, correlation=np.transpose(values))
+    return tidy(paths.design.panel, axes, correlation=np.transpose(values))
 
 
 def hedge_table(paths: Paths) -> pd.DataFrame:
@@ -74,10 +76,15 @@ def hedge_table(paths: Paths) -> pd.DataFrame:
             "year": years,
         }
         tables.append(
-            grid(axes, hedge_ratio=ratio, variance_reduction=ratio * shared[:-1] / variance[:-1])
+            tidy(
+                paths.design.panel,
+                axes,
+                hedge_ratio=ratio,
+                variance_reduction=ratio * shared[:-1] / variance[:-1],
+            )
         )
-    table = stack(tables)
-    table.insert(4, "horizon", table["year"] - paths.years[0] + 1)
+    table = pd.concat(tables, ignore_index=True)
+    table.insert(table.columns.get_loc("year") + 1, "horizon", table["year"] - paths.years[0] + 1)
     return table
 
 

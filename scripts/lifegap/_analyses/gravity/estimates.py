@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.stats import gaussian_kde
 
-from lifegap._analyses.gravity.tidy import grid, quantiles, stack
+from lifegap._analyses.gravity.quantiles import quantiles
+from lifegap._analyses.tables import records, tidy
 from lifegap._core.arrays import Floats
 from lifegap._core.gravity.convergence import diagnose, has_converged
 from lifegap._core.gravity.fit import CHAINS, Draws
@@ -33,7 +34,7 @@ class Fit:
 def process_table(fit: Fit) -> pd.DataFrame:
     parameters = fit.draws.process_parameters()
     values = np.column_stack(list(parameters.values()))
-    return grid({"model": fit.model, "parameter": list(parameters)}, **_summary(values))
+    return tidy(fit.panel, {"model": fit.model, "parameter": list(parameters)}, **_summary(values))
 
 
 def density_table(fit: Fit) -> pd.DataFrame:
@@ -43,8 +44,8 @@ def density_table(fit: Fit) -> pd.DataFrame:
         low, high = np.quantile(values, [0.001, 0.999])
         points = np.linspace(low, high, _DENSITY_POINTS)
         axes = {"model": fit.model, "parameter": name, "point": np.arange(_DENSITY_POINTS)}
-        tables.append(grid(axes, value=points, density=gaussian_kde(values)(points)))
-    return stack(tables)
+        tables.append(tidy(fit.panel, axes, value=points, density=gaussian_kde(values)(points)))
+    return pd.concat(tables)
 
 
 def effect_tables(fit: Fit) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -52,15 +53,15 @@ def effect_tables(fit: Fit) -> tuple[pd.DataFrame, pd.DataFrame]:
     draws, groups = fit.draws, {**fit.key, "group": fit.panel.groups}
     periods = {**groups, "year": draws.years, "parameter": ["kappa1", "kappa2"]}
     return (
-        grid({**groups, "age": fit.panel.ages}, **_summary(draws.beta)),
-        grid(periods, **_summary(draws.kappa)),
+        tidy(fit.panel, {**groups, "age": fit.panel.ages}, **_summary(draws.beta)),
+        tidy(fit.panel, periods, **_summary(draws.kappa)),
     )
 
 
-def convergence_row(fit: Fit, summaries: list[pd.DataFrame]) -> dict[str, object]:
-    """The worst diagnostics among all the parameters in `summaries`."""
-    every = stack(summaries)
-    return {
+def convergence_table(fit: Fit, summaries: list[pd.DataFrame]) -> pd.DataFrame:
+    """One row, with the worst diagnostics among all the parameters in `summaries`."""
+    every = pd.concat(summaries)
+    row = {
         **fit.key,
         "draws": len(fit.draws.rho),
         "acceptance": np.mean(np.diff(fit.draws.rho.reshape(CHAINS, -1)) != 0),
@@ -68,6 +69,7 @@ def convergence_row(fit: Fit, summaries: list[pd.DataFrame]) -> dict[str, object
         "ess": every["ess"].min(skipna=False),
         "converged": every["converged"].all(),
     }
+    return records(fit.panel, list(row), [row.values()])
 
 
 def _summary(values: Floats) -> dict[str, np.ndarray]:

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from lifegap._analyses.gravity.paths import Paths
-from lifegap._analyses.gravity.tidy import grid, quantiles, stack
+from lifegap._analyses.gravity.quantiles import quantiles
+from lifegap._analyses.tables import tidy
 from lifegap._core.arrays import Floats
 
 Key = Mapping[str, str | int]
@@ -41,18 +42,19 @@ def ratio_table(paths: Paths) -> pd.DataFrame:
             ratios = rates[:, row] / rates[:, other]
             axes = {"group": groups[row], "other": groups[other], "age": age, "year": paths.years}
             tables.append(
-                grid(
+                tidy(
+                    paths.design.panel,
                     axes,
                     **quantiles(ratios),
-                    baseline=np.full(len(paths.years), np.exp(beta[row] - beta[other])),
+                    baseline=np.exp(beta[row] - beta[other]),
                     sd_log=np.log(ratios).std(axis=0, ddof=1),
                     below_one=(ratios < 1).mean(axis=0),
                 )
             )
-    return stack(tables)
+    return pd.concat(tables)
 
 
 def _fan(paths: Paths, key: Key, measure: str, age: int, values: Floats) -> pd.DataFrame:
     _, count, years = values.shape
     axes = {"group": paths.design.portfolios[:count], "age": age, "year": paths.years[:years]}
-    return grid({**key, "measure": measure, **axes}, **quantiles(values))
+    return tidy(paths.design.panel, {**key, "measure": measure, **axes}, **quantiles(values))

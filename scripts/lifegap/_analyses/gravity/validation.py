@@ -6,7 +6,7 @@ from scipy import special, stats
 
 from lifegap._analyses.gravity.design import Design, Window
 from lifegap._analyses.gravity.paths import partial_expectancy
-from lifegap._analyses.gravity.tidy import grid
+from lifegap._analyses.tables import records, tidy
 from lifegap._core.arrays import Floats, Ints
 from lifegap._core.gravity.likelihood import MIN_YEARS
 from lifegap._core.panel import NATION, Panel
@@ -18,26 +18,20 @@ def rate_table(panel: Panel, fitted: Floats) -> pd.DataFrame:
     """Pearson residuals, with the normal quantile of their rank. Both need exposure."""
     residuals = (panel.rates - fitted) * np.sqrt(panel.exposure / fitted)
     axes = {"group": panel.groups, "year": panel.years, "age": panel.ages}
-    table = grid(axes, observed=panel.rates, fitted=fitted, residual=residuals)
+    table = tidy(panel, axes, observed=panel.rates, fitted=fitted, residual=residuals)
     ranks = table["residual"].rank(method="first")
     return table.assign(normal_quantile=special.ndtri((ranks - 0.5) / ranks.count()))
 
 
-def moment_table(rates: pd.DataFrame) -> pd.DataFrame:
+def moment_table(panel: Panel, rates: pd.DataFrame) -> pd.DataFrame:
     """For each group, and for all cells. A normal law has a kurtosis of 3."""
     exposed = rates.dropna(subset="residual")
     samples = [*exposed.groupby("group", sort=False)["residual"], (NATION, exposed["residual"])]
-    return pd.DataFrame(
-        {
-            "group": group,
-            "cells": len(residuals),
-            "mean": residuals.mean(),
-            "variance": residuals.var(),
-            "skewness": stats.skew(residuals),
-            "kurtosis": stats.kurtosis(residuals, fisher=False),
-        }
-        for group, residuals in samples
-    )
+    rows = [
+        (group, len(e), e.mean(), e.var(), stats.skew(e), stats.kurtosis(e, fisher=False))
+        for group, e in samples
+    ]
+    return records(panel, ["group", "cells", "mean", "variance", "skewness", "kurtosis"], rows)
 
 
 def expectancy_table(design: Design, fitted: Floats) -> pd.DataFrame:
@@ -47,7 +41,7 @@ def expectancy_table(design: Design, fitted: Floats) -> pd.DataFrame:
     by_age = partial_expectancy(lambda x: both[..., design.position(x)], ages, design.ages.stop)
     observed, smoothed = np.stack(list(by_age.values()), axis=-1)
     axes = {"group": panel.groups, "year": panel.years, "age": ages, "end_age": design.ages.stop}
-    return grid(axes, observed=observed, fitted=smoothed)
+    return tidy(panel, axes, observed=observed, fitted=smoothed)
 
 
 def start_year_table(panel: Panel, fitted: Floats, level: Floats) -> pd.DataFrame:
@@ -68,7 +62,9 @@ def start_year_table(panel: Panel, fitted: Floats, level: Floats) -> pd.DataFram
         base = special.kl_div(deaths, expected).sum() / freedom
         ratios.append(special.kl_div(deaths, straight).sum() / (freedom + len(years) - 2) / base)
     chosen = np.arange(len(ratios)) == np.argmin(ratios)
-    return grid({"start_year": panel.years[: len(ratios)]}, ratio=np.array(ratios), chosen=chosen)
+    return tidy(
+        panel, {"start_year": panel.years[: len(ratios)]}, ratio=np.array(ratios), chosen=chosen
+    )
 
 
 def default_windows(years: Ints, start: int) -> tuple[Window, ...]:

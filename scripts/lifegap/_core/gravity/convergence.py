@@ -12,11 +12,21 @@ def diagnose(draws: Floats, chains: int) -> tuple[Floats, Floats]:
     """R-hat and ESS of each parameter. The first axis holds one chain after the other."""
     from arviz_stats.base import array_stats
 
-    by_chain = np.moveaxis(draws, 0, -1).reshape(*draws.shape[1:], chains, -1)
+    values = np.moveaxis(draws, 0, -1)
+    folded = np.abs(values - np.median(values, axis=-1, keepdims=True))
+    # ArviZ would rank one parameter at a time, which takes three times as long in all.
+    bulk, tails = (_normal_scores(v).reshape(*v.shape[:-1], chains, -1) for v in (values, folded))
     # A chain that never moved has no variance: its R-hat is infinite or NaN, and fails the test.
     with np.errstate(divide="ignore", invalid="ignore"):
-        return array_stats.rhat(by_chain), array_stats.ess(by_chain)
+        rhat = np.maximum(*(array_stats.rhat(v, method="split") for v in (bulk, tails)))
+        return rhat, array_stats.ess(bulk, method="mean")
 
 
 def has_converged(rhat: Floats, ess: Floats) -> np.ndarray:
     return (rhat < MAX_RHAT) & (ess >= MIN_ESS)
+
+
+def _normal_scores(values: Floats) -> Floats:
+    from scipy import special, stats
+
+    return special.ndtri((stats.rankdata(values, axis=-1) - 3 / 8) / (values.shape[-1] + 1 / 4))

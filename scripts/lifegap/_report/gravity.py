@@ -1,0 +1,170 @@
+"""The section on the gravity model."""
+
+import pandas as pd
+
+from lifegap._core.panel import NATION
+from lifegap._report.blocks import Alert, Block, Fold, Section, Table, Text
+from lifegap._report.results import Results
+from lifegap._report.words import listing, people
+
+_HEDGE_HORIZON = 10
+# What each check claims, and what its value is.
+_CHECKS = {
+    "ordered_groups": ("The groups' rates are in order", "share of ages and years"),
+    "correlations_rise": ("Correlations rise with the horizon", "smallest rise"),
+    "plans_above_groups": ("Plans follow the nation better than any group", "smallest lead"),
+    "full_above_partial": ("Full uncertainty gives higher correlations", "smallest lead"),
+    "robust_to_priors": ("Beta(3, 3) priors change little", "largest change in a correlation"),
+    "robust_to_m2": ("Two gravity parameters change little", "largest change in a correlation"),
+    "out_of_sample": ("The 90% fans cover the years held out", "share covered"),
+    "fc1": ("FC1: no two rates are perfectly correlated", "largest correlation"),
+    "fc2_neighbours": ("FC2: neighbouring ages move together", "smallest correlation"),
+    "fc2_decline": ("FC2: correlations fall with distance in age", "largest rise"),
+    "fc3": ("FC3: correlations are higher within a group", "smallest lead"),
+}
+_FINDINGS = {
+    "correlations_rise": "correlations that rise with the horizon",
+    "plans_above_groups": "plans above single groups",
+    "full_above_partial": "full uncertainty above partial",
+}
+
+
+def section(results: Results) -> Section:
+    blocks: list[Block] = [
+        *_convergence_alerts(results.table("gravity_fits")),
+        Text(
+            "In the gravity model of Cairns et al. (2019), all groups share one trend, and a group "
+            "that strays from it is drawn back. How closely a group or a pension plan follows the "
+            "nation decides how well a hedge on a national index protects it. The figures are for "
+            "the underlying rates: a small plan has the chance of individual deaths on top."
+        ),
+    ]
+    sentences: dict[str, list[str]] = {}
+    for population, sex, _ in results.series("gravity_fits"):
+        series = _Series(results, population, sex)
+        blocks += series.blocks()
+        sentences.setdefault(population, []).append(series.hedge_sentence())
+    findings = [f"{population}: {' '.join(said)}" for population, said in sentences.items()]
+    return Section("The gravity model and basis risk", blocks, findings)
+
+
+def _convergence_alerts(fits: pd.DataFrame) -> list[Block]:
+    return [
+        Alert(
+            f"{fit.population}, {fit.sex}: {fit.model} for {fit.first_year} to {fit.last_year} has "
+            f"not converged. Its worst R-hat is {fit.rhat:.3f} and its smallest effective sample "
+            f"size {fit.ess:.0f}. Do not rely on it: raise gravity.draws and run again."
+        )
+        for fit in fits[~fits["converged"]].itertuples()
+    ]
+
+
+class _Series:
+    """The part of the section for one population and sex."""
+
+    def __init__(self, results: Results, population: str, sex: str) -> None:
+        self.results, self.population, self.sex = results, population, sex
+
+    def blocks(self) -> list[Block]:
+        name = f"{self.population}, {self.sex}"
+        projections = [
+            *self.figures("correlations"),
+            self.table(
+                self.hedges(),
+                "hedges",
+                "the share of a survivor index's variance that a "
+                "hedge on the nation's removes, by years ahead.",
+            ),
+            *self.figures("sensitivity"),
+        ]
+        posterior = self.rows("posterior").map(lambda v: f"{v:.4g}" if isinstance(v, float) else v)
+        estimates = [
+            *self.figures("fitted", "effects", "posterior"),
+            self.table(posterior, "posterior", "the process parameters."),
+            self.table(self.rows("fits"), "fits", "the worst diagnostics of each fit."),
+        ]
+        validation = [
+            *self.figures("residuals", "out_of_sample"),
+            self.table(self.rows("residuals"), "residuals", "moments of the Pearson residuals."),
+            self.table(self.checks(), "checks", "the paper's findings and criteria on these data."),
+        ]
+        return [
+            Text(f"{name}: {self.fit_sentences()} {self.check_sentences()}"),
+            *self.figures("fans"),
+            Fold(f"{name}: correlations and hedges", projections),
+            Fold(f"{name}: estimates", estimates),
+            Fold(f"{name}: validation", validation),
+        ]
+
+    def hedge_sentence(self) -> str:
+        hedges = self.rows("hedges").query("measure == 'survivor'")
+        horizon = min(_HEDGE_HORIZON, hedges["horizon"].max())
+        shares = hedges[hedges["horizon"] == horizon].set_index("group")["variance_reduction"]
+        plans = self.rows("plans")["plan"].unique()
+        groups = shares.drop(plans)
+        parts = [f"{groups.min():.0%} to {groups.max():.0%} for a single group"]
+        parts += [f"{shares[plan]:.0%} for the {plan} plan" for plan in plans]
+        caveat = "" if self.rows("fits")["converged"].iloc[0] else " (from unconverged chains)"
+        return (
+            f"For {people(self.sex)} aged {hedges['age'].iloc[0]}, a hedge on the national index "
+            f"cuts the variance of {horizon}-year survival by {listing(parts)}{caveat}."
+        )
+
+    def fit_sentences(self) -> str:
+        posterior = self.rows("posterior").query("model == 'M1'").set_index("parameter")
+        drift, psi, rho = (posterior.loc[name] for name in ("mu1", "psi", "rho"))
+        moments = self.rows("residuals").set_index("group").loc[NATION]
+        start = self.rows("start_years").query("chosen")["start_year"].item()
+        return (
+            f"death rates change by {drift['q50']:+.1%} a year (90% interval {drift['q05']:+.1%} "
+            f"to {drift['q95']:+.1%}). The groups' yearly shocks have a correlation of "
+            f"{rho['q50']:.2f}, and a group that strays closes {psi['q50']:.1%} of the distance "
+            f"each year. The residuals have a mean of {moments['mean']:.2f} and a variance of "
+            f"{moments['variance']:.2f}, where chance alone gives about 1. "
+            f"By Booth's criterion the present trend dates from {start}."
+        )
+
+    def check_sentences(self) -> str:
+        checks = self.rows("checks")
+        ordered = checks.query("check == 'ordered_groups' and horizon == 0")["value"].item()
+        said = [f"The fitted rates are in the groups' order in {ordered:.1%} of ages and years."]
+        findings = checks[checks["check"].isin(list(_FINDINGS))]
+        for holds, rows in findings.groupby("holds"):
+            verb = "bear out" if holds else "do not bear out"
+            said.append(f"These data {verb} the paper's {listing(rows['check'].map(_FINDINGS))}.")
+        failed = checks[checks["check"].str.startswith("fc") & ~checks["holds"]]
+        for name, horizons in failed.groupby(failed["check"].str[:3].str.upper())["horizon"]:
+            said.append(f"{name} fails at horizon {listing(sorted(set(horizons)))}.")
+        if failed.empty:
+            said.append("The criteria FC1 to FC3 hold.")
+        return " ".join(said)
+
+    def hedges(self) -> pd.DataFrame:
+        rows = self.rows("hedges").query("measure == 'survivor'")
+        horizons = rows["horizon"]
+        rows = rows[(horizons % 5 == 0) | horizons.isin([1, horizons.max()])]
+        table = rows.pivot(index="group", columns="horizon", values="variance_reduction")
+        table = table.loc[rows["group"].unique()].rename(columns=str)
+        return table.rename_axis("Group or plan").reset_index()
+
+    def checks(self) -> pd.DataFrame:
+        checks = self.rows("checks")
+        return pd.DataFrame(
+            [
+                (claim, row.horizon, "yes" if row.holds else "no", row.value, meaning)
+                for name, (claim, meaning) in _CHECKS.items()
+                for row in checks[checks["check"] == name].itertuples()
+            ],
+            columns=["Claim", "Years ahead", "Holds", "Value", "The value is the"],
+        )
+
+    def rows(self, name: str) -> pd.DataFrame:
+        rows = self.results.rows(f"gravity_{name}", self.population, self.sex)
+        return rows.drop(columns=["population", "sex"])
+
+    def table(self, frame: pd.DataFrame, name: str, caption: str) -> Block:
+        return Table(frame, f"{self.population}, {self.sex}: {caption}", f"gravity_{name}", 3)
+
+    def figures(self, *names: str) -> list[Block]:
+        own = self.results.figures("gravity", population=self.population, sex=self.sex)
+        return [f for name in names for f in own if f.name.startswith(f"gravity_{name}")]
