@@ -1,15 +1,46 @@
 """Small simulated populations, and the analysis run on them."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from lifegap._analyses.pension.design import choose_design
-from lifegap._analyses.pension.run import model_tables
+from lifegap._analyses.pension.results import model_tables
 from lifegap._core.history import prepare_history
+from lifegap._models.base import Model
 from lifegap._models.options import ModelOptions
 from lifegap._study.pension import PensionSettings
 from support import gompertz_rates, panel_of
+
+OPTIONS = ModelOptions(time_series="simple")
+
+
+class Scaled(Model):
+    """The last year's rates for ever, times a factor on each path."""
+
+    name = "scaled"
+
+    def __init__(self, history, factors=(1,)):
+        super().__init__(history, OPTIONS)
+        self.factors = np.array(factors)
+
+    def fitted(self):
+        return self.history.observed.rates
+
+    def forecast(self, horizon):
+        return np.repeat(self.fitted()[:, -1:], horizon + 1, axis=1)
+
+    def simulate(self, horizon, paths, rng):
+        return self.forecast(horizon) * rng.choice(self.factors, paths)[:, None, None, None]
+
+
+def constant_force(forces, sex="male"):
+    """A history with these forces at all ages, in its ungrouped tail too."""
+    forces = np.array(forces)[:, None, None]
+    history = prepare_history(panel_of(forces * np.ones((1, 24, 41)), sex=sex))
+    flat = np.broadcast_to(forces, history.extended.rates.shape)
+    return replace(history, extended=replace(history.extended, rates=flat))
 
 
 def design_of(panels, horizon=20, **settings):
@@ -29,7 +60,7 @@ def histories(groups=3):
 
 def analyse(histories, model="lee_carter", horizon=20, paths=40, **settings):
     design = design_of([history.panel for history in histories], horizon, **settings)
-    return model_tables(model, histories, ModelOptions(time_series="simple"), design, paths)
+    return model_tables(model, histories, OPTIONS, design, paths)
 
 
 def rule_of(keys):

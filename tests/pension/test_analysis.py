@@ -1,50 +1,18 @@
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
 
 from lifegap._analyses.forecast.fitting import fit_model
 from lifegap._analyses.pension.outlook import Outlook
-from lifegap._analyses.pension.run import pension_tables
+from lifegap._analyses.pension.results import pension_tables
 from lifegap._analyses.tables import BOUNDS
 from lifegap._core.history import prepare_history
 from lifegap._core.lifetable import life_expectancy
 from lifegap._errors import FitError
-from lifegap._models.base import Model
-from lifegap._models.options import ModelOptions
-from pension.cases import analyse, design_of, histories
+from pension.cases import OPTIONS, Scaled, analyse, constant_force, design_of, histories
 from support import gompertz_rates, panel_of
 
-OPTIONS = ModelOptions(time_series="simple")
 QUICK_LINK = {"name": "quick", "age": 67, "link": {"target": 17, "step": 0.001, "notice": 0}}
-
-
-class Scaled(Model):
-    """The last year's rates for ever, times a factor on each path."""
-
-    name = "scaled"
-
-    def __init__(self, history, factors=(1,)):
-        super().__init__(history, OPTIONS)
-        self.factors = np.array(factors)
-
-    def fitted(self):
-        return self.history.observed.rates
-
-    def forecast(self, horizon):
-        return np.repeat(self.fitted()[:, -1:], horizon + 1, axis=1)
-
-    def simulate(self, horizon, paths, rng):
-        return self.forecast(horizon) * rng.choice(self.factors, paths)[:, None, None, None]
-
-
-def constant_force(forces, sex="male"):
-    """A history with these forces at all ages, in its ungrouped tail too."""
-    forces = np.array(forces)[:, None, None]
-    history = prepare_history(panel_of(forces * np.ones((1, 24, 41)), sex=sex))
-    flat = np.broadcast_to(forces, history.extended.rates.shape)
-    return replace(history, extended=replace(history.extended, rates=flat))
 
 
 @pytest.fixture(scope="module")
@@ -209,7 +177,7 @@ def test_a_model_that_fails_leaves_a_note(monkeypatch):
     def fail(*_):
         raise FitError("no fit")
 
-    monkeypatch.setattr("lifegap._analyses.pension.run.fit_model", fail)
+    monkeypatch.setattr("lifegap._analyses.pension.results.fit_model", fail)
     found = analyse(histories())
     assert list(found) == ["notes"]
     assert "no fit" in found["notes"]["note"].item()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from difflib import get_close_matches
 from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
@@ -10,12 +9,17 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from lifegap._errors import InputError
 from lifegap._files import RESOURCES
+from lifegap._models.registry import RECOMMENDED
+from lifegap._study.forecast import MIN_YEARS, ModelName
 from lifegap._study.section import AnalysisSection, Label, Section, Span
+from lifegap._study.spelling import unknown
 from lifegap._study.yaml_file import load_yaml
 
 if TYPE_CHECKING:
     from lifegap._core.panel import Panel
+    from lifegap._study.schema import Study
 
+_PAPERS_MODEL = "rela_coda"
 PensionAge = Annotated[float, Field(ge=50, le=100)]
 Year = Annotated[int, Field(ge=1000, le=2999)]
 
@@ -107,10 +111,9 @@ def _shipped_rules() -> dict[str, dict[str, Any]]:
 def _shipped(name: object) -> dict[str, Any]:
     rules = _shipped_rules()
     if not isinstance(name, str) or name not in rules:
-        near = get_close_matches(str(name).lower(), rules, n=1)
         raise ValueError(
-            f"unknown pension rule `{name}`{f' (did you mean `{near[0]}`?)' if near else ''}. "
-            f"Choose from {', '.join(rules)}, or write your own: `{{name: mine, age: 67}}`"
+            f"{unknown('pension rule', str(name), rules)} Or write your own, such as "
+            "`{name: mine, age: 67}`."
         )
     return rules[name]
 
@@ -144,11 +147,11 @@ class PensionSettings(AnalysisSection):
         description="`denmark`, `netherlands`, `fixed` (65), `{fixed: 67}`, or rules of your own. "
         "The findings lead with the first.",
     )
-    models: list[str] | None = Field(
+    models: list[ModelName] | None = Field(
         None,
         min_length=1,
-        description="The forecasting models; the findings use the first. Default: `lifegap` and "
-        "`rela_coda`, as far as they apply.",
+        description="Any of the forecasting models. Default: `lifegap` and `rela_coda`, as far as "
+        "they apply.",
     )
     horizon: int | None = Field(
         None, ge=1, le=100, description="How many years to look ahead. Default: the forecast's."
@@ -192,11 +195,22 @@ class PensionSettings(AnalysisSection):
                 )
         return rules
 
-    def obstacle(self, panels: list[Panel]) -> str | None:
-        from lifegap._analyses.pension.design import choose_design
+    def chosen_models(self) -> list[str]:
+        return list(dict.fromkeys(self.models or [RECOMMENDED, _PAPERS_MODEL]))
 
+    def conflict(self, study: Study, panels: list[Panel]) -> str | None:
+        from lifegap._analyses.pension.design import choose_design, model_obstacle
+        from lifegap._core.closure import select_ages
+
+        if (years := min(len(panel.years) for panel in panels)) < MIN_YEARS:
+            return f"too few years: a forecast needs {MIN_YEARS}, and there are {years}. Add years."
         try:
-            choose_design(panels, self.model_dump(), 1)
+            panels = [select_ages(panel, study.forecast.ages)[0] for panel in panels]
+            choose_design(panels, self.model_dump(), self.horizon or study.forecast.horizon)
         except InputError as error:
             return str(error)
+        obstacles = [model_obstacle(name, panels) for name in self.chosen_models()]
+        if all(obstacles):
+            reasons = " ".join(map(str, obstacles))
+            return f"none of `pension.models` applies. {reasons} Choose another."
         return None

@@ -11,6 +11,7 @@ from lifegap._core.arrays import Ints
 from lifegap._core.panel import Panel
 from lifegap._core.ungroup import last_age
 from lifegap._errors import InputError
+from lifegap._models.registry import model_class
 
 _FROM_AGE = 50
 _NATIONAL_AGE = 60
@@ -50,7 +51,7 @@ def choose_design(panels: Sequence[Panel], settings: Mapping[str, Any], horizon:
     """`panels` are at the forecast's ages, and `settings` has the keys of the `pension` section."""
     first, last = _common_years(panels)
     from_age = max(_FROM_AGE, *(int(panel.ages[0]) for panel in panels))
-    years = last + np.arange((settings["horizon"] or horizon) + 1)
+    years = last + np.arange(horizon + 1)
     rules = tuple(_rule(keys, last) for keys in settings["rules"])
     births = _birth_years(settings["birth_years"], rules, years, first - from_age, from_age)
     end = births[-1] + max(last_age(int(panel.ages[-1])) for panel in panels) + 1
@@ -72,6 +73,12 @@ def choose_design(panels: Sequence[Panel], settings: Mapping[str, Any], horizon:
             _check_schedule(rule, design)
     _check_groups(settings["stalled_groups"] or [], panels)
     return design
+
+
+def model_obstacle(name: str, panels: Sequence[Panel]) -> str | None:
+    """A sentence on why a model is left out; it must apply to every sex."""
+    why = next(filter(None, map(model_class(name).obstacle, panels)), None)
+    return why and f"{name} is left out: {why.rstrip('.')}."
 
 
 def _common_years(panels: Sequence[Panel]) -> tuple[int, int]:

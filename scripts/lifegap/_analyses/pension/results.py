@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lifegap._analyses.forecast.fitting import fit_model, numerical_failures
-from lifegap._analyses.pension.design import Design
+from lifegap._analyses.pension.design import Design, model_obstacle
 from lifegap._analyses.pension.drivers import split_change
 from lifegap._analyses.pension.measures import cohort_rates
 from lifegap._analyses.pension.nation import PensionAges, pension_ages
@@ -15,7 +15,7 @@ from lifegap._analyses.pension.outcomes import outcomes_on_paths
 from lifegap._analyses.pension.outlook import Outlook
 from lifegap._analyses.pension.tables import RuleResults, estimate
 from lifegap._analyses.tables import Tables, merge, notes_table, records, tidy
-from lifegap._core.arrays import random_stream
+from lifegap._core.arrays import Floats, random_stream
 from lifegap._core.history import History
 from lifegap._core.lifetable import life_table
 from lifegap._core.panel import NATION, Panel
@@ -27,14 +27,16 @@ from lifegap._models.options import ModelOptions
 def model_tables(
     name: str, histories: Sequence[History], options: ModelOptions, design: Design, paths: int
 ) -> Tables:
-    """A model that fails leaves only a note, so that the others can finish."""
-    try:
-        models = [fit_model(name, history, options) for history in histories]
-        with numerical_failures():
-            return pension_tables(models, design, paths)
-    except FitError as error:
-        note = f"There are no pension results from {name}, which failed: {error}."
-        return {"notes": notes_table(_both_sexes(histories[0].panel), "pension", [note])}
+    """A model that does not apply, or fails, leaves only a note, so that the others can finish."""
+    panels = [history.panel for history in histories]
+    if not (note := model_obstacle(name, panels)):
+        try:
+            models = [fit_model(name, history, options) for history in histories]
+            with numerical_failures():
+                return pension_tables(models, design, paths)
+        except FitError as error:
+            note = f"{name} failed: {error}."
+    return {"notes": notes_table(_both_sexes(panels[0]), "pension", [note])}
 
 
 def pension_tables(models: Sequence[Model], design: Design, paths: int) -> Tables:
@@ -82,7 +84,7 @@ def _tables_of_sex(outlook: Outlook, design: Design, ages: PensionAges) -> Itera
         yield {"cohort_life_tables": _life_tables(outlook, design, central)}
 
 
-def _drivers(outlook: Outlook, design: Design, central: np.ndarray) -> pd.DataFrame:
+def _drivers(outlook: Outlook, design: Design, central: Floats) -> pd.DataFrame:
     age, now = design.national_age, int(design.years[0])
     periods = {"observed": (design.calendar[0], now), "forecast": (now, design.years[-1])}
     older = slice(age - design.from_age, None)
@@ -104,7 +106,7 @@ def _drivers(outlook: Outlook, design: Design, central: np.ndarray) -> pd.DataFr
     return records(outlook.panel, columns, rows)
 
 
-def _life_tables(outlook: Outlook, design: Design, central: np.ndarray) -> pd.DataFrame:
+def _life_tables(outlook: Outlook, design: Design, central: Floats) -> pd.DataFrame:
     rates = cohort_rates(central, design.calendar, outlook.ages, design.birth_years)
     table = life_table(rates, outlook.ages, outlook.sex)
     cells = {"group": outlook.panel.groups, "birth_year": design.birth_years, "age": outlook.ages}

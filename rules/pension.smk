@@ -1,0 +1,53 @@
+"""Pension ages and years with pension. A job has both sexes, since a link follows their mean."""
+
+PENSION = f"{WORK}/pension/{{population}}/{{model}}.pickle"
+
+STAGES["pension"] = Stage(
+    analysis="pension",
+    tables=[
+        *["pension", "pension_ages", "pension_cohorts", "pension_gaps", "pension_target"],
+        *["pension_drivers", "pension_scenarios", "pension_equal_ages"],
+        *(["cohort_life_tables"] if STUDY.pension.export_life_tables else []),
+    ],
+    parts=lambda plan: {
+        key: expand(UNGROUPING_NOTES, series=[one.key for one in series])
+        + expand(PENSION, population=key, model=STUDY.pension.chosen_models())
+        for key, series in plan.populations_of("pension").items()
+    },
+)
+
+
+def pension_series(wildcards):
+    return plan().populations_of("pension")[wildcards.population]
+
+
+def pension_settings(wildcards):
+    last_year = max(one.last_year for one in pension_series(wildcards))
+    unused = {"populations": True, "models": True, "horizon": True}
+    unused["rules"] = {"__all__": {"based_on", "label", "source", "as_of"}}
+    return {
+        **model_settings(wildcards.model),
+        "until": last_year + (STUDY.pension.horizon or STUDY.forecast.horizon),
+        "pension": STUDY.pension.model_dump(mode="json", exclude=unused),
+    }
+
+
+rule apply_pension_rules:
+    input:
+        lambda w: expand(HISTORY, series=[one.key for one in pension_series(w)]),
+    output:
+        PENSION,
+    log:
+        f"{LOGS}/apply_pension_rules/{{population}}/{{model}}.log",
+    conda:
+        CONDA
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(15),
+    params:
+        settings=settings(pension_settings),
+        source=source("pension_years"),
+    message:
+        "Applying the pension rules to {wildcards.population} with {wildcards.model}"
+    shell:
+        step("pension_years")
