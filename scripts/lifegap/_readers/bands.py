@@ -7,7 +7,7 @@ import numpy as np
 
 from lifegap._core.arrays import Ints
 from lifegap._readers.ages import ALL_AGES, OPEN, REMAINING_AGES, UNKNOWN_AGE, Band, label_of
-from lifegap._readers.columns import combined, first_of_each
+from lifegap._readers.codes import combined, first_of_each
 from lifegap._readers.counts import Counts
 from lifegap._readers.findings import Findings, amount, listing, row_list, spans
 from lifegap._readers.totals import agrees, compare_totals

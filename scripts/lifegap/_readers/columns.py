@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from lifegap._core.arrays import Ints
+from lifegap._readers.codes import compact
 from lifegap._readers.findings import quoted
 from lifegap._readers.grid import Grid
 from lifegap._readers.numbers import Kind
@@ -30,9 +31,9 @@ class Key:
 
     @classmethod
     def of(cls, name: str, labels: Sequence[str], codes: Ints | None = None) -> Key:
-        """Labels that are the same get one code, in the order of their first use."""
+        """Labels that are the same get one code, and those that no row has are dropped."""
         merged, distinct = pd.factorize(np.array(labels, object))
-        codes, used = pd.factorize(merged if codes is None else merged[codes])
+        codes, used = compact(merged if codes is None else merged[codes], len(distinct))
         return cls(name, codes, distinct[used].tolist())
 
     def take(self, index: np.ndarray) -> Key:
@@ -52,22 +53,6 @@ class Key:
         """Blanks take the label above them."""
         above = np.where(self.where(bool), np.arange(len(self.codes)), 0)
         return self.take(np.maximum.accumulate(above))
-
-    def named(self, name: str) -> Key:
-        return replace(self, name=name)
-
-
-def combined(codes: Iterable[Ints], size: int) -> Ints:
-    """One code for each combination that occurs, from 0 in the order of first use."""
-    together = np.zeros(size, np.int64)
-    for part in codes:
-        together = pd.factorize(together * (part.max(initial=0) + 1) + part)[0]
-    return together
-
-
-def first_of_each(codes: Ints) -> Ints:
-    """Where each code of `combined` is first used."""
-    return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
 
 
 def tidy(label: str) -> str:
@@ -102,8 +87,12 @@ class Column:
         return self.tally[Kind.NUMBER] + self.tally[Kind.MARK] > self.tally[Kind.TEXT]
 
     @cached_property
+    def _factors(self) -> tuple[Ints, Ints]:
+        return pd.factorize(self.cells, size_hint=1024)
+
+    @property
     def distinct(self) -> Ints:
-        return pd.unique(self.cells)
+        return self._factors[1]
 
     @cached_property
     def sample(self) -> list[str]:
@@ -112,7 +101,7 @@ class Column:
 
     @cached_property
     def key(self) -> Key:
-        codes, used = pd.factorize(self.cells)
+        codes, used = self._factors
         return Key.of(self.name, [tidy(self.grid.texts[code]) for code in used], codes)
 
     def says(self, kind: str) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from lifegap._readers.bands import describe_bands, on_common_bands, settle_bands
 from lifegap._readers.counts import SERIES, Counts, describe_series
 from lifegap._readers.findings import Findings, amount, listing, quoted, spans
 from lifegap._readers.last_age import settle_last_age
-from lifegap._readers.request import Request, Selection
+from lifegap._readers.request import Selection
 from lifegap._readers.sexes import TOTAL
 from lifegap._readers.sources import Content
 from lifegap._readers.timing import average_over_year, exposed_years
@@ -22,7 +23,7 @@ from lifegap._readers.vocabulary import identity, is_total, says, without_code
 Pair = tuple[Counts, Counts]  # deaths and exposure of one population, on the same cells
 
 
-def gather(request: Request, contents: list[Content], findings: Findings) -> list[Counts]:
+def gather(contents: list[Content], findings: Findings) -> list[Counts]:
     """The entry's deaths and exposures, as far as they could be read, with matching labels."""
     found = set().union(*(content.references.found for content in contents))
     for content in contents:
@@ -45,11 +46,11 @@ def gather(request: Request, contents: list[Content], findings: Findings) -> lis
     return parts
 
 
-def default_name(request: Request, contents: list[Content]) -> str:
+def default_name(path: Path, country: str) -> str:
     """The country of the title, or the file's name without words such as `deaths`."""
-    words = re.split(r"[_ ]+", request.sources[0].path.name.partition(".")[0])
+    words = re.split(r"[_ ]+", path.name.partition(".")[0])
     name = " ".join(word for word in words if len(word) < 3 or not says("deaths", word))
-    return contents[0].country or name.strip() or "population"
+    return country or name.strip() or "population"
 
 
 def _match_labels(parts: list[Counts], key: str, findings: Findings) -> list[Counts]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from lifegap._errors import InputError
 
+OWN_GROUP = "Give each its own `group`."
 _MAX_PROBLEMS = 40
 
 
@@ -19,6 +20,10 @@ class DataError(InputError):
         super().__init__(message)
         self.notes = list(notes)
         self.years = years  # the longest span in which no cell is missing, if some are
+
+    @property
+    def entries_clash(self) -> bool:
+        return OWN_GROUP in str(self)
 
 
 @dataclass(frozen=True)

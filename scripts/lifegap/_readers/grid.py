@@ -8,6 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,8 @@ import pandas as pd
 from lifegap._core.arrays import Ints
 from lifegap._errors import InputError
 from lifegap._readers import limits
-from lifegap._readers.numbers import Kind, kinds_of
+from lifegap._readers.codes import encode
+from lifegap._readers.numbers import Kind, are_plain, kinds_of
 
 _SAMPLE_LINES = 150
 
@@ -27,15 +29,17 @@ class Grid:
 
     cells: Ints
     texts: list[str]
+    plain: np.ndarray  # which texts are numbers that need no further look
     kinds: np.ndarray
     sheet: str = ""
     separator: str | None = None
 
     @classmethod
     def of(cls, values: np.ndarray, as_text: Callable[[Any], str], **origin: Any) -> Grid:
-        codes, distinct = pd.factorize(values.ravel("F"))
+        cells, distinct = encode(values)
         texts = [*map(as_text, distinct), ""]  # the last one is for code -1, a null
-        return cls(codes.reshape(values.shape, order="F"), texts, kinds_of(texts), **origin)
+        plain = are_plain(texts)
+        return cls(cells % len(texts), texts, plain, kinds_of(texts, plain), **origin)
 
     def row(self, index: int) -> list[str]:
         return [self.texts[code] for code in self.cells[index]]
@@ -61,7 +65,7 @@ def split_text(text: str, name: str) -> Grid:
     if separator is None:
         text, separator = _blanks_to_tabs(lines, sample), "\t"
         lines = text.split("\n")
-    width = max(line.count(separator) for line in lines) + 1
+    width = max(map(str.count, lines, repeat(separator))) + 1
     check_size(len(lines), width, name)
     del lines
     try:

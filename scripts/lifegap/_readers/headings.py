@@ -23,7 +23,7 @@ def facets_of(heading: str) -> Facets:
         return {"age": heading}
     facets = {"measure": measure} if (measure := measure_of(heading)) else {}
     rest = []
-    for word in re.split(r"([\W_]+)", heading[:300]):
+    for word in re.split(r"([\W_]+|(?<=[a-zA-Z])(?=\d))", heading[:300]):
         if parse_sex(word) in SEXES and (len(word) > 1 or re.fullmatch("[mfMF]", word)):
             facets["sex"] = "total" if "sex" in facets else word
         elif parse_period(word) and "year" not in facets:
@@ -70,6 +70,9 @@ def find_counts(
 def _describe(numeric: list[Column], roles: dict[str, list[Column]]) -> dict[Column, Facets]:
     """Join the rows of the header. A heading that spans columns is written in the first of them."""
     described = {}
+    # The axes that the rows have already; and a lone `F` among `A` to `F` is no sex.
+    sexes = {facets_of(text).get("sex", "") for column in numeric for text in column.headings}
+    taken = {*roles, "sex"} if len("".join(sexes)) == 1 else set(roles)
     spanning: dict[int, str] = {}
     for column in numeric:
         if not column.heading:
@@ -80,7 +83,7 @@ def _describe(numeric: list[Column], roles: dict[str, list[Column]]) -> dict[Col
         rest = []
         for row in sorted(row for row in spanning if row <= lowest):
             for facet, label in facets_of(spanning[row]).items():
-                if facet == "rest" or (facet in _AXES and facet in roles):
+                if facet == "rest" or (facet in _AXES and facet in taken):
                     rest.append(label)
                 elif facet != "measure" or facets.get(facet) != "rate":
                     facets[facet] = label
@@ -119,7 +122,7 @@ def _missing_label(axis: str, rest: list[str], follows: bool, is_named: bool) ->
     for text in reversed(rest):
         if is_total(text) or (parse_sex(text) if axis == "sex" else parse_age(text)):
             return text
-    if follows and re.search(r"\d", rest[-1]):
+    if follows and rest and re.search(r"\d", rest[-1]):
         return rest[-1]
     return "total" if is_named and axis == "sex" and not any(rest) else None
 

@@ -9,7 +9,7 @@ from lifegap._readers.ages import is_age
 from lifegap._readers.columns import Column, tidy
 from lifegap._readers.findings import Findings, row_list
 from lifegap._readers.grid import Grid
-from lifegap._readers.numbers import Kind, kinds_of
+from lifegap._readers.numbers import Kind
 from lifegap._readers.periods import parse_period
 from lifegap._readers.sexes import SEXES, parse_sex
 from lifegap._readers.vocabulary import is_total, mentions, says
@@ -32,7 +32,7 @@ def find_layout(grid: Grid, findings: Findings) -> Layout:
     left = int(filled.any(axis=0).argmax())
     data_rows = _rows_like_data(kinds, counts)
     first = _first_data_row(grid, data_rows, filled, left, findings)
-    header, openers = _header_rows(grid, first, counts, left)
+    header, openers = _header_rows(grid, first, counts)
     if not header:
         raise findings.refusal("the table has no header. Add a row of column names.", [first + 1])
     titles = {row: " ".join(filter(None, grid.row(row))) for row in range(header[0]) if counts[row]}
@@ -40,8 +40,7 @@ def find_layout(grid: Grid, findings: Findings) -> Layout:
     below = np.arange(first, data_rows[-1] + 1)
     repeats = np.zeros(len(below), bool)
     for row in header:
-        alike = np.flatnonzero(counts[below] == counts[row])
-        repeats[alike] |= (grid.cells == grid.cells[row]).all(axis=1)[below[alike]]
+        repeats |= (grid.cells == grid.cells[row]).all(axis=1)[below]
     alone = (counts[below] == 1) & ~repeats
     body = below[(counts[below] > 1) & ~repeats]
     if not len(body):
@@ -51,7 +50,7 @@ def find_layout(grid: Grid, findings: Findings) -> Layout:
         Column(index + 1, headings[:, index].tolist(), grid.cells[body, index], grid)
         for index in np.flatnonzero(filled[body].any(axis=0)).tolist()
     ]
-    lone = {row: max(grid.row(row)) for row in [*openers, *below[alone].tolist()]}
+    lone = {row: _lone_cell(grid, row) for row in [*openers, *below[alone].tolist()]}
     above = list(titles.items())[-1:] if repeats.any() or not openers else []
     for labels in _sections(lone, above, first, bool(repeats.any()), findings):
         columns.append(_section_column(labels, body, columns[-1].number + 1, len(header)))
@@ -116,14 +115,15 @@ def _is_heading_row(grid: Grid, row: int, left: int) -> bool:
     return set(np.diff([float(number) for number in numbers])) in ({1}, {5}, {1, 4, 5})
 
 
-def _header_rows(grid: Grid, first: int, counts: Ints, left: int) -> tuple[list[int], list[int]]:
+def _header_rows(grid: Grid, first: int, counts: Ints) -> tuple[list[int], list[int]]:
     """The rows of the header, and those between it and the data that open a section."""
     header: list[int] = []
     openers: list[int] = []
+    indent = int((grid.kinds[grid.cells[first]] != Kind.EMPTY).argmax())
     for row in range(first - 1, -1, -1):
         texts = grid.row(row)
-        is_stub = counts[row] == 1 and bool(texts[left])
-        if is_stub and not header and _is_key_heading(texts[left]):
+        is_stub = counts[row] == 1 and any(texts[: indent + 1])
+        if is_stub and not header and _is_key_heading(max(texts)):
             header.append(row)
         elif counts[row] == 1 and not header and (is_stub or parse_sex(max(texts))):
             openers.append(row)
@@ -134,31 +134,39 @@ def _header_rows(grid: Grid, first: int, counts: Ints, left: int) -> tuple[list[
     return header[::-1], openers[::-1]
 
 
-def _section_kind(label: str) -> str:
+def _lone_cell(grid: Grid, row: int) -> tuple[int, str]:
+    return next((column, text) for column, text in enumerate(grid.row(row)) if text)
+
+
+def _section_kind(column: int, label: str) -> str:
     if parse_sex(label) in SEXES or mentions("both_sexes", label):
         return "sex"
     if parse_period(label):
         return "year"
-    return "age" if is_age(label) else "other"
+    return "age" if is_age(label) else f"other {column}"
 
 
 def _sections(
-    lone: dict[int, str],
+    lone: dict[int, tuple[int, str]],
     above: list[tuple[int, str]],
     first: int,
     header_repeats: bool,
     findings: Findings,
 ) -> list[dict[int, str]]:
     """Cells alone in their row, such as `Males`, which apply until the next of their kind."""
-    kinds = {row: _section_kind(label) for row, label in lone.items()}
+    kinds = {row: _section_kind(*cell) for row, cell in lone.items()}
     has_sexes = "sex" in kinds.values()
     sections: dict[str, dict[int, str]] = {}
-    for row, label in lone.items():
+    for row, (_, label) in lone.items():
         is_both = has_sexes and says("total", label) and kinds.get(row + 1) != "sex"
         sections.setdefault("sex" if is_both else kinds[row], {})[row] = label
     for row, title in above:  # the first section may be named above the header
-        kind = "sex" if has_sexes and is_total(title) else _section_kind(title)
-        if kind in sections and min(sections[kind]) > first and (kind != "other" or header_repeats):
+        kind = "sex" if has_sexes and is_total(title) else _section_kind(0, title)
+        if (
+            kind in sections
+            and min(sections[kind]) > first
+            and (kind != "other 0" or header_repeats)
+        ):
             sections[kind] = {row: title} | sections[kind]
     if stray := [row + 1 for rows in sections.values() if min(rows) > first for row in rows]:
         findings.note(f"Text without counts is skipped in {row_list(stray)}.")
@@ -166,7 +174,7 @@ def _sections(
 
 
 def _section_column(labels: dict[int, str], body: Ints, number: int, depth: int) -> Column:
-    texts = list(labels.values())
-    cells = np.searchsorted(list(labels), body) - 1
+    grid = Grid.of(np.array([*labels.values()], object)[:, None], str)
+    cells = grid.cells[np.searchsorted(list(labels), body) - 1, 0]
     headings = [""] * (depth - 1) + ["subheading"]
-    return Column(number, headings, cells, Grid(cells[:, None], texts, kinds_of(texts)))
+    return Column(number, headings, cells, grid)

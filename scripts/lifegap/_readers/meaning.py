@@ -33,7 +33,7 @@ class Context:
     def of(cls, titles: list[str], sheet: str, source: Source) -> "Context":
         stem = source.path.name.partition(".")[0]
         if hmd := _HMD_TITLE.match(" ".join(titles)):
-            return cls([hmd[2]], sheet, stem, hmd[1])
+            return cls([hmd[2]], sheet, stem, hmd[1].removesuffix(", Total Population"))
         return cls(titles, sheet, stem)
 
     def texts(self) -> list[str]:

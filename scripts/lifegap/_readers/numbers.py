@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from enum import IntEnum
+from itertools import compress
 
 import numpy as np
 
@@ -19,7 +20,7 @@ class Kind(IntEnum):
 
 
 # Without a thousands mark or anything that could be one: nearly all cells, and quick to read.
-_PLAIN = re.compile(r"(?![1-9]\d{0,2}\.\d{3}$)\d{1,20}(\.\d*)?", re.ASCII)
+_PLAIN = re.compile(r"\d++(?:[.,](?:\d\d?|\d{4,}))?", re.ASCII)
 _FLAG = re.compile(r"(?<=\d)( [bdeprsu]{1,3}| ?\*{1,3}| ?[(\[][bdeprsu][)\]])$")
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _STYLES = {
@@ -31,22 +32,26 @@ _STYLES = {
     for decimal, thousands in (".,", ",.")
 }
 _OTHER_MARK = {".": ",", ",": "."}
+_TO_PLAIN = {mark: str.maketrans(mark, ".", f"{other} '’") for mark, other in _OTHER_MARK.items()}
 _NIL = {"-", "–", "—", "−"}
 
 
 def _bare(text: str) -> str:
+    """Without a flag, and with ordinary digits and blanks."""
+    if text.isascii() and text[-1:].isdigit():
+        return text[:100]
     return _FLAG.sub("", unicodedata.normalize("NFKC", text[:100]).replace("−", "-"))
 
 
-def kinds_of(texts: list[str]) -> np.ndarray:
+def are_plain(texts: list[str]) -> np.ndarray:
+    return np.fromiter(map(bool, map(_PLAIN.fullmatch, texts)), bool, len(texts))
+
+
+def kinds_of(texts: list[str], plain: np.ndarray | None = None) -> np.ndarray:
     kinds = np.full(len(texts), Kind.NUMBER, np.int8)
-    for index in _unusual(texts):
-        kinds[index] = _kind(texts[index])
+    unusual = np.flatnonzero(~(are_plain(texts) if plain is None else plain))
+    kinds[unusual] = [_kind(texts[index]) for index in unusual.tolist()]
     return kinds
-
-
-def _unusual(texts: list[str]) -> list[int]:
-    return [index for index, match in enumerate(map(_PLAIN.fullmatch, texts)) if not match]
 
 
 def _kind(text: str) -> Kind:
@@ -61,6 +66,7 @@ def _kind(text: str) -> Kind:
 
 def read_numbers(
     texts: list[str],
+    plain: np.ndarray,
     cells: Ints,
     rows: Ints,
     separator: str | None,
@@ -68,12 +74,9 @@ def read_numbers(
     findings: Findings,
 ) -> Floats:
     """The values of `cells` (row, column), which point into `texts`; NaN where there is none."""
-    bare = {index: _bare(texts[index]) for index in _unusual(texts)}
-    is_plain = np.ones(len(texts), bool)
-    is_plain[list(bare)] = False
-    plain = np.array(texts, object)[is_plain]
+    bare = {index: _bare(texts[index]) for index in np.flatnonzero(~plain).tolist()}
     values = np.full(len(texts), np.nan)
-    values[is_plain] = plain.astype(float)
+    values[plain] = [float(text.replace(",", ".")) for text in compress(texts, plain.tolist())]
 
     unclear = [index for index, text in bare.items() if _AMBIGUOUS.fullmatch(text)]
     if unclear and not decimal:
@@ -91,9 +94,10 @@ def read_numbers(
         findings.note(f"'{example}' is read as {value:g}, and so on, since {reason}.")
     for index, text in bare.items():
         values[index] = 0 if texts[index] in _NIL else _value(text, decimal or ".")
-    if _NIL.intersection(texts):
+    if _NIL.intersection(texts[index] for index in bare):
         findings.note("A dash in place of a number is read as zero.")
-    if flagged := next((texts[index] for index in bare if _FLAG.search(texts[index][:100])), None):
+    shortened = (texts[index] for index, text in bare.items() if len(text) < len(texts[index]))
+    if flagged := next((text for text in shortened if _FLAG.search(text[:100])), None):
         findings.note(f"Flags after numbers, as in '{flagged}', are ignored.")
     return values[cells]
 
@@ -101,7 +105,7 @@ def read_numbers(
 def _value(text: str, decimal: str) -> float:
     for mark in (decimal, _OTHER_MARK[decimal]):
         if _STYLES[mark].fullmatch(text):
-            return float(re.sub(rf"[{_OTHER_MARK[mark]} '’]", "", text).replace(mark, "."))
+            return float(text.translate(_TO_PLAIN[mark]))
     return np.nan
 
 

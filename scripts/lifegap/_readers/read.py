@@ -18,7 +18,7 @@ from lifegap._readers.ages import OPEN, label_of
 from lifegap._readers.bands import on_common_bands
 from lifegap._readers.counts import SERIES, Counts, describe_series, stack
 from lifegap._readers.entries import Pair, default_name, gather, name_cells, pair_up, select
-from lifegap._readers.findings import Findings, listing, quoted, spans
+from lifegap._readers.findings import OWN_GROUP, Findings, listing, quoted, spans
 from lifegap._readers.plausibility import check_rates
 from lifegap._readers.request import Reading, Request, Selection
 from lifegap._readers.sources import read_source
@@ -62,7 +62,7 @@ def _read_entries(
     entries = []
     for request, files in zip(requests, contents, strict=True):
         report = findings.about(listing(source.path.name for source in request.sources))
-        parts = gather(request, files, report)
+        parts = gather(files, report)
         # Countries that make up one population are its groups.
         group = request.group or (
             files[0].country if members[request.population or ""] > 1 else None
@@ -73,7 +73,7 @@ def _read_entries(
         except InputError as error:
             findings.problems.append(str(error))
             continue
-        name = default_name(request, files)
+        name = default_name(request.sources[0].path, files[0].country)
         entries.append(([part.relabelled("population", {"": name}) for part in parts], report))
     return entries
 
@@ -89,7 +89,7 @@ def _join(pairs: list[Pair], selection: Selection, findings: Findings) -> Pair:
     if len(twice := np.flatnonzero(deaths.series.duplicated(SERIES))):
         raise findings.refusal(
             f"{deaths.describe(twice[0])} is given twice, by entries with "
-            f"{listing(pair[0].place for pair in pairs)}. Give each its own `group`."
+            f"{listing(pair[0].place for pair in pairs)}. {OWN_GROUP}"
         )
     if not selection.groups and (total := unlabelled_total(deaths, exposure)):
         findings.note(f"The group '{total}' is the sum of the others, and is left out.")

@@ -9,7 +9,8 @@ import pandas as pd
 
 from lifegap._core.arrays import Floats, Ints
 from lifegap._readers.ages import parse_age
-from lifegap._readers.columns import Column, Key, References, combined
+from lifegap._readers.codes import combined, compact
+from lifegap._readers.columns import Column, Key, References
 from lifegap._readers.findings import Findings, listing, quoted
 from lifegap._readers.headings import Facets, find_counts
 from lifegap._readers.layout import Layout
@@ -178,15 +179,15 @@ def _melt(
 ) -> Records:
     grid = next(iter(counts)).grid
     height, width = len(layout.rows), len(counts)
-    codes, used = pd.factorize(np.stack([column.cells for column in counts], axis=1).ravel())
+    codes, used = compact(np.stack([c.cells for c in counts], axis=1).ravel(), len(grid.texts))
     texts = [grid.texts[code] for code in used.tolist()]
     cells = codes.reshape(height, width)
     values = read_numbers(
         texts, cells, layout.rows, grid.separator, source.decimal, findings
     ).ravel()
     invalid = ~((values >= 0) & (values < 1e15))
-    faulty, texts_used = pd.factorize(np.where(invalid, codes, -1))
-    written = Key.of("", [texts[code] if code >= 0 else "" for code in texts_used], faulty)
+    faulty, used = compact(np.where(invalid, codes + 1, 0), len(texts) + 1)
+    written = Key.of("", [texts[code - 1] if code else "" for code in used], faulty)
 
     keys = {role: replace(key, codes=key.codes.repeat(width)) for role, key in keys.items()}
     for facet in ("measure", *AXES, "rest"):

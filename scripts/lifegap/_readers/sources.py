@@ -15,7 +15,7 @@ from lifegap._readers.request import Source
 from lifegap._readers.tabulate import tabulate
 
 
-@dataclass
+@dataclass(eq=False)
 class Content:
     """What a file or a sheet yields."""
 
@@ -35,7 +35,10 @@ def read_source(source: Source, years: tuple[int, int] | None) -> Content:
         content.findings.problems.append(str(error))
         return content
     sheets = {grid.sheet: _read_grid(grid, source, years, len(grids) > 1) for grid in grids}
-    for sheet in _with_counts(sheets, grids, source):
+    used = _with_counts(sheets, grids, source)
+    if unused := [name for name, sheet in sheets.items() if sheet not in used]:
+        content.findings.note(f"Sheets that are not used: {quoted(unused)}.")
+    for sheet in used:
         content.findings.adopt(sheet.findings)
         content.measures += [m for m in sheet.measures if m not in content.measures]
         content.country = sheet.country

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from lifegap._readers.ages import ALL_AGES, parse_age, read_ages
-from lifegap._readers.columns import Key, combined, first_of_each
+from lifegap._readers.codes import combined, first_of_each
+from lifegap._readers.columns import Key
 from lifegap._readers.counts import SERIES, Counts
 from lifegap._readers.findings import Findings, listing, quoted
 from lifegap._readers.grid import check_size
@@ -79,7 +80,8 @@ def _understood(records: Records, findings: Findings) -> Records:
             faulty = key.where(set(unclear).__contains__)
             findings.problem(
                 f"the {role} {quoted(unclear)} is not understood. {_REMEDIES[role]}, or set "
-                f"`labels: {{{role}: {{'{unclear[0][:80]}': {_EXAMPLES[role]}}}}}`.",
+                f"`labels: {{{role}: {{'{unclear[0][:80]}': {_EXAMPLES[role]}}}}}`. "
+                "`totals` leaves such rows out.",
                 records.rows[faulty] if key.name != "heading" else (),
             )
             keep &= ~faulty
@@ -167,8 +169,8 @@ def _sum_over(records: Records, role: str, measure: str, findings: Findings) -> 
     parts = np.bincount(cells, ~is_sum)
     if (parts > 0).any():
         findings.note(
-            f"Column '{key.name}' divides the {measure} into {len(key.labels) - len(labels)} parts, "
-            "which are added up" + (", except where a total is given." if labels else ".")
+            f"Column '{key.name}' divides the {measure} into {len(key.labels) - len(labels)} "
+            "parts, which are added up" + (", except where a total is given." if labels else ".")
         )
     both = is_sum & (parts[cells] > 0)
     sums, totals = values[cells[both]], records.values[both]

@@ -13,7 +13,7 @@ from lifegap._readers.counts import SERIES, Counts, stack
 from lifegap._readers.findings import Findings, amount, listing, quoted, row_list
 from lifegap._readers.periods import ALL_YEARS
 from lifegap._readers.sexes import SEXES, TOTAL, UNKNOWN
-from lifegap._readers.vocabulary import identity, is_total
+from lifegap._readers.vocabulary import identity, is_total, says
 
 _PLURALS = {"population": "populations", "sex": "sexes", "group": "groups", "year": "years"}
 
@@ -73,7 +73,7 @@ def without_totals(
     if sexes and TOTAL in sexes and TOTAL not in counts.labels("sex"):
         counts = _with_both_sexes(counts, findings)
     lone = counts.labels("group")
-    if len(lone) == 1 and is_total(lone[0]) and not groups:
+    if len(lone) == 1 and says("total", lone[0]) and not groups:
         counts = counts.relabelled("group", {lone[0]: NATION})
     return counts
 

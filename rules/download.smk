@@ -1,0 +1,31 @@
+"""Data that the study gives by address. A file that is already in place is never fetched."""
+
+DOWNLOADS = {
+    part.path: {"url": part.url, "sha256": part.sha256, "path": str(part.path)}
+    for entry in STUDY.table_entries()
+    for part in entry.parts()
+    if part.url and not part.path.exists()
+}
+
+for number, (path, address) in enumerate(DOWNLOADS.items(), start=1):
+
+    rule:
+        name:
+            f"download_{number}"
+        # Compute nodes often have no network.
+        localrule: True
+        output:
+            str(path),
+        log:
+            f"{LOGS}/download_{number}.log",
+        conda:
+            CONDA
+        resources:
+            mem_mb=200,
+            runtime=60,
+        params:
+            settings=settings(address),
+        message:
+            "Downloading {output}"
+        shell:
+            step("download")

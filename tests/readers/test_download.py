@@ -1,0 +1,83 @@
+"""Downloads, against a server that the test starts on loopback."""
+
+import hashlib
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pytest
+from pydantic import ValidationError
+
+from lifegap._errors import InputError
+from lifegap._readers import limits
+from lifegap._readers.download import download
+from lifegap._study.data import TableEntry, read_tables
+from readers.tables import made_up
+
+CONTENT = made_up().to_csv(index=False).encode()
+CHECKSUM = hashlib.sha256(CONTENT).hexdigest()
+
+
+@pytest.fixture
+def server(monkeypatch):
+    """The server's address, and the list of paths that it was asked for."""
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    asked = []
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            asked.append(self.path)
+            self.send_response(404 if self.path == "/gone.csv" else 200)
+            self.send_header("Content-Length", str(len(CONTENT)))
+            self.end_headers()
+            self.wfile.write(CONTENT[:100] if self.path == "/cut.csv" else CONTENT)
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as http:
+        threading.Thread(target=http.serve_forever, args=(0.01,), daemon=True).start()
+        yield f"http://127.0.0.1:{http.server_port}", asked
+        http.shutdown()
+
+
+def test_a_file_is_fetched_once_and_verified_when_read(server, tmp_path):
+    address, asked = server
+    keys = {"url": f"{address}/data.csv", "sha256": CHECKSUM.upper()}
+    entry = TableEntry.model_validate(keys, context={"folder": tmp_path})
+    assert TableEntry.model_validate(entry.model_dump(mode="json")) == entry
+    assert entry.path.parent == tmp_path / "downloads"
+    for _ in range(2):
+        download(entry.url, entry.sha256, entry.path)
+    assert asked == ["/data.csv"]
+    assert len(read_tables([entry]).table) == 160
+    entry.path.write_bytes(CONTENT + b"\n")
+    with pytest.raises(InputError, match="checksum"):
+        read_tables([entry])
+
+
+@pytest.mark.parametrize(
+    ("name", "checksum", "limit", "message"),
+    [
+        ("gone.csv", CHECKSUM, 10**6, "answered 404"),
+        ("cut.csv", CHECKSUM, 10**6, "cut off after 100 of"),
+        ("data.csv", "0" * 64, 10**6, f"has the checksum {CHECKSUM}"),
+        ("data.csv", CHECKSUM, 10, "over the limit"),
+    ],
+)
+def test_a_failed_download_leaves_nothing(
+    server, tmp_path, monkeypatch, name, checksum, limit, message
+):
+    monkeypatch.setattr(limits, "FILE_BYTES", limit)
+    with pytest.raises(InputError, match=message):
+        download(f"{server[0]}/{name}", checksum, tmp_path / name)
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"url": "http://127.0.0.1/a.csv"}, "needs `sha256`"),
+        ({"url": "file:///a.csv", "sha256": CHECKSUM}, "must begin with https"),
+        ({"deaths": "a.csv"}, "both `deaths` and `exposures`"),
+    ],
+)
+def test_incomplete_entries(keys, message):
+    with pytest.raises(ValidationError, match=message):
+        TableEntry(**keys)
