@@ -1,7 +1,7 @@
 """Data that the study gives by address. A file that is already in place is never fetched."""
 
 DOWNLOADS = {
-    part.path: {"url": part.url, "sha256": part.sha256, "path": str(part.path)}
+    part.path: {"url": part.url, "sha256": part.sha256}
     for entry in STUDY.table_entries()
     for part in entry.parts()
     if part.url and not part.path.exists()

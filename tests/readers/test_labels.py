@@ -76,7 +76,9 @@ def test_the_letter_m_may_mean_either_sex(heading, female, male):
 
 def numbers(texts, separator=";", decimal=None):
     cells = np.arange(len(texts))[:, None]
-    return read_numbers(texts, are_plain(texts), cells, cells[:, 0] + 2, separator, decimal, Findings("f")).ravel()
+    return read_numbers(
+        texts, are_plain(texts), cells, cells[:, 0] + 2, separator, decimal, Findings("f")
+    ).ravel()
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ def by_sex(table, measure, query):
 
 
 def canonical(path):
-    return pd.read_csv(path, dtype={"group": str, "age": str}, float_precision="round_trip")
+    return pd.read_csv(path, dtype={"group": str, "age": str})
 
 
 def test_australia_is_read_unchanged(shared):

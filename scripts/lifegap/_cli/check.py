@@ -41,7 +41,9 @@ def check(path: Path, *, as_csv: bool) -> None:
 
 def _why_not_yet(study: Study) -> str | None:
     parts = [part for entry in study.table_entries() for part in entry.parts()]
-    if awaited := [part.path for part in parts if part.url and part.path and not part.path.exists()]:
+    if awaited := [
+        part.path for part in parts if part.url and part.path and not part.path.exists()
+    ]:
         return f"The data are checked when the study runs, and has downloaded {listing(awaited)}."
     return None if parts else "The register is checked when the study runs."
 

@@ -20,7 +20,7 @@ class Kind(IntEnum):
 
 
 # Without a thousands mark or anything that could be one: nearly all cells, and quick to read.
-_PLAIN = re.compile(r"\d++(?:[.,](?:\d\d?|\d{4,}))?", re.ASCII)
+_PLAIN = re.compile(r"\d++(?:[.,](?:\d\d?|\d{4,}))?|(?:0|\d{4,}+)[.,]\d{3}", re.ASCII)
 _FLAG = re.compile(r"(?<=\d)( [bdeprsu]{1,3}| ?\*{1,3}| ?[(\[][bdeprsu][)\]])$")
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _STYLES = {

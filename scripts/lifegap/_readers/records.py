@@ -183,7 +183,7 @@ def _melt(
     texts = [grid.texts[code] for code in used.tolist()]
     cells = codes.reshape(height, width)
     values = read_numbers(
-        texts, cells, layout.rows, grid.separator, source.decimal, findings
+        texts, grid.plain[used], cells, layout.rows, grid.separator, source.decimal, findings
     ).ravel()
     invalid = ~((values >= 0) & (values < 1e15))
     faulty, used = compact(np.where(invalid, codes + 1, 0), len(texts) + 1)
