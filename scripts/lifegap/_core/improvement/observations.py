@@ -1,0 +1,98 @@
+"""Death rates as Gaussian observations of a few log rates, at knots some years of age apart."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifegap._core.arrays import Floats, Ints
+
+RECENT_YEARS = 40  # age profiles and volatility come from these, not from wars of long ago
+_KNOT_SPACING = 4
+_ROUGHNESS = 0.01  # how far single ages stray from a smooth surface, beyond Poisson noise
+_PILOT_BANDWIDTH = 2.0  # years of age and of time
+_PILOT_DEATHS = 20.0  # a neighbourhood with fewer deaths mostly keeps the group's age profile
+_AMPLE_DEATHS = 3000.0  # a year; above this, a group's own course outweighs its Poisson noise
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Log rates less their age profile over (series, year, knot), with their noise covariance."""
+
+    years: Ints
+    values: Floats
+    noise: Floats
+    variance_factor: Floats  # of each series, relative to the process that they have in common
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """log m(g, t, x) = profile(g, x) + (common(t) + own(g, t)) · basis(x) + noise."""
+
+    knots: Floats
+    basis: Floats  # over (knot, age): straight lines between the knots
+    profile: Floats
+    death_shares: Floats  # of the knots, in the last year
+    common: Series
+    own: Series
+    contrasts: Floats  # the covariance of `own` across groups, were the groups independent
+
+
+def observe(years: Ints, ages: Ints, rates: Floats, exposure: Floats) -> Observations:
+    """Reduce positive (group, year, age) rates to a common series and each group's own."""
+    knots = _knots(ages)
+    basis = np.array([np.interp(ages, knots, unit) for unit in np.eye(len(knots))])
+    deaths, recent = rates * exposure, is_recent(years)
+    expected = _pilot(deaths, exposure, years, ages)
+    # The log of a small count is biased. Its linearisation around a smooth pilot is not.
+    log_rates = np.log(expected / exposure) + deaths / expected - 1
+    profile = log_rates[:, recent].mean(axis=1)
+    weighted = basis / (1 / expected + _ROUGHNESS**2)[:, :, None]
+    noise = np.linalg.inv(weighted @ basis.T)
+    values = (noise @ (weighted @ (log_rates - profile[:, None])[..., None]))[..., 0]
+
+    yearly_deaths = deaths[:, recent].sum(axis=-1).mean(axis=-1)
+    weights = yearly_deaths / (yearly_deaths + _AMPLE_DEATHS)
+    weights /= weights.sum()
+    mean, mean_noise = np.tensordot(weights, values, 1), np.tensordot(weights**2, noise, 1)
+    own_noise = noise * (1 - 2 * weights)[:, None, None, None] + mean_noise
+    centring = np.eye(len(weights)) - weights
+    contrasts = centring @ centring.T
+    shares = basis @ (weights @ (expected[:, -1] / expected[:, -1].sum(axis=-1, keepdims=True)))
+    return Observations(
+        knots,
+        basis,
+        profile,
+        shares,
+        Series(years, mean[None], mean_noise[None], np.ones(1)),
+        # A lone group has no course of its own, and no noise in it: keep that invertible.
+        Series(years, values - mean, own_noise + 1e-12 * np.eye(len(knots)), np.diag(contrasts)),
+        contrasts,
+    )
+
+
+def is_recent(years: Ints) -> np.ndarray:
+    return years > years[-1] - RECENT_YEARS
+
+
+def bell(left: np.ndarray, right: np.ndarray, width: float) -> Floats:
+    """The Gaussian kernel between two sets of points."""
+    return np.exp(-0.5 * ((left[:, None] - right) / width) ** 2)
+
+
+def _knots(ages: Ints) -> Floats:
+    count = int(np.ceil((ages[-1] - ages[0]) / _KNOT_SPACING)) + 1
+    knots = np.linspace(ages[0], ages[-1], count).round()
+    return np.union1d(knots, [1.0]) if ages[0] == 0 else knots  # infants go their own way
+
+
+def _pilot(deaths: Floats, exposure: Floats, years: Ints, ages: Ints) -> Floats:
+    """Smooth expected deaths, no further from the counts than Poisson noise can explain."""
+    recent = is_recent(years)
+    profile = deaths[:, recent].sum(axis=1) / exposure[:, recent].sum(axis=1)
+    expected = exposure * profile[:, None]
+    expected *= deaths.sum(axis=-1, keepdims=True) / expected.sum(axis=-1, keepdims=True)
+    over_years, over_ages = (bell(axis, axis, _PILOT_BANDWIDTH) for axis in (years, ages))
+    seen, foreseen = (over_years @ cells @ over_ages for cells in (deaths, expected))
+    expected *= (seen + _PILOT_DEATHS) / (foreseen + _PILOT_DEATHS)
+    root = np.sqrt(deaths)  # whose standard deviation is a half
+    return np.clip(expected, np.maximum(root - 2, 0) ** 2, (root + 2) ** 2)
