@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -129,6 +129,15 @@ class DelaySettings(AnalysisSection):
         if taken := [name for name in names if names.count(name) > 1]:
             raise ValueError(f"the name '{taken[0]}' is taken: give each scenario its own")
         return scenarios
+
+    def options(self, population: str, sex: str) -> dict[str, Any]:
+        """The settings of one job, which reruns only if a scenario of its own changes."""
+        scenarios = [
+            scenario.model_dump(exclude={"populations", "sexes"})
+            for scenario in self.scenarios
+            if scenario.applies_to(population, sex)
+        ]
+        return self.model_dump(exclude={"populations"}) | {"scenarios": scenarios}
 
     def obstacle(self, panels: list[Panel]) -> str | None:
         return next(filter(None, map(self._obstacle_for, panels)), None)

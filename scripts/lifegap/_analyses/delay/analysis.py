@@ -80,6 +80,7 @@ class _Analysis:
             ),
             "delay_schedules": results.schedules_table(panel, "observed", *ends),
             "delay_parameters": results.parameters_table(panel, code),
+            "delay_effects": results.effects_table(panel, code),
             "delay_gains": gains_table(panel, code, data.years, code.states),
             "notes": notes_table(panel, "delay", _data_notes(self.history, data)),
         }

@@ -115,6 +115,16 @@ def model_schedules(panel: Panel, projection: Projection) -> pd.DataFrame:
     )
 
 
+def effects_table(panel: Panel, model: CodeModel) -> pd.DataFrame:
+    """The first year's curve after pure delay, and after pure compression, at the paper's pace."""
+    elapsed = np.array([0, 20, 40, 60])
+    states = np.tile(model.states[0], (2, len(elapsed), 1))
+    states[0, :, YEARLY.index("M")] += elapsed * 2 / 12
+    states[1, :, YEARLY.index("beta3")] *= 1.05 ** (elapsed / 10)
+    axes = {"effect": ["delay", "compression"], "elapsed": elapsed, "measure": ["q", "d"]}
+    return tidy(panel, {**axes, "age": ALL_AGES}, value=_q_and_d(model.rates(states)))
+
+
 def _q_and_d(rates: Floats) -> Floats:
     q = probabilities_of(rates)
     return np.stack([q, death_distribution(q)], axis=-2)

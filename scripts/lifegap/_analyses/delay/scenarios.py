@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,15 @@ class Scenario:
     fix: Mapping[str, float] = field(default_factory=dict)
     path: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
     yearly_change: Mapping[str, float] = field(default_factory=dict)
+
+    @classmethod
+    def from_json(cls, keys: Mapping[str, Any]) -> "Scenario":
+        """JSON has turned the years of the paths into text."""
+        path = {
+            name: {int(year): value for year, value in points.items()}
+            for name, points in keys["path"].items()
+        }
+        return cls(**{**keys, "path": path})
 
     def narrow(self, bounds: Bounds) -> Bounds:
         """The bounds, closed around each constant that the scenario fixes."""

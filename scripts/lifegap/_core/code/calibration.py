@@ -31,7 +31,7 @@ def calibrate(observed: Floats, ages: Ints, bounds: Bounds = BOUNDS) -> Solution
         for start in _STARTS
     ]
     tries = [minimise(loss, ages, start, limits, _STEPS_FROM_EACH_START) for start in starts]
-    # The paper requires β1 > 0. At β1 = 0 the loss can be lower, but M is no longer the mode.
+    # The paper requires β1 > 0: at 0 the adult term vanishes from the ages below its turn.
     best = min(tries, key=lambda fit: (fit.curves.parameter("beta1") == 0, fit.loss))
     return _resume(best, best.curves, loss, ages, limits)
 

@@ -1,0 +1,165 @@
+"""The section on delay and compression."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from lifegap._models.registry import model_label
+from lifegap._report.blocks import Alert, Block, Fold, Heading, Section, Table, Text
+from lifegap._report.results import Results
+from lifegap._report.words import listing, people
+
+_MEASURES = {
+    "loss": "Loss",
+    "rmse_log_q": "RMSE of log q",
+    "rmse_q": "RMSE of q",
+    "rmse_d": "RMSE of d",
+    "e0": "Life expectancy",
+    "modal_age": "Modal age",
+}
+_FINDINGS = {
+    "rmse_log_q": "Better fit to log q",
+    "rmse_q": "Better fit to q",
+    "rmse_d": "Better fit to d",
+    "backtest_e0": "Better backtest of life expectancy",
+    "backtest_modal_age": "Better backtest of the modal age",
+    "error_source": "Main source of CoDe's error",
+    "projected_e0": "Larger gain in life expectancy",
+    "projected_modal_age": "Larger gain in the modal age",
+}
+_IN_VIEW = ("delay_projection", "delay_parts", "delay_scenarios")
+_FOLDED = ("delay_backtest", "delay_parameters", "delay_schedules", "delay_peak", "delay_effects")
+
+
+def section(results: Results) -> Section:
+    blocks: list[Block] = [
+        Text(
+            "Lives lengthen when deaths shift to higher ages, which is delay, and when they gather "
+            "more closely around the commonest age, which is compression. The CoDe model of "
+            "Bardoutsos, de Beer and Janssen (2018) projects the two apart, along with infant "
+            "mortality and the background mortality of young adults. Lee-Carter stands beside it."
+        ),
+        *_alerts(results),
+    ]
+    findings = []
+    if results.has("delay_published"):
+        findings.append(_agreement(results.table("delay_published")))
+        blocks += _beside_the_paper(results.table("delay_published"))
+    for population, sexes in results.table("delay_fit").groupby("population", sort=False)["sex"]:
+        sentences = [_outlook(results, population, sex) for sex in sexes.unique()]
+        findings.append(f"{population}: {' '.join(sentences)}")
+        blocks += [
+            Heading(population),
+            Text(" ".join(_diagnosis(results, population, sex) for sex in sexes.unique())),
+            *results.figures("delay", *_IN_VIEW, population=population),
+            Fold("More figures", results.figures("delay", *_FOLDED, population=population)),
+        ]
+    blocks += [Heading("Tables"), *_tables(results)]
+    return Section("Delay and compression", blocks, findings)
+
+
+def _alerts(results: Results) -> Iterator[Alert]:
+    for row in results.table("delay_calibration").query("not converged").itertuples():
+        yield Alert(
+            f"{row.population}, {row.sex}: the CoDe calibration ({row.calibration}) did not "
+            "converge. Its parameters are uncertain; narrower `delay.bounds` may help."
+        )
+
+
+def _outlook(results: Results, population: str, sex: str) -> str:
+    gains = results.rows("delay_gains", population, sex)
+    first, origin, last = gains["start"].min(), gains["start"].max(), gains["end"].max()
+    parts = gains[gains["end"] == origin].set_index("part")["gain"]
+    lifespans = results.rows("delay_lifespan", population, sex)
+    e0 = lifespans[(lifespans["year"] == last) & (lifespans["measure"] == "e0")].set_index("model")
+    code = e0.loc["code"]
+    return (
+        f"For {people(sex)}, fitted life expectancy at birth "
+        f"{'rose' if parts.sum() >= 0 else 'fell'} by {abs(parts.sum()):.1f} years from {first} "
+        f"to {origin}; delay contributed {parts['delay']:z.1f} and compression "
+        f"{parts['compression']:z.1f}. CoDe projects {code['value']:.1f} for {last} (95% bounds "
+        f"{code['lower95']:.1f} to {code['upper95']:.1f}), and Lee-Carter "
+        f"{e0.loc['lee_carter', 'value']:.1f}."
+    )
+
+
+def _diagnosis(results: Results, population: str, sex: str) -> str:
+    scores = results.rows("delay_backtest", population, sex).query("measure == 'e0'")
+    rmse = scores.set_index("model")["rmse"]
+    parts = results.rows("delay_errors", population, sex).groupby("part")["error"].mean()
+    source = parts.abs().idxmax()
+    return (
+        f"Projected from {scores['origin'].iloc[0]}, life expectancy of {people(sex)} was "
+        f"typically off by {rmse['code']:.2f} years with CoDe and {rmse['lee_carter']:.2f} with "
+        f"Lee-Carter. CoDe's mean error was {parts.sum():+.2f}, and its largest part, "
+        f"{parts[source]:+.2f}, was {source}."
+    )
+
+
+def _agreement(published: pd.DataFrame) -> str:
+    in_sample = published[published["finding"].str.startswith("rmse")]
+    populations = listing(published["population"].unique())
+    return (
+        f"Of the CoDe paper's {len(published)} findings on {populations}, "
+        f"{published['agrees'].sum()} hold here, among them {in_sample['agrees'].sum()} of the "
+        f"{len(in_sample)} on which model fits better."
+    )
+
+
+def _beside_the_paper(published: pd.DataFrame) -> Iterator[Block]:
+    models = {name: model_label(name) for name in ("code", "lee_carter")}
+    frame = published.replace({"finding": _FINDINGS, "published": models, "ours": models})
+    frame = frame.rename(columns=lambda column: models.get(column, column.capitalize()))
+    numbers = "Numbers are our RMSEs, or gains in years; the difference is CoDe less Lee-Carter."
+    yield Heading("Beside the paper")
+    yield Text(
+        f"{_agreement(published)} The paper states them in words, and used an earlier release of "
+        "the HMD. It reads the source of an error off plots of the parameters, where we measure "
+        "it in years of life expectancy, over 2010 to 2014."
+    )
+    if len(differing := frame[~frame["Agrees"]].drop(columns="Agrees")):
+        yield Table(differing, f"Findings that differ. {numbers}", "delay_published", 4)
+    yield Fold("All findings", [Table(frame, f"All findings. {numbers}", "delay_published", 4)])
+
+
+def _tables(results: Results) -> Iterator[Block]:
+    fit = _wide(results.table("delay_fit"), ["model"], "measure", "value")
+    yield Table(fit, "In-sample fit; lower is better (the paper's Table 2).", "delay_fit", 5)
+    backtest = _wide(results.table("delay_backtest"), ["model"], "measure", "rmse")
+    yield Table(backtest, "RMSE of the backtest, in years.", "delay_backtest")
+    gains = results.table("delay_gains")
+    whole = gains["end"] == gains.groupby(["population", "sex", "start"])["end"].transform("max")
+    parts = _wide(
+        gains[whole].assign(part=gains["part"].str.capitalize()), ["start", "end"], "part", "gain"
+    )
+    yield Table(parts, "Gains in life expectancy at birth, fitted and projected.", "delay_gains")
+
+    scenarios = results.table("delay_scenarios").query("measure != 'peak_age'")
+    if scenarios["scenario"].nunique() > 1:
+        last = scenarios["year"] == scenarios.groupby(["population", "sex"])["year"].transform(
+            "max"
+        )
+        frame = _wide(scenarios[last], ["scenario", "year"], "measure", "value")
+        yield Table(frame, "CoDe's projections under each scenario.", "delay_scenarios", 1)
+    yield Fold("Calibration and time series", list(_technical_tables(results)))
+
+
+def _technical_tables(results: Results) -> Iterator[Table]:
+    parameters = results.table("delay_parameters")
+    constants = _wide(parameters[parameters["year"].isna()], [], "parameter", "value")
+    yield Table(constants, "CoDe's constants.", "delay_parameters", 3)
+    calibration = results.table("delay_calibration").drop(columns="gradient")
+    yield Table(calibration.rename(columns=str.capitalize), "Convergence.", "delay_calibration", 5)
+    series = results.table("delay_time_series").query("model == 'code'")
+    orders = [f"({row.p}, {row.d}, {row.q}){' + drift' * row.drift}" for row in series.itertuples()]
+    frame = _wide(series.assign(order=orders), ["origin"], "parameter", "order")
+    yield Table(frame, "The ARIMA orders chosen; A is in logarithms.", "delay_time_series")
+
+
+def _wide(table: pd.DataFrame, keys: list[str], headings: str, values: str) -> pd.DataFrame:
+    """A row for each population, sex and `keys`, and a column for each of `headings`."""
+    keys = ["population", "sex", *keys]
+    if "model" in keys:
+        table = table.assign(model=table["model"].map(model_label))
+    wide = table.pivot_table(values, keys, headings, aggfunc="first", sort=False).reset_index()
+    return wide.rename(columns=_MEASURES | {key: key.capitalize() for key in keys})
