@@ -195,3 +195,12 @@ def test_any_panel_gives_finite_rates_and_parameters(groups, gaps, first_age, ex
     lengths = {"age": len(model.ages), "year": len(steps), "none": 1}
     for parameter in model.parameters():
         assert np.isfinite(parameter.values).sum() == lengths[parameter.axis]
+
+
+def test_a_bump_at_one_age_is_kept_in_a_large_group_and_smoothed_in_a_small_one():
+    rates = gompertz_rates(2, 10)
+    rates[..., 10] *= 1.2
+    log_rates = np.log(fit(panel_of(rates, np.array([300, 1e6])[:, None, None])).forecast(5)[:, -1])
+    small, large = log_rates[:, 10] - log_rates[:, [9, 11]].mean(axis=1)
+    assert large == pytest.approx(np.log(1.2), abs=0.005)
+    assert small < 0.03

@@ -8,7 +8,8 @@ from lifegap._core.arrays import Floats, Ints
 
 RECENT_YEARS = 40  # age profiles and volatility come from these, not from wars of long ago
 _KNOT_SPACING = 4
-_ROUGHNESS = 0.01  # how far single ages stray from a smooth surface, beyond Poisson noise
+_ROUGHNESS = 0.01  # how far single cells stray from a smooth surface, beyond Poisson noise
+_BUMP = 0.05  # the size of real bumps in an age profile
 _PILOT_BANDWIDTH = 2.0  # years of age and of time
 _PILOT_DEATHS = 20.0  # a neighbourhood with fewer deaths mostly keeps the group's age profile
 _AMPLE_DEATHS = 3000.0  # a year; above this, a group's own course outweighs its Poisson noise
@@ -45,7 +46,7 @@ def observe(years: Ints, ages: Ints, rates: Floats, exposure: Floats) -> Observa
     expected = _pilot(deaths, exposure, years, ages)
     # The log of a small count is biased. Its linearisation around a smooth pilot is not.
     log_rates = np.log(expected / exposure) + deaths / expected - 1
-    profile = log_rates[:, recent].mean(axis=1)
+    profile = _profile(log_rates[:, recent], expected[:, recent], basis)
     weighted = basis / (1 / expected + _ROUGHNESS**2)[:, :, None]
     noise = np.linalg.inv(weighted @ basis.T)
     values = (noise @ (weighted @ (log_rates - profile[:, None])[..., None]))[..., 0]
@@ -83,6 +84,14 @@ def _knots(ages: Ints) -> Floats:
     count = int(np.ceil((ages[-1] - ages[0]) / _KNOT_SPACING)) + 1
     knots = np.linspace(ages[0], ages[-1], count).round()
     return np.union1d(knots, [1.0]) if ages[0] == 0 else knots  # infants go their own way
+
+
+def _profile(log_rates: Floats, deaths: Floats, basis: Floats) -> Floats:
+    """The mean log rates. A bump at a single age stays only so far as the deaths support it."""
+    mean, closed = log_rates.mean(axis=1), basis[:, :-1]
+    bumps = mean[:, :-1] - mean[:, :-1] @ np.linalg.pinv(closed) @ closed
+    mean[:, :-1] -= bumps / (1 + _BUMP**2 * deaths.sum(axis=1)[:, :-1])
+    return mean
 
 
 def _pilot(deaths: Floats, exposure: Floats, years: Ints, ages: Ints) -> Floats:
