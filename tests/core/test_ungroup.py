@@ -66,9 +66,12 @@ def test_an_empty_band_keeps_the_total(counts):
 def test_real_data_keep_their_life_expectancy(shared, name):
     history = prepare_history(read_panels(shared / f"data/groups/{name}.csv")["male"])
     observed = life_expectancy(history.panel.rates, history.panel.ages, "male")[..., 0]
-    for surface in (history.observed, history.extended):
-        assert surface.rates.min() > 0
-        assert_allclose(life_expectancy(surface.rates, surface.ages, "male")[..., 0], observed)
+    single, extended = history.observed, history.extended
+    assert min(single.rates.min(), extended.rates.min()) > 0
+    assert_allclose(life_expectancy(single.rates, single.ages, "male")[..., 0], observed)
+    assert_allclose(life_expectancy(history.jump_off, extended.ages, "male")[:, 0], observed[:, -1])
+    e = life_expectancy(extended.rates, extended.ages, "male")[..., 0]
+    assert np.abs(e - observed).max() < 0.005 + 1e-9
     assert history.extended.ages[-1] == 105
     assert ("The open age is" in " ".join(history.notes)) == (name == "australia_states")
 

@@ -21,7 +21,7 @@ def fit(name, history):
 def exact_history(rates):
     panel = panel_of(rates)
     surface = Surface(panel.ages, rates, panel.exposure, rates[0])
-    return History(panel, surface, surface, ())
+    return History(panel, surface, surface, (), surface.rates[:, -1])
 
 
 def rates_with_straight_logits(name, fall):

@@ -27,7 +27,7 @@ def history_of(rates, nation):
     """A history with exactly these rates, bypassing ungrouping."""
     panel = panel_of(rates)
     surface = Surface(panel.ages, rates, panel.exposure, nation)
-    return History(panel, surface, surface, ())
+    return History(panel, surface, surface, (), rates[:, -1])
 
 
 def danish_sexes_as_groups():

@@ -12,6 +12,8 @@ from lifegap._core.composition import replace_zeros
 from lifegap._core.lifetable import life_expectancy, life_table
 from lifegap._core.panel import Panel
 
+_LEEWAY = 0.005  # years of life expectancy that smoothing the tail may cost
+
 
 @dataclass(frozen=True, eq=False)
 class Surface:
@@ -27,13 +29,15 @@ class Surface:
 class History:
     """One population and sex, repaired and ungrouped from the years in `panel` alone.
 
-    Both surfaces give the life expectancy of `panel` at the first age.
+    `observed` and `jump_off` have the life expectancy of `panel` at the first age, and `extended`
+    has it to 0.005 years.
     """
 
     panel: Panel  # the counts as observed, from the first to the open age
     observed: Surface  # single ages, up to the open age
     extended: Surface  # the open interval spread as well, up to 105+
     notes: tuple[str, ...]
+    jump_off: Floats  # the last year's (group, age) rates, at the ages of `extended`
 
     @property
     def years(self) -> Ints:
@@ -103,10 +107,15 @@ class _SingleAges:
     def history(self, window: Panel, notes: list[str]) -> History:
         count, open_age = len(window.years), int(self._ages[-1])
         rates, exposure = self._rates[:, :count], self._exposure[:, :count]
-        tail = ungroup.smooth_tail(
-            self._tail[:, :count], rates[..., -1], window.years, open_age, self._sex
+        tail_ages = np.arange(open_age, ungroup.last_age(open_age) + 1)
+        leeway = _LEEWAY / np.maximum(
+            life_table(rates, self._ages, self._sex).survivors[..., -1], 1e-9
         )
-        tail_ages = open_age + np.arange(tail.shape[-1])
+        tail = ungroup.smooth_tail(
+            self._tail[:, :count], rates[..., -1], leeway, window.years, tail_ages, self._sex
+        )
+        last_tail = ungroup.match_tail(tail[:-1, -1], 1 / rates[:-1, -1, -1], tail_ages, self._sex)
+        jump_off = np.hstack([rates[:-1, -1, :-1], last_tail])
         lived = life_table(tail, tail_ages, self._sex).person_years
         tail_exposure = exposure[..., -1:] * lived / lived.sum(axis=-1, keepdims=True)
         extended = _surface(
@@ -115,7 +124,8 @@ class _SingleAges:
             np.dstack([exposure[..., :-1], tail_exposure]),
         )
         repairs = _repairs(window, extended, int(np.sum(self._converged[:, :count] == 0)))
-        return History(window, _surface(self._ages, rates, exposure), extended, (*notes, *repairs))
+        observed = _surface(self._ages, rates, exposure)
+        return History(window, observed, extended, (*notes, *repairs), jump_off)
 
 
 def _surface(ages: Ints, rates: Floats, exposure: Floats) -> Surface:

@@ -94,17 +94,27 @@ def fit_tail(rates: Floats, deaths: Floats, ages: Ints, sex: str) -> tuple[Float
     return rates_from_deaths(tail_deaths, last_rate, tail_ages, sex), fit.converged
 
 
-def smooth_tail(tail: Floats, open_rates: Floats, years: Ints, open_age: int, sex: str) -> Floats:
-    """Steady a (group, year, age) tail over time, then give each year its observed e(open age).
+def smooth_tail(
+    tail: Floats, open_rates: Floats, leeway: Floats, years: Ints, ages: Ints, sex: str
+) -> Floats:
+    """Steady a (group, year, age) tail over time, keeping e(open age) within `leeway` of 1/m.
 
     clr weighs the few deaths near the last age like all others, so their noise would lead the
-    models. So the shape follows a line in time, and the yearly correction fades with age.
+    models. So the tail follows a line in time, and leaves it only as far as the year demands.
     """
     design = np.column_stack([np.ones(len(years)), years - years.mean()])
     trend = np.exp(design @ np.linalg.pinv(design) @ np.log(tail))
-    response = np.linspace(1, _LAST_AGE_RESPONSE**0.5, tail.shape[-1]) ** 2
-    ages = open_age + np.arange(tail.shape[-1])
-    return match_life_expectancy(trend, response, 1 / open_rates, ages, sex)
+    observed = 1 / open_rates
+    target = np.clip(
+        life_expectancy(trend, ages, sex)[..., 0], observed - leeway, observed + leeway
+    )
+    return match_tail(trend, target, ages, sex)
+
+
+def match_tail(tail: Floats, target: Floats, ages: Ints, sex: str) -> Floats:
+    """Give a tail the life expectancy `target`, by a change that fades with age."""
+    response = np.linspace(1, _LAST_AGE_RESPONSE**0.5, len(ages)) ** 2
+    return match_life_expectancy(tail, response, target, ages, sex)
 
 
 def _bisect(falling: Callable[[Floats], Floats], target: Floats) -> Floats:

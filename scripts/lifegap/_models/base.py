@@ -1,7 +1,7 @@
 """The calls that every forecasting model answers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
@@ -26,6 +26,13 @@ class Parameter:
     group: str | None = None
     rank: int = 1
     series: Arima | None = None  # what forecasts it, if it is a time index
+    made_of: Sequence[tuple[float, Arima]] = ()  # or the weighted series that it follows
+
+    def forecast(self, horizon: int) -> Floats:
+        """The values in the years after the last; none, unless it is a time index."""
+        parts = [(1.0, self.series)] if self.series else self.made_of
+        changes = [w * (series.forecast(horizon)[1:] - series.values[-1]) for w, series in parts]
+        return self.values[-1] + np.sum(changes, axis=0) if changes else np.empty(0)
 
 
 class Model(ABC):

@@ -106,7 +106,7 @@ class BilinearModel(Model):
 
     def _rates(self, indices: Floats) -> Floats:
         change = (indices - indices[..., :1, :])[..., None, :, :] @ self._responses
-        change += self.scale.values[:, -1:]
+        change += self.scale.jump_off()[:, None]
         return self.scale.forecast_rates(change)
 
     def _fit_series(self) -> list[Arima]:

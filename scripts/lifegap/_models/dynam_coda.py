@@ -7,6 +7,7 @@ from the last observed year corrects the jump-off of both equations at once.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -35,6 +36,21 @@ class DynamCoda(BilinearModel):
             options = self.options
             model = multilevel_factors(kappa.T, options.global_factors, options.subset_factors)
             yield from self._factor_indices(model, age, rank)
+
+    def parameters(self) -> list[Parameter]:
+        """Each group's κ is forecast through the factors on which it loads."""
+        known = super().parameters()
+        loadings = {(p.name, p.group, p.rank): p.values[0] for p in known}
+
+        def through_factors(kappa: Parameter) -> Parameter:
+            factors = [
+                (loadings[f"loading_{p.name}", kappa.group, p.rank], p.series)
+                for p in known
+                if p.series and p.rank == kappa.rank
+            ]
+            return replace(kappa, made_of=factors)
+
+        return [through_factors(p) if p.name == "kappa" else p for p in known]
 
     def _factor_indices(self, model: FactorModel, age: Floats, rank: int) -> Iterator[Index]:
         subsets = []

@@ -24,6 +24,10 @@ class Scale(ABC):
     def forecast_rates(self, values: Floats) -> Floats:
         """Rates from values over (..., group, step, age)."""
 
+    def jump_off(self) -> Floats:
+        """The last observed year's (group, age) values."""
+        return self.values[:, -1]
+
     def fitted_rates(self, values: Floats) -> Floats:
         """Rates from values for the fitted years."""
         return self.forecast_rates(values)
@@ -56,9 +60,13 @@ class ClrDeaths(Scale):
         self.ages, self._sex, self._open_rates = surface.ages, history.sex, surface.rates[..., -1]
         self.values = clr(life_table(surface.rates, self.ages, self._sex).deaths)
         self.nation = clr(life_table(surface.nation, self.ages, self._sex).deaths)
+        self._last_rates = history.jump_off
+
+    def jump_off(self) -> Floats:
+        return clr(life_table(self._last_rates, self.ages, self._sex).deaths)
 
     def forecast_rates(self, values: Floats) -> Floats:
-        return self._rates(values, self._open_rates[:, -1:])
+        return self._rates(values, self._last_rates[:, -1:])
 
     def fitted_rates(self, values: Floats) -> Floats:
         return self._rates(values, self._open_rates)

@@ -29,9 +29,8 @@ def _parameter_rows(model: Model, horizon: int) -> Iterator[tuple[Any, ...]]:
             year = years[index] if parameter.axis == "year" else None
             age = model.ages[index] if parameter.axis == "age" else None
             yield *key, year, age, value, False
-        if parameter.series:
-            for step, value in enumerate(parameter.series.forecast(horizon)[1:], start=1):
-                yield *key, years[-1] + step, None, value, True
+        for step, value in enumerate(parameter.forecast(horizon), start=1):
+            yield *key, years[-1] + step, None, value, True
 
 
 def diagnostic_tables(model: Model) -> Tables:

@@ -37,7 +37,7 @@ def _group_panels(observed: pd.DataFrame) -> tuple[Figure, dict[str, Axes], str]
     groups = list(observed["group"].unique())
     step = -(-len(groups) // _MOST_PANELS)
     shown = groups[::step]
-    columns = 5 if len(shown) % 5 == 0 or len(shown) > 12 else 4 if len(shown) > 6 else 3
+    columns = 5 if len(shown) > 8 else 4 if len(shown) > 6 else 3
     height = 2.2 if len(shown) > columns else 3
     figure, axes = panels(len(shown), columns, height, sharex=True, sharey=True)
     for ax, group in zip(axes, shown, strict=True):
