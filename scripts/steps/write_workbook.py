@@ -1,8 +1,7 @@
 """Gather all result tables in one workbook."""
 
-from lifegap._report.workbook import write_workbook
-
 from lifegap._report.results import read_table
+from lifegap._report.workbook import write_workbook
 from lifegap._workflow.job import Job, run
 
 

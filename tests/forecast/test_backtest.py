@@ -1,0 +1,137 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from lifegap._analyses.backtest.errors import backtest_tables, cut_windows
+from lifegap._analyses.backtest.ranking import comparable_errors, ranking_tables, rmse_table
+from lifegap._analyses.backtest.scores import clark_west, interval_scores, mean_rmse
+from lifegap._analyses.backtest.windows import default_horizons, origins_of
+from lifegap._analyses.tables import BOUNDS, merge
+from lifegap._errors import FitError
+from lifegap._models.lee_carter import LeeCarter
+from lifegap._models.options import ModelOptions
+from lifegap._models.registry import MODELS
+from support import gompertz_rates, panel_of, read_panels
+
+DEFAULT_MODELS = [name for name, entry in MODELS.items() if entry.by_default]
+
+
+def noisy_panel(seed=1):
+    return panel_of(gompertz_rates(3, 18), exposure=1500, rng=np.random.default_rng(seed))
+
+
+def test_the_papers_windows():
+    years = np.arange(1985, 2017)
+    assert origins_of(years, default_horizons(years)) == list(range(2005, 2012))
+
+
+@given(st.integers(8, 200))
+def test_about_two_thirds_of_the_years_are_always_fitted(count):
+    years = np.arange(count)
+    assert origins_of(years, default_horizons(years))[0] + 1 >= 2 * count / 3 - 0.5
+
+
+def test_an_excluded_year_is_neither_an_origin_nor_scored():
+    windows = cut_windows(noisy_panel().without_years([2003, 2006]), horizons=(3, 5))
+    errors = backtest_tables("naive", windows, ModelOptions(), 100)["backtest_errors"]
+    assert set(errors["origin"]) == {2002, 2004} and set(errors["year"]) == {2004, 2005, 2007}
+
+
+@pytest.fixture(scope="module", params=["single ages", "bands"])
+def two_futures(request):
+    panel = noisy_panel()
+    if request.param == "bands":
+        starts = np.arange(0, 41, 5)
+        counts = {k: np.add.reduceat(getattr(panel, k), starts, -1) for k in ("deaths", "exposure")}
+        panel = replace(panel, ages=panel.ages[starts], **counts)
+    other = replace(panel, deaths=panel.deaths.copy(), exposure=panel.exposure.copy())
+    other.deaths[:, -4:] *= 1.7
+    other.deaths[0, -1, 0] = 0
+    other.exposure[1, -2, -1] = 0  # this lowers the open age of the later years
+    return [cut_windows(one, horizons=(2, 4)) for one in (panel, other)]
+
+
+@pytest.mark.parametrize("model", DEFAULT_MODELS)
+def test_nothing_after_an_origin_reaches_its_forecast(model, two_futures):
+    first, second = (
+        backtest_tables(model, windows, ModelOptions(), 100)["backtest_errors"].query(
+            "origin == 2003"
+        )
+        for windows in two_futures
+    )
+    assert (first["observed"] - second["observed"]).min() > 1
+    assert_allclose(first[["forecast", *BOUNDS]], second[["forecast", *BOUNDS]], rtol=1e-9)
+
+
+@pytest.mark.parametrize(("sex", "expected"), [("female", 0.378), ("male", 0.453)])
+def test_englands_lee_carter_error_is_that_of_an_independent_prototype(shared, sex, expected):
+    panel = read_panels(shared / "data/groups/england_imd10.csv")[sex]
+    windows = cut_windows(panel, horizons=(3, 7))
+    tables = backtest_tables("lee_carter", windows, ModelOptions(time_series="simple"), 100)
+    rmse = rmse_table(panel, comparable_errors(tables)).set_index("group")["rmse"]
+    assert rmse["mean"] == pytest.approx(expected, abs=0.01)
+
+
+def test_bounds_cover_outcomes_of_a_random_walk():
+    scores = []
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        walk = rng.normal(0, 0.02, (3, 24, 1)).cumsum(axis=1)
+        windows = cut_windows(panel_of(gompertz_rates() * np.exp(walk), rng=rng), horizons=(4, 4))
+        tables = backtest_tables("lee_carter", windows, ModelOptions(time_series="simple"), 400)
+        scores.append(interval_scores(comparable_errors(tables)))
+    coverage = pd.concat(scores)[["coverage80", "coverage95"]].mean()
+    assert_allclose(coverage, [0.8, 0.95], atol=0.06)
+
+
+def test_a_model_that_fails_once_is_listed_and_not_ranked(monkeypatch):
+    decompose = LeeCarter.decompose
+
+    def fragile(self, centred):
+        if self.history.years[-1] == 2003:
+            raise FitError("it broke")
+        return decompose(self, centred)
+
+    monkeypatch.setattr(LeeCarter, "decompose", fragile)
+    windows = cut_windows(noisy_panel(), horizons=(3, 5))
+    models = ["lee_carter", "li_lee", "naive"]
+    tables = merge(backtest_tables(name, windows, ModelOptions(), 100) for name in models)
+    assert tables["backtest_failures"].iloc[:, 2:].to_numpy().tolist() == [
+        ["lee_carter", 2003, "it broke"]
+    ]
+    ranked = ranking_tables(windows.panel, tables, seed=1)
+    assert set(ranked["backtest_ranking"]["model"]) == {"li_lee", "naive"}
+    assert set(ranked["backtest_rmse"]["model"]) == {"li_lee", "naive"}
+
+
+def test_rmse_is_averaged_over_windows_not_pooled():
+    errors = pd.DataFrame({"model": "m", "origin": [1, 1, 2], "observed": 0, "forecast": [1, 7, 1]})
+    assert mean_rmse(errors, ["model"])["m"] == (5 + 1) / 2
+
+
+def test_the_interval_score_adds_a_penalty_to_the_width():
+    bounds = {"lower80": 1, "upper80": 3, "lower95": 0, "upper95": 5}
+    scores = interval_scores(pd.DataFrame([{"observed": 4, "forecast": 2, **bounds}])).iloc[0]
+    assert scores.to_dict() == pytest.approx(
+        {
+            "bias": -2,
+            "coverage80": False,
+            "interval_score80": 12,
+            "coverage95": True,
+            "interval_score95": 5,
+        }
+    )
+
+
+def test_clark_west_is_a_regression_on_a_constant_with_newey_west_errors():
+    from statsmodels.regression.linear_model import OLS
+
+    observed, rival, best = np.random.default_rng(1).standard_normal((3, 11))
+    adjusted = 2 * (observed - rival) * (best - rival)
+    fit = OLS(adjusted, np.ones(11)).fit(cov_type="HAC", cov_kwds={"maxlags": 2})
+    assert_allclose(clark_west(observed, rival, best), [fit.tvalues[0], fit.pvalues[0] / 2])
