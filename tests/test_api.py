@@ -59,7 +59,9 @@ def test_calendar_time_runs_on_through_excluded_years(model):
     shocked = steady.assign(deaths=steady["deaths"] * np.where(steady["year"] == 2007, 1.15, 1))
     options = {"time_series": "simple", "paths": 100}
     forecast = lifegap.fit(shocked, model, exclude_years=[2007], **options).forecast(5)
-    assert_allclose(forecast["e"], lifegap.fit(steady, model, **options).forecast(5)["e"], atol=0.02)
+    assert_allclose(
+        forecast["e"], lifegap.fit(steady, model, **options).forecast(5)["e"], atol=0.02
+    )
 
 
 def test_the_backtest_gives_the_table_asked_for(table):

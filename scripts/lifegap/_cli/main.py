@@ -42,6 +42,10 @@ def _dispatch(arguments: argparse.Namespace, snakemake_options: list[str]) -> in
             from lifegap._cli.run import run
 
             return run(snakemake_options=snakemake_options, **options)
+        case "verify":
+            from lifegap._cli.verify import verify
+
+            return verify(**options)
         case "check":
             from lifegap._cli.check import check
 
@@ -84,6 +88,18 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--cores", type=_count, metavar="N", help="cores to use (default: all)")
     run.add_argument("--profile", help="`slurm`, or the folder of a Snakemake profile")
     run.add_argument("--verbose", action="store_true", help="show Snakemake's full log")
+
+    verify = command("verify", "hold a study's result tables against expected ones")
+    _add_study(verify)
+    verify.add_argument(
+        "--expected",
+        type=Path,
+        metavar="DIR",
+        help="frozen results, or another run's results/<name> (default: results/expected)",
+    )
+    verify.add_argument(
+        "--freeze", action="store_true", help="make these results the expected ones"
+    )
 
     simulate = command("simulate-register", "write a register of made-up people")
     simulate.add_argument("path", type=Path, metavar="FILE", help="a .csv or .parquet file")

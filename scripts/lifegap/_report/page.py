@@ -13,6 +13,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from lifegap._figures.saved import SavedFigure, is_simulated
 from lifegap._report.blocks import Alert, Block, Fold, Table
+from lifegap._report.explorer import explorer_data
 from lifegap._report.results import Results
 
 # Each names a module of this package with a function `section`.
@@ -20,7 +21,7 @@ SECTIONS = [
     *["pension", "observed", "forecast", "backtest", "affluence", "gravity", "indicators"],
     *["delay", "notes"],
 ]
-_IMAGE_BUDGET = 6_000_000  # bytes; with base64 and the tables, the page stays under 10 MB
+_IMAGE_BUDGET = 5_500_000  # bytes; with base64 and the tables, the page stays under 10 MB
 _MOST_ROWS = 400
 _FINDINGS_IN_VIEW = 4
 
@@ -43,7 +44,9 @@ def render(results: Results, stages: Sequence[str], provenance: Mapping[str, Any
     populations = results.table("life_expectancy")["population"].unique()
     return templates.get_template("page.html").render(
         title=results.settings["title"] or results.settings["name"],
+        name=quote(results.settings["name"]),
         folder=f"../results/{quote(results.settings['name'])}",
+        explorer=explorer_data(results),
         sections=sections,
         alerts=[block for block in blocks if isinstance(block, Alert)],
         simulated=[population for population in populations if is_simulated(population)],

@@ -1,0 +1,37 @@
+# Each target works alone in a fresh clone: it needs only Python 3.11 or later.
+PYTHON ?= python3
+CORES ?= $(shell getconf _NPROCESSORS_ONLN)
+STUDY ?= config/denmark.yaml
+BIN := .venv/bin
+
+.PHONY: run test lint verify test-slurm
+
+run: .venv/installed
+	$(BIN)/lifegap run "$(STUDY)" --cores $(CORES)
+
+test: .venv/installed-dev
+	$(BIN)/pytest --numprocesses $(CORES) --dist loadfile
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile rules
+	$(BIN)/snakemake --lint
+
+verify: .venv/installed
+	$(BIN)/lifegap run "$(STUDY)" --cores $(CORES) -- --forceall
+	$(BIN)/lifegap verify "$(STUDY)"
+
+# Needs root and Debian's slurm-wlm and munge: see docs/clusters.md.
+test-slurm: .venv/installed-dev
+	PATH="$(CURDIR)/$(BIN):$$PATH" tests/slurm/run.sh "$(STUDY)"
+
+.venv/installed: pyproject.toml envs/constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint envs/constraints.txt --editable .
+	touch $@
+
+.venv/installed-dev: .venv/installed
+	$(BIN)/python -m pip install --quiet --constraint envs/constraints.txt --editable '.[dev,slurm]'
+	touch $@

@@ -1,0 +1,1 @@
+"""Holding result tables against expected ones."""

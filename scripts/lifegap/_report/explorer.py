@@ -1,0 +1,54 @@
+"""The numbers behind the report's controls."""
+
+from typing import Any
+
+import pandas as pd
+
+from lifegap._analyses.tables import BOUNDS
+from lifegap._figures.palette import group_colours
+from lifegap._models.registry import leading_model, model_label
+from lifegap._report.results import Results
+
+_MOST_FORECAST_ROWS = 25_000  # about a megabyte of the page
+
+
+def explorer_data(results: Results) -> dict[str, Any] | None:
+    """Each population's and sex's curves, as lists of rows, while they fit in the page."""
+    series, rows_used, total = [], 0, 0
+    for population, sex, forecast in results.series("forecast") if results.has("forecast") else []:
+        forecast = forecast[forecast["age"] == forecast["age"].min()]
+        rows_used, total = rows_used + len(forecast), total + 1
+        if rows_used <= _MOST_FORECAST_ROWS:
+            series.append(_series(results, population, sex, forecast))
+    return {"series": series, "left_out": total - len(series)} if series else None
+
+
+def _series(results: Results, population: str, sex: str, forecast: pd.DataFrame) -> dict[str, Any]:
+    age, models = int(forecast["age"].iloc[0]), list(forecast["model"].unique())
+    observed = results.rows("life_expectancy", population, sex).query("age == @age")
+    pension = []
+    if results.has("pension"):
+        columns = ["years_with_pension", *BOUNDS, "pension_age"]
+        pension = _curves(
+            results.rows("pension", population, sex), ["rule", "model", "group"], columns
+        )
+    leading = leading_model(models)
+    models = list(dict.fromkeys([leading, *models, *(curve["model"] for curve in pension)]))
+    return {
+        "population": population,
+        "sex": sex,
+        "age": age,
+        "groups": list(group_colours(observed["group"]).items()),
+        "models": [(model, model_label(model)) for model in models],
+        "observed": _curves(observed, ["group"], ["e"]),
+        "forecast": _curves(forecast, ["model", "group"], ["e", *BOUNDS]),
+        "pension": pension,
+    }
+
+
+def _curves(table: pd.DataFrame, keys: list[str], columns: list[str]) -> list[dict[str, Any]]:
+    return [
+        dict(zip(keys, labels, strict=True))
+        | {"rows": rows[["year", *columns]].round(2).to_numpy().tolist()}
+        for labels, rows in table.dropna(subset=columns).groupby(keys, sort=False)
+    ]
