@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 import pickle
+import resource
 import sys
 import traceback
 from collections.abc import Callable
@@ -67,3 +68,6 @@ def run(step: Callable[[Job], None]) -> None:
         traceback.print_exc()
         print(f"{FAILURE}{type(error).__name__}: {error}", file=sys.stderr)
         sys.exit(1)
+    usage = resource.getrusage(resource.RUSAGE_SELF)
+    peak_mb = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    print(f"Used {usage.ru_utime + usage.ru_stime:.2f} CPU seconds and {peak_mb:.0f} MB.")

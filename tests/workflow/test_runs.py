@@ -1,0 +1,131 @@
+"""Reruns, determinism and faults, on the smallest study that passes through every forecast rule."""
+
+import os
+import random
+import re
+import resource
+import shutil
+import signal
+import time
+
+import pytest
+
+from studies import lifegap, start, table_bytes, write_study
+from support import ROOT
+
+FORECAST = {"models": ["li_lee", "naive"], "paths": 100, "horizon": 5}
+STUDY = {"analyses": ["forecast"], "figure_formats": ["png"], "forecast": FORECAST}
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    """A run on one core, by a copy of the workflow that tests may edit."""
+    root = tmp_path_factory.mktemp("work flow")
+    for part in ("rules", "scripts", "config", "envs", "resources"):
+        shutil.copytree(ROOT / part, root / part)
+    shutil.copy(ROOT / "Snakefile", root)
+    write_study(root / "study", **STUDY)
+    lifegap("run", "--cores", 1, cwd=root / "study", root=root)
+    return root / "study"
+
+
+def pending(folder):
+    """The jobs that a run would start, by their messages."""
+    output = lifegap("run", "--", "--dry-run", cwd=folder, root=folder.parent)
+    return set(re.findall(r"^Job \d+: (\w+(?: li_lee| naive)?)", output, re.MULTILINE))
+
+
+@pytest.fixture
+def edit():
+    """Replace text in a file until the test ends, keeping the file's time stamp."""
+    originals = {}
+
+    def write(path, text):
+        before = path.stat()
+        path.write_text(text)
+        os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+
+    def replace(path, old, new):
+        originals[path] = path.read_text()
+        assert old in originals[path]
+        write(path, originals[path].replace(old, new, 1))
+
+    yield replace
+    for path, text in originals.items():
+        write(path, text)
+
+
+def test_an_unchanged_study_reruns_nothing(finished):
+    (finished / "dødsfald.csv").touch()
+    assert "Up to date" in lifegap("run", cwd=finished, root=finished.parent)
+
+
+def test_a_changed_setting_reruns_what_uses_it(finished, edit):
+    edit(finished / "study.yaml", "horizon: 5", "horizon: 6")
+    assert pending(finished) - {"Writing", "Drawing", "Gathering"} == {
+        "Fitting li_lee",
+        "Fitting naive",
+    }
+
+
+def test_an_edited_model_reruns_that_model_alone(finished, edit):
+    edit(finished.parent / "scripts/lifegap/_models/naive.py", "YEARS = 10", "YEARS = 9")
+    computing = pending(finished) - {"Writing", "Drawing", "Gathering"}
+    assert computing == {"Fitting naive", "Backtesting naive", "Ranking"}
+
+
+def test_changed_data_are_noticed_even_with_an_old_time_stamp(finished, edit):
+    edit(finished / "dødsfald.csv", ",20000.0\n", ",20001.0\n")
+    assert {"Reading", "Ungrouping", "Fitting li_lee"} <= pending(finished)
+
+
+def test_killed_runs_resume_to_the_same_tables_on_two_cores(finished, tmp_path):
+    write_study(tmp_path, **STUDY)
+    chance = random.Random(1)
+    for jobs_to_start, kill in [(1, os.killpg), (5, os.kill), (10, os.killpg), (15, os.killpg)]:
+        run = start("run", "--cores", 2, cwd=tmp_path, start_new_session=True)
+        logs = tmp_path / "results/small/logs"
+        while len(list(logs.rglob("*.log"))) < jobs_to_start:
+            assert run.poll() is None, run.communicate()[0]
+            time.sleep(0.05)
+        time.sleep(chance.uniform(0, 0.8))
+        kill(run.pid, signal.SIGKILL)
+        run.communicate()
+    lifegap("run", "--cores", 2, cwd=tmp_path)
+    assert table_bytes(tmp_path) == table_bytes(finished) != {}
+    assert not list(tmp_path.rglob("*.partial"))
+
+
+def test_a_failed_write_is_explained_and_the_next_run_finishes(finished, tmp_path):
+    def as_on_a_full_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (30_000, 30_000))
+
+    write_study(tmp_path, **STUDY | {"analyses": []})
+    output = lifegap("run", cwd=tmp_path, status=1, preexec_fn=as_on_a_full_disk)
+    assert "File too large" in output and "logs/prepare.log" in output
+    assert not (tmp_path / "results/small/data/mortality.csv").exists()
+    lifegap("run", cwd=tmp_path)
+    assert (
+        table_bytes(tmp_path)["life_expectancy.csv"] == table_bytes(finished)["life_expectancy.csv"]
+    )
+
+    (figure,) = (tmp_path / "results/small/figures").iterdir()
+    figure.unlink()
+    lifegap("run", cwd=tmp_path)
+    assert figure.exists()
+    write_study(tmp_path, **STUDY | {"analyses": [], "figure_formats": ["svg"]})
+    lifegap("run", cwd=tmp_path)
+    assert list(figure.parent.iterdir()) == [figure.with_suffix(".svg")]
+
+
+def test_a_second_run_in_the_same_folder_is_refused(tmp_path):
+    write_study(tmp_path, **STUDY)
+    first = start("run", cwd=tmp_path, start_new_session=True)
+    try:
+        while not (tmp_path / "results").exists():
+            assert first.poll() is None
+            time.sleep(0.05)
+        assert "in use by another lifegap run" in lifegap("run", cwd=tmp_path, status=2)
+    finally:
+        os.killpg(first.pid, signal.SIGKILL)
+        first.communicate()

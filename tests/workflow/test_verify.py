@@ -1,0 +1,84 @@
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from lifegap._analyses.verification.comparison import differences, shortened
+from lifegap._cli.main import main
+
+FORECAST = """population,sex,model,group,year,e
+Testland,male,naive,01,2020,30.123456789
+Testland,male,naive,01,2021,30.3
+Testland,male,naive,NA,2020,
+"""
+
+
+@pytest.fixture
+def table(tmp_path, monkeypatch):
+    """A table of a results folder that has been frozen."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "study.yaml").write_text("name: small\ndata: [{path: unused.csv}]\n")
+    table = tmp_path / "results/small/tables/forecast.csv"
+    table.parent.mkdir(parents=True)
+    table.write_text(FORECAST)
+    (tmp_path / "results/small/provenance.json").write_text('{"format_version": 1}')
+    assert main(["verify", "--freeze"]) == 0
+    return table
+
+
+def test_unchanged_and_reordered_results_agree(table, capsys):
+    header, *rows = FORECAST.splitlines()
+    table.write_text("\n".join([header, *rows[::-1]]))
+    assert main(["verify"]) == main(["verify"]) == 0
+    assert "all 1 tables agree" in capsys.readouterr().out
+    assert pd.read_csv(table.with_name("verification.csv"))["status"].tolist() == ["agrees"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("30.3", "30.31", "forecast: e is 30.31, expected 30.3, at population=Testland, sex=male"),
+        ("30.3", "31", "model=naive, group=01, year=2021"),
+        ("30.3", "", "e is empty, expected 30.3"),
+        ("30.3", "inf", "e is inf, expected 30.3"),
+        ("2020,\n", "2020,0\n", "e is 0, expected empty"),
+        ("Testland,male,naive,NA,2020,\n", "", "missing row population=Testland"),
+        ("30.3\n", "30.3\nTestland,male,naive,01,2021,30.3\n", "extra row"),
+        ("year,e", "year,x", "missing column e"),
+    ],
+)
+def test_a_difference_is_named(table, capsys, old, new, message):
+    table.write_text(FORECAST.replace(old, new))
+    assert main(["verify"]) == 1
+    assert message in capsys.readouterr().out
+
+
+def test_missing_and_extra_tables_fail(table, capsys):
+    table.rename(table.with_name("other.csv"))
+    assert main(["verify"]) == 1
+    assert "forecast: missing table\nother: extra table" in capsys.readouterr().out
+
+
+def test_another_runs_folder_can_be_the_expected_one(table, tmp_path):
+    other = tmp_path / "other/tables"
+    other.mkdir(parents=True)
+    (other / "forecast.csv").write_text(FORECAST)
+    assert main(["verify", "--expected", "other"]) == 0
+    assert main(["verify", "--expected", "results/small"]) == 2
+    assert main(["verify", "--expected", "nowhere"]) == 2
+
+
+def test_a_later_result_format_is_refused(table, capsys):
+    (table.parents[1] / "provenance.json").write_text('{"format_version": 2}')
+    assert main(["verify"]) == 2
+    assert "Upgrade lifegap" in capsys.readouterr().err
+
+
+@given(
+    st.lists(st.floats(-1e12, 1e12), min_size=1, max_size=8), st.sampled_from(["mortality", "x"])
+)
+def test_a_frozen_table_agrees_with_its_original(values, name):
+    original = pd.DataFrame(
+        {"population": "P", "sex": "male", "age": range(len(values)), "v": values}
+    )
+    assert differences(name, shortened(name, original.astype(str)), original.astype(str)).empty
