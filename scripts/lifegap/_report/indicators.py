@@ -24,6 +24,7 @@ def section(results: Results) -> Section:
     by_population = [figure for figure in figures if figure.name.startswith("indicator_gains_")]
     blocks: list[Block] = [
         Text(_INTRODUCTION),
+        *_jump_off(results),
         *results.figures("indicators", *_MAIN_FIGURES),
         Text(_pessimism(results.table("indicator_gains"))),
         Fold("Forecast gains in life expectancy", [_gains(results), *by_population]),
@@ -41,33 +42,50 @@ def section(results: Results) -> Section:
     return Section("Five indicators, five forecasts", blocks, findings)
 
 
-def _findings(results: Results) -> list[str]:
-    forecast, rmse = results.table("indicator_forecast"), results.table("indicator_rmse")
-    final = forecast[forecast["year"] == forecast.groupby(_SERIES)["year"].transform("max")]
-    if final["population"].nunique() > _MOST_NAMED:
-        return [f"{_range_of_spreads(final)} {_best_on_average(rmse)}"]
+def _jump_off(results: Results) -> list[Text]:
+    windows = results.table("indicator_windows")
+    if not (windows.loc[windows["part"] == "forecast", "jump_off"] == "fitted").any():
+        return []
+    last = results.table("indicator_forecast").dropna().groupby([*_SERIES, "model"]).last()
     return [
-        f"{population}: the choice of life table indicator changes the forecast. "
-        + " ".join(
-            _verdict(sex, ends, results.rows("indicator_rmse", population, sex))
-            for sex, ends in rows.groupby("sex")
+        Text(
+            "As in the paper, the forecasts continue the fitted trends, which miss the last "
+            f"observed life expectancy by up to {(last['e'] - last['observed']).abs().max():.1f} "
+            "years. So compare their gains; for levels, set `indicators.jump_off` to `observed`."
         )
-        for population, rows in final.groupby("population")
     ]
 
 
-def _verdict(sex: str, final: pd.DataFrame, rmse: pd.DataFrame) -> str:
-    e, errors = final.set_index("model")["e"], rmse.set_index("model")["rmse"]
+def _findings(results: Results) -> list[str]:
+    rmse = results.table("indicator_rmse")
+    if rmse["population"].nunique() > _MOST_NAMED:
+        return [
+            f"{_range_of_spreads(results.table('indicator_forecast'))} {_best_on_average(rmse)}"
+        ]
+    return [
+        f"{population}: the choice of life table indicator changes the forecast. "
+        + " ".join(
+            _verdict(sex, gains, results.rows("indicator_rmse", population, sex))
+            for sex, gains in rows.groupby("sex")
+        )
+        for population, rows in results.table("indicator_gains").groupby("population")
+    ]
+
+
+def _verdict(sex: str, gains: pd.DataFrame, rmse: pd.DataFrame) -> str:
+    gain, errors = gains.groupby("model")["gain"].sum(), rmse.set_index("model")["rmse"]
     rivals = [model for model in _preferred(rmse)["model"] if model != errors.idxmin()]
     return (
-        f"For {people(sex)}, life expectancy at birth in {final['year'].iloc[0]} ranges from "
-        f"{e.min():.1f} (model {e.idxmin()}) to {e.max():.1f} ({e.idxmax()}); {errors.idxmin()} "
-        f"forecast past years best, typically off by {errors.min():.2f} years"
+        f"For {people(sex)}, life expectancy at birth gains between {gain.min():.1f} years (model "
+        f"{gain.idxmin()}) and {gain.max():.1f} ({gain.idxmax()}) from {gains['start'].min()} to "
+        f"{gains['end'].max()}; {errors.idxmin()} forecast past years best, typically off by "
+        f"{errors.min():.2f} years"
         + (f", though {listing(rivals)} cannot be ruled out." if rivals else ".")
     )
 
 
-def _range_of_spreads(final: pd.DataFrame) -> str:
+def _range_of_spreads(forecast: pd.DataFrame) -> str:
+    final = forecast[forecast["year"] == forecast.groupby(_SERIES)["year"].transform("max")]
     e = final.groupby(_SERIES)["e"]
     spread = e.max() - e.min()
     return (

@@ -8,18 +8,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lifegap._analyses.indicators.published import country_figures
-from lifegap._figures.palette import model_colour
 from lifegap._figures.style import INK, Plot, legend, panels
 
 Series = tuple[str, str]  # a population and a sex
 
 _PANELS_PER_PAGE = 18
-# M and Q nearly coincide, so Q is dashed and drawn on top. Colours are those of the group study.
+# M and Q nearly coincide, so Q is dashed and drawn on top.
 _MODELS: dict[str, tuple[str, dict[str, Any]]] = {
-    "M": ("death rates", {"color": model_colour("lee_carter")}),
-    "Q": ("probabilities", {"color": model_colour("logit_q"), "linestyle": (0, (3, 2))}),
-    "L": ("survivors", {"color": model_colour("logit_l")}),
-    "D": ("deaths", {"color": model_colour("inde_coda")}),
+    "M": ("death rates", {"color": "#332288"}),
+    "Q": ("probabilities", {"color": "#cc6677", "linestyle": (0, (3, 2))}),
+    "L": ("survivors", {"color": "#e69f00"}),
+    "D": ("deaths", {"color": "#44aa99"}),
     "E": ("life expectancy", {"color": "#777777"}),
 }
 _LEGEND = {f"{model}: {words}": style for model, (words, style) in _MODELS.items()}
