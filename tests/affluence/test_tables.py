@@ -44,8 +44,8 @@ def test_simulated_register_has_what_real_ones_have(simulated):
                   corr(ln(income), ln(earlier)) AS persistence, avg((wealth < 0)::INT) AS debt,
                   avg((income IS NULL)::INT) AS missing, count_if(gap > 1) AS returns,
                   count(DISTINCT education) AS levels,
-                  avg(wealth) FILTER (died AND year - birth_year = 81)
-                      / avg(wealth) FILTER (year - birth_year = 81) AS spent
+                  avg(wealth) FILTER (died AND year - birth_year IN (76, 77, 78))
+                      / avg(wealth) FILTER (died AND year - birth_year IN (73, 74, 75)) AS spent
            FROM (SELECT *, lag(income) OVER w AS earlier, year - lag(year) OVER w AS gap FROM r
                  WINDOW w AS (PARTITION BY person ORDER BY year))""",
     ).df().itertuples()  # fmt: skip
@@ -55,7 +55,7 @@ def test_simulated_register_has_what_real_ones_have(simulated):
     assert 0.02 < found.debt < 0.2
     assert 0.005 < found.missing < 0.02
     assert found.returns > 100
-    assert found.spent < 0.4
+    assert found.spent < 0.88  # care takes a fifth from age 75 on, and age alone a twentieth
 
 
 def test_simulation_depends_on_the_seed_alone_and_overwrites_nothing(tmp_path):
@@ -68,48 +68,50 @@ def test_simulation_depends_on_the_seed_alone_and_overwrites_nothing(tmp_path):
 
 
 def test_groups_recover_the_simulated_gradient(results):
-    tables, notes = results[0]
+    tables = results[0]
     e = tables["affluence_life_expectancy"].groupby(["age", "group"])["e"].mean().unstack()
     assert (np.diff(e) > 0.5).all()
     rates = tables["affluence_standardised_rates"].groupby(["grouping", "group"])["rate"].mean()
     by_education = rates["education", "low"] / rates["education", "high"]
     assert rates["affluence", "1"] / rates["affluence", "3"] > by_education > 1
-    assert any("no standardised rates for ages 30 to 59" in note for note in notes)
+    assert any(
+        "no standardised rates for ages 30 to 59" in note for note in tables["notes"]["note"]
+    )
 
 
-def test_comparison_shows_that_k_matters_little_and_spending_down_much(results):
-    table = results[0][0]["affluence_comparison"].fillna({"k": 0})
+def test_comparison_shows_that_k_matters_little_and_spending_down_widens_gaps(results):
+    table = results[0]["affluence_comparison"].fillna({"k": 0})
     table = table.set_index(["ages", "index", "k", "lockdown"]).sort_index()
     same = table.loc["55-89", "same_group"]
     assert same["affluence", 15, True] == 1
     assert min(same["affluence", 10, True], same["affluence", 20, True]) > 0.9
     assert same["wealth", 0, True] < 0.8
     old = table.loc[("75-84", "wealth", 0), "rate_ratio"]
-    assert old[False] > 1.5 * old[True]
+    assert old[False] > old[True] > 1
 
 
 def test_fitted_rates_by_income_are_ordered_and_rise_with_age(results):
-    fitted = results[0][0]["affluence_income_rates"].groupby(["age", "group"])["m"].mean().unstack()
+    fitted = results[0]["affluence_income_rates"].groupby(["age", "group"])["m"].mean().unstack()
     assert (np.diff(fitted.loc[55:69].mean()) < 0).all()
     assert (fitted.loc[80] > 3 * fitted.loc[60]).all()
 
 
 def test_small_counts_are_withheld_with_all_that_would_give_them_away(results):
-    full, published = (tables["affluence_rates"] for tables, _ in results)
+    full, published = (tables["affluence_rates"] for tables in results)
     small = full["deaths"] < MIN_CELL
     assert small.any() and not small.all()
     assert published["withheld"].tolist() == small.tolist()
     assert published.loc[small, ["deaths", "exposure", "m"]].isna().all(axis=None)
     assert published[~small].equals(full[~small])
-    for table in results[1][0].values():
+    for table in results[1].values():
         counts = table.filter(["deaths", "persons", "initial_exposure"]).astype(float)
         assert not ((counts > 0) & (counts < MIN_CELL)).any(axis=None)
 
 
 def test_boundaries_between_small_groups_are_withheld(tmp_path):
     path = write_csv(tmp_path / "r.csv", worked.ROWS)
-    [(tables, _)] = _analysed(path, Grouping(groups=3, ages=(65, 69)), 2)
-    shown = tables["affluence_boundaries"].dropna()
+    [tables] = _analysed(path, Grouping(groups=3, ages=(65, 69)), 2)
+    shown = tables["affluence_boundaries"].dropna().drop(columns=["population", "sex"])
     # Only the six men of 65 in 2001 have two in every group.
     assert shown.to_numpy().tolist() == [[2001, 65, 1, 155, False], [2001, 65, 2, 275, False]]
 
@@ -118,6 +120,6 @@ def test_boundaries_between_small_groups_are_withheld(tmp_path):
 @pytest.mark.parametrize("lockdown_age", [None, 40])
 def test_register_of_one_man_gives_tables_that_tell_nothing(tmp_path, born, lockdown_age):
     path = write_csv(tmp_path / "r.csv", life(1, "male", born, steady(2000, 2001, 5, 5), died=2001))
-    [(tables, _)] = _analysed(path, Grouping(lockdown_age=lockdown_age), 5)
+    [tables] = _analysed(path, Grouping(lockdown_age=lockdown_age), 5)
     for name in ("boundaries", "rates", "life_expectancy", "comparison"):
         assert tables[f"affluence_{name}"]["withheld"].all()

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-import pandas as pd
-
 from lifegap._analyses.affluence.allocation import Grouping, Index
 from lifegap._analyses.affluence.counts import count_groups
 from lifegap._analyses.affluence.mortality import Window, window_of
 from lifegap._analyses.affluence.records import Register
 from lifegap._analyses.affluence.tables import Publication
+from lifegap._analyses.tables import Tables
 
 _LARGE_HOUSEHOLD = 30
 
@@ -21,21 +20,21 @@ def analyse(
     compare_k: Sequence[float],
     standardised_ages: Sequence[tuple[int, int]],
     min_cell: int,
-) -> dict[str, tuple[dict[str, pd.DataFrame], list[str]]]:
-    """For each sex, the tables by name, without `population` and `sex`; and the notes."""
+    years: tuple[int, int] | None = None,
+) -> dict[str, Tables]:
+    """The tables of each sex. `years` limits what is shown, not what is ranked."""
     compared = [Index("income"), Index("wealth"), *(Index("affluence", k) for k in compare_k)]
     youngest = min((first for first, _ in standardised_ages), default=None)
     counts = count_groups(register, grouping, compared=compared, youngest=youngest)
     window = window_of(counts, grouping, population)
-    shared_notes = list(_register_notes(register, window, grouping, min_cell))
-    results = {}
-    for found in counts:
-        if found.study.persons[..., window.ages[0] :].any():
-            publication = Publication(
-                found, window, grouping, register.education_levels, standardised_ages, min_cell
-            )
-            results[found.sex] = publication.tables(), shared_notes + publication.notes
-    return results
+    notes = list(_register_notes(register, window, grouping, min_cell))
+    window = window.between_years(*years) if years else window
+    settings = window, grouping, register.education_levels, standardised_ages, min_cell
+    return {
+        found.sex: Publication(found, *settings, list(notes)).tables()
+        for found in counts
+        if window.panel(found.sex, found.study).exposure.any()
+    }
 
 
 def _register_notes(
@@ -45,6 +44,11 @@ def _register_notes(
         yield f"The ages start at {window.ages[0]}: nobody younger could be ranked."
     if lost := [year for year in register.years[1:] if year not in window.years]:
         yield f"Left out, as the register lacks the year before: {', '.join(map(str, lost))}."
+    if grouping.lockdown_age and grouping.lockdown_age <= grouping.ages[1]:
+        yield (
+            f"Those aged {grouping.lockdown_age} or more in {window.years[0]} are ranked once, on "
+            "late amounts that illness may have lowered. That can widen the first years' gaps."
+        )
     if incomplete := register.incomplete_rows():
         count = f"{incomplete:,}" if incomplete >= min_cell else f"Fewer than {min_cell}"
         yield (

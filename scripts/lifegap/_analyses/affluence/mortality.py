@@ -1,7 +1,7 @@
 """From counts to deaths and central exposures, E = E_I − D/2 (Cairns et al. 2019, 2.3)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,10 @@ class Window:
     years: Ints
     positions: Ints  # of these years among the register's
     ages: Ints
+
+    def between_years(self, first: int, last: int) -> "Window":
+        kept = (self.years >= first) & (self.years <= last)
+        return replace(self, years=self.years[kept], positions=self.positions[kept])
 
     def panel(self, sex: str, tally: Tally) -> Panel:
         """Groups are labelled from 1."""

@@ -109,7 +109,9 @@ def _records(
     year = np.arange(years[0], years[1] + 1)[:, np.newaxis]
     present, leaving = _residence(rng, persons, year)
     when, who = np.nonzero(present)
-    rows = persons.assign(education=_education(rng, persons)).iloc[who].reset_index(drop=True)
+    needs_care = rng.random(len(persons)) < 0.25
+    persons = persons.assign(education=_education(rng, persons), needs_care=needs_care)
+    rows = persons.iloc[who].reset_index(drop=True)
     rows["year"] = year[when, 0]
     income, wealth = (_money_rank(rng, persons["z"].to_numpy(), len(year))[present] for _ in "YW")
     never_taxed = (rng.random(len(persons)) < 0.002)[who]
@@ -168,11 +170,12 @@ def _income(rows: pd.DataFrame, score: Floats) -> Floats:
 
 
 def _wealth(rng: np.random.Generator, rows: pd.DataFrame, score: Floats) -> Floats:
-    """Savings peak at retirement, and care uses them up in the last years of a long life."""
+    """Savings peak at retirement, and for some, care eats into them in the last years of life."""
     year = rows["year"].to_numpy()
     age = year - 1 - rows["birth_year"].to_numpy()
     savings = 600e3 * np.exp(score - ((age - _PENSION_AGE) / 35) ** 2) * 1.012 ** (year - 2000)
-    years_in_care = np.clip(year + 4 - rows["death_year"].to_numpy(), 0, None) * (age >= 75)
+    last_years = np.clip(year + 4 - rows["death_year"].to_numpy(), 0, None)
+    years_in_care = last_years * (age >= 75) * rows["needs_care"].to_numpy()
     return savings * 0.7**years_in_care - rng.exponential(120e3, len(rows))
 
 

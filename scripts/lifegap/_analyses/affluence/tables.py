@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,9 @@ import pandas as pd
 from lifegap._analyses.affluence import measures
 from lifegap._analyses.affluence.allocation import Grouping, Index, Outcome
 from lifegap._analyses.affluence.counts import Counts, Scheme, Tally
+from lifegap._analyses.affluence.labels import UNKNOWN_EDUCATION
 from lifegap._analyses.affluence.mortality import Window
-from lifegap._analyses.gravity.tidy import grid, stack
+from lifegap._analyses.tables import Tables, notes_table, records, tidy
 from lifegap._core.gravity.fit import smooth_rates
 from lifegap._core.gravity.likelihood import closed_ages
 from lifegap._core.panel import Panel, age_label
@@ -19,7 +21,8 @@ from lifegap._errors import FitError
 INCOME_ALONE = Scheme(Index("income"), lockdown=False)
 _EXPECTANCY_AGE = 67
 _BAND = 10
-_STANDARDISED_COLUMNS = ["ages", "grouping", "group", "year", "deaths", "rate", "withheld"]
+_MEASURES = ["ordered", "separated", "rate_ratio", "same_group"]
+_STANDARDISED = ["ages", "grouping", "group", "year", "deaths", "rate", "withheld"]
 
 
 @dataclass
@@ -34,19 +37,23 @@ class Publication:
     min_cell: int
     notes: list[str] = field(default_factory=list)
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """By name, without the columns `population` and `sex`."""
-        standardised = list(self._standardised()) or [pd.DataFrame(columns=_STANDARDISED_COLUMNS)]
+    def tables(self) -> Tables:
+        standardised = list(self._standardised()) or [records(self._study, _STANDARDISED, [])]
         tables = {
             "boundaries": self._boundaries(),
             "rates": self._rates(),
             "life_expectancy": self._life_expectancy(),
-            "comparison": pd.DataFrame(self._comparison()),
+            "comparison": self._comparison(),
             "income_rates": self._income_rates(),
-            "standardised_rates": stack(standardised),
+            "standardised_rates": pd.concat(standardised, ignore_index=True),
             "exclusions": self._exclusions(),
         }
-        return {f"affluence_{name}": table for name, table in tables.items()}
+        named = {f"affluence_{name}": table for name, table in tables.items()}
+        return named | {"notes": notes_table(self._study, "affluence", self.notes)}
+
+    @cached_property
+    def _study(self) -> Panel:
+        return self._panel(self.counts.study)
 
     def _panel(self, tally: Tally) -> Panel:
         return self.window.panel(self.counts.sex, tally)
@@ -78,12 +85,13 @@ class Publication:
             "boundary": np.arange(1, self.grouping.groups),
         }
         sizes = np.broadcast_to(smallest_group[..., np.newaxis], values.shape)
-        return self._withhold(grid(axes, value=values), sizes, "value")
+        return self._withhold(tidy(self._study, axes, value=values), sizes, "value")
 
     def _rates(self) -> pd.DataFrame:
         panel = self._closed(self.counts.study)
         persons = (panel.exposure + panel.deaths / 2).astype(int)
-        table = grid(
+        table = tidy(
+            panel,
             {"group": panel.groups, "year": panel.years, "age": panel.ages},
             initial_exposure=persons,
             deaths=panel.deaths.astype(int),
@@ -110,35 +118,31 @@ class Publication:
             )
         margin = measures.Z90 * error
         axes = {"age": ages, "end_age": panel.end_age, "group": panel.groups, "year": panel.years}
-        table = grid(axes, e=e, lower90=e - margin, upper90=e + margin)
+        table = tidy(self._study, axes, e=e, lower90=e - margin, upper90=e + margin)
         return self._withhold(table, deaths, "e", "lower90", "upper90")
 
-    def _comparison(self) -> Iterator[dict[str, object]]:
+    def _comparison(self) -> pd.DataFrame:
         """Each scheme over all single ages, and then by ten of them."""
-        ages = self.window.ages[:-1] if len(self.window.ages) > 1 else self.window.ages
-        bands = [ages, *(ages[start : start + _BAND] for start in range(0, len(ages), _BAND))]
-        for scheme, tally in self.counts.schemes.items():
-            for band in bands[: 1 if len(bands) == 2 else None]:
-                cells = self.window.positions, slice(band[0], band[-1] + 1)
-                persons, deaths = (counts[:, *cells].astype(float) for counts in tally)
-                exposure, same = persons - deaths / 2, self.counts.agreement[scheme][cells].sum()
-                order = measures.order_of(deaths, exposure)
-                found = {
-                    "ordered": order.ordered,
-                    "separated": order.separated,
-                    "rate_ratio": measures.extreme_ratio(deaths, exposure),
-                    "same_group": same / persons.sum() if persons.any() else np.nan,
-                }
-                withheld = deaths.sum(axis=(1, 2)).min() < self.min_cell
-                yield {
-                    "index": scheme.ranked_on.name,
-                    "k": np.nan if scheme.ranked_on.k is None else float(scheme.ranked_on.k),
-                    "lockdown": scheme.lockdown,
-                    "ages": age_label(band[0], band[-1] + 1),
-                    "pairs": order.pairs,
-                    **(dict.fromkeys(found, np.nan) if withheld else found),
-                    "withheld": withheld,
-                }
+        first = self.window.ages[0]
+        ages = range(first, max(self.window.ages[-1], first + 1))
+        bands = dict.fromkeys([ages, *(ages[x : x + _BAND] for x in range(0, len(ages), _BAND))])
+        rows = [self._compare(scheme, band) for scheme in self.counts.schemes for band in bands]
+        columns = ["index", "k", "lockdown", "ages", "pairs", *_MEASURES, "fewest_deaths"]
+        table = records(self._study, columns, rows).astype({"k": float})
+        return self._withhold(table, table.pop("fewest_deaths").to_numpy(), *_MEASURES)
+
+    def _compare(self, scheme: Scheme, ages: range) -> tuple[object, ...]:
+        cells = self.window.positions, slice(ages.start, ages.stop)
+        persons, deaths = (x[:, *cells].astype(float) for x in self.counts.schemes[scheme])
+        exposure = persons - deaths / 2
+        return (
+            *(scheme.ranked_on.name, scheme.ranked_on.k, scheme.lockdown),
+            age_label(ages.start, ages.stop),
+            *measures.order_of(deaths, exposure),
+            measures.extreme_ratio(deaths, exposure),
+            float(measures.ratio(self.counts.agreement[scheme][cells].sum(), persons.sum())),
+            deaths.sum(axis=(1, 2)).min(),
+        )
 
     def _income_rates(self) -> pd.DataFrame:
         """CBD-X rates for groups by income alone without lockdown (the paper's Figure 5)."""
@@ -155,21 +159,24 @@ class Publication:
                 exposure=panel.exposure[..., enough],
             )
             axes = {"group": panel.groups, "year": panel.years, "age": fitted.ages}
-            return grid(axes, m=smooth_rates(fitted))
+            return tidy(self._study, axes, m=smooth_rates(fitted))
         except FitError as error:
             self.notes.append(f"The groups by income alone have no fitted rates: {error}.")
-            return pd.DataFrame(columns=["group", "year", "age", "m"])
+            return records(panel, ["group", "year", "age", "m"], [])
 
     def _standardised(self) -> Iterator[pd.DataFrame]:
         """By affluence group, by the halves that are fairer to education, and by education."""
         study, half = self.counts.study, self.grouping.groups // 2
         halves = Tally(*(np.add.reduceat(counts, [0, half]) for counts in study))
         classes = {
-            "affluence": (self._panel(study).groups, study),
+            "affluence": (self._study.groups, study),
             "affluence_halves": (("lower", "upper"), halves),
         }
         if self.education_levels:
-            classes["education"] = ((*self.education_levels, "(unknown)"), self.counts.education)
+            classes["education"] = (
+                (*self.education_levels, UNKNOWN_EDUCATION),
+                self.counts.education,
+            )
         for first, last in self.standardised_ages:
             if not study.persons[..., [first, last]].any(axis=(0, 1)).all():
                 self.notes.append(
@@ -181,14 +188,18 @@ class Publication:
                 rates = measures.standardised_rates(tally, first, last)[:, self.window.positions]
                 deaths = tally.deaths[:, self.window.positions, first : last + 1].sum(axis=-1)
                 axes = {"ages": age_label(first, last + 1), "grouping": name, "group": labels}
-                table = grid(axes | {"year": self.window.years}, deaths=deaths, rate=rates)
-                yield self._withhold(table, deaths, "deaths", "rate")
+                table = tidy(
+                    self._study, axes | {"year": self.window.years}, deaths=deaths, rate=rates
+                )
+                occupied = tally.persons[..., first : last + 1].any(axis=(1, 2))
+                table = self._withhold(table, deaths, "deaths", "rate")
+                yield table[table["group"].isin(np.array(labels)[occupied]) | (name != "education")]
 
     def _exclusions(self) -> pd.DataFrame:
         """Every row of the register, by what became of it."""
         persons, deaths = (counts.sum(axis=-1).T for counts in self.counts.outcomes)
         axes = {"year": self.counts.years, "outcome": [outcome.name.lower() for outcome in Outcome]}
-        table = grid(axes, persons=persons, deaths=deaths)
+        table = tidy(self._study, axes, persons=persons, deaths=deaths)
         # That nobody was left out for some reason tells nothing of anybody.
         for column, counts in (("persons", persons), ("deaths", deaths)):
             table = self._withhold(table, np.where(persons > 0, counts, self.min_cell), column)

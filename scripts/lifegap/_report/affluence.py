@@ -1,0 +1,183 @@
+"""The section on the affluence groups of a register."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from lifegap._analyses.affluence.labels import UNKNOWN_EDUCATION, index_label
+from lifegap._report.blocks import Block, Fold, Heading, Section, Table, Text
+from lifegap._report.results import Results
+from lifegap._report.words import people
+
+_BOUNDARY_AGES = (55, 65)
+_PAPERS_YEARS = (1990, 2010)
+_MEASURES = {"ordered": "In order, %", "separated": "Clearly, %", "same_group": "Same group, %"}
+
+
+def section(results: Results) -> Section:
+    blocks: list[Block] = [Text(text) for text in _method(results.settings["affluence"])]
+    findings: dict[str, list[str]] = {}
+    for population, sex, rows in results.series("affluence_exclusions"):
+        expectancy, comparison, boundaries, standardised = (
+            results.rows(f"affluence_{name}", population, sex)
+            for name in ("life_expectancy", "comparison", "boundaries", "standardised_rates")
+        )
+        findings.setdefault(population, []).extend(_expectancy_sentence(sex, expectancy))
+        sentences = [*_comparison_sentences(comparison), *_education_sentence(standardised)]
+        leading, further = (
+            results.figures("affluence", *names, population=population, sex=sex)
+            for names in (
+                ("affluence_mortality", "affluence_comparison"),
+                ("affluence_standardised", "affluence_exposure", "affluence_income_rates"),
+            )
+        )
+        tables = [
+            _comparison_table(comparison),
+            *_boundary_table(boundaries),
+            *_standardised_table(standardised),
+            _exclusion_table(rows),
+        ]
+        blocks += [
+            Heading(f"{population}, {sex}"),
+            *([Text(" ".join(sentences))] if sentences else []),
+            *leading,
+            Fold("Boundaries, education, exposure and exclusions", [*tables, *further]),
+        ]
+    summaries = [f"{name}: {' '.join(found)}" for name, found in findings.items() if found]
+    return Section("Affluence groups", blocks, summaries)
+
+
+def _method(settings: dict) -> Iterator[str]:
+    lockdown = settings["lockdown_age"]
+    yield (
+        f"People are ranked within their sex and age on {index_label('affluence', settings['k'])} "
+        f"of the year before, into {settings['groups']} groups, of which 1 is the least affluent. "
+        + (f"From age {lockdown} they keep their group. " if lockdown else "")
+        + "Ages are those on 1 January, so rates are centred half a year older than rates by age "
+        "at death."
+    )
+    if settings["min_cell"] > 1:
+        yield (
+            f"This section and its tables withhold whatever rests on fewer than "
+            f"{settings['min_cell']} people or deaths. The file data/mortality.csv and the other "
+            "analyses use the full counts: check them before they leave a secure environment."
+        )
+
+
+def _expectancy_sentence(sex: str, rows: pd.DataFrame) -> Iterator[str]:
+    if rows.empty:
+        return
+    rows = rows[rows["age"] == rows["age"].max()]
+    lowest, highest = rows["group"].iloc[[0, -1]]
+    by_year = rows.pivot(index="year", columns="group", values="e")
+    gaps = (by_year[highest] - by_year[lowest]).dropna()
+    if len(gaps):
+        age, end = rows.iloc[0][["age", "end_age"]]
+        last = gaps.iloc[-1]
+        earlier = f"; in {gaps.index[0]} the gap was {gaps.iloc[0]:.1f}" if len(gaps) > 1 else ""
+        yield (
+            f"In {gaps.index[-1]}, the most affluent {people(sex)} could expect {abs(last):.1f} "
+            f"{'more' if last >= 0 else 'fewer'} years of life between ages {age} and {end} than "
+            f"the least affluent{earlier}."
+        )
+
+
+def _overall(comparison: pd.DataFrame) -> pd.DataFrame:
+    """The rows for all ages, of which the first is the study's own index, with their labels."""
+    rows = comparison[comparison["ages"] == comparison["ages"].iloc[0]]
+    labels = [
+        f"{index_label(name, k)} {'with' if locked else 'without'} lockdown"
+        for name, k, locked in rows[["index", "k", "lockdown"]].to_numpy()
+    ]
+    return rows.assign(label=labels)
+
+
+def _comparison_sentences(comparison: pd.DataFrame) -> Iterator[str]:
+    rows = _overall(comparison)
+    own = rows.iloc[0]
+    if pd.isna(own["ordered"]):
+        return
+    alike = rows[rows["lockdown"] == own["lockdown"]]
+    best = alike.loc[alike["ordered"].idxmax()]
+    rival = f"; {best['label']} reaches {best['ordered']:.0%}"
+    yield (
+        f"The study's index puts the mortality of neighbouring groups in the right order in "
+        f"{own['ordered']:.0%} of {own['pairs']:,} comparisons"
+        f"{rival if best['ordered'] > own['ordered'] else ', which no other index betters on the same terms'}."
+    )
+    if own["lockdown"] and pd.notna((unlocked := rows.iloc[1])["ordered"]):
+        yield (
+            f"Without lockdown the share is {unlocked['ordered']:.0%}, but then people whose "
+            "savings go on care can sink into low groups shortly before they die."
+        )
+    other_k = alike.dropna()
+    if len(other_k) > 1:
+        yield (
+            f"With K from {other_k['k'].min():g} to {other_k['k'].max():g}, at least "
+            f"{other_k['same_group'].min():.0%} of person-years stay in the same group."
+        )
+
+
+def _education_sentence(rows: pd.DataFrame) -> Iterator[str]:
+    """Over the years in which every level and both halves have a rate."""
+    rows = rows[(rows["ages"] == rows["ages"].max()) & (rows["group"] != UNKNOWN_EDUCATION)]
+    if rows.empty:
+        return
+    rates = rows.pivot(index="year", columns=["grouping", "group"], values="rate").dropna().mean()
+    if "education" in rates and (rates > 0).all():
+        ratios = rates.groupby("grouping").max() / rates.groupby("grouping").min()
+        yield (
+            f"At ages {rows['ages'].iloc[0]}, the highest standardised death rate is on average "
+            f"{ratios['affluence']:.1f} times the lowest among the affluence groups, "
+            f"{ratios['affluence_halves']:.1f} times between the halves by affluence, and "
+            f"{ratios['education']:.1f} times among the levels of education."
+        )
+
+
+def _comparison_table(comparison: pd.DataFrame) -> Table:
+    rows = _overall(comparison)
+    shares = {heading: 100 * rows[column] for column, heading in _MEASURES.items()}
+    frame = pd.DataFrame({"Index": rows["label"], **shares, "Rate ratio": rows["rate_ratio"]})
+    caption = (
+        f"The indices at ages {rows['ages'].iloc[0]}. The rate ratio is the mortality of the "
+        "lowest group over that of the highest."
+    )
+    decimals = dict.fromkeys(shares, 1) | {"Rate ratio": 2}
+    return Table(frame, caption, "affluence_comparison", decimals)
+
+
+def _nearest(rows: pd.DataFrame, column: str, wanted: tuple[int, int]) -> pd.DataFrame:
+    """The rows with the paper's two values, or else with the first and the last."""
+    known = rows[column]
+    return rows[known.isin(wanted if set(wanted) <= set(known) else [known.min(), known.max()])]
+
+
+def _boundary_table(rows: pd.DataFrame) -> Iterator[Table]:
+    if rows["value"].notna().any():
+        rows = _nearest(_nearest(rows, "year", _PAPERS_YEARS), "age", _BOUNDARY_AGES)
+        frame = rows.pivot(index="boundary", columns=["year", "age"], values="value")
+        frame.columns = [f"{year}, age {age}" for year, age in frame.columns]
+        frame.insert(0, "Groups", [f"{number} → {number + 1}" for number in frame.index])
+        caption = "The index at the boundaries between groups (the paper's Table 1)."
+        yield Table(frame, caption, "affluence_boundaries", 0)
+
+
+def _standardised_table(rows: pd.DataFrame) -> Iterator[Table]:
+    if rows["rate"].notna().any():
+        rows = _nearest(rows, "year", _PAPERS_YEARS)
+        labels = rows["grouping"].str.replace("_", " ") + ": " + rows["group"]
+        frame = rows.assign(Group=labels).pivot(
+            index="Group", columns=["ages", "year"], values="rate"
+        )
+        frame.columns = [f"Ages {ages}, {year}" for ages, year in frame.columns]
+        caption = "Age-standardised deaths per 1,000 (Table 3 of the paper's earlier version)."
+        frame = frame.loc[labels.unique()].reset_index()
+        yield Table(frame, caption, "affluence_standardised_rates", 1)
+
+
+def _exclusion_table(rows: pd.DataFrame) -> Table:
+    sums = rows.groupby("outcome", sort=False)[["persons", "deaths"]].sum().astype(float)
+    frame = sums.rename(index=lambda outcome: outcome.replace("_", " ")).reset_index()
+    frame.columns = ["Outcome", "Person-years", "Deaths"]
+    caption = "What became of the register's rows. Withheld counts are not in these sums."
+    return Table(frame, caption, "affluence_exclusions", 0)
