@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from lifegap._analyses.affluence.labels import index_label
@@ -38,6 +39,7 @@ def _exposures(tables: Tables) -> Plot:
     rates = tables["affluence_rates"].astype({"initial_exposure": float})
     levels = MaxNLocator(10).tick_values(0, rates["initial_exposure"].max())
     figure, axes = panels(2, height=3.2, sharey=True)
+    shading: ScalarMappable
     for ax, group in zip(axes, rates["group"].iloc[[0, -1]], strict=True):
         rows = rates[rates["group"] == group]
         grid = rows.pivot(index="age", columns="year", values="initial_exposure")
@@ -98,8 +100,8 @@ def _comparison(tables: Tables) -> Plot:
     banded = table[(table["ages"] != all_ages) | (table["ages"].nunique() == 1)]
     banded = banded[banded["k"].fillna(own_k) == own_k]
     for (name, locked), line in banded.groupby(["index", "lockdown"]):
-        style = _LOCKED if locked else _UNLOCKED
-        axes[2].plot(line["ages"], line["rate_ratio"], **style | {"color": _INDEX_COLOURS[name]})
+        style: dict[str, Any] = (_LOCKED if locked else _UNLOCKED) | {"color": _INDEX_COLOURS[name]}
+        axes[2].plot(line["ages"], line["rate_ratio"], **style)
     axes[2].set(title="Mortality, lowest over highest", xlabel="Ages")
     legend(figure, _INDEX_COLOURS | {"lockdown": _LOCKED, "no lockdown": _UNLOCKED})
     caption = (

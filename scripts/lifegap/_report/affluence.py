@@ -103,7 +103,7 @@ def _comparison_sentences(comparison: pd.DataFrame) -> Iterator[str]:
     yield (
         f"The study's index puts the mortality of neighbouring groups in the right order in "
         f"{own['ordered']:.0%} of {own['pairs']:,} comparisons"
-        f"{rival if best['ordered'] > own['ordered'] else ', which no other index betters on the same terms'}."
+        f"{rival if best['ordered'] > own['ordered'] else ', which no like index betters'}."
     )
     if own["lockdown"] and pd.notna((unlocked := rows.iloc[1])["ordered"]):
         yield (
