@@ -1,4 +1,4 @@
-"""The Bayesian gravity model: posterior, projections, basis risk and validation."""
+# The Bayesian gravity model: posterior, projections, basis risk and validation.
 
 GRAVITY = f"{WORK}/gravity/{{series}}.pickle"
 

@@ -23,9 +23,9 @@ _CHECKS = {
     "fc3": ("FC3: correlations are higher within a group", "smallest lead"),
 }
 _FINDINGS = {
-    "correlations_rise": "correlations that rise with the horizon",
-    "plans_above_groups": "plans above single groups",
-    "full_above_partial": "full uncertainty above partial",
+    "correlations_rise": "higher at longer horizons",
+    "plans_above_groups": "higher for plans than for single groups",
+    "full_above_partial": "higher under full than under partial uncertainty",
 }
 
 
@@ -129,12 +129,18 @@ class _Series:
         ordered = checks.query("check == 'ordered_groups' and horizon == 0")["value"].item()
         said = [f"The fitted rates are in the groups' order in {ordered:.1%} of ages and years."]
         findings = checks[checks["check"].isin(list(_FINDINGS))]
-        for holds, rows in findings.groupby("holds"):
-            verb = "bear out" if holds else "do not bear out"
-            said.append(f"These data {verb} the paper's {listing(rows['check'].map(_FINDINGS))}.")
+        for holds, opening in ((True, "As in the paper"), (False, "Unlike in the paper")):
+            claims = [_FINDINGS[name] for name in findings.loc[findings["holds"] == holds, "check"]]
+            if claims:
+                always = "" if holds else "not always "
+                said.append(
+                    f"{opening}, correlations with the nation are {always}{listing(claims)}."
+                )
         failed = checks[checks["check"].str.startswith("fc") & ~checks["holds"]]
         for name, horizons in failed.groupby(failed["check"].str[:3].str.upper())["horizon"]:
-            said.append(f"{name} fails at horizon {listing(sorted(set(horizons)))}.")
+            said.append(
+                f"Criterion {name} fails in projected year {listing(sorted(set(horizons)))}."
+            )
         if failed.empty:
             said.append("The criteria FC1 to FC3 hold.")
         return " ".join(said)
