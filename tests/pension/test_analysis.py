@@ -159,6 +159,12 @@ def test_results_repeat_and_do_not_depend_on_the_other_rules(tables):
     pd.testing.assert_frame_equal(alone, among, check_exact=True)
 
 
+def test_rules_that_do_not_fit_in_memory_together_get_the_same_results(tables, monkeypatch):
+    monkeypatch.setattr("lifegap._analyses.pension.outcomes._MOST_VALUES", 1)
+    apart = analyse(histories(), rules=["denmark", QUICK_LINK])["pension_cohorts"]
+    pd.testing.assert_frame_equal(apart, tables["pension_cohorts"], check_exact=True)
+
+
 def test_excluded_years_are_bridged_and_noted():
     panel = panel_of(gompertz_rates(2), sex="total")
     whole, holed = (

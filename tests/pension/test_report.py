@@ -33,7 +33,8 @@ def test_the_finding_says_who_gets_what(tmp_path):
     tables, found = study(tmp_path, forces, rules=["denmark", {"fixed": 66.25}])
     # At 50, with a pension at 68: exp(−18 m) / m years, and 1 − exp(−18 m) die first.
     assert found.findings == [
-        "Testland (simulated): Under the Danish rule, those born in 1963 get their pension at 68. "
+        "Testland (simulated): Under the Danish rule, those born in 1963 would get their pension "
+        "at 68. "
         "At 50, men in the shortest-lived group (G1) can expect 3.0 years of pension, and those in "
         "the longest-lived (G2) 8.1: a gap of 5.2 years (95% bounds 5.2 to 5.2). For women it is "
         "12.2 years against 15.2. Of 100 men aged 50, 76 in group G1 will die before they get a "
@@ -51,7 +52,7 @@ def test_the_finding_says_who_gets_what(tmp_path):
 def test_a_risk_is_named_even_if_the_forecast_meets_the_target(tmp_path):
     _, found = study(tmp_path, {"total": [0.06, 0.04]}, [1, 1.3])
     assert "every group is forecast to reach it through 2033" in found.findings[0]
-    assert "though people in group G1 run a risk of" in found.findings[0]
+    assert "though for people in group G1 the risk of falling short reaches" in found.findings[0]
 
 
 def test_one_group_of_one_sex_without_a_target_has_no_comparisons(tmp_path):

@@ -52,6 +52,7 @@ def test_a_bad_section_is_refused_before_any_job(pension, message):
     [
         (BOTH[1:], {}, "both sexes, but there are only male data"),
         ([BOTH[0], BOTH[1].between_years(1990, 2010)], {}, "end in different years"),
+        ([BOTH[0], BOTH[1].total()], {}, "one sex has groups, and another has none"),
         (BOTH, {"forecast": {"ages": [65, 90]}}, "needs life tables from age 60"),
         (BOTH, {"forecast": {"ages": [50, 62]}}, "open age of at least 65"),
     ],

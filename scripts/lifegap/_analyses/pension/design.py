@@ -162,6 +162,10 @@ def _check_schedule(rule: Rule, design: Design) -> None:
 
 
 def _check_groups(stalled: Sequence[str], panels: Sequence[Panel]) -> None:
+    if len({len(panel.groups) > 1 for panel in panels}) > 1:
+        raise InputError(
+            "one sex has groups, and another has none. Choose among them with `sexes`."
+        )
     for panel in panels:
         if unknown := [group for group in stalled if group not in panel.groups]:
             raise InputError(

@@ -8,13 +8,21 @@ from lifegap._analyses.pension import measures
 from lifegap._analyses.pension.design import Design
 from lifegap._analyses.pension.measures import at_age
 from lifegap._analyses.pension.outlook import FORECAST, STALLED, Outlook
-from lifegap._analyses.pension.rules import ages_by_birth_year
+from lifegap._analyses.pension.rules import Rule, ages_by_birth_year
 from lifegap._core.arrays import Floats
 from lifegap._core.lifetable import life_expectancy
 
 # By rule and scenario (ages) or by rule and measure (outcomes); paths are the first axis.
 ByRule = Mapping[tuple[str, str], Floats]
 _Found = Iterator[tuple[tuple[str, str], Floats]]
+_MOST_VALUES = 40_000_000  # 320 MB
+
+
+def rules_per_pass(outlook: Outlook, design: Design) -> list[tuple[Rule, ...]]:
+    """The rules, in sets whose outcomes fit in memory together: usually there is one set."""
+    per_path = 4 * len(design.years) + 5 * len(design.birth_years)  # period and cohort measures
+    size = max(_MOST_VALUES // (per_path * len(outlook.panel.groups) * outlook.paths), 1)
+    return [design.rules[start : start + size] for start in range(0, len(design.rules), size)]
 
 
 def outcomes_on_paths(outlook: Outlook, design: Design, ages: ByRule) -> ByRule:

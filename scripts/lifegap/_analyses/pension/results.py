@@ -11,7 +11,7 @@ from lifegap._analyses.pension.design import Design, model_obstacle
 from lifegap._analyses.pension.drivers import split_change
 from lifegap._analyses.pension.measures import cohort_rates
 from lifegap._analyses.pension.nation import PensionAges, pension_ages
-from lifegap._analyses.pension.outcomes import outcomes_on_paths
+from lifegap._analyses.pension.outcomes import ByRule, outcomes_on_paths, rules_per_pass
 from lifegap._analyses.pension.outlook import Outlook
 from lifegap._analyses.pension.tables import RuleResults, estimate
 from lifegap._analyses.tables import Tables, merge, notes_table, records, tidy
@@ -75,13 +75,18 @@ def _age_tables(model: Model, design: Design, ages: PensionAges) -> Iterator[Tab
 
 def _tables_of_sex(outlook: Outlook, design: Design, ages: PensionAges) -> Iterator[Tables]:
     own_ages = ages.on_paths_of(outlook.sex)
-    outcomes = outcomes_on_paths(outlook, design, own_ages)
-    for rule in design.rules:
-        yield from RuleResults(rule, outlook, design, own_ages, outcomes).tables()
+    for rules in rules_per_pass(outlook, design):
+        yield from _rule_tables(outlook, replace(design, rules=rules), own_ages)
     central = outlook.timeline(next(outlook.futures()))[0]
     yield {"pension_drivers": _drivers(outlook, design, central)}
     if design.export_life_tables:
         yield {"cohort_life_tables": _life_tables(outlook, design, central)}
+
+
+def _rule_tables(outlook: Outlook, design: Design, ages: ByRule) -> Iterator[Tables]:
+    outcomes = outcomes_on_paths(outlook, design, ages)
+    for rule in design.rules:
+        yield from RuleResults(rule, outlook, design, ages, outcomes).tables()
 
 
 def _drivers(outlook: Outlook, design: Design, central: Floats) -> pd.DataFrame:

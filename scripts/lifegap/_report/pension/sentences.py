@@ -29,7 +29,7 @@ def finding(chosen: Selection, rule: Mapping[str, Any]) -> str:
     age = age_words(chosen.cohort("survival")["pension_age"].iloc[0])
     opening = (
         f"{chosen.population}: Under {rule_label(rule)}, those born in {chosen.birth_year} "
-        f"{'get' if _age_is_given(chosen) else 'are forecast to get'} their pension at {age}."
+        f"would get their pension at {'' if _age_is_given(chosen) else 'a forecast age of '}{age}."
     )
     said = _who_gets_what(chosen) if len(chosen.groups) > 1 else _what_all_get(chosen)
     return " ".join(filter(None, [opening, said, against_the_target(chosen)]))
@@ -46,7 +46,8 @@ def _gap(chosen: Selection, sex: str, measure: str = "expected_years") -> pd.Ser
 
 
 def _widest_first(chosen: Selection) -> list[str]:
-    return sorted(chosen.sexes, key=lambda sex: -_gap(chosen, sex)["gap"])
+    sexes = ["female", "male"] if {"female", "male"} <= set(chosen.sexes) else chosen.sexes
+    return sorted(sexes, key=lambda sex: -_gap(chosen, sex)["gap"])
 
 
 def _at_the_ends(chosen: Selection, measure: str, sex: str) -> list[float]:
@@ -90,20 +91,22 @@ def _what_all_get(chosen: Selection) -> str:
 
 
 def _name_groups(chosen: Selection, rows: pd.DataFrame) -> str:
-    """`men in groups 1 and 2`, for the sexes and groups in `rows`."""
-    named = []
+    """`women and men in groups 1 and 2`, for the sexes and groups in `rows`."""
+    by_place: dict[str, list[str]] = {}
     for sex, own in rows.groupby("sex", sort=False):
-        groups = own["group"].unique()
-        if len(chosen.groups) == 1:
-            where = ""
-        elif len(groups) == len(chosen.groups):
-            where = " in all groups"
-        elif len(groups) > _MOST_NAMED:
-            where = f" in {len(groups)} of the {len(chosen.groups)} groups"
-        else:
-            where = f" in group{'s' * (len(groups) > 1)} {listing(groups)}"
-        named.append(f"{people(sex)}{where}")
-    return listing(named)
+        by_place.setdefault(_place(chosen, list(own["group"].unique())), []).append(people(sex))
+    return listing(f"{listing(who)}{place}" for place, who in by_place.items())
+
+
+def _place(chosen: Selection, groups: list[str]) -> str:
+    others = [group for group in chosen.groups if group not in groups]
+    if not others:
+        return " in all groups" if len(groups) > 1 else ""
+    if len(others) == 1 < len(groups):
+        return f" in all groups but {others[0]}"
+    if len(groups) > _MOST_NAMED:
+        return f" in {len(groups)} of the {len(chosen.groups)} groups"
+    return f" in group{'s' * (len(groups) > 1)} {listing(groups)}"
 
 
 def against_the_target(chosen: Selection) -> str:
@@ -125,8 +128,8 @@ def against_the_target(chosen: Selection) -> str:
     if (risk := worst["probability"].item()) < _SMALL_RISK:
         return f"{reached}."
     return (
-        f"{reached}, though {_name_groups(chosen, worst)} run a risk of {risk:.0%} of falling "
-        f"short in {worst['year'].item()}."
+        f"{reached}, though for {_name_groups(chosen, worst)} the risk of falling short "
+        f"reaches {risk:.0%} in {worst['year'].item()}."
     )
 
 
@@ -183,9 +186,14 @@ def if_groups_stall(chosen: Selection) -> str:
         if abs(change) >= _VISIBLE
         else "as"
     )
+    age, otherwise = (
+        age_words(row["pension_age"])
+        for row in (worst.iloc[0], chosen.row("pension", year=chosen.last_year))
+    )
     return (
         f"Suppose that mortality stops falling for {_name_groups(chosen, stalled)}. The pension "
-        f"age in {chosen.last_year} is then {age_words(worst['pension_age'].item())}, which leaves "
+        f"age in {chosen.last_year} is then "
+        f"{f'still {age}' if age == otherwise else f'{age} instead of {otherwise}'}, which leaves "
         f"{_name_groups(chosen, worst)} {left:.1f} years with pension, {difference} forecast."
     )
 
@@ -214,10 +222,11 @@ def describe_rule(rule: Mapping[str, Any]) -> str:
     if link := rule["link"]:
         often = "every year" if link["every"] == 1 else f"every {link['every']} years"
         cap = f", by at most {link['cap'] * 12:g} months at a time" if link["cap"] else ""
+        share = f", rising by {link['share']:.0%} of each further gain" * (link["share"] != 1)
         said.append(
-            f"After that it takes {link['share']:.0%} of any gain in national life expectancy at "
-            f"{link['life_expectancy_at']} beyond a target of {link['target']:g} years with "
-            f"pension. It is reviewed {often}, and rises with {link['notice']} years' notice{cap}."
+            f"After that it follows national life expectancy at {link['life_expectancy_at']}, with "
+            f"a target of {link['target']:g} years with pension{share}. It is reviewed {often}, "
+            f"and rises with {link['notice']} years' notice{cap}."
         )
     if rule["source"]:
         date = f" (as of {rule['as_of']})" if rule["as_of"] else ""
