@@ -9,7 +9,9 @@ from lifegap._analyses.forecast.fitting import finite
 from lifegap._analyses.observed import extreme_groups
 from lifegap._analyses.pension.design import Design
 from lifegap._core.arrays import Floats, Ints
+from lifegap._core.history import History
 from lifegap._core.lifetable import life_expectancy
+from lifegap._core.ungroup import match_tail
 from lifegap._models.base import Model
 
 FORECAST, STALLED = "forecast", "stalled"
@@ -32,7 +34,7 @@ class Outlook:
         past_years = design.calendar[design.calendar <= design.years[0]]
         self.past, self.exposure = (
             _fill_years(values[..., kept], history.years, past_years)
-            for values in (surface.rates, surface.exposure)
+            for values in (_unsmoothed_rates(history), surface.exposure)
         )
         self._open_age = int(min(model.ages[-1], history.observed.ages[-1]))
         pooled = np.add.reduceat(
@@ -108,6 +110,16 @@ class _Tail:
         ]
         tail = np.exp(np.stack(log_factors, axis=1))[..., None] * self._shape
         return np.concatenate([rates[..., :-1], tail], axis=-1)
+
+
+def _unsmoothed_rates(history: History) -> Floats:
+    """The ungrouped rates, with each year's tail at exactly its observed life expectancy."""
+    observed, extended = history.observed, history.extended
+    inside = extended.ages >= observed.ages[-1]
+    tail = match_tail(
+        extended.rates[..., inside], 1 / observed.rates[..., -1], extended.ages[inside], history.sex
+    )
+    return np.concatenate([observed.rates[..., :-1], tail], axis=-1)
 
 
 def _after(past: Floats, coming: Floats) -> Floats:
