@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from lifegap._analyses.delay.analysis import Options, analyse
+from lifegap._analyses.delay.scenarios import Scenario
 from lifegap._core.code.curve import Curves
 from lifegap._core.panel import Panel, panels_of
 from lifegap._study.data import read_file
@@ -53,3 +55,10 @@ def hmd(shared):
         return {panel.sex: panel for panel in panels_of(table)}
 
     return lambda code, sex: panels(code)[sex]
+
+
+@pytest.fixture(scope="session")
+def tables(simulate, findings):
+    """The analysis of the simulated counts, with two scenarios."""
+    scenarios = (Scenario("no delay", yearly_change={"M": 0}), Scenario("plateau", fix={"g": 0.5}))
+    return analyse(simulate(), Options(horizon=10, paths=100, scenarios=scenarios), findings)

@@ -7,18 +7,11 @@ import pandas as pd
 import pytest
 
 from lifegap._analyses.delay.analysis import Options, analyse
-from lifegap._analyses.delay.scenarios import Scenario
 from lifegap._core.code.curve import ALL_AGES
 from lifegap._core.lifetable import life_expectancy
 from support import DENMARK, read_panels
 
 QUICK = Options(horizon=10, paths=100)
-SCENARIOS = (Scenario("no delay", yearly_change={"M": 0}), Scenario("plateau", fix={"g": 0.5}))
-
-
-@pytest.fixture(scope="module")
-def tables(simulate, findings):
-    return analyse(simulate(), replace(QUICK, scenarios=SCENARIOS), findings)
 
 
 def e0(tables, model, origin=None):

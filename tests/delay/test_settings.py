@@ -1,5 +1,6 @@
 """What the `delay` section accepts and refuses."""
 
+import json
 from dataclasses import asdict
 from typing import get_args
 
@@ -7,6 +8,7 @@ import pytest
 from pydantic import ValidationError
 
 from lifegap._analyses.delay.analysis import Options
+from lifegap._analyses.delay.scenarios import Scenario
 from lifegap._core.code.curve import BOUNDS, CONSTANT, YEARLY
 from lifegap._study.delay import DelaySettings, Name, Yearly
 
@@ -52,3 +54,10 @@ def test_a_path_must_lie_in_the_future_of_the_data_that_it_applies_to(simulate):
     path = {"M": {2009: 90}}
     assert "a value for 2009" in DelaySettings(**scenario(path=path)).obstacle([simulate()])
     assert DelaySettings(**scenario(path=path, sexes=["male"])).obstacle([simulate()]) is None
+
+
+def test_a_job_gets_its_own_scenarios_intact():
+    settings = DelaySettings(**scenario(path={"M": {2044: 95}}, populations=["JPN"]))
+    assert settings.options("USA", "male")["scenarios"] == []
+    (keys,) = json.loads(json.dumps(settings.options("JPN", "male")))["scenarios"]
+    assert Scenario.from_json(keys) == Scenario("expert", path={"M": {2044: 95}})

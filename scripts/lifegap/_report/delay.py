@@ -37,7 +37,9 @@ def section(results: Results) -> Section:
             "Lives lengthen when deaths shift to higher ages, which is delay, and when they gather "
             "more closely around the commonest age, which is compression. The CoDe model of "
             "Bardoutsos, de Beer and Janssen (2018) projects the two apart, along with infant "
-            "mortality and the background mortality of young adults. Lee-Carter stands beside it."
+            "mortality and the background mortality of young adults. Lee-Carter stands beside it. "
+            "Compression changes the shape of the distribution far more than its mean, so its part "
+            "in life expectancy is small, and can be negative."
         ),
         *_alerts(results),
     ]
@@ -64,6 +66,13 @@ def _alerts(results: Results) -> Iterator[Alert]:
             f"{row.population}, {row.sex}: the CoDe calibration ({row.calibration}) did not "
             "converge. Its parameters are uncertain; narrower `delay.bounds` may help."
         )
+    projected = set(results.table("delay_scenarios")["scenario"])
+    for scenario in results.settings["delay"]["scenarios"]:
+        if scenario["name"] not in projected:
+            yield Alert(
+                f"The scenario '{scenario['name']}' applies to no population and sex of this "
+                "study. Check its `populations` and `sexes`."
+            )
 
 
 def _outlook(results: Results, population: str, sex: str) -> str:
@@ -114,12 +123,12 @@ def _beside_the_paper(published: pd.DataFrame) -> Iterator[Block]:
     yield Heading("Beside the paper")
     yield Text(
         f"{_agreement(published)} The paper states them in words, and used an earlier release of "
-        "the HMD. It reads the source of an error off plots of the parameters, where we measure "
-        "it in years of life expectancy, over 2010 to 2014."
+        "the HMD. It reads the source of an error off plots of the parameters, where we take the "
+        "parameter with the largest part in the error of life expectancy over 2010 to 2014."
     )
     if len(differing := frame[~frame["Agrees"]].drop(columns="Agrees")):
-        yield Table(differing, f"Findings that differ. {numbers}", "delay_published", 4)
-    yield Fold("All findings", [Table(frame, f"All findings. {numbers}", "delay_published", 4)])
+        yield Table(differing, f"Findings that differ. {numbers}", "delay_published", 5)
+    yield Fold("All findings", [Table(frame, f"All findings. {numbers}", "delay_published", 5)])
 
 
 def _tables(results: Results) -> Iterator[Block]:

@@ -14,7 +14,7 @@ _PARAMETERS = {"A": "Infant A", "a": "Background a", "M": "Delay M", "beta3": "C
 _PART_COLOURS = {
     "infant": "#ddcc77",
     "background": "#44aa99",
-    "delay": "#332288",
+    "delay": "#88ccee",
     "compression": "#cc6677",
     "misfit": "#bbbbbb",
 }
