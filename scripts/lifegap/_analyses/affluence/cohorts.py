@@ -5,6 +5,8 @@ memory, however large the register is.
 """
 
 import math
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +14,10 @@ import numpy as np
 from lifegap._analyses.affluence.allocation import People
 from lifegap._analyses.affluence.records import Register
 
-_BYTES_PER_ROW = 200  # two years of arrays, a query's result, and the locked groups
+_BYTES_PER_ROW = 250  # three years of arrays, a query's result, and the locked groups
 _SEXES = ("female", "male")
+
+Cohorts = dict[tuple[str, int], People]  # by sex and birth year
 
 
 class Batch(NamedTuple):
@@ -29,10 +33,21 @@ def batches(register: Register) -> list[Batch]:
     return [Batch(remainder, divisor) for remainder in range(divisor)]
 
 
-def read_cohorts(
-    register: Register, year: int, youngest: int, batch: Batch
-) -> dict[tuple[str, int], People]:
-    """The people of this age and older, by sex and birth year."""
+def cohorts_by_year(register: Register, youngest: int, batch: Batch) -> Iterator[Cohorts]:
+    """The people of this age and older. With a second thread, the next year is read ahead."""
+    if register.space.threads == 1:
+        yield from (_read(register, year, youngest, batch) for year in register.years)
+        return
+    with ThreadPoolExecutor(1) as reader:
+        ahead = reader.submit(_read, register, register.years[0], youngest, batch)
+        for year in register.years[1:]:
+            ready = ahead.result()
+            ahead = reader.submit(_read, register, year, youngest, batch)
+            yield ready
+        yield ahead.result()
+
+
+def _read(register: Register, year: int, youngest: int, batch: Batch) -> Cohorts:
     wanted = f"birth_year < {year - youngest} AND birth_year % {batch.divisor} = {batch.remainder}"
     columns = register.space.db.sql(
         f"""WITH complete AS NOT MATERIALIZED (

@@ -16,7 +16,7 @@ from lifegap._analyses.affluence.allocation import (
     People,
     boundaries,
 )
-from lifegap._analyses.affluence.cohorts import batches, count_younger, read_cohorts
+from lifegap._analyses.affluence.cohorts import Cohorts, batches, cohorts_by_year, count_younger
 from lifegap._analyses.affluence.fields import OLDEST_AGE, UNITS
 from lifegap._analyses.affluence.records import Register
 from lifegap._core.arrays import Floats, Ints
@@ -74,10 +74,10 @@ def count_groups(
     counts = {sex: _no_counts(sex, register, grouping, schemes) for sex in ("female", "male")}
     for batch in batches(register):
         cohorts: dict[tuple[str, int], Cohort] = defaultdict(lambda: Cohort(grouping, indices))
-        before: dict[tuple[str, int], People] = {}
-        for position, year in enumerate(register.years):
+        before: Cohorts = {}
+        for position, present in enumerate(cohorts_by_year(register, youngest - 1, batch)):
+            year = register.years[position]
             before = before if year - 1 in register.years else {}
-            present = read_cohorts(register, year, youngest - 1, batch)
             scale = register.deflators.get(year - 1, 1) / UNITS
             for (sex, born), people in present.items():
                 if (age := year - 1 - born) >= youngest:

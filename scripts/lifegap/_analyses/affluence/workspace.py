@@ -34,6 +34,7 @@ class Workspace:
 
     db: DuckDBPyConnection
     folder: Path
+    threads: int
     array_mb: float  # what may be held outside the database
 
     @contextmanager
@@ -61,7 +62,7 @@ def workspace(threads: int = 1, memory_mb: int = 2000) -> Iterator[Workspace]:
         with duckdb.connect(config=config) as db:
             db.execute("SET enable_progress_bar = false")
             try:
-                yield Workspace(db, folder, free_mb * _ARRAY_SHARE)
+                yield Workspace(db, folder, threads, free_mb * _ARRAY_SHARE)
             except duckdb.OutOfMemoryException:
                 raise MemoryError(
                     f"{memory_mb} MB of memory, or the space in {folder.parent}, is too little for "
