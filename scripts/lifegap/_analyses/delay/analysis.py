@@ -191,5 +191,5 @@ def _level_notes(model: NationalModel) -> Iterator[str]:
         yield (
             f"{model.label}'s fitted life expectancy is on average {abs(gap):.2f} years "
             f"{'above' if gap > 0 else 'below'} the observed one, and its projections inherit "
-            "that. Least squares on logarithms is biased where deaths are few."
+            "that. Common causes are few deaths, and in CoDe a parameter held by `delay.bounds`."
         )
