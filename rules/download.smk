@@ -1,4 +1,4 @@
-"""Data that the study gives by address. A file that is already in place is never fetched."""
+# Data that the study gives by address. A file that is already in place is never fetched.
 
 DOWNLOADS = {
     part.path: {"url": part.url, "sha256": part.sha256}
@@ -12,12 +12,12 @@ for number, (path, address) in enumerate(DOWNLOADS.items(), start=1):
     rule:
         name:
             f"download_{number}"
-        # Compute nodes often have no network.
-        localrule: True
         output:
             str(path),
         log:
             f"{LOGS}/download_{number}.log",
+        # Compute nodes often have no network.
+        localrule: True
         conda:
             CONDA
         resources:

@@ -57,7 +57,8 @@ def edges_of(counts: Counts) -> list[int]:
 def pooled(counts: Counts, edges: list[int]) -> Counts:
     """Sum into the bands between `edges`, and drop the ages outside them."""
     counts = counts.take_bands([edges[0] <= start < edges[-1] for start, _ in counts.bands])
-    starts = np.searchsorted([start for start, _ in counts.bands], edges[:-1])
+    # Leaving out the last band keeps the index valid even where faults have been reported.
+    starts = np.searchsorted([start for start, _ in counts.bands[:-1]], edges[:-1])
     return replace(
         counts,
         bands=list(pairwise(edges)),

@@ -1,6 +1,6 @@
 """Integer codes that stand for texts and their combinations, so that long tables are quick."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -37,14 +37,15 @@ def first_of_each(codes: Ints) -> Ints:
     return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
 
 
-def encode(values: np.ndarray) -> tuple[Ints, list[object]]:
-    """Codes for a matrix of objects, column by column, and what they stand for; -1 for a null."""
-    cells = np.empty(values.shape, np.int64, order="F")
-    distinct: list[object] = []
-    for index, column in enumerate(values.T):
-        # Parsers hand out one object for many equal cells, and addresses hash faster than text.
-        objects = pd.factorize(np.fromiter(map(id, column), np.int64, len(column)))[0]
-        codes, found = pd.factorize(column[first_of_each(objects)])
-        cells[:, index] = np.where(codes < 0, -1, codes + len(distinct))[objects]
+def encode(columns: Sequence[np.ndarray | pd.Series]) -> tuple[Ints, list[object]]:
+    """Codes (row, column) and the values that they stand for. Code 0 is an empty cell."""
+    cells = np.empty((len(columns[0]), len(columns)), np.int32, order="F")
+    distinct: list[object] = [""]
+    for index, column in enumerate(columns):
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            codes, found = pd.Categorical(column).codes.astype(np.int32), column.dtype.categories
+        else:
+            codes, found = pd.factorize(column)
+        cells[:, index] = np.where(codes < 0, 0, codes + len(distinct))
         distinct += found.tolist()
-    return cells, distinct
+    return cells, distinct  # type: ignore[return-value]

@@ -13,6 +13,7 @@ import numpy as np
 from lifegap._errors import InputError
 from lifegap._files import sha256
 from lifegap._readers import limits
+from lifegap._readers.codes import encode
 from lifegap._readers.decode import decode, read_bytes
 from lifegap._readers.findings import Findings, quoted
 from lifegap._readers.grid import Grid, check_size, split_text
@@ -89,7 +90,7 @@ def _open_workbook(content: bytes, name: str, wanted: str | None) -> list[Grid]:
             rows += last_row + 1
             check_size(rows, last_column + 1, name)
             values = np.array(sheet.to_python(skip_empty_area=False) or [[""]], object)
-            grids.append(Grid.of(values, _as_text, sheet=title))
+            grids.append(Grid.of(list(values.T), _as_text, sheet=title))
     except (InputError, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:  # a panic in the Rust library is no Exception
@@ -130,8 +131,10 @@ def _open_parquet(content: bytes, name: str) -> Grid:
             table = database.read_parquet(str(copy))
             check_size(*table.shape, name)
             frame = table.df()
-            values = np.vstack([np.array(frame.columns, object), frame.to_numpy(object)])
-            return Grid.of(values, _as_text)
+            cells, distinct = encode([column for _, column in frame.items()])
+            header = np.arange(frame.shape[1]) + len(distinct)
+            texts = [*map(_as_text, distinct), *frame.columns]
+            return Grid.encoded(np.vstack([header, cells]), texts)
         except (duckdb.Error, TypeError, UnicodeError):
             raise InputError(
                 f"{name}: the Parquet file is damaged, or has nested columns. Write it again."

@@ -5,10 +5,10 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import repeat
+from itertools import zip_longest
+from statistics import mode
 from typing import Any
 
 import numpy as np
@@ -21,11 +21,13 @@ from lifegap._readers.codes import encode
 from lifegap._readers.numbers import Kind, are_plain, kinds_of
 
 _SAMPLE_LINES = 150
+_SAMPLE_SIGNS = 200_000
+_LONG_FILE = 5000  # lines
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Each distinct text is kept and examined once; `cells` (row, column) point to them."""
+    """A column's distinct texts are kept and examined once; `cells` (row, column) point to them."""
 
     cells: Ints
     texts: list[str]
@@ -35,11 +37,14 @@ class Grid:
     separator: str | None = None
 
     @classmethod
-    def of(cls, values: np.ndarray, as_text: Callable[[Any], str], **origin: Any) -> Grid:
-        cells, distinct = encode(values)
-        texts = [*map(as_text, distinct), ""]  # the last one is for code -1, a null
+    def of(cls, columns: Sequence[Any], as_text: Callable[[Any], str], **origin: Any) -> Grid:
+        cells, distinct = encode(columns)
+        return cls.encoded(cells, list(map(as_text, distinct)), **origin)
+
+    @classmethod
+    def encoded(cls, cells: Ints, texts: list[str], **origin: Any) -> Grid:
         plain = are_plain(texts)
-        return cls(cells % len(texts), texts, plain, kinds_of(texts, plain), **origin)
+        return cls(cells, texts, plain, kinds_of(texts, plain), **origin)
 
     def row(self, index: int) -> list[str]:
         return [self.texts[code] for code in self.cells[index]]
@@ -58,23 +63,22 @@ def split_text(text: str, name: str) -> Grid:
     if re.match(r"[\w,]+\\\w+\t", text):  # Eurostat packs all keys into the first column
         text = re.sub(r"\\\w+", "", text, count=1).replace(",", "\t")
     check_size(text.count("\n"), 1, name)
-    lines = text.split("\n")
-    middle = max(len(lines) // 2, _SAMPLE_LINES)
-    sample = [line[:5000] for line in lines[:_SAMPLE_LINES] + lines[middle:][:_SAMPLE_LINES]]
-    separator = _separator(sample)
+    separator = _separator(_sample(text))
     if separator is None:
-        text, separator = _blanks_to_tabs(lines, sample), "\t"
-        lines = text.split("\n")
-    width = max(map(str.count, lines, repeat(separator))) + 1
-    check_size(len(lines), width, name)
-    del lines
+        text, separator = _blanks_to_tabs(text), "\t"
+    content = text.encode(errors="replace")
+    height, width = _extent(content, separator)
+    check_size(height, width, name)
+    varied = _varied_columns(text, separator) if height > _LONG_FILE else range(width + 1)
     try:
         frame = pd.read_csv(
             # The parser takes the table's width from the first line.
-            io.BytesIO((f'""{separator * width}\n{text}').encode(errors="replace")),
+            io.BytesIO(f'""{separator * width}\n'.encode() + content),
             sep=separator,
             header=None,
-            dtype=object,
+            # As categories, repeated labels never become Python objects, which saves much time.
+            dtype={index: object if index in varied else "category" for index in range(width + 1)},
+            low_memory=False,
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,
@@ -83,9 +87,31 @@ def split_text(text: str, name: str) -> Grid:
         start = re.search(r"(?:row|line) (\d+)", str(error))
         place = f"{name}, row {start[1]}" if start else name
         raise InputError(f'{place}: a quotation mark (") is not closed. Mend it.') from None
-    grid = Grid.of(frame.to_numpy()[1:], str.strip, separator=separator)
+    grid = Grid.of([column for _, column in frame.iloc[1:].items()], str.strip, separator=separator)
     _refuse_swallowed_rows(grid, separator, name)
     return grid
+
+
+def _sample(text: str) -> list[str]:
+    """Lines from the top and, since titles may fill that, from the middle."""
+    lines = text[:_SAMPLE_SIGNS].split("\n")[:_SAMPLE_LINES]
+    middle = max(len(text) // 2, sum(map(len, lines)) + len(lines))
+    lines += text[middle : middle + _SAMPLE_SIGNS].split("\n")[1:_SAMPLE_LINES]
+    return [line[:5000] for line in lines]
+
+
+def _extent(content: bytes, separator: str) -> tuple[int, int]:
+    """At most how many rows and columns there are."""
+    signs = np.frombuffer(content + b"\n", np.uint8)
+    breaks = signs[(signs == ord(separator)) | (signs == ord("\n"))]
+    widths = np.diff(np.flatnonzero(breaks == ord("\n")), prepend=-1)
+    return len(widths), int(widths.max())
+
+
+def _varied_columns(text: str, separator: str) -> set[int]:
+    rows = [next(csv.reader([line], delimiter=separator), []) for line in _sample(text)]
+    columns = enumerate(zip_longest(*rows))
+    return {index for index, cells in columns if len(set(cells)) > 0.4 * len(rows)}
 
 
 def _separator(sample: list[str]) -> str | None:
@@ -105,9 +131,10 @@ def _separator(sample: list[str]) -> str | None:
     return None if aligned or scores[best] < spaced / 2 else best
 
 
-def _blanks_to_tabs(lines: list[str], sample: list[str]) -> str:
+def _blanks_to_tabs(text: str) -> str:
     """Titles, which come before the first line of the usual length, stay in one piece."""
-    usual = Counter(len(line.split()) for line in sample if line.strip()).most_common(1)[0][0]
+    lines = text.split("\n")
+    usual = mode(len(line.split()) for line in _sample(text) if line.strip())
     start = next((index for index, line in enumerate(lines) if len(line.split()) == usual), 0)
     titles = [" ".join(line.split()) for line in lines[:start]]
     return "\n".join(titles + ["\t".join(line.split()) for line in lines[start:]])

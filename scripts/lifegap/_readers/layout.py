@@ -45,7 +45,7 @@ def find_layout(grid: Grid, findings: Findings) -> Layout:
     body = below[(counts[below] > 1) & ~repeats]
     if not len(body):
         raise findings.refusal("the table has no rows below its header. Export it again.")
-    headings = np.array([[tidy(text) for text in grid.row(row)] for row in header], object)
+    headings = np.array([[_as_heading(text) for text in grid.row(row)] for row in header], object)
     columns = [
         Column(index + 1, headings[:, index].tolist(), grid.cells[body, index], grid)
         for index in np.flatnonzero(filled[body].any(axis=0)).tolist()
@@ -55,6 +55,11 @@ def find_layout(grid: Grid, findings: Findings) -> Layout:
     for labels in _sections(lone, above, first, bool(repeats.any()), findings):
         columns.append(_section_column(labels, body, columns[-1].number + 1, len(header)))
     return Layout(list(titles.values()), columns, body + 1)
+
+
+def _as_heading(text: str) -> str:
+    """A rule of dashes says nothing."""
+    return tidy(text) if text.strip("-–—=_: ") else ""
 
 
 def _last_true(mask: np.ndarray) -> Ints:
@@ -108,7 +113,9 @@ def _is_heading_row(grid: Grid, row: int, left: int) -> bool:
         return False
     kinds = grid.kinds[grid.cells[row]]
     numbers = list(dict.fromkeys(np.array(texts, object)[kinds == Kind.NUMBER]))
-    if numbers and all(map(parse_period, numbers)):
+    if not numbers:  # units or a rule, unless the row's counts are all suppressed
+        return not any(is_age(text) or parse_period(text) for text in texts) and not stub
+    if all(map(parse_period, numbers)):
         return not any(map(is_age, texts))
     if len(numbers) < 3 or parse_sex(stub) or not all(number.isdecimal() for number in numbers):
         return False
@@ -174,7 +181,7 @@ def _sections(
 
 
 def _section_column(labels: dict[int, str], body: Ints, number: int, depth: int) -> Column:
-    grid = Grid.of(np.array([*labels.values()], object)[:, None], str)
+    grid = Grid.of([np.array([*labels.values()], object)], str)
     cells = grid.cells[np.searchsorted(list(labels), body) - 1, 0]
     headings = [""] * (depth - 1) + ["subheading"]
     return Column(number, headings, cells, grid)

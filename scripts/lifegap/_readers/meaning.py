@@ -204,10 +204,14 @@ def assign_groups(records: Records, summed: list[str], findings: Findings) -> Re
 
 def _one_spelling(key: Key, findings: Findings) -> Key:
     """`North` and `north` are one group, spelt as most rows spell it."""
-    if all(re.fullmatch(r"\d+\.0+", label) for label in key.labels):
-        return key.renamed(lambda label: label.partition(".")[0])
+    if all(re.fullmatch(r"\d+[.,]0+|\d(\.\d+)?[eE]\+0\d", label) for label in key.labels):
+        # Whole numbers, which a program has written as 1.0 or 1E+00.
+        return key.renamed(lambda label: f"{float(label.replace(',', '.')):.15g}")
     usual: dict[str, str] = {}
-    for code in np.argsort(-np.bincount(key.codes), kind="stable"):
+    frequency = np.bincount(key.codes, minlength=len(key.labels))
+    for code in sorted(
+        range(len(frequency)), key=lambda code: (-frequency[code], key.labels[code])
+    ):
         label = key.labels[code]
         if usual.setdefault(identity(label), label) != label:
             findings.note(f"'{label}' is read as '{usual[identity(label)]}'.")

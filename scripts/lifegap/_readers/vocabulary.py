@@ -25,8 +25,8 @@ def fold(text: str) -> str:
 
 
 def identity(label: str) -> str:
-    """What two spellings of one label have in common: all but letter case and blanks."""
-    return " ".join(unicodedata.normalize("NFC", label).casefold().split())
+    """What two spellings of one label have in common: all but case, blanks and a full stop."""
+    return " ".join(unicodedata.normalize("NFKC", label).casefold().split()).removesuffix(".")
 
 
 def without_code(label: str) -> str:

@@ -73,11 +73,11 @@ def _fault(problem: str, place: Any) -> yaml.MarkedYAMLError:
 def load_yaml(path: Path) -> dict[str, Any]:
     """The mapping in a YAML file of any common encoding."""
     text, _ = decode(read_bytes(path, limits.STUDY_BYTES), str(path))
-    text = _as_typed(text)
+    lines, text = text.split("\n"), _as_typed(text)
     try:
         content = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
-        raise InputError(_explain(error, path, text.split("\n"))) from None
+        raise InputError(_explain(error, path, lines)) from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise InputError(f"{path}, line {line}: remove the control character.") from None
@@ -92,8 +92,9 @@ def load_yaml(path: Path) -> dict[str, Any]:
 
 
 def _as_typed(text: str) -> str:
-    """Undo what editors do unasked: tabs, no-break spaces and curly quotes around a value."""
+    """Undo what editors and pasting add: tabs, no-break spaces, code fences and curly quotes."""
     text = text.replace("\N{NO-BREAK SPACE}", " ").expandtabs(4)
+    text = re.sub(r"(?m)^```\w*$", "", text)
     text = re.sub(r"(?m)([:,\[-] ?)“([^“”\"\n]*)”(?= *(?:[,\]}#]|$))", r'\1"\2"', text)
     return re.sub(r"(?m)([:,\[-] ?)‘([^‘’'\n]*)’(?= *(?:[,\]}#]|$))", r"\1'\2'", text)
 
@@ -106,6 +107,8 @@ def _explain(error: yaml.MarkedYAMLError, path: Path, lines: list[str]) -> str:
         message += f" ({error.context} from line {error.context_mark.line + 1})"
     if "\\" in line:
         message += ". Write paths with / or in single quotes"
+    elif any(text.startswith("\t") for text in lines):
+        message += ". Indent with spaces, not tabs"
     elif type(error) is not yaml.MarkedYAMLError:
         message += ". Check the indentation, brackets and quotes"
     return f"{message}.\n    {line[:200]}".rstrip()
