@@ -189,10 +189,7 @@ def _melt(
     faulty, used = compact(np.where(invalid, codes + 1, 0), len(texts) + 1)
     written = Key.of("", [texts[code - 1] if code else "" for code in used], faulty)
 
-    keys = {
-        role: replace(key, codes=key.codes.repeat(width))
-        for role, key in keys.items()
-    }
+    keys = {role: replace(key, codes=key.codes.repeat(width)) for role, key in keys.items()}
     for facet in ("measure", *AXES, "rest"):
         labels = [facets.get(facet, "") for facets in counts.values()]
         if any(labels):
