@@ -47,7 +47,7 @@ def test_noisy_groups_jump_off_from_the_last_year_and_simulate_positive_rates(na
     rng = np.random.default_rng(1)
     history = prepare_history(panel_of(gompertz_rates(), 3e3, rng=rng))
     model = fit(name, history)
-    assert_allclose(model.forecast(5)[:, 0], history.extended.rates[:, -1], rtol=1e-9)
+    assert_allclose(model.forecast(5)[:, 0], history.jump_off, rtol=1e-9)
     paths = model.simulate(40, 20, rng)
     assert paths.shape == (20, 3, 41, len(model.ages))
     assert (paths > 0).all()

@@ -146,7 +146,8 @@ def test_bands_are_ungrouped_and_keep_their_life_expectancy():
     observed, notes = observe(panel, 110)
     expected = life_expectancy(panel.rates[0], panel.ages, "male")[:, :1]
     assert observed[2012].ages[-1] == 105
-    assert_allclose(observed[2012].indicators["E"], expected, atol=1e-6, rtol=0)
+    # Smoothing the ungrouped tail over time may cost 0.005 years: see `History`.
+    assert_allclose(observed[2012].indicators["E"], expected, atol=0.005 + 1e-9, rtol=0)
     assert any("bands were split" in note for note in notes)
 
 
@@ -198,3 +199,15 @@ def test_the_confidence_set_keeps_equals_and_drops_a_clear_loser():
 )
 def test_horizons_follow_from_the_years(first, last, horizons):
     assert horizons_for(np.arange(first, last + 1)) == horizons
+
+
+def test_clr_errors_are_centred_along_the_ages_and_their_variant_along_the_years():
+    first = life_table(kannisto_rates()[0], AGES, "male").deaths
+    deaths = first * np.exp(0.0006 * AGES * (YEARS - 1990)[:, None])
+    lasting_shift = 0.01 * np.sin(AGES)
+    deaths[20:] *= np.exp(lasting_shift)
+    whole = Observed.of(rates_from_deaths(deaths, 0.7, AGES, "male"), YEARS, "male")
+    errors = backtest({2009: whole.until(2009), 2019: whole}, PAPER).query("model == 'D'")
+    rmse = errors.set_index("indicator")["rmse"]
+    assert rmse["clr_d"] == pytest.approx(lasting_shift.std())
+    assert rmse["clr_d_over_years"] < 0.01 * rmse["clr_d"]

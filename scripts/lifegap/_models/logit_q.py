@@ -28,6 +28,10 @@ class LogitProbabilities(Scale):
         surface = history.extended
         self.ages, self._sex = surface.ages, history.sex
         self.values, self.nation = self._values(surface.rates), self._values(surface.nation)
+        self._last_rates = history.jump_off
+
+    def jump_off(self) -> Floats:
+        return self._values(self._last_rates)
 
     def forecast_rates(self, values: Floats) -> Floats:
         open_rates = np.exp(values[..., -1])

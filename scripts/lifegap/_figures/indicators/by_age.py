@@ -1,6 +1,7 @@
 """Rates of improvement by age, with one line for each year."""
 
 from collections.abc import Sequence
+from math import ceil
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -23,8 +24,8 @@ _MOST_LINES = 12
 def improvement(table: pd.DataFrame, featured: Sequence[Series]) -> Plot:
     figure = _grid([(", ".join(one), rows_of(table, one), "rho_m") for one in featured])
     caption = (
-        "The yearly fall in the fitted and forecast death rate at each age. Under M it never "
-        "changes, so all years lie on one line (the paper's Figure 2)."
+        "The yearly fall in the fitted and forecast death rate at each age. Under M, a steady "
+        "trend leaves it unchanged, so those years lie on one line (the paper's Figure 2)."
     )
     title = "Rates of mortality improvement"
     return Plot("indicator_improvement", title, figure, caption, ["indicator_improvement"])
@@ -46,16 +47,16 @@ def all_indicators(table: pd.DataFrame, series: Series) -> Plot:
 
 def _grid(strips: Sequence[tuple[str, pd.DataFrame, str]]) -> Figure:
     """A row of panels for each (label, table, column), and a column for each model."""
+    strips = [(label, _thinned(rows), column) for label, rows, column in strips]
     years = sorted({year for _, rows, _ in strips for year in rows["year"].unique()})
-    colours = group_colours(map(str, years[:: -(-len(years) // _MOST_LINES)]))
+    colours = group_colours(map(str, years))
     count = len(AGE_MODELS)
     figure, axes = panels(len(strips) * count, count, 1.6, sharex=True, sharey="row")
     for strip, (label, rows, column) in enumerate(strips):
         axes[strip * count].set_ylabel(label)
         for ax, model in zip(axes[strip * count :], AGE_MODELS, strict=False):
             for year, line in rows[rows["model"] == model].groupby("year"):
-                if colour := colours.get(str(year)):
-                    ax.plot(line["age"], 100 * line[column], color=colour, linewidth=0.8)
+                ax.plot(line["age"], 100 * line[column], color=colours[str(year)], linewidth=0.8)
             ax.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     for ax, model in zip(axes, AGE_MODELS, strict=False):
         ax.set_title(f"Model {model}")
@@ -63,3 +64,8 @@ def _grid(strips: Sequence[tuple[str, pd.DataFrame, str]]) -> Figure:
     figure.supylabel("Fall in a year, %")
     legend(figure, colours, "Year")
     return figure
+
+
+def _thinned(rows: pd.DataFrame) -> pd.DataFrame:
+    latest_first = rows["year"].unique()[::-1]
+    return rows[rows["year"].isin(latest_first[:: ceil(len(latest_first) / _MOST_LINES)])]

@@ -67,7 +67,8 @@ def all_gains(forecast: pd.DataFrame, featured: Sequence[Series]) -> Iterator[Pl
 def errors(table: pd.DataFrame, featured: Sequence[Series]) -> Plot:
     rows = table[(table["part"] == "backtest") & (table["indicator"] == "e0")]
     figure, axes = _lines(rows, featured, "horizon", "rmse")
-    axes[0][0].set_ylim(bottom=0)
+    for ax, _ in axes:
+        ax.set_ylim(bottom=0)
     figure.supxlabel("Years held back")
     figure.supylabel("RMSE, in years")
     legend(figure, _LEGEND)
@@ -112,8 +113,8 @@ def _lines(
     """A panel for each series, the sexes in rows, with the rows of the table that it shows."""
     populations = len({population for population, _ in series})
     columns = populations if populations in (2, 3) else 3
-    height = 1.5 if len(series) > 6 else 2.3
-    figure, axes = panels(len(series), columns, height, sharex=True, sharey=True)
+    few = len(series) <= 6  # among many, one steep series would flatten the rest on a shared axis
+    figure, axes = panels(len(series), columns, 2.3 if few else 1.5, sharex=True, sharey=few)
     drawn = []
     for ax, one in zip(axes, sorted(series, key=lambda one: one[1]), strict=True):
         rows = rows_of(table, one)

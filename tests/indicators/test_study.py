@@ -1,0 +1,109 @@
+"""The study file's section, and the figures and report that follow from it."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from pydantic import ValidationError
+
+from lifegap._analyses.indicators.design import Design
+from lifegap._analyses.indicators.published import comparison
+from lifegap._analyses.indicators.run import indicator_tables
+from lifegap._analyses.tables import merge
+from lifegap._figures.indicators import draw
+from lifegap._report.indicators import section
+from lifegap._report.results import Results
+from lifegap._study.indicators import IndicatorsSettings
+from support import DENMARK, read_panels
+
+MEN = read_panels(DENMARK)["male"]
+
+
+def without_exposure(panel):
+    exposure = panel.exposure.copy()
+    exposure[0, 6, 40] = 0
+    return replace(panel, exposure=exposure)
+
+
+def results_of(tables, folder):
+    paths = {name: folder / f"{name}.csv" for name in tables}
+    for name, table in tables.items():
+        table.to_csv(paths[name], index=False)
+    return Results(paths, {}, {})
+
+
+@pytest.fixture(scope="module")
+def tables():
+    """Three populations that end in different years; the last has a gap and a short backtest."""
+    design = Design(trend="random_walk", jump_off="observed", backtest_horizons=(2, 4))
+    panels = [
+        replace(MEN.between_years(1990, last), population=name).without_years(gap)
+        for name, last, gap in [("A", 2010, []), ("B", 2011, []), ("C", 2012, [2009])]
+    ]
+    tables = merge(indicator_tables(panel, design, seed=1) for panel in panels)
+    return tables | {"indicator_published": comparison(tables)}
+
+
+def test_the_defaults_are_those_of_the_design():
+    assert Design(**IndicatorsSettings().design()) == Design()
+    assert IndicatorsSettings().obstacle([MEN]) is None
+
+
+@pytest.mark.parametrize(
+    ("panel", "keys", "words"),
+    [
+        (MEN.between_ages(50, 90), {}, "needs ages from 0 .* run from 50 to 90\\+"),
+        (MEN.between_ages(0, 40), {}, "to at least 60"),
+        (MEN, {"years": (1900, 1980)}, "needs 10 years to fit, and has 7"),
+        (MEN, {"years": (1900, 1950)}, "and has 0"),
+        (MEN, {"backtest_horizons": (5, 35)}, "most possible is 34.*indicators.backtest_horizons"),
+        (MEN, {"long_backtest_from": 1974}, "indicators.long_backtest_horizons"),
+        (without_exposure(MEN), {}, "male, 1980, age 40 .* exposure of 0"),
+    ],
+)
+def test_unsuitable_data_are_refused_with_the_reason(panel, keys, words):
+    assert re.search(words, IndicatorsSettings(**keys).obstacle([panel]))
+
+
+def test_a_horizon_of_no_years_is_refused():
+    with pytest.raises(ValidationError, match="shortest horizon is 1"):
+        IndicatorsSettings(backtest_horizons=(0, 5))
+
+
+def test_excluded_years_are_forecast_through_but_not_scored(tables):
+    forecast = tables["indicator_forecast"].query("population == 'C'").set_index("year")
+    assert forecast.loc[2009, "observed"].isna().all()
+    assert np.isfinite(forecast["e"]).all()
+    assert np.allclose(forecast.loc[2012, "e"], forecast.loc[2012, "observed"])
+    assert set(tables["indicator_errors"].query("population == 'C'")["horizon"]) == {2, 4}
+
+
+def test_too_few_horizons_rule_no_model_out(tables):
+    assert (tables["indicator_rmse"]["preferred"] == 1).all()
+    assert tables["notes"]["note"].str.contains("no model can be ruled out").sum() == 3
+
+
+def test_every_panel_has_lines_though_the_populations_end_in_different_years(tables):
+    featured = pd.DataFrame({"population": ["A", "C"], "sex": "male"})
+    plots = {plot.name: plot.figure for plot in draw(tables | {"featured": featured})}
+    assert "indicator_published" not in plots
+    assert len(plots["indicator_gains_male_1"].axes) == 3
+    assert all(len(ax.lines) >= 5 for figure in plots.values() for ax in figure.axes)
+
+
+def test_the_finding_for_one_population_quotes_its_tables(tables, tmp_path):
+    own = {name: table[table["population"] == "C"] for name, table in tables.items()}
+    (finding,) = section(results_of(own, tmp_path)).findings
+    gains = own["indicator_gains"].groupby("model")["gain"].sum()
+    rmse = own["indicator_rmse"].set_index("model")["rmse"]
+    assert finding.startswith("C: ")
+    assert f"between {gains.min():.1f} years (model {gains.idxmin()})" in finding
+    assert f"from 2013 to 2033; {rmse.idxmin()} forecast past years best" in finding
+
+
+def test_the_finding_for_many_populations_sums_them_up(tables, tmp_path):
+    (finding,) = section(results_of(tables, tmp_path)).findings
+    means = tables["indicator_rmse"].groupby("model")["rmse"].mean()
+    assert f"{means.idxmin()} for men (off by {means.min():.2f} years)" in finding
