@@ -10,18 +10,16 @@ min_version("9.27")
 
 # Loads the study and holds it against its data, before any job starts.
 include: "rules/common.smk"
+include: "rules/download.smk"
 include: "rules/data.smk"
 include: "rules/ungroup.smk"
 include: "rules/forecast.smk"
 include: "rules/backtest.smk"
-
-
-for name in ("download", "pension", "affluence", "gravity", "indicators", "delay"):
-    if (ROOT / "rules" / f"{name}.smk").exists():
-
-        include: f"rules/{name}.smk"
-
-
+include: "rules/pension.smk"
+include: "rules/affluence.smk"
+include: "rules/gravity.smk"
+include: "rules/indicators.smk"
+include: "rules/delay.smk"
 include: "rules/report.smk"
 
 
@@ -29,4 +27,4 @@ rule all:
     default_target: True
     input:
         rules.write_report.output,
-        rules.write_workbook.output if (ROOT / "scripts/lifegap/_report/workbook.py").exists() else [],
+        rules.write_workbook.output,

@@ -65,9 +65,8 @@ def profile(study: object, folder: Path) -> None:
     print(by_rule.sort_values("cpu", ascending=False).round(1).to_string())
     scheduling, imports = cpu - jobs["cpu"].sum(), jobs["imports"].sum()
     print(f"{len(jobs)} jobs: {wall:.0f} s, {cpu:.0f} CPU s")
-    print(
-        f"imports {imports:.0f} s, scheduling {scheduling:.0f} s: {(imports + scheduling) / cpu:.0%}"
-    )
+    share = (imports + scheduling) / cpu
+    print(f"imports {imports:.0f} s, scheduling {scheduling:.0f} s: {share:.0%} of the CPU time")
     print(f"rerun with nothing changed: {timed(*run)[0]:.1f} s")
     print(f"--help: {np.median([timed('--help')[0] for _ in range(5)]):.2f} s")
     print(f"report: {next(folder.glob('reports/*.html')).stat().st_size / 1e6:.1f} MB")
@@ -97,9 +96,7 @@ def scale(folder: Path, sexes: list[str]) -> None:
         study = study_file(folder / name, copies(table, column, count, folder / f"{name}.csv"))
         wall, cpu = timed("run", study, "--directory", study.parent, "--cores", 2)
         base, peak = base or wall, jobs_of(study.parent)["mb"].max()
-        print(
-            f"{count} x {name}: {wall:.0f} s ({wall / base:.1f}-fold), {cpu:.0f} CPU s, {peak:.0f} MB"
-        )
+        print(f"{count} x {name}: {wall:.0f} s, {wall / base:.1f}x, {cpu:.0f} CPU s, {peak:.0f} MB")
 
 
 def dry_run(folder: Path) -> None:

@@ -11,5 +11,11 @@ data:
   # With HMD files, the same rule runs to 2016, as the paper's data do:
   # - {hmd: DNK, population: Denmark, simulate_groups: true}
 
-forecast:
-  populations: [Denmark (simulated groups)]
+analyses: [forecast, pension, gravity, indicators, delay]
+
+# The analyses of groups take the simulated ones, and the national analyses the real figures.
+forecast: {populations: [Denmark (simulated groups)]}
+pension: {populations: [Denmark (simulated groups)]}
+gravity: {populations: [Denmark (simulated groups)]}
+indicators: {populations: [Denmark]}
+delay: {populations: [Denmark]}

@@ -40,7 +40,10 @@ PANELS = f"{WORK}/panels"
 HISTORY = f"{WORK}/ungroup/{{series}}.pickle"
 CONDA = str(ROOT / "envs" / "lifegap.yaml")
 USES_CONDA = any(m.name == "CONDA" for m in workflow.deployment_settings.deployment_method)
-PYTHON = "python" if USES_CONDA else sys.executable
+# These stay out of the commands' text, or moving the installation would rerun every job.
+os.environ["LIFEGAP_PYTHON"] = "python" if USES_CONDA else sys.executable
+os.environ["LIFEGAP_HOME"] = str(PACKAGE_HOME)
+os.environ["LIFEGAP_STEPS"] = str(STEPS)
 
 
 wildcard_constraints:
@@ -79,7 +82,7 @@ def parse_plan(text):
 def step(name):
     """The command that runs scripts/steps/<name>.py."""
     return (
-        f"PYTHONPATH={{PACKAGE_HOME:q}} exec {{PYTHON:q}} {{STEPS:q}}/{name}.py"
+        f'PYTHONPATH="$LIFEGAP_HOME" exec "$LIFEGAP_PYTHON" "$LIFEGAP_STEPS"/{name}.py'
         " --inputs {input:q} --outputs {output:q} --settings {params.settings:q}"
         " --threads {threads} --memory-mb {resources.mem_mb} > {log:q} 2>&1"
     )

@@ -1,15 +1,17 @@
 """The study file as a whole."""
 
-from importlib import import_module
-from importlib.util import find_spec
-from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal, get_args
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, create_model, field_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator
 
 from lifegap._study.affluence import AffluenceSettings, RegisterEntry
 from lifegap._study.data import TableEntry
+from lifegap._study.delay import DelaySettings
 from lifegap._study.forecast import ForecastSettings
+from lifegap._study.gravity import GravitySettings
 from lifegap._study.hmd import HmdEntry
+from lifegap._study.indicators import IndicatorsSettings
+from lifegap._study.pension import PensionSettings
 from lifegap._study.section import AnalysisSection, Label, Section, Span, StudyPath
 
 Analysis = Literal["forecast", "pension", "affluence", "gravity", "indicators", "delay"]
@@ -26,6 +28,10 @@ def _as_entries(data: Any) -> Any:
     return [{"path": entry} if isinstance(entry, str) else entry for entry in entries]
 
 
+def _defaults_of(section: type[AnalysisSection]) -> Any:
+    return Field(default_factory=lambda: section.model_validate({}))
+
+
 Entry = Annotated[
     Annotated[TableEntry, Tag("(table)")]
     | Annotated[HmdEntry, Tag("(hmd)")]
@@ -34,7 +40,7 @@ Entry = Annotated[
 ]
 
 
-class _Study(Section):
+class Study(Section):
     """Only `name` and `data` are required. Paths are relative to the study file."""
 
     name: Label = Field(description="Names the results folder and the report.")
@@ -65,8 +71,12 @@ class _Study(Section):
     figure_formats: list[Literal["svg", "png", "pdf"]] = Field(
         ["svg", "png"], min_length=1, description="The formats in which figures are saved."
     )
-    forecast: ForecastSettings = Field(default_factory=ForecastSettings.model_construct)
-    affluence: AffluenceSettings = Field(default_factory=AffluenceSettings.model_construct)
+    forecast: ForecastSettings = _defaults_of(ForecastSettings)
+    pension: PensionSettings = _defaults_of(PensionSettings)
+    affluence: AffluenceSettings = _defaults_of(AffluenceSettings)
+    gravity: GravitySettings = _defaults_of(GravitySettings)
+    indicators: IndicatorsSettings = _defaults_of(IndicatorsSettings)
+    delay: DelaySettings = _defaults_of(DelaySettings)
 
     @field_validator("name")
     @classmethod
@@ -100,23 +110,8 @@ class _Study(Section):
     def chosen_analyses(self) -> list[Analysis]:
         usual = {"forecast", "pension"} | ({"affluence"} if self.registers() else set())
         chosen = usual | self.model_fields_set if self.analyses is None else set(self.analyses)
-        return [analysis for analysis in ANALYSES if analysis in chosen and hasattr(self, analysis)]
+        return [analysis for analysis in ANALYSES if analysis in chosen]
 
     def insists_on(self, analysis: str) -> bool:
         """Whether data that do not suit an analysis are an error, or only worth a note."""
         return analysis != "pension" or bool({"analyses", "pension"} & self.model_fields_set)
-
-
-def _section(analysis: str) -> Any:
-    settings = getattr(import_module(f"lifegap._study.{analysis}"), f"{analysis.title()}Settings")
-    return settings, Field(default_factory=settings)
-
-
-if TYPE_CHECKING:
-
-    class Study(_Study):
-        def __getattr__(self, name: str) -> Any: ...
-
-else:
-    _PRESENT = [analysis for analysis in ANALYSES if find_spec(f"lifegap._study.{analysis}")]
-    Study = create_model("Study", __base__=_Study, **{name: _section(name) for name in _PRESENT})
