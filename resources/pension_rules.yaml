@@ -23,8 +23,8 @@ denmark:
 
 netherlands:
   label: the Dutch rule
-  source: Algemene Ouderdomswet, art. 7a, with the ages announced under it up to 2031
-  as_of: 2025
+  source: Algemene Ouderdomswet, art. 7a, with the ages announced under it up to 2028
+  as_of: 2023
   age: 65
   schedule:
     2013: 65.08333333333333  # and 1 month
@@ -38,7 +38,6 @@ netherlands:
     2023: 66.83333333333333  # and 10 months
     2024: 67
     2028: 67.25
-    2031: 67.25  # announced as unchanged
   # Three months more if V = 2/3 (L − 20.64) − (P − 67) is at least 0.25. The act names no target:
   # 18.64 years is what its L of 20.64 at age 65 leaves at age 67.
   link:
@@ -51,7 +50,7 @@ netherlands:
     step: 0.25
     rounding: down
     cap: 0.25
-    first_review: 2026
+    first_review: 2024
     every: 1
     notice: 5
 

@@ -68,14 +68,14 @@ def test_ages_in_law_stand_whatever_the_life_expectancy():
 @pytest.mark.parametrize(("e65", "age"), [(19, 67.25), (21.38, 67.25), (21.39, 67.5), (25, 67.5)])
 def test_the_dutch_age_rises_three_months_once_v_reaches_a_quarter(e65, age):
     # V = 2/3 (L − 20.64) − 0.25 is exactly 0.25 at L = 21.39; L is that of the year of the rise.
-    found = ages("netherlands", lambda years: np.where(years == 2032, e65, 19.0))
-    assert (found[2031], found[2032], found[2100]) == (67.25, age, age)
+    found = ages("netherlands", lambda years: np.where(years == 2029, e65, 19.0))
+    assert (found[2028], found[2029], found[2100]) == (67.25, age, age)
 
 
 @given(st.lists(st.floats(17, 30), min_size=len(YEARS), max_size=len(YEARS)))
 def test_the_dutch_rule_follows_the_formula_of_the_act(e65):
     found, age = ages("netherlands", lambda years: np.array(e65)), 67.25
-    for year in range(2032, 2101):
+    for year in range(2029, 2101):
         age += 0.25 * (2 / 3 * (e65[year - 2000] - 20.64) - (age - 67) >= 0.25 - 1e-10)
         assert found[year] == age
 
