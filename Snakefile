@@ -1,7 +1,6 @@
-"""lifegap: from deaths and exposures to forecasts, backtests, pensions and a report.
-
-snakemake --cores 2 [--configfile STUDY.yaml]
-"""
+# lifegap: from deaths and exposures to forecasts, backtests, pensions and a report.
+#
+#     snakemake --cores 2 [--configfile STUDY.yaml]
 
 from snakemake.utils import min_version
 
@@ -10,6 +9,7 @@ min_version("9.27")
 
 # Loads the study and holds it against its data, before any job starts.
 include: "rules/common.smk"
+include: "rules/inputs.smk"
 include: "rules/download.smk"
 include: "rules/data.smk"
 include: "rules/ungroup.smk"
@@ -28,3 +28,7 @@ rule all:
     input:
         rules.write_report.output,
         rules.write_workbook.output,
+        # Named too, or Snakemake would not notice that one of them has been deleted.
+        rules.prepare.output.table,
+        all_tables,
+        all_figures,

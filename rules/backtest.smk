@@ -1,4 +1,4 @@
-"""The rolling backtest of each model, and their ranking."""
+# The rolling backtest of each model, and their ranking.
 
 BACKTEST = f"{WORK}/backtest/{{series}}/{{model}}.pickle"
 RANKING = f"{WORK}/ranking/{{series}}.pickle"
@@ -10,7 +10,10 @@ STAGES["backtest"] = Stage(
         "clark_west",
     ],
     parts=lambda plan: {
-        one.key: [*expand(BACKTEST, series=one.key, model=one.models), RANKING.format(series=one.key)]
+        one.key: [
+            *expand(BACKTEST, series=one.key, model=one.models),
+            RANKING.format(series=one.key),
+        ]
         for one in plan.series_of("forecast")
     },
 )

@@ -1,4 +1,4 @@
-"""The study, its plan, and what all rules share."""
+# The study, its plan, and what all rules share.
 
 import json
 import os
@@ -60,6 +60,7 @@ class Stage(NamedTuple):
     analysis: str | None  # None: part of every study
     tables: list[str]
     parts: Callable[[Plan], dict[str, list[str]]]  # the jobs' results, by figure job
+    always: list[str] = []  # results for its tables, even if no figure is drawn from them
 
 
 STAGES: dict[str, Stage] = {}
@@ -124,7 +125,7 @@ def active_stages():
 
 
 def stages_with_results():
-    return [name for name in active_stages() if parts_of(name)]
+    return [name for name in active_stages() if parts_of(name) or STAGES[name].always]
 
 
 def parts_of(stage):
@@ -138,12 +139,22 @@ def planned_parts(stage, known_plan):
 
 def results_of(*stages):
     """An input function: all that the jobs of these stages computed."""
-    return lambda wildcards: list(
-        dict.fromkeys(
-            path for stage in stages for paths in parts_of(stage).values() for path in paths
-        )
-    )
+
+    def paths(wildcards):
+        lists = [[STAGES[stage].always, *parts_of(stage).values()] for stage in stages]
+        return list(dict.fromkeys(path for stage in lists for part in stage for path in part))
+
+    return paths
 
 
 def table_files(*stages):
     return [f"{RESULTS}/tables/{name}.csv" for stage in stages for name in STAGES[stage].tables]
+
+
+def all_tables(wildcards):
+    return [*table_files(*stages_with_results()), NOTES]
+
+
+def all_figures(wildcards):
+    stages = active_stages()
+    return [DRAWN.format(stage=stage, part=part) for stage in stages for part in parts_of(stage)]

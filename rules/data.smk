@@ -1,4 +1,4 @@
-"""From the raw files to the canonical table and observed life expectancy."""
+# From the raw files to the canonical table and observed life expectancy.
 
 REGISTER_TABLES = [f"{WORK}/registers/{index}/mortality.csv" for index in STUDY.registers()]
 INPUTS = Inputs.of(STUDY, REGISTER_TABLES)
@@ -6,12 +6,16 @@ INPUTS = Inputs.of(STUDY, REGISTER_TABLES)
 USERS_FILES = [
     part.path for entry in STUDY.table_entries() for part in entry.parts() if not part.url
 ]
-OBSERVED = f"{WORK}/observed/{{series}}.pickle"
+OBSERVED = f"{WORK}/observed.pickle"
 
 STAGES["observed"] = Stage(
     analysis=None,
     tables=["life_expectancy", "life_expectancy_gap", "shocks"],
-    parts=lambda plan: {key: [OBSERVED.format(series=key)] for key in plan.series},
+    # A nation by itself shows in the figures of its analyses.
+    parts=lambda plan: {
+        one.key: [OBSERVED] for one in plan.series.values() if one.groups > 1 or not one.analyses
+    },
+    always=[OBSERVED],
 )
 
 
@@ -66,7 +70,7 @@ rule life_tables:
     output:
         OBSERVED,
     log:
-        f"{LOGS}/life_tables/{{series}}.log",
+        f"{LOGS}/life_tables.log",
     conda:
         CONDA
     resources:
@@ -75,14 +79,12 @@ rule life_tables:
     params:
         settings=settings(
             lambda w: {
-                "series": [w.series],
-                "exclude_years": [],
+                "ages": {key: observed_ages(STUDY, one) for key, one in plan().series.items()},
                 "excluded": STUDY.exclude_years,
-                "ages": observed_ages(STUDY, plan().series[w.series]),
             }
         ),
         source=source("life_tables"),
     message:
-        "Life tables of {wildcards.series}"
+        "Calculating the life tables"
     shell:
         step("life_tables")

@@ -1,4 +1,4 @@
-"""Delay and compression: CoDe 2.1 beside Lee-Carter, on national totals."""
+# Delay and compression: CoDe 2.1 beside Lee-Carter, on national totals.
 
 DELAY = f"{WORK}/delay/{{series}}.pickle"
 
@@ -15,12 +15,6 @@ STAGES["delay"] = Stage(
         for key, series in plan.populations_of("delay").items()
     },
 )
-
-
-def delay_settings(wildcards):
-    one = plan().series[wildcards.series]
-    options = STUDY.delay.options(one.population, one.sex)
-    return {**panel_settings(one.key), "options": options, "seed": STUDY.seed}
 
 
 rule project_delay:

@@ -1,4 +1,4 @@
-"""Each model fitted to all years, with its forecasts and diagnostics."""
+# Each model fitted to all years, with its forecasts and diagnostics.
 
 FIT = f"{WORK}/fit/{{series}}/{{model}}.pickle"
 TRENDS = f"{WORK}/trends/{{series}}.pickle"

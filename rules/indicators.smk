@@ -1,20 +1,9 @@
-"""National forecasts from five life table indicators, and their backtests."""
+# National forecasts from five life table indicators, and their backtests.
 
 INDICATOR_BATCH = f"{WORK}/indicators/batch-{{batch}}.pickle"
 INDICATORS_GATHERED = f"{WORK}/indicators/gathered.pickle"
 # A series takes about a second, and starting a job takes four.
 INDICATOR_SERIES_PER_JOB = 18
-
-
-def indicator_batches(known_plan):
-    """The keys of each job's series."""
-    keys = [one.key for one in known_plan.series_of("indicators")]
-    count = -(-len(keys) // INDICATOR_SERIES_PER_JOB)
-    return [keys[first::count] for first in range(count)]
-
-
-def indicator_results(known_plan):
-    return expand(INDICATOR_BATCH, batch=range(len(indicator_batches(known_plan))))
 
 
 STAGES["indicators"] = Stage(

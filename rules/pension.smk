@@ -1,4 +1,4 @@
-"""Pension ages and years with pension. A job has both sexes, since a link follows their mean."""
+# Pension ages and years with pension. A job has both sexes, since a link follows their mean.
 
 PENSION = f"{WORK}/pension/{{population}}/{{model}}.pickle"
 
@@ -15,21 +15,6 @@ STAGES["pension"] = Stage(
         for key, series in plan.populations_of("pension").items()
     },
 )
-
-
-def pension_series(wildcards):
-    return plan().populations_of("pension")[wildcards.population]
-
-
-def pension_settings(wildcards):
-    last_year = max(one.last_year for one in pension_series(wildcards))
-    unused = {"populations": True, "models": True, "horizon": True}
-    unused["rules"] = {"__all__": {"based_on", "label", "source", "as_of"}}
-    return {
-        **model_settings(wildcards.model),
-        "until": last_year + (STUDY.pension.horizon or STUDY.forecast.horizon),
-        "pension": STUDY.pension.model_dump(mode="json", exclude=unused),
-    }
 
 
 rule apply_pension_rules:

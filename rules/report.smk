@@ -1,4 +1,4 @@
-"""From the stages' results to tables, figures, the workbook and the report."""
+# From the stages' results to tables, figures, the workbook and the report.
 
 DRAWN = f"{WORK}/figures/{{stage}}/{{part}}.pickle"
 NOTES = f"{RESULTS}/tables/notes.csv"
@@ -71,6 +71,7 @@ rule draw_figures:
             lambda w: {
                 "module": f"lifegap._figures.{w.stage}",
                 "part": w.part,
+                "series": plan().identity_of(w.part),
                 "folder": f"{RESULTS}/figures",
                 "formats": STUDY.figure_formats,
             }
@@ -84,8 +85,7 @@ rule draw_figures:
 
 rule write_workbook:
     input:
-        lambda w: table_files(*stages_with_results()),
-        NOTES,
+        all_tables,
     output:
         f"reports/{STUDY.name}.xlsx",
     log:
@@ -106,9 +106,8 @@ rule write_workbook:
 
 rule write_report:
     input:
-        lambda w: table_files(*stages_with_results()),
-        NOTES,
-        lambda w: [DRAWN.format(stage=s, part=part) for s in active_stages() for part in parts_of(s)],
+        all_tables,
+        all_figures,
     output:
         report=f"reports/{STUDY.name}.html",
         provenance=f"{RESULTS}/provenance.json",

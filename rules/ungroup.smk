@@ -1,4 +1,4 @@
-"""Single ages up to 105+: once for all years, and once as of each origin of the backtest."""
+# Single ages up to 105+: once for all years, and once as of each origin of the backtest.
 
 WINDOWS = f"{WORK}/windows/{{series}}.pickle"
 UNGROUPING_NOTES = f"{WORK}/ungroup/{{series}}.notes.pickle"

@@ -3,13 +3,15 @@
 from importlib import import_module
 from pathlib import Path
 
-from lifegap._analyses.tables import merge
+from lifegap._analyses.tables import merge, of_series
 from lifegap._figures.saving import save_plot
 from lifegap._workflow.job import Job, load, run, save
 
 
 def main(job: Job) -> None:
     settings, tables = job.settings, merge(map(load, job.inputs))
+    if settings["series"]:
+        tables = of_series(tables, *settings["series"])
     saved = [
         save_plot(plot, tables, settings["part"], Path(settings["folder"]), settings["formats"])
         for plot in import_module(settings["module"]).draw(tables)

@@ -1,12 +1,16 @@
-"""Observed life expectancy of one population and sex."""
+"""Observed life expectancy of every population and sex."""
 
 from lifegap._analyses.observed import observed_tables
-from lifegap._workflow.job import Job, run, save
+from lifegap._analyses.tables import merge
+from lifegap._workflow.job import Job, load, run, save
 
 
 def main(job: Job) -> None:
-    (panel,) = job.panels()
-    save(observed_tables(panel, job.settings["ages"], job.settings["excluded"]), job.outputs[0])
+    parts = [
+        observed_tables(load(job.inputs[0] / f"{key}.pickle"), ages, job.settings["excluded"])
+        for key, ages in job.settings["ages"].items()
+    ]
+    save(merge(parts), job.outputs[0])
 
 
 if __name__ == "__main__":

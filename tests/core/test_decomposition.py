@@ -37,4 +37,4 @@ def test_the_confidence_set_drops_a_poor_model_and_keeps_twins():
     rng = np.random.default_rng(1)
     good = rng.chisquare(1, 60)
     losses = np.column_stack([good + 1 + rng.normal(0, 0.3, 60), good, good, good[::-1]])
-    assert (confidence_set_p_values(losses, rng) >= 0.05).tolist() == [False, True, True, True]
+    assert (confidence_set_p_values(losses, rng, 3) >= 0.05).tolist() == [False, True, True, True]

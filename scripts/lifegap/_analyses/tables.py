@@ -59,3 +59,11 @@ def merge(parts: Iterable[Tables]) -> Tables:
         name: pd.concat([table for table in stack if len(table)] or stack[:1], ignore_index=True)
         for name, stack in stacks.items()
     }
+
+
+def of_series(tables: Tables, population: str, sex: str) -> Tables:
+    """The rows of one population and sex."""
+    return {
+        name: table[(table["population"] == population) & (table["sex"] == sex)]
+        for name, table in tables.items()
+    }

@@ -2,6 +2,9 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+from matplotlib.axes import Axes
+
 from lifegap._analyses.tables import Tables
 from lifegap._figures.palette import group_colours
 from lifegap._figures.style import INK, Plot, group_legend, panels
@@ -9,25 +12,25 @@ from lifegap._figures.style import INK, Plot, group_legend, panels
 
 def draw(tables: Tables) -> Iterator[Plot]:
     observed, gap = tables["life_expectancy"], tables["life_expectancy_gap"]
-    # A nation by itself has its life expectancy in the figures of its analyses.
-    if gap.empty:
-        return
     colours, by_age = group_colours(observed["group"]), list(observed.groupby("age"))
-    figure, axes = panels(len(by_age) + 1, height=2.8)
+    figure, axes = panels(len(by_age) + (not gap.empty), height=2.8)
     for ax, (age, rows) in zip(axes, by_age, strict=False):
         for group, line in rows.groupby("group", sort=False):
-            ax.plot(line["year"], line["e"], color=colours[group])
+            ax.plot(line["year"], line["e"], ".-", markersize=3, color=colours[group])
         ax.set_title(f"At age {age}")
-    for (age, rows), dashes in zip(gap.groupby("age"), ["-", "--"], strict=False):
-        axes[-1].plot(rows["year"], rows["gap"], dashes, color=INK, label=f"at {age}")
-    axes[-1].legend()
-    axes[-1].set_ylim(bottom=min(gap["gap"].min(), 0))
-    axes[-1].set_title(f"Gap: {gap['top'].iloc[0]} less {gap['bottom'].iloc[0]}")
     axes[0].set_ylabel("Years")
     group_legend(figure, colours)
-    caption = (
-        "Period life expectancy of each group, and the gap between the groups that live longest "
-        "and shortest on average."
-    )
+    caption = "Period life expectancy."
+    if not gap.empty:
+        _gap(axes[-1], gap)
+        caption += " The gap is between the groups that live longest and shortest on average."
     shown = ["life_expectancy", "life_expectancy_gap"]
     yield Plot("life_expectancy", "Observed life expectancy", figure, caption, shown)
+
+
+def _gap(ax: Axes, gap: pd.DataFrame) -> None:
+    for (age, rows), style in zip(gap.groupby("age"), [".-", ".--"], strict=False):
+        ax.plot(rows["year"], rows["gap"], style, markersize=3, color=INK, label=f"at {age}")
+    ax.legend()
+    ax.set_ylim(min(gap["gap"].min(), 0), 1.1 * max(gap["gap"].max(), 0.1))
+    ax.set_title(f"Gap: {gap['top'].iloc[0]} less {gap['bottom'].iloc[0]}")

@@ -51,6 +51,7 @@ class BilinearModel(Model):
         self.indices = list(self.decompose(self.scale.values - self.alpha[:, None]))
         self._responses = np.stack([index.response for index in self.indices], axis=1)
         self._series = self._fit_series()
+        self._jump_off = self.scale.jump_off()[:, None]
 
     @abstractmethod
     def decompose(self, centred: Floats) -> Iterator[Index]:
@@ -106,7 +107,7 @@ class BilinearModel(Model):
 
     def _rates(self, indices: Floats) -> Floats:
         change = (indices - indices[..., :1, :])[..., None, :, :] @ self._responses
-        change += self.scale.jump_off()[:, None]
+        change += self._jump_off
         return self.scale.forecast_rates(change)
 
     def _fit_series(self) -> list[Arima]:

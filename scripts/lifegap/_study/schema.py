@@ -20,7 +20,9 @@ ANALYSES: tuple[Analysis, ...] = get_args(Analysis)
 
 def _kind_of_entry(entry: Any) -> str:
     keys = entry if isinstance(entry, dict) else {}
-    return next((f"({kind})" for kind in ("register", "hmd") if kind in keys), "(table)")
+    if "register" in keys or isinstance(entry, RegisterEntry):
+        return "(register)"
+    return "(hmd)" if "hmd" in keys or isinstance(entry, HmdEntry) else "(table)"
 
 
 def _as_entries(data: Any) -> Any:

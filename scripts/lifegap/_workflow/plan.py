@@ -22,6 +22,7 @@ class Series:
     population: str
     sex: str
     population_key: str
+    groups: int
     last_year: int  # excluded or not
     analyses: list[str] = field(default_factory=list)
     models: list[str] = field(default_factory=list)  # those of the `forecast` analysis
@@ -45,6 +46,10 @@ class Plan:
         for one in self.series_of(analysis):
             populations.setdefault(one.population_key, []).append(one)
         return populations
+
+    def identity_of(self, key: str) -> tuple[str, str] | None:
+        """The population and sex that a key stands for, if it is that of a series."""
+        return (self.series[key].population, self.series[key].sex) if key in self.series else None
 
     def analyses(self) -> list[str]:
         return list(dict.fromkeys(name for one in self.series.values() for name in one.analyses))
@@ -72,7 +77,10 @@ def make_plan(study: Study, panels: list[Panel]) -> Plan:
     planned = []
     for population, key in keys.items():
         own = [panel for panel in panels if panel.population == population]
-        series = [Series(population, panel.sex, key, int(panel.years[-1])) for panel in own]
+        series = [
+            Series(population, panel.sex, key, len(panel.groups), int(panel.years[-1]))
+            for panel in own
+        ]
         kept = [panel.without_years(study.exclude_years) for panel in own]
         for analysis in study.chosen_analyses():
             if population in _populations(study, analysis, list(keys)):

@@ -65,6 +65,6 @@ def ranking(errors: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
     losses = errors.pivot(index="horizon", columns="model", values="rmse")[models].to_numpy()
     p_values = np.ones(len(models))
     if len(losses) >= MIN_HORIZONS:
-        p_values = confidence_set_p_values(losses, rng, _BLOCK_SIZE)
+        p_values = confidence_set_p_values(losses, rng, _BLOCK_SIZE, "max")
     columns = models, losses.mean(axis=0), (p_values >= _SIGNIFICANCE).astype(int), p_values
     return pd.DataFrame(dict(zip(RANKING_COLUMNS, columns, strict=True)))

@@ -84,6 +84,15 @@ class Arima:
 
         The errors hold the innovations and the uncertainty of the estimated mean and drift.
         """
+        if horizon not in self._distributions:  # each batch of simulated paths asks again
+            self._distributions[horizon] = self._distribution(horizon)
+        return self._distributions[horizon]
+
+    @cached_property
+    def _distributions(self) -> dict[int, tuple[Floats, Floats]]:
+        return {}
+
+    def _distribution(self, horizon: int) -> tuple[Floats, Floats]:
         years = np.append(self.years, self.years[-1] + np.arange(1, horizon + 1))
         factor, design = self._factor_and_design(years)
         known = len(self.years) - self.d
