@@ -152,9 +152,10 @@ def test_ambiguous_decimal_mark_is_asked_for(tmp_path):
     assert cells_of(path, decimal=",")["male", 2001, "69+", 2] == (1, 1)
 
 
-def test_nan_in_parquet_is_a_missing_amount(tmp_path):
+@pytest.mark.parametrize("ids", ["person::DOUBLE", "person::UBIGINT + (1::UBIGINT << 63)"])
+def test_parquet_with_nan_for_missing_amounts_and_unusual_ids(tmp_path, ids):
     text = write_csv(tmp_path / "r.csv", worked.ROWS)
-    columns = "* REPLACE (coalesce(income, 'nan'::DOUBLE) AS income, person::DOUBLE AS person)"
+    columns = f"* REPLACE (coalesce(income, 'nan'::DOUBLE) AS income, {ids} AS person)"
     duckdb.read_csv(str(text)).select(columns).write_parquet(str(tmp_path / "r.parquet"))
     assert cells_of(tmp_path / "r.parquet", deflators=DEFLATORS) == worked.CELLS
 

@@ -18,6 +18,13 @@ _MALE = (
     ("male", "m", "man", "men", "males", "1", "1.0"),
     ("female", "f", "woman", "women", "females", "2", "2.0"),
 )
+_KINDS = {
+    "boolean": "boolean",
+    **dict.fromkeys(["tinyint", "smallint", "integer", "bigint"], "integer"),
+    **dict.fromkeys(["utinyint", "usmallint", "uinteger"], "integer"),
+    # Hashed ids may be too large for a BIGINT.
+    **dict.fromkeys(["ubigint", "hugeint", "uhugeint", "float", "double", "decimal"], "number"),
+}
 _AMOUNT_FAULT = "text, or a number over 9e14, in {}. Leave a missing amount empty"
 
 # Each fault: the condition on a row of `typed_query`, and what to tell the user.
@@ -41,9 +48,8 @@ FAULTS = {
 def column_types(space: Workspace, source: Source) -> dict[str, str]:
     """The type of each column that the file has: integer, number, boolean or text."""
     relation = space.db.sql(source.query)
-    kinds = {"float": "number", "double": "number", "decimal": "number", "boolean": "boolean"}
     return {
-        column: "integer" if kind.id.endswith(("int", "integer")) else kinds.get(kind.id, "text")
+        column: _KINDS.get(kind.id, "text")
         for column, kind in zip(relation.columns, relation.types, strict=True)
     }
 
