@@ -24,7 +24,9 @@ def quick_fit(rates, exposure, rng):
     """A fit to Poisson counts without zeros, bypassing ungrouping."""
     panel = panel_of(rates, exposure, rng=rng)
     surface = Surface(panel.ages, panel.rates, panel.exposure, panel.total().rates[0])
-    return model_class("lifegap")(History(panel, surface, surface, ()), ModelOptions())
+    return model_class("lifegap")(
+        History(panel, surface, surface, (), panel.rates[:, -1]), ModelOptions()
+    )
 
 
 def e_of(rates, ages=AGES):
