@@ -6,7 +6,7 @@ from python_calamine import CalamineWorkbook
 
 from lifegap._report import workbook
 
-LABELS = ["<b>x</b>", "=1+1", "a/b", "50%", "$5k-$10k", "01", "{=A1}", "https://example.org"]
+LABELS = ["<b>x</b>", "=1+1", "a/b", "50%", "$5k-$10k", "01", "{=A1}", "<r>& co</r>"]
 
 
 def sheets(path):

@@ -20,9 +20,13 @@ def combined(codes: Iterable[Ints], size: int) -> Ints:
     together, span = np.zeros(size, np.int64), 1
     for part in codes:
         levels = int(part.max(initial=0)) + 1
+        if levels == 1:
+            continue
         if span * levels > 2**62:
             together, span = pd.factorize(together)[0], size
-        together, span = together * levels + part, span * levels
+        together *= levels
+        together += part
+        span *= levels
     if span > 4 * size:
         return pd.factorize(together)[0]
     # Few enough combinations to look them up in a table, which beats hashing.

@@ -37,7 +37,8 @@ class Key:
         return cls(name, codes, distinct[used].tolist())
 
     def take(self, index: np.ndarray) -> Key:
-        return Key.of(self.name, self.labels, self.codes[index])
+        codes, used = compact(self.codes[index], len(self.labels))
+        return Key(self.name, codes, [self.labels[code] for code in used])
 
     def renamed(self, rename: Callable[[str], str]) -> Key:
         return Key.of(self.name, [rename(label) for label in self.labels], self.codes)
@@ -46,7 +47,7 @@ class Key:
         return np.array([bool(test(label)) for label in self.labels], bool)[self.codes]
 
     def with_label(self, mask: np.ndarray, label: str) -> Key:
-        codes = np.where(mask, len(self.labels), self.codes)
+        codes = np.where(mask, len(self.labels), self.codes.astype(np.int64))
         return Key.of(self.name, [*self.labels, label], codes)
 
     def filled_down(self) -> Key:

@@ -69,15 +69,15 @@ def split_text(text: str, name: str) -> Grid:
     content = text.encode(errors="replace")
     height, width = _extent(content, separator)
     check_size(height, width, name)
-    varied = _varied_columns(text, separator) if height > _LONG_FILE else range(width + 1)
+    varied = _varied_columns(text, separator) if height > _LONG_FILE else range(width)
     try:
         frame = pd.read_csv(
             # The parser takes the table's width from the first line.
-            io.BytesIO(f'""{separator * width}\n'.encode() + content),
+            io.BytesIO(f'""{separator * (width - 1)}\n'.encode() + content),
             sep=separator,
             header=None,
             # As categories, repeated labels never become Python objects, which saves much time.
-            dtype={index: object if index in varied else "category" for index in range(width + 1)},
+            dtype={index: object if index in varied else "category" for index in range(width)},
             low_memory=False,
             na_filter=False,
             skip_blank_lines=False,

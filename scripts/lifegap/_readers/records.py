@@ -34,8 +34,9 @@ class Records:
     def take(self, keep: np.ndarray) -> Records:
         if keep.dtype == bool and keep.all():
             return self
-        keys = {role: key.take(keep) for role, key in self.keys.items()}
-        return Records(keys, self.values[keep], self.written.take(keep), self.rows[keep])
+        index = np.flatnonzero(keep) if keep.dtype == bool else keep
+        keys = {role: key.take(index) for role, key in self.keys.items()}
+        return Records(keys, self.values[index], self.written.take(index), self.rows[index])
 
     def with_keys(self, **keys: Key) -> Records:
         return replace(self, keys=self.keys | keys)
@@ -189,13 +190,20 @@ def _melt(
     faulty, used = compact(np.where(invalid, codes + 1, 0), len(texts) + 1)
     written = Key.of("", [texts[code - 1] if code else "" for code in used], faulty)
 
-    keys = {role: replace(key, codes=key.codes.repeat(width)) for role, key in keys.items()}
+    keys = {role: replace(key, codes=_narrow(key).repeat(width)) for role, key in keys.items()}
     for facet in ("measure", *AXES, "rest"):
         labels = [facets.get(facet, "") for facets in counts.values()]
         if any(labels):
             key = Key.of(HEADING, labels)
-            keys["#" if facet == "rest" else facet] = replace(key, codes=np.tile(key.codes, height))
+            keys["#" if facet == "rest" else facet] = replace(
+                key, codes=np.tile(_narrow(key), height)
+            )
     return Records(keys, np.where(invalid, np.nan, values), written, layout.rows.repeat(width))
+
+
+def _narrow(key: Key) -> Ints:
+    """The codes in two bytes each if they fit, since there is one for every cell."""
+    return key.codes.astype(np.int16) if len(key.labels) < 2**14 else key.codes
 
 
 def _without_footer(records: Records) -> Records:
