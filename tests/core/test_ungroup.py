@@ -110,3 +110,13 @@ def test_swapped_columns_are_refused():
     panel = panel_of(gompertz_rates())
     with pytest.raises(InputError, match=r"group G1 in 1990.*swapped"):
         select_ages(replace(panel, deaths=panel.exposure, exposure=panel.deaths), None)
+
+
+def test_replacing_zeros_keeps_life_expectancy_at_the_first_age_and_at_65():
+    panel = panel_of(gompertz_rates(1, 8), exposure=80, rng=np.random.default_rng(1))
+    panel.deaths[0, 0, :15] = 0  # this year can keep only the first
+    rates = prepare_history(panel).observed.rates
+    kept, observed = (life_expectancy(m, panel.ages, "male")[0] for m in (rates, panel.rates))
+    assert (panel.deaths == 0).any(axis=-1).all() and rates.min() > 1e-4
+    assert kept[:, 0] == pytest.approx(observed[:, 0])
+    assert kept[1:, 15] == pytest.approx(observed[1:, 15])

@@ -7,11 +7,10 @@ import pandas as pd
 
 from lifegap._analyses.tables import Tables, notes_table, tidy
 from lifegap._core.arrays import Floats, Ints
-from lifegap._core.closure import select_ages
+from lifegap._core.closure import SECOND_REPORTED_AGE, select_ages
 from lifegap._core.lifetable import life_expectancy
 from lifegap._core.panel import Panel
 
-_USUAL_AGE = 65
 _BASELINE_YEARS = 3
 _MIN_YEARS_FOR_SHOCKS = 8
 _SHOCK_DEVIATIONS = 3.5
@@ -20,7 +19,7 @@ _SMALLEST_SHOCK = 0.3  # years of life expectancy
 
 def reported_ages(panel: Panel) -> list[int]:
     """The ages at which life expectancy is reported: the first, and 65."""
-    return sorted({int(panel.ages[0])} | ({_USUAL_AGE} & set(panel.ages.tolist())))
+    return sorted({int(panel.ages[0])} | ({SECOND_REPORTED_AGE} & set(panel.ages.tolist())))
 
 
 def expectancy_at(rates: Floats, ages: Ints, sex: str, at: list[int]) -> Floats:

@@ -10,6 +10,7 @@ from lifegap._core.lifetable import life_table
 from lifegap._core.panel import Panel
 from lifegap._errors import FitError, InputError
 
+SECOND_REPORTED_AGE = 65  # life expectancy is given here, and at the first age
 _FIRST_AGE = 50
 _HIGHEST_OPEN_AGE = 100
 _MIN_INTERVALS = 3

@@ -7,7 +7,7 @@ import numpy as np
 
 from lifegap._core import ungroup
 from lifegap._core.arrays import Floats, Ints
-from lifegap._core.closure import select_ages
+from lifegap._core.closure import SECOND_REPORTED_AGE, select_ages
 from lifegap._core.composition import replace_zeros
 from lifegap._core.lifetable import life_expectancy, life_table
 from lifegap._core.panel import Panel
@@ -133,17 +133,25 @@ def _surface(ages: Ints, rates: Floats, exposure: Floats) -> Surface:
 
 
 def _positive_rates(deaths: Floats, exposure: Floats, panel: Panel) -> Floats:
-    """Replace zeros, and scale the year's other rates so that its life expectancy is kept."""
     rates = deaths / exposure
     rows = (deaths == 0).any(axis=1)
     if rows.any():
-        target = life_expectancy(rates[rows], panel.ages, panel.sex)[:, 0]
-        replaced = replace_zeros(deaths[rows]) / exposure[rows]
-        everywhere = np.ones(len(panel.ages))
-        rates[rows] = ungroup.match_life_expectancy(
-            replaced, everywhere, target, panel.ages, panel.sex
-        )
+        rates[rows] = _without_zeros(deaths[rows], exposure[rows], panel.ages, panel.sex)
     return rates
+
+
+def _without_zeros(deaths: Floats, exposure: Floats, ages: Ints, sex: str) -> Floats:
+    """Replace zeros, and scale each row's rates so that both reported life expectancies stay."""
+    target = life_expectancy(deaths / exposure, ages, sex)
+    rates, response = replace_zeros(deaths) / exposure, np.ones(deaths.shape)
+    if SECOND_REPORTED_AGE in ages[1:]:
+        older = slice(int(np.searchsorted(ages, SECOND_REPORTED_AGE)), None)
+        rates[:, older] = ungroup.match_life_expectancy(
+            rates[:, older], response[:, older], target[:, older.start], ages[older], sex
+        )
+        # Without a death at the younger ages, positive rates can keep only the first of the two.
+        response[deaths[:, : older.start].any(axis=1), older] = 0
+    return ungroup.match_life_expectancy(rates, response, target[:, 0], ages, sex)
 
 
 def _repairs(panel: Panel, extended: Surface, not_converged: int) -> list[str]:
