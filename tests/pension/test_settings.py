@@ -9,6 +9,7 @@ from lifegap._study.pension import PensionSettings
 from lifegap._study.schema import Study
 from lifegap._study.yaml_file import load_yaml
 from lifegap._workflow.plan import make_plan
+from pension.cases import design_of
 from support import ROOT, gompertz_rates, panel_of
 
 BOTH = [panel_of(gompertz_rates(), sex=sex) for sex in ("female", "male")]  # 1990 to 2013
@@ -91,3 +92,9 @@ def test_the_examples_in_the_docs_are_valid(tmp_path):
     for example in examples:
         (tmp_path / "x.yaml").write_text(example, encoding="utf-8")
         assert "pension" in plan(pension=load_yaml(tmp_path / "x.yaml")["pension"]).analyses()
+
+
+def test_data_from_80_need_a_late_pension_age_however_short_the_horizon():
+    old = [panel.between_ages(80, 90) for panel in BOTH]
+    assert "life tables from age 60" in plan(old, forecast={"horizon": 5}).notes()[0]["note"]
+    assert design_of(old, 5, rules=[{"fixed": 85}]).birth_years.tolist() == [*range(1933, 1939)]

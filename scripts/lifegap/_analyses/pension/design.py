@@ -105,7 +105,7 @@ def _birth_years(
     chosen: Sequence[int] | None, rules: Sequence[Rule], years: Ints, earliest: int, from_age: int
 ) -> Ints:
     if chosen is None:
-        age = int(min(_USUAL_PENSION_AGE, *(rule.age for rule in rules)))
+        age = max(int(min(_USUAL_PENSION_AGE, *(rule.age for rule in rules))), from_age)
         return np.arange(max(years[0] - age, earliest), years[-1] - from_age + 1)
     latest = years[0] + _MOST_YEARS_AHEAD - from_age
     if chosen[0] < earliest or chosen[1] > latest:
