@@ -135,3 +135,15 @@ def test_clark_west_is_a_regression_on_a_constant_with_newey_west_errors():
     adjusted = 2 * (observed - rival) * (best - rival)
     fit = OLS(adjusted, np.ones(11)).fit(cov_type="HAC", cov_kwds={"maxlags": 2})
     assert_allclose(clark_west(observed, rival, best), [fit.tvalues[0], fit.pvalues[0] / 2])
+
+
+def test_a_group_called_mean_is_kept_apart_from_the_average():
+    errors = pd.DataFrame(
+        {"model": "naive", "group": ["low", "mean"], "origin": 1, "observed": 0, "forecast": [1, 3]}
+    )
+    table = rmse_table(noisy_panel(), errors)
+    assert table[["group", "rmse"]].values.tolist() == [
+        ["low", 1],
+        ["mean (group)", 3],
+        ["mean", 2],
+    ]

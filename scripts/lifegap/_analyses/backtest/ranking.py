@@ -23,7 +23,9 @@ def comparable_errors(tables: Tables) -> pd.DataFrame:
 def rmse_table(panel: Panel, errors: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for model, rmse in mean_rmse(errors, ["model", "group"]).groupby("model", sort=False):
-        rows += [(model, group, value) for (_, group), value in rmse.items()]
+        # A group that is itself called `mean` must not pass for the average.
+        rmse = rmse.droplevel("model").rename({MEAN: f"{MEAN} (group)"})
+        rows += [(model, group, value) for group, value in rmse.items()]
         rows.append((model, MEAN, rmse.mean()))
     return records(panel, ["model", "group", "rmse"], rows)
 
