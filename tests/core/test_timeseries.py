@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 
 from lifegap._core.timeseries import arma
 from lifegap._core.timeseries.arima import fit_arima, sample_of, simulate_jointly
-from lifegap._core.timeseries.selection import select_arima, select_arma
+from lifegap._core.timeseries.selection import fit_ar1, select_arima, select_arma
 from lifegap._core.timeseries.unit_roots import adf_statistic, johansen, rejects_unit_root
 from support import reference
 
@@ -120,3 +120,9 @@ def test_johansen_agrees_with_r(row):
     ]
     expected = row[["eigenvalue", "trace", "beta_female", "beta_deterministic"]].dropna()
     assert_allclose(ours, expected.to_numpy(float), atol=1e-7, rtol=0)
+
+
+def test_a_prescribed_ar1_with_a_root_near_the_unit_circle_gets_a_remark():
+    years, noise = np.arange(30), np.random.default_rng(1).normal(0, 0.1, 30)
+    trending, level = fit_ar1(years, np.array([years + noise, noise]))
+    assert (trending.remark, level.remark) == ("kept despite a root near the unit circle", "")

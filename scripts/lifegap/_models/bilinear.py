@@ -19,7 +19,7 @@ from lifegap._core.arrays import Floats
 from lifegap._core.decomposition import Components
 from lifegap._core.history import History
 from lifegap._core.timeseries.arima import Arima, fit_arima, simulate_jointly
-from lifegap._core.timeseries.selection import select_arima, select_arma
+from lifegap._core.timeseries.selection import fit_ar1, select_arima, select_arma
 from lifegap._models.base import Model, Parameter
 from lifegap._models.options import ModelOptions
 from lifegap._models.scales import Scale
@@ -126,5 +126,5 @@ class BilinearModel(Model):
         if dynamics == "trend":
             return select_arima(years, series, max_d=options.max_differences, max_terms=terms)
         if dynamics == "ar1" or simple:
-            return fit_arima(years, series, (1, 0, 0), drift=False)
+            return fit_ar1(years, series)
         return select_arma(years, series, 0, drift=False, max_terms=terms)

@@ -45,17 +45,30 @@ def select_arma(
     return [_best(candidates, criterion) for candidates in zip(*fits, strict=True)]
 
 
+def fit_ar1(years: Ints, series: Floats) -> list[Arima]:
+    """AR(1) about a mean. The order is prescribed, so a flawed fit is kept, with a remark."""
+    return [
+        replace(model, remark=f"kept despite {flaw}") if (flaw := _flaw(model)) else model
+        for model in fit_arima(years, series, (1, 0, 0), drift=False)
+    ]
+
+
 def _best(candidates: tuple[Arima, ...], criterion: Criterion) -> Arima:
     plain = candidates[0]
     if plain.sigma <= 1e-9 * np.abs(plain.values).max():
         return replace(plain, remark="the series has no noise, so it gets no ARMA terms")
     discarded = []
     for model in sorted(candidates, key=lambda model: getattr(model, criterion)):
-        if model.converged and model.smallest_root > _SMALLEST_ROOT:
+        if not (flaw := _flaw(model)):
             break
-        cause = "a root near the unit circle" if model.converged else "no convergence"
-        discarded.append(f"discarded {model.order} for {cause}")
+        discarded.append(f"discarded {model.order} for {flaw}")
     return replace(model, remark=_joined(*discarded))
+
+
+def _flaw(model: Arima) -> str:
+    if not model.converged:
+        return "no convergence"
+    return "" if model.smallest_root > _SMALLEST_ROOT else "a root near the unit circle"
 
 
 def _differences(years: Ints, values: Floats, max_d: int) -> tuple[int, str]:
