@@ -22,7 +22,7 @@ def fit_model(name: str, history: History, options: ModelOptions) -> Model:
 def numerical_failures() -> Iterator[None]:
     try:
         yield
-    except (np.linalg.LinAlgError, FloatingPointError) as error:
+    except np.linalg.LinAlgError as error:
         raise FitError(f"the linear algebra failed ({error})") from error
 
 

@@ -66,7 +66,12 @@ def _cointegration(panel: Panel, kappa: Floats) -> tuple[pd.DataFrame, list[str]
     rows, notes = [], []
     for name, series in systems.items():
         width = len(series)
-        if width > _MOST_TABULATED_SERIES or len(unbroken) < (_VAR_LAGS + 2) * width + _VAR_LAGS:
+        if width > _MOST_TABULATED_SERIES:
+            notes.append(
+                f"The test has critical values for up to {_MOST_TABULATED_SERIES} trends, so the "
+                f"{width} groups are not tested at once."
+            )
+        elif len(unbroken) < (_VAR_LAGS + 2) * width + _VAR_LAGS:
             notes.append(
                 f"{len(unbroken)} years in a row are too few to test {width} trends at once."
             )

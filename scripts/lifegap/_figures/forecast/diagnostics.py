@@ -56,6 +56,8 @@ def _residual_maps(residuals: pd.DataFrame) -> Plot:
         "Pearson residuals of the death rates, scaled to variance one in each group. Red cells had "
         "more deaths than fitted. Diagonal stripes are birth cohorts that a model misses."
     )
+    if (count := residuals["group"].nunique()) > len(groups):
+        caption += f" The first {len(groups)} of the {count} groups are shown."
     return Plot("residuals", "Standardised residuals", figure, caption, ["residuals"])
 
 
