@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from lifegap._core.history import prepare_history
+from lifegap._core.lifetable import life_expectancy
 from lifegap._models.options import ModelOptions
 from lifegap._models.registry import model_class
+from pension.cases import analyse
 from support import gompertz_rates, panel_of
 
 
@@ -25,3 +27,13 @@ def test_it_continues_a_known_trend_up_to_the_open_age_across_a_gap():
     estimates = {parameter.name: parameter.values for parameter in model.parameters()}
     assert estimates["mu1"] == pytest.approx([-0.02], abs=0.001)
     assert len(estimates["kappa1"]) == len(panel.years)
+
+
+def test_it_gives_years_with_pension_close_to_those_of_the_true_rates():
+    truth = gompertz_rates(groups=2, years=22)
+    panel = panel_of(truth[:, :12], rng=np.random.default_rng(1))
+    found = analyse([prepare_history(panel)], "gravity", horizon=10, rules=[{"fixed": 67}])
+    last = found["pension"].query("year == 2011").set_index("group").loc[list(panel.groups)]
+    expected = life_expectancy(truth[:, -1], panel.ages, panel.sex)[:, 67 - panel.ages[0]]
+    assert last["years_with_pension"].to_numpy() == pytest.approx(expected, abs=0.1)
+    assert last["years_with_pension"].between(last["lower95"], last["upper95"], "neither").all()
