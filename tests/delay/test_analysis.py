@@ -117,3 +117,10 @@ def test_a_small_population_is_told_of_its_zeros_and_of_the_bias(findings):
     notes = " ".join(tables["notes"]["note"])
     assert "cells had no deaths" in notes
     assert f"CoDe's fitted life expectancy is on average {gap:.2f} years above" in notes
+
+
+def test_a_note_says_when_m_cannot_be_the_modal_age(tables, simulate, findings):
+    assert not tables["notes"]["note"].str.contains("do not read M").any()
+    options = replace(QUICK, horizon=1, bounds={"M": (70, 79)})
+    notes = analyse(simulate().between_years(1980, 1986), options, findings)["notes"]["note"]
+    assert notes.str.contains("all years: M averages 79.00 .* do not read M").any()

@@ -75,3 +75,16 @@ def test_later_years_are_calibrated_with_the_constants_held(truth):
     fit = calibrate_yearly(truth.probabilities(AGES)[20:], AGES, known)
     np.testing.assert_array_equal(fit.curves.constants, truth.constants)
     np.testing.assert_allclose(fit.curves.yearly, truth.yearly[20:], rtol=1e-6)
+
+
+def test_a_modal_age_beyond_the_bounds_of_m_leaves_the_fit_as_it_is(truth):
+    observed = truth.probabilities(AGES)[::10]
+    fit = align(calibrate(observed, AGES), observed, AGES, np.full(3, 68.0))
+    assert fit.curves.h1 == 0
+    np.testing.assert_allclose(fit.curves.probabilities(AGES), observed, rtol=1e-5)
+
+
+def test_a_loss_that_is_not_a_number_has_not_converged(truth):
+    observed = truth.probabilities(AGES)[::10]
+    observed[0, 50] = np.nan
+    assert not calibrate(observed, AGES).converged

@@ -23,6 +23,7 @@ from lifegap._core.panel import Panel
 from lifegap._errors import InputError
 
 _NOTABLE_GAP = 0.25  # years of life expectancy
+_NOTABLE_MISALIGNMENT = 0.01  # years; the observed modal age is read off no finer
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ class _Analysis:
         }
         future = data.origin + np.arange(horizon + 1)
         yield {"delay_gains": gains_table(panel, code, future, code.forecast(horizon))}
-        yield self._calibration("all years", code.fit, self.bounds)
+        yield self._calibration_of(code, "all years")
         for model in (code, LeeCarterModel(data)):
             projection = self._project(model, horizon)
             yield {
@@ -104,7 +105,7 @@ class _Analysis:
         panel, data, origin = self.panel, self.data, self.earlier.origin
         later = data.years > origin
         code = CodeModel(self.earlier, self.bounds, self.options.max_differences)
-        yield self._calibration("backtest", code.fit, self.bounds)
+        yield self._calibration_of(code, "backtest")
         for model in (code, LeeCarterModel(self.earlier)):
             projection = self._project(model, data.origin - origin)
             projected = model.lifespans(projection.central[data.years[later] - origin])
@@ -139,7 +140,7 @@ class _Analysis:
             model, bounds = self.code, scenario.narrow(self.bounds)
             if bounds != self.bounds:
                 model = CodeModel(self.data, bounds, self.options.max_differences)
-                yield self._calibration(f"scenario {scenario.name}", model.fit, bounds)
+                yield self._calibration_of(model, f"scenario {scenario.name}")
             free = self._project(model, self.options.horizon)
             central, simulated = (
                 scenario.impose(states, self.data.origin, model.states[-1])
@@ -165,10 +166,13 @@ class _Analysis:
         labels = {"model": model.name, "scenario": scenario.name, "origin": model.data.origin}
         return results.projected_parameters(self.panel, projection, labels)
 
-    def _calibration(self, purpose: str, fit: Solution, bounds: Bounds) -> Tables:
+    def _calibration_of(self, model: CodeModel, purpose: str) -> Tables:
+        return self._calibration(purpose, model.fit, model.bounds, *_alignment_warnings(model))
+
+    def _calibration(self, purpose: str, fit: Solution, bounds: Bounds, *more: str) -> Tables:
         columns = ["calibration", "loss", "iterations", "gradient", "converged"]
         row = (purpose, fit.loss, fit.iterations, fit.gradient, fit.converged)
-        notes = [f"CoDe, {purpose}: {warning}" for warning in warnings_about(fit, bounds)]
+        notes = [f"CoDe, {purpose}: {warning}" for warning in (*warnings_about(fit, bounds), *more)]
         return {
             "delay_calibration": records(self.panel, columns, [row]),
             "notes": notes_table(self.panel, "delay", notes),
@@ -183,6 +187,15 @@ def _data_notes(history: History, data: Observations) -> Iterator[str]:
     yield from history.notes
     if not data.smooth_converged:
         yield "The P-spline behind the observed modal age did not converge in every year."
+
+
+def _alignment_warnings(model: CodeModel) -> Iterator[str]:
+    fitted, observed = model.fit.curves.parameter("M").mean(), model.data.modal_ages.mean()
+    if abs(fitted - observed) > _NOTABLE_MISALIGNMENT:
+        yield (
+            f"M averages {fitted:.2f} and the observed modal age {observed:.2f}, so do not read M "
+            "as the modal age. Widen its `delay.bounds`."
+        )
 
 
 def _level_notes(model: NationalModel) -> Iterator[str]:

@@ -41,8 +41,12 @@ def align(
 ) -> Solution:
     """Choose h1 so that M equals the modal ages on average.
 
-    A change of h1 only renames the curves, unless it takes M or h2 across a bound.
+    A change of h1 only renames the curves, unless it takes M or h2 across a bound. A mean
+    outside the bounds of M cannot be met, and chasing it would ruin the fit: h1 then stays.
     """
+    lowest, highest = bounds["M"]
+    if not lowest < modal_ages.mean() < highest:
+        return fit
     loss, limits = Loss(observed), _as_array(bounds)
     for _ in range(_MAX_ALIGNMENTS):
         gap = float(np.mean(modal_ages - fit.curves.parameter("M")))

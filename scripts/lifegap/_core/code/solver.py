@@ -43,7 +43,7 @@ def minimise(loss: Loss, ages: Ints, start: Curves, bounds: Floats, max_steps: i
         normal, gradient = _normal_equations(loss, ages, curves, bounds)
         curvature = _pooled(np.diagonal(normal, axis1=1, axis2=2))
         cosines = np.abs(_pooled(gradient)) / np.sqrt(np.maximum(curvature * value, 1e-300))
-        solution = Solution(curves, value, steps, cosines.max() if value > _EXACT_FIT else 0.0)
+        solution = Solution(curves, value, steps, 0.0 if value <= _EXACT_FIT else cosines.max())
         if solution.converged or steps == max_steps:
             return solution
         # Moré's scaling: a parameter that loses its influence stays damped as it was before.
