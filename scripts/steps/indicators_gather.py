@@ -2,8 +2,6 @@
 
 from lifegap._analyses.indicators.published import comparison
 from lifegap._analyses.tables import merge
-from lifegap._errors import InputError
-from lifegap._study.spelling import unknown
 from lifegap._workflow.job import Job, load, run, save
 
 _FEATURED_BY_DEFAULT = 3
@@ -14,9 +12,6 @@ def main(job: Job) -> None:
     series = tables["indicator_rmse"][["population", "sex"]].drop_duplicates()
     known = sorted(set(series["population"]))
     featured = list(dict.fromkeys(job.settings["featured"] or known[:_FEATURED_BY_DEFAULT]))
-    for name in featured:
-        if name not in known:
-            raise InputError(f"indicators.featured: {unknown('population', name, known)}")
     shown = series.sort_values("sex").set_index("population").loc[featured].reset_index()
     save({"indicator_published": comparison(tables), "featured": shown}, job.outputs[0])
 

@@ -10,7 +10,10 @@ from pydantic import ValidationError
 from lifegap._analyses.delay.analysis import Options
 from lifegap._analyses.delay.scenarios import Scenario
 from lifegap._core.code.curve import BOUNDS, CONSTANT, YEARLY
+from lifegap._errors import InputError
 from lifegap._study.delay import DelaySettings, Name, Yearly
+from lifegap._study.schema import Study
+from lifegap._workflow.plan import make_plan
 
 
 def scenario(**keys):
@@ -61,3 +64,10 @@ def test_a_job_gets_its_own_scenarios_intact():
     assert settings.options("USA", "male")["scenarios"] == []
     (keys,) = json.loads(json.dumps(settings.options("JPN", "male")))["scenarios"]
     assert Scenario.from_json(keys) == Scenario("expert", path={"M": {2044: 95}})
+
+
+def test_a_misspelt_population_of_a_scenario_is_refused_by_the_plan(simulate):
+    keys = scenario(fix={"M": 90}, populations=["simulated", "simulatd"])
+    study = Study(name="x", data="x.csv", analyses=["delay"], delay=keys)
+    with pytest.raises(InputError, match=r"delay.scenarios: unknown population `simulatd`"):
+        make_plan(study, [simulate()])

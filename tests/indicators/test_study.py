@@ -12,10 +12,13 @@ from lifegap._analyses.indicators.design import Design
 from lifegap._analyses.indicators.published import comparison
 from lifegap._analyses.indicators.run import indicator_tables
 from lifegap._analyses.tables import merge
+from lifegap._errors import InputError
 from lifegap._figures.indicators import draw
 from lifegap._report.indicators import section
 from lifegap._report.results import Results
 from lifegap._study.indicators import IndicatorsSettings
+from lifegap._study.schema import Study
+from lifegap._workflow.plan import make_plan
 from support import DENMARK, read_panels
 
 MEN = read_panels(DENMARK)["male"]
@@ -65,6 +68,18 @@ def test_the_defaults_are_those_of_the_design():
 )
 def test_unsuitable_data_are_refused_with_the_reason(panel, keys, words):
     assert re.search(words, IndicatorsSettings(**keys).obstacle([panel]))
+
+
+def test_a_featured_population_that_is_not_analysed_is_refused_by_the_plan():
+    def plan(**keys):
+        study = Study(name="x", data="x.csv", analyses=["indicators"], indicators=keys)
+        return make_plan(study, [replace(MEN, population=name) for name in ("Denmark", "Norway")])
+
+    assert len(plan(featured=["Norway"]).series_of("indicators")) == 2
+    with pytest.raises(InputError, match=r"indicators.featured: .* Did you mean `Norway`"):
+        plan(featured=["Norwey"])
+    with pytest.raises(InputError, match=r"add `Norway` to `indicators.populations`"):
+        plan(featured=["Norway"], populations=["Denmark"])
 
 
 def test_a_horizon_of_no_years_is_refused():

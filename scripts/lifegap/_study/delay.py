@@ -139,6 +139,9 @@ class DelaySettings(AnalysisSection):
         ]
         return self.model_dump(exclude={"populations"}) | {"scenarios": scenarios}
 
+    def named_populations(self) -> dict[str, list[str]]:
+        return {"scenarios": [name for one in self.scenarios for name in one.populations or []]}
+
     def obstacle(self, panels: list[Panel]) -> str | None:
         return next(filter(None, map(self._obstacle_for, panels)), None)
 

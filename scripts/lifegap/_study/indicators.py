@@ -72,12 +72,16 @@ class IndicatorsSettings(AnalysisSection):
         None,
         min_length=1,
         max_length=6,
-        description="The populations that the figures show in detail. Default: the first three.",
+        description="The populations that the figures show in detail. Default: the first three "
+        "in alphabetical order.",
     )
 
     def design(self) -> dict[str, Any]:
         """The fields of `Design`: all that the calculations depend on."""
         return self.model_dump(exclude={"populations", "featured"})
+
+    def named_populations(self) -> dict[str, list[str]]:
+        return {"featured": self.featured or []}
 
     def obstacle(self, panels: list[Panel]) -> str | None:
         from lifegap._analyses.indicators.windows import obstacle

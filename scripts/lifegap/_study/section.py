@@ -45,6 +45,10 @@ class AnalysisSection(Section):
         None, min_length=1, description="The populations to analyse. Default: all."
     )
 
+    def named_populations(self) -> dict[str, list[str]]:
+        """Further keys that choose among the analysed populations, with the names in each."""
+        return {}
+
     def obstacle(self, panels: list[Panel]) -> str | None:
         """Why one population cannot be analysed, with the remedy; None if it can.
 

@@ -99,7 +99,14 @@ def _populations(study: Study, analysis: str, known: list[str]) -> list[str]:
     for name in named or []:
         if name not in known:
             raise InputError(f"{analysis}.populations: {unknown('population', name, known)}")
-    return named or known
+    analysed = named or known
+    for key, names in study.section(analysis).named_populations().items():
+        for name in names:
+            if name in known and name not in analysed:
+                raise InputError(f"{analysis}.{key}: add `{name}` to `{analysis}.populations`.")
+            if name not in known:
+                raise InputError(f"{analysis}.{key}: {unknown('population', name, analysed)}")
+    return analysed
 
 
 def _admit(study: Study, analysis: str, panels: list[Panel], series: list[Series]) -> None:
