@@ -7,7 +7,7 @@ from gravity.simulated import simulated_panel
 from lifegap._analyses.gravity.analysis import analyse
 from lifegap._analyses.gravity.design import choose_design
 from lifegap._figures.gravity import draw
-from lifegap._report.blocks import Alert
+from lifegap._report.blocks import Alert, Text
 from lifegap._report.gravity import section
 from lifegap._report.results import Results
 
@@ -97,3 +97,20 @@ def test_a_fit_that_has_not_converged_says_so_first(tables, tmp_path):
 
     tables["gravity_fits"].assign(converged=True).to_csv(paths["gravity_fits"], index=False)
     assert not any(isinstance(block, Alert) for block in section(Results(paths, {}, {})).blocks)
+
+
+@pytest.mark.parametrize(
+    ("chosen", "words"),
+    [
+        ([True], "too few years for Booth's"),
+        ([False, False, True], "chooses 1987, the latest start"),
+        ([False, True, False], "trend dates from 1986"),
+    ],
+)
+def test_a_trend_is_dated_only_if_a_later_start_was_possible(tables, tmp_path, chosen, words):
+    starts = tables["gravity_start_years"][: len(chosen)].assign(chosen=chosen)
+    paths = {name: tmp_path / f"{name}.csv" for name in tables}
+    for name, table in (tables | {"gravity_start_years": starts}).items():
+        table.to_csv(paths[name], index=False)
+    blocks = section(Results(paths, {}, {})).blocks
+    assert any(words in block.text for block in blocks if isinstance(block, Text))

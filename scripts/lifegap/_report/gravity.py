@@ -114,15 +114,26 @@ class _Series:
         posterior = self.rows("posterior").query("model == 'M1'").set_index("parameter")
         drift, psi, rho = (posterior.loc[name] for name in ("mu1", "psi", "rho"))
         moments = self.rows("residuals").set_index("group").loc[NATION]
-        start = self.rows("start_years").query("chosen")["start_year"].item()
         return (
             f"death rates change by {drift['q50']:+.1%} a year (90% interval {drift['q05']:+.1%} "
             f"to {drift['q95']:+.1%}). The groups' yearly shocks have a correlation of "
             f"{rho['q50']:.2f}, and a group that strays closes {psi['q50']:.1%} of the distance "
             f"each year. The residuals have a mean of {moments['mean']:.2f} and a variance of "
             f"{moments['variance']:.2f}, where chance alone gives about 1. "
-            f"By Booth's criterion the present trend dates from {start}."
+            f"{self.start_sentence()}"
         )
+
+    def start_sentence(self) -> str:
+        starts = self.rows("start_years")
+        if len(starts) == 1:
+            return "There are too few years for Booth's criterion to date the present trend."
+        start = starts.query("chosen")["start_year"].item()
+        if start == starts["start_year"].max():
+            return (
+                f"Booth's criterion chooses {start}, the latest start that it may, so it does not "
+                "date the present trend."
+            )
+        return f"By Booth's criterion the present trend dates from {start}."
 
     def check_sentences(self) -> str:
         checks = self.rows("checks")
