@@ -29,9 +29,11 @@ def timed(*arguments: object, environment: dict[str, str] | None = None) -> tupl
     """The wall and the CPU seconds of one lifegap command."""
     before, started = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
     command = [sys.executable, "-m", "lifegap", *map(str, arguments)]
-    subprocess.run(
-        command, check=True, stdout=subprocess.DEVNULL, env=os.environ | (environment or {})
+    ran = subprocess.run(
+        command, capture_output=True, text=True, env=os.environ | (environment or {})
     )
+    if ran.returncode:
+        sys.exit(ran.stderr[-2000:])
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return time.perf_counter() - started, sum(after[:2]) - sum(before[:2])
 

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
+from urllib.parse import unquote
 
 ROOT = Path(workflow.basedir)
 # In a checkout the package lies under scripts/, and in a wheel the workflow lies in the package.
@@ -25,7 +26,7 @@ from lifegap._workflow.preflight import preflight
 # The file is read again by lifegap's own reader: Snakemake's turns Norway, NO, into False.
 OVERRIDES = dict(workflow.config_settings.config)
 GIVEN = [ROOT / "config" / "denmark.yaml", *workflow.config_settings.configfiles]
-STUDY_FILE = Path(OVERRIDES.pop("study_file", GIVEN[-1]))
+STUDY_FILE = Path(unquote(OVERRIDES.pop("study_file")) if "study_file" in OVERRIDES else GIVEN[-1])
 try:
     STUDY = load_study(STUDY_FILE, OVERRIDES)
     EARLY_PLAN = preflight(STUDY, STUDY_FILE, Path.cwd())
@@ -37,6 +38,7 @@ RESULTS = f"results/{STUDY.name}"
 WORK = f"{RESULTS}/work"
 LOGS = f"{RESULTS}/logs"
 PANELS = f"{WORK}/panels"
+LATE_PLAN = f"{WORK}/plan.json"
 HISTORY = f"{WORK}/ungroup/{{series}}.pickle"
 CONDA = str(ROOT / "envs" / "lifegap.yaml")
 USES_CONDA = any(m.name == "CONDA" for m in workflow.deployment_settings.deployment_method)
@@ -68,10 +70,10 @@ STAGES: dict[str, Stage] = {}
 
 def plan():
     """Call it inside input and params functions: it may have to wait for the data."""
-    return EARLY_PLAN or read_plan(checkpoints.plan_late.get().output[0])
-
-
-def read_plan(path):
+    if EARLY_PLAN:
+        return EARLY_PLAN
+    # On a compute node the DAG has one job and no checkpoint, but the plan has been made.
+    path = checkpoints.plan_late.get().output[0] if workflow.is_main_process else LATE_PLAN
     return parse_plan(Path(path).read_text(encoding="utf-8"))
 
 

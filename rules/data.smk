@@ -47,7 +47,7 @@ checkpoint plan_late:
     input:
         PANELS,
     output:
-        f"{WORK}/plan.json",
+        LATE_PLAN,
     log:
         f"{LOGS}/plan_late.log",
     conda:

@@ -24,7 +24,7 @@ PROMISED_COLUMNS = {
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("run") / "Mes études"
+    folder = tmp_path_factory.mktemp("run") / "Mes études #1"
     write_study(
         folder,
         labels=HOSTILE_LABELS,

@@ -82,3 +82,12 @@ def test_a_frozen_table_agrees_with_its_original(values, name):
         {"population": "P", "sex": "male", "age": range(len(values)), "v": values}
     )
     assert differences(name, shortened(name, original.astype(str)), original.astype(str)).empty
+
+
+def test_bounds_get_room_for_monte_carlo_error_and_central_values_do_not():
+    expected = pd.DataFrame(
+        [["P", "male", "30", "29", "31"]], columns=["population", "sex", "e", "lower95", "upper95"]
+    )
+    assert differences("forecast", expected, expected.assign(upper95="31.2")).empty
+    moved = expected.assign(e="30.01", upper95="31.3")
+    assert differences("forecast", expected, moved)["column"].tolist() == ["e", "upper95"]

@@ -2,12 +2,14 @@
 
 import fcntl
 import os
+import re
 import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
+from urllib.parse import quote
 
 from lifegap._cli.progress import Progress
 from lifegap._cli.studies import SHIPPED, find_study
@@ -18,10 +20,10 @@ from lifegap._workflow.contents import forget_deleted_figures
 from lifegap._workflow.preflight import preflight
 
 # With these Snakemake only reports, so its output is the result.
-_REPORTING = {
-    *["-n", "--dry-run", "--dryrun", "--dag", "--rulegraph", "--filegraph", "--summary", "-S"],
-    *["--list", "-l", "--list-rules", "--lint", "--help", "-h", "--report"],
-}
+_REPORTING = re.compile(
+    r"-[a-z]*n[a-z]*|-[SDlhv]|--(dry-?run|(d3)?dag|(rule|file)graph|(detailed-)?summary"
+    r"|list.*|lint|help|version|report)"
+)
 
 
 def run(
@@ -38,7 +40,7 @@ def run(
     command = _command(directory, cores, profile) + _with_study(snakemake_options, source)
     with _alone_in(directory):
         preflight(settings, source, directory)
-        if _REPORTING & set(snakemake_options):
+        if any(map(_REPORTING.fullmatch, snakemake_options)):
             return min(subprocess.run(command, env=_environment()).returncode, 1)
         _clear_leftovers(directory, settings.name)
         progress = Progress(settings.name, directory, verbose)
@@ -71,7 +73,8 @@ def _with_study(options: list[str], source: Path) -> list[str]:
     if "--config" not in options:
         options.append("--config")
     after = len(options) - options[::-1].index("--config")
-    return [*options[:after], f"study_file={source.resolve()}", *options[after:]]
+    encoded = quote(str(source.resolve()))  # the value is read as YAML, where # begins a comment
+    return [*options[:after], f"study_file={encoded}", *options[after:]]
 
 
 def _profile_folder(profile: str) -> Path:
