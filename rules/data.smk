@@ -13,7 +13,7 @@ STAGES["observed"] = Stage(
     tables=["life_expectancy", "life_expectancy_gap", "shocks"],
     # A nation by itself shows in the figures of its analyses.
     parts=lambda plan: {
-        one.key: [OBSERVED] for one in plan.series.values() if one.groups > 1 or not one.analyses
+        one.key: [OBSERVED] for one in plan.with_life_tables() if one.groups > 1 or not one.analyses
     },
     always=[OBSERVED],
 )
@@ -79,7 +79,7 @@ rule life_tables:
     params:
         settings=settings(
             lambda w: {
-                "ages": {key: observed_ages(STUDY, one) for key, one in plan().series.items()},
+                "ages": {one.key: observed_ages(STUDY, one) for one in plan().with_life_tables()},
                 "excluded": STUDY.exclude_years,
             }
         ),

@@ -11,10 +11,11 @@ from gravity.simulated import COVARIANCE, draw_truth, dynamics, simulated_panel
 from lifegap._analyses.gravity import correlations
 from lifegap._analyses.gravity.checks import ordered_groups, plausibility
 from lifegap._analyses.gravity.design import choose_design
-from lifegap._analyses.gravity.paths import partial_expectancy, projected_paths
+from lifegap._analyses.gravity.paths import projected_paths
 from lifegap._analyses.gravity.quantiles import quantiles
 from lifegap._core.gravity.fit import Draws
 from lifegap._core.gravity.projection import expected_kappa, project, rate_moments, with_uncertainty
+from lifegap._core.lifetable import partial_expectancy
 
 GROUPS, AGES = 3, 20
 PANEL = simulated_panel(GROUPS, 6, AGES)

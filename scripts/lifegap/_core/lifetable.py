@@ -4,6 +4,7 @@ Age is the last axis of every array, `ages` holds the lower limits, and the last
 Those who die live half of a closed interval, except infants, who follow Coale and Demeny.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -58,6 +59,18 @@ def life_expectancy(rates: Floats, ages: Ints, sex: str) -> Floats:
         lived = width / np.maximum(1 + (width - a) * m, width * m)
         e[index] = lived + (1 - lived * m) * e[index + 1]
     return np.moveaxis(e, 0, -1)
+
+
+def partial_expectancy(
+    rates_at: Callable[[int], Floats], ages: Sequence[int], end_age: int
+) -> dict[int, Floats]:
+    """Years lived before `end_age`: ½ + S(x + 1) + ... + S(end − 1) + ½ S(end)."""
+    results, remaining = {}, np.zeros(())
+    for age in range(end_age - 1, min(ages) - 1, -1):
+        remaining = 0.5 + np.exp(-rates_at(age)) * (0.5 + remaining)
+        if age in ages:
+            results[age] = remaining
+    return {age: results[age] for age in ages}
 
 
 def rates_from_probabilities(q: Floats, open_rate: Floats, ages: Ints, sex: str) -> Floats:

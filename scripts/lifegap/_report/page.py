@@ -41,7 +41,7 @@ def render(results: Results, stages: Sequence[str], provenance: Mapping[str, Any
     )
     templates.filters.update(kind=lambda block: type(block).__name__, base64=_base64, cells=_cells)
     blocks = [block for section in sections.values() for block in section.blocks]
-    populations = results.table("life_expectancy")["population"].unique()
+    populations = results.table("notes")["population"].dropna().unique()
     return templates.get_template("page.html").render(
         title=results.settings["title"] or results.settings["name"],
         name=quote(results.settings["name"]),

@@ -24,6 +24,7 @@ class Series:
     population_key: str
     groups: int
     last_year: int  # excluded or not
+    has_life_tables: bool = True
     analyses: list[str] = field(default_factory=list)
     models: list[str] = field(default_factory=list)  # those of the `forecast` analysis
     notes: list[str] = field(default_factory=list)
@@ -36,6 +37,9 @@ class Series:
 class Plan:
     def __init__(self, series: list[Series]) -> None:
         self.series = {one.key: one for one in series}
+
+    def with_life_tables(self) -> list[Series]:
+        return [one for one in self.series.values() if one.has_life_tables]
 
     def series_of(self, analysis: str) -> list[Series]:
         return [one for one in self.series.values() if analysis in one.analyses]
@@ -125,11 +129,17 @@ def _admit(study: Study, analysis: str, panels: list[Panel], series: list[Series
 
 
 def _check_life_tables(study: Study, panels: list[Panel], series: list[Series]) -> None:
-    """Every series gets observed life expectancy, at the ages of its forecasts if it has any."""
+    """Data too thin for life tables may still serve an analysis that needs none."""
     from lifegap._core.closure import select_ages
 
     for one, panel in zip(series, panels, strict=True):
-        select_ages(panel, observed_ages(study, one))
+        try:
+            select_ages(panel, observed_ages(study, one))
+        except InputError as error:
+            if not one.analyses or "forecast" in one.analyses:
+                raise
+            one.has_life_tables = False
+            one.notes.append(f"Observed life expectancy is left out. {error}")
 
 
 def observed_ages(study: Study, series: Series) -> tuple[int, int] | None:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lifegap._analyses.affluence.counts import Tally
-from lifegap._analyses.gravity.paths import partial_expectancy
 from lifegap._core.arrays import Floats, Ints
+from lifegap._core.lifetable import partial_expectancy
 from lifegap._core.panel import Panel
 
 Z90 = 1.6448536269514722

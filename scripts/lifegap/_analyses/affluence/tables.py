@@ -1,7 +1,7 @@
 """The tables meant for publication, in which whatever rests on a small count is withheld."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -152,12 +152,9 @@ class Publication:
         try:
             if not enough.any():
                 raise FitError("no age has enough deaths in every group")
-            fitted = replace(
-                panel,
-                ages=panel.ages[enough],
-                deaths=panel.deaths[..., enough],
-                exposure=panel.exposure[..., enough],
-            )
+            runs = np.split(panel.ages[enough], np.flatnonzero(np.diff(panel.ages[enough]) > 1) + 1)
+            ages = max(runs, key=len)  # the model takes a gap between ages for a wide band
+            fitted = closed_ages(panel, int(ages[0]), int(ages[-1]))
             axes = {"group": panel.groups, "year": panel.years, "age": fitted.ages}
             return tidy(self._study, axes, m=smooth_rates(fitted))
         except FitError as error:

@@ -1,6 +1,6 @@
 """Death rates, partial life expectancy and survivor indices along the draws' paths of κ."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +9,7 @@ from lifegap._analyses.gravity.design import Design
 from lifegap._core.arrays import Floats, Ints
 from lifegap._core.gravity.fit import Draws
 from lifegap._core.gravity.projection import project, with_uncertainty
+from lifegap._core.lifetable import partial_expectancy
 
 SCENARIOS = 4000
 
@@ -57,15 +58,3 @@ def projected_paths(
     scenarios = with_uncertainty(last, uncertainty).take(chosen)
     years = draws.years[-1] + np.arange(1, horizon + 1)
     return Paths(design, scenarios, years, project(scenarios, horizon, rng)[:, :, 1:])
-
-
-def partial_expectancy(
-    rates_at: Callable[[int], Floats], ages: Sequence[int], end_age: int
-) -> dict[int, Floats]:
-    """The paper's years lived before `end_age`: ½ + S(x + 1) + ... + S(end − 1) + ½ S(end)."""
-    results, remaining = {}, np.zeros(())
-    for age in range(end_age - 1, min(ages) - 1, -1):
-        remaining = 0.5 + np.exp(-rates_at(age)) * (0.5 + remaining)
-        if age in ages:
-            results[age] = remaining
-    return {age: results[age] for age in ages}
