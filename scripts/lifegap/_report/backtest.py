@@ -8,6 +8,7 @@ from lifegap._report.forecast import by_model_and_group
 from lifegap._report.results import Results
 from lifegap._report.words import listing, people
 
+_RIVALS_NAMED = 3
 _HEADINGS = {
     "model": "Model",
     "rmse": "RMSE",
@@ -52,16 +53,18 @@ def _verdict(sex: str, ranking: pd.DataFrame) -> str:
     sentence = f"For {people(sex)}, {model_label(best['model'])} "
     if len(ranking) == 1:
         return f"{sentence}was typically off by {best['rmse']:.2f} years in the backtest."
-    others = ranking.iloc[1:].set_index("model")["rmse"]
-    named = dict.fromkeys([others.index[0], *(m for m in (RECOMMENDED, BASELINE) if m in others)])
+    others = ranking.iloc[1:].set_index("model")
+    published = [model for model in others.index if model not in (RECOMMENDED, BASELINE)]
+    named = others[others.index.isin([*published[:1], RECOMMENDED, BASELINE])]["rmse"]
     sentence += (
         f"forecast past years best, typically off by {best['rmse']:.2f} years, against "
-        f"{listing(f'{others[model]:.2f} for {model_label(model)}' for model in named)}"
+        f"{listing(f'{rmse:.2f} for {model_label(model)}' for model, rmse in named.items())}."
     )
-    rivals = int(ranking["in_confidence_set"].iloc[1:].sum())
+    rivals = [model_label(model) for model in others.index[others["in_confidence_set"]]]
     if not rivals:
-        return f"{sentence}; its lead is more than chance would give."
-    return f"{sentence}; but no model is clearly best, as {rivals} more could be."
+        return f"{sentence} Its lead is more than chance would give."
+    who = listing(rivals) if len(rivals) <= _RIVALS_NAMED else f"{len(rivals)} other models"
+    return f"{sentence} No model is clearly best: the lead over {who} may be chance."
 
 
 def _by_group(results: Results, population: str, sex: str) -> list[Table]:
