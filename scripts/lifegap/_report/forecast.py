@@ -7,7 +7,7 @@ from lifegap._report.blocks import Block, Fold, Section, Table, Text
 from lifegap._report.results import Results
 from lifegap._report.words import people
 
-_PARAMETERS = ["alpha", "kappa", "beta", "deviations", "gamma", "second_rank"]
+_PARAMETERS = ["alpha", "kappa", "beta", "deviations", "gamma", "second_rank", "improvements"]
 
 
 def section(results: Results) -> Section:

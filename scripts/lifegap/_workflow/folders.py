@@ -40,7 +40,9 @@ def freeze(results: Path, frozen: Path) -> int:
     contents = {frozen / _PROVENANCE: (results / _PROVENANCE).read_bytes()}
     for name, path in table_paths(results).items():
         text = shortened(name, read_as_text(path)).to_csv(index=False, lineterminator="\n")
-        contents[frozen / path.parent.name / f"{name}.csv.xz"] = lzma.compress(text.encode())
+        contents[frozen / path.parent.name / f"{name}.csv.xz"] = lzma.compress(
+            text.encode(), preset=6 | lzma.PRESET_EXTREME
+        )
     for path, content in contents.items():
         with atomic_path(path) as partial:
             partial.write_bytes(content)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import os
 import pickle
 import resource
 import sys
@@ -70,4 +71,7 @@ def run(step: Callable[[Job], None]) -> None:
         sys.exit(1)
     usage = resource.getrusage(resource.RUSAGE_SELF)
     peak_mb = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    print(f"Used {usage.ru_utime + usage.ru_stime:.2f} CPU seconds and {peak_mb:.0f} MB.")
+    print(
+        f"Used {usage.ru_utime + usage.ru_stime:.2f} CPU seconds and {peak_mb:.0f} MB.", flush=True
+    )
+    os._exit(0)  # all is written, and unloading pandas would take a tenth of a short job

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lifegap._analyses.verification.tolerances import digits_to_keep, tolerance
+from lifegap._analyses.verification.tolerances import coarsest_step, tolerance
 
 COLUMNS = [
     "population",
@@ -53,12 +53,16 @@ def differences(name: str, expected: pd.DataFrame, actual: pd.DataFrame) -> pd.D
 
 def shortened(name: str, table: pd.DataFrame) -> pd.DataFrame:
     """The table with its numbers cut to the digits that the tolerances can tell apart."""
-    table, form = table.copy(), f".{digits_to_keep(name)}g"
+    short = table.copy()
     for column in table.columns[len(key_columns(table)) :]:
-        numbers = pd.to_numeric(table[column], errors="coerce")
-        long = numbers.notna() & table[column].str.contains(".", regex=False)
-        table.loc[long, column] = [format(number, form) for number in numbers[long]]
-    return table
+        numbers, step = (
+            pd.to_numeric(table[column], errors="coerce"),
+            coarsest_step(name, column, table),
+        )
+        long = np.isfinite(numbers) & (step > 0) & table[column].str.contains(".", regex=False)
+        decimals = np.ceil(-np.log10(step[long].astype(float))).astype(int)
+        short.loc[long, column] = list(map(repr, map(round, numbers[long], decimals)))
+    return short
 
 
 def _indexed(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:

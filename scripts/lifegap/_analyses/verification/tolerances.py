@@ -23,9 +23,18 @@ _MONTE_CARLO = [
 ]
 
 
-def digits_to_keep(table: str) -> int:
-    """Enough that rounding uses up at most half of the tolerance."""
-    return 8 if table in _PLAIN_ARITHMETIC else 5
+def coarsest_step(table: str, column: str, expected: pd.DataFrame) -> pd.Series:
+    """How finely a number must be stored: rounding may take half of a tolerance that is there for
+    arithmetic, but little of one that is there for Monte Carlo error."""
+    arithmetic = _arithmetic(table, pd.to_numeric(expected[column], errors="coerce").abs())
+    return np.fmax(arithmetic, tolerance(table, column, expected) / 5)
+
+
+def _arithmetic(table: str, size: pd.Series) -> pd.Series:
+    if table in _PLAIN_ARITHMETIC:
+        return _PLAIN_RELATIVE * size
+    # A residual is a small difference of large numbers, scaled up to a variance of one.
+    return (0.01 if table == "residuals" else _ABSOLUTE) + _RELATIVE * size
 
 
 def tolerance(table: str, column: str, expected: pd.DataFrame) -> pd.Series:
@@ -35,9 +44,7 @@ def tolerance(table: str, column: str, expected: pd.DataFrame) -> pd.Series:
         return pd.to_numeric(expected[name], errors="coerce")
 
     size = numbers(column).abs()
-    if table in _PLAIN_ARITHMETIC:
-        return _PLAIN_RELATIVE * size
-    rounding = _ABSOLUTE + _RELATIVE * size
+    rounding = _arithmetic(table, size)
     for ends, quantiles in (("lower95 upper95", "(lower|upper).."), ("q05 q95", r"q\d\d|mean")):
         lower, upper = ends.split()
         if re.fullmatch(quantiles, column) and {lower, upper} <= set(expected):

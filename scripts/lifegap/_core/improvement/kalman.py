@@ -44,7 +44,9 @@ def smooth(system: System, years: Ints, values: Floats, noise: Floats) -> Smooth
             state = state @ transition.T
             covariance = transition @ covariance @ transition.T + system.innovation
         if year in columns:
-            precision = np.linalg.inv(covariance[:, :size, :size] + noise[:, columns[year]])
+            precision: np.ndarray = np.linalg.inv(
+                covariance[:, :size, :size] + noise[:, columns[year]]
+            )
             gain = covariance[:, :, :size] @ precision
             surprise = values[:, columns[year]] - state[:, :size]
             state = state + _apply(gain, surprise)

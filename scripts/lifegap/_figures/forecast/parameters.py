@@ -12,6 +12,10 @@ from lifegap._figures.palette import group_colours
 from lifegap._figures.style import INK, Plot, legend, panels
 from lifegap._models.registry import model_label
 
+_IMPROVEMENTS = [
+    *["improvement", "lasting_improvement", "period_improvement", "cohort_improvement"],
+    *["index", "own_index"],
+]
 _SYMBOLS = {"alpha": "α", "beta": "β", "kappa": "κ", "gamma": "γ"}
 
 
@@ -73,6 +77,11 @@ def draw(tables: Tables) -> Iterator[Plot]:
             pick(["kappa", "K", "beta", "B"], range(2, 3)),
             "The second time index and age response, for the models that have them.",
         ),
+        ("improvements", "Yearly improvements"): (
+            pick(_IMPROVEMENTS),
+            "The yearly fall in log death rates with which the recommended model starts, its "
+            "lasting, period and cohort parts, and the indices of the level of mortality.",
+        ),
     }
     for (name, title), (chosen, caption) in figures.items():
         if chosen:
@@ -100,7 +109,7 @@ def _plot(
     figure, axes = panels(len(chosen), columns, 2.1 if len(chosen) > columns else 2.7)
     for ax, curves in zip(axes, chosen, strict=True):
         rank = f"{curves.rank}" if curves.rank > 1 or curves.parameter == "gamma" else ""
-        symbol = _SYMBOLS.get(curves.parameter, curves.parameter) + rank
+        symbol = _SYMBOLS.get(curves.parameter, curves.parameter.replace("_", " ")) + rank
         ax.set_title(f"{curves.heading or model_label(curves.model)}: {symbol}")
         (_bars if curves.parameter == "gamma" else _lines)(ax, curves.rows, colours)
     shared = any((curves.rows["group"] == NATION).any() for curves in chosen)
