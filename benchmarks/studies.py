@@ -105,8 +105,10 @@ def dry_run(folder: Path) -> None:
     table = pd.read_csv(ENGLAND, dtype={"group": str, "age": str})
     table = table[table["age"].str.rstrip("+").astype(int) >= 50]
     study = study_file(folder, copies(table, "population", 200, folder / "many.csv"))
-    seconds = timed("run", study, "--directory", folder, "--", "--dry-run", "--quiet")[0]
-    print(f"dry run of 200 populations, {200 * len(table):,} rows: {seconds:.0f} s")
+    command = ["run", study, "--directory", folder, "--", "--dry-run", "--quiet"]
+    first, second = timed(*command)[0], timed(*command)[0]
+    print(f"dry run of 200 populations, {200 * len(table):,} rows: {first:.0f} s")
+    print(f"again, with the data already validated: {second:.0f} s")
 
 
 def main() -> None:

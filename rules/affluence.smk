@@ -1,4 +1,4 @@
-"""From a population register to affluence groups. Only counts leave these jobs."""
+# From a population register to affluence groups. Only counts leave these jobs.
 
 AFFLUENCE = f"{WORK}/registers/{{number}}/{{sex}}.pickle"
 REGISTER_SEXES = ["female", "male"]
@@ -6,45 +6,6 @@ REGISTER_SEXES = ["female", "male"]
 
 wildcard_constraints:
     number="[0-9]+",
-
-
-def register_entry(wildcards):
-    return STUDY.registers()[int(wildcards.number)]
-
-
-def register_input(wildcards):
-    """A folder is named as a whole: its files may be too many for a command line."""
-    entry = register_entry(wildcards)
-    return [path for path in (entry.source, entry.price_index) if isinstance(path, Path)]
-
-
-def register_settings(wildcards):
-    entry = register_entry(wildcards)
-    return {
-        "entry": entry.model_dump(mode="json"),
-        "population": entry.population_name,
-        "seed": None if isinstance(entry.source, Path) else STUDY.seed,
-        "grouping": STUDY.affluence.model_dump(include={"k", "groups", "lockdown_age", "ages"}),
-    }
-
-
-def publication_settings(wildcards):
-    chosen = STUDY.affluence.model_dump(include={"compare_k", "standardised_ages", "min_cell"})
-    return register_settings(wildcards) | {"publication": chosen | {"years": STUDY.years}}
-
-
-def affluence_parts(plan):
-    """People are ranked within their sex, so a study of the `total` shows both."""
-    return {
-        f"{one.population_key}-{sex}": [
-            AFFLUENCE.format(number=number, sex=sex)
-            for number, entry in STUDY.registers().items()
-            if entry.population_name == one.population
-        ]
-        for one in plan.series_of("affluence")
-        for sex in REGISTER_SEXES
-        if one.sex in (sex, "total")
-    }
 
 
 STAGES["affluence"] = Stage(

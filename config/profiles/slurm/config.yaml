@@ -11,7 +11,6 @@ slurm-init-seconds-before-status-checks: 5
 
 # Most jobs take seconds, so one Slurm job runs a batch of them.
 groups:
-  life_tables: prepare_series
   ungroup: prepare_series
   cut_windows: prepare_series
   fit: fit

@@ -106,14 +106,17 @@ def _from_partials(partials: Floats) -> Floats:
 
 
 def _starting_points(sample: Sample, p: int, q: int) -> Floats:
-    """Each series' best point on a grid; mixed models have several peaks, so white noise too."""
+    """Each series' best point on a grid, and more starts where there may be several peaks."""
     levels = np.linspace(-1.2, 1.2, {1: 9, 2: 7, 3: 5, 4: 4}.get(p + q, 3))
     grid = np.array(list(product(levels, repeat=p + q)))
     ar, ma = _coefficients(grid, p)
     chunks = np.array_split(sample.values, -(-len(sample.values) // 32))
     heights = np.hstack([log_likelihoods(ar, ma, chunk[None], sample) for chunk in chunks])
-    best = grid[heights.argmax(axis=0)]
-    return np.vstack([best, np.zeros(best.shape)]) if q and p + q > 2 else best
+    # AR and MA terms that nearly cancel form a ridge, which may have a peak at either end.
+    halves = [grid[:, 0] < 0, grid[:, 0] >= 0] if p and q else [np.ones(len(grid), bool)]
+    starts = [grid[half][heights[half].argmax(axis=0)] for half in halves]
+    # An MA term often has a false peak on the unit circle; white noise leads to the inner one.
+    return np.vstack([*starts, np.zeros(starts[0].shape)] if q else starts)
 
 
 def _newton(

@@ -67,7 +67,8 @@ def draw(tables: Tables) -> Iterator[Plot]:
         ("deviations", "Deviations from the nation"): (
             pick(["kappa", "beta"], deviations=True),
             "Each group's own time index and age response, beside the national term (the paper's "
-            "Figure 5). Forecasts are dashed, and return to the mean.",
+            "Figure 5). Forecasts are dashed, and return to the mean. Li-Lee's β sums to one, so "
+            "it is large where its signs nearly cancel.",
         ),
         ("gamma", "Pace of each group"): (
             pick(["gamma"], range(1, 4)),
