@@ -10,6 +10,7 @@ from lifegap._study.load import sections_in
 from lifegap._study.schema import Study
 
 PAGE = Path(__file__).with_name("study-file.md")
+KINDS = {"TableEntry": ": a table", "HmdEntry": ": HMD countries", "RegisterEntry": ": a register"}
 INTRODUCTION = """\
 # The study file
 
@@ -45,10 +46,8 @@ def describe(section: type[BaseModel], place: str, done: dict[type, str]) -> lis
     """A table of the section's keys, followed by those of the mappings within it."""
     done[section] = place
     purpose = (section.__doc__ or "").strip().split("\n")[0] if place else ""
-    lines = [
-        f"\n## {f'`{place}`' if place else 'Top level'}\n",
-        *([f"{purpose}\n"] * bool(purpose)),
-    ]
+    heading = f"`{place}`{KINDS.get(section.__name__, '')}" if place else "Top level"
+    lines = [f"\n## {heading}\n", *([f"{purpose}\n"] if purpose else [])]
     lines += ["| key | default | meaning |", "| --- | --- | --- |"]
     fields = {field.alias or name: field for name, field in section.model_fields.items()}
     for key, field in fields.items():
