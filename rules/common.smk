@@ -43,9 +43,11 @@ HISTORY = f"{WORK}/ungroup/{{series}}.pickle"
 CONDA = str(ROOT / "envs" / "lifegap.yaml")
 USES_CONDA = any(m.name == "CONDA" for m in workflow.deployment_settings.deployment_method)
 # These stay out of the commands' text, or moving the installation would rerun every job.
-os.environ["LIFEGAP_PYTHON"] = "python" if USES_CONDA else sys.executable
-os.environ["LIFEGAP_HOME"] = str(PACKAGE_HOME)
-os.environ["LIFEGAP_STEPS"] = str(STEPS)
+os.environ.update(
+    LIFEGAP_PYTHON="python" if USES_CONDA else sys.executable,
+    LIFEGAP_HOME=str(PACKAGE_HOME),
+    LIFEGAP_STEPS=str(STEPS),
+)
 
 
 wildcard_constraints:

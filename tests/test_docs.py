@@ -11,7 +11,7 @@ import sys
 import pytest
 
 from studies import lifegap, write_study
-from support import ROOT
+from support import DENMARK, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -79,5 +79,5 @@ def test_a_model_can_be_added_as_the_page_says(tmp_path):
     line = re.search(r'^ +"even_decline": .*\n', (ROOT / page).read_text(), re.MULTILINE)[0]
     registry = (models / "registry.py").read_text()
     (models / "registry.py").write_text(registry.replace("\n}\n", f"\n{line}}}\n", 1))
-    call = f"lifegap.backtest(lifegap.read({str(ROOT / 'resources/denmark_1974_2012.csv')!r}), 'even_decline')"
+    call = f"lifegap.backtest(lifegap.read({str(DENMARK)!r}), 'even_decline')"
     assert 0 < float(python(f"import lifegap; print({call}['rmse'].max())", tmp_path)) < 1.5

@@ -47,6 +47,12 @@ NodeName=localhost NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=12000
 PartitionName=test Nodes=localhost Default=YES State=UP
 CONF
 
+# The executor clears SLURM_CONF within a job, where srun would then look for a cluster by DNS.
+mkdir "$state/bin"
+printf '#!/bin/sh\nSLURM_CONF=%q exec %q "$@"\n' "$SLURM_CONF" "$(command -v srun)" >"$state/bin/srun"
+chmod +x "$state/bin/srun"
+export PATH="$state/bin:$PATH"
+
 mungekey --create --keyfile "$state/munge.key"
 munged --foreground --force --key-file "$state/munge.key" --socket "$state/munge.socket" \
     --pid-file "$state/munged.pid" --seed-file "$state/munge.seed" >"$state/munged.log" 2>&1 &
