@@ -123,6 +123,13 @@ def growing(amount):
     return lambda wildcards, attempt: amount * 2 ** (attempt - 1)
 
 
+def by_input_size(factor):
+    """Memory for a job that gathers the results of all series; it doubles with each retry."""
+    return lambda wildcards, input, attempt: round(500 + factor * input.size_mb) * 2 ** (
+        attempt - 1
+    )
+
+
 def active_stages():
     chosen = [None, *STUDY.chosen_analyses()]
     return [name for name, stage in STAGES.items() if stage.analysis in chosen]

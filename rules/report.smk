@@ -21,7 +21,7 @@ for stage in filter(table_files, active_stages()):
         conda:
             CONDA
         resources:
-            mem_mb=growing(1000),
+            mem_mb=by_input_size(4),
             runtime=growing(10),
         params:
             settings=settings({}),
@@ -43,7 +43,7 @@ rule write_notes:
     conda:
         CONDA
     resources:
-        mem_mb=growing(1000),
+        mem_mb=by_input_size(2),
         runtime=growing(10),
     params:
         settings=settings(lambda w: {"notes": plan().notes()}),
@@ -93,7 +93,7 @@ rule write_workbook:
     conda:
         CONDA
     resources:
-        mem_mb=growing(1000),
+        mem_mb=by_input_size(4),
         runtime=growing(15),
     params:
         settings=settings({}),
@@ -116,7 +116,7 @@ rule write_report:
     conda:
         CONDA
     resources:
-        mem_mb=growing(1000),
+        mem_mb=by_input_size(4),
         runtime=growing(10),
     params:
         settings=settings(
