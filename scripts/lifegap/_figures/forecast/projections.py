@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from lifegap._analyses.tables import Tables
 from lifegap._figures.palette import group_colours, model_colour
 from lifegap._figures.style import INK, Plot, fan, model_legend, panels
-from lifegap._models.registry import leading_model, model_label
+from lifegap._models.registry import BASELINE, leading_model, model_label
 
 _MOST_PANELS = 20
 
@@ -79,6 +79,8 @@ def _gaps(observed: pd.DataFrame, forecast: pd.DataFrame) -> Plot:
     by_model = list(forecast.groupby("model", sort=False))
     figure, axes = panels(len(by_model), 5, 1.9, sharex=True, sharey=True)
     for ax, (model, rows) in zip(axes, by_model, strict=True):
+        if model == BASELINE and len(by_model) > 1:  # its wide bounds would flatten the others
+            ax.set_ylim(ax.get_ylim())
         _observed(ax, observed, "gap")
         fan(ax, rows, "year", "gap", model_colour(model))
         ax.set_title(model_label(model))
