@@ -108,12 +108,12 @@ def model_settings(model):
     return {"model": model, "options": options, "paths": STUDY.forecast.paths}
 
 
-def source(name, *modules):
+def source(name):
     """`params.source`: changes with the code of a step, and of the model in its wildcards."""
 
     def digest(wildcards):
         model = [module_of(wildcards.model)] if "model" in wildcards.keys() else []
-        return step_digest(name, *modules, *model)
+        return step_digest(name, *model)
 
     return digest
 
@@ -125,9 +125,7 @@ def growing(amount):
 
 def by_input_size(factor):
     """Memory for a job that gathers the results of all series; it doubles with each retry."""
-    return lambda wildcards, input, attempt: round(500 + factor * input.size_mb) * 2 ** (
-        attempt - 1
-    )
+    return lambda w, input, attempt: growing(round(500 + factor * input.size_mb))(w, attempt)
 
 
 def active_stages():

@@ -6,7 +6,7 @@ from lifegap._core.panel import panels_of
 from lifegap._files import write_text
 from lifegap._study.inputs import Inputs
 from lifegap._workflow.job import Job, run, save
-from lifegap._workflow.keys import population_keys
+from lifegap._workflow.keys import population_keys, series_key
 
 
 def main(job: Job) -> None:
@@ -16,7 +16,7 @@ def main(job: Job) -> None:
     panels = panels_of(reading.table)
     keys = population_keys(panel.population for panel in panels)
     for panel in panels:
-        save(panel, folder / f"{keys[panel.population]}-{panel.sex}.pickle")
+        save(panel, folder / f"{series_key(keys[panel.population], panel.sex)}.pickle")
     rows = [("", "", "reading", note) for note in reading.notes]
     save({"notes": pd.DataFrame(rows, columns=["population", "sex", "topic", "note"])}, notes)
 

@@ -17,6 +17,10 @@ def population_keys(populations: Iterable[str]) -> dict[str, str]:
     }
 
 
+def series_key(population_key: str, sex: str) -> str:
+    return f"{population_key}-{sex}"
+
+
 def _slug(name: str) -> str:
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
     return "-".join(re.findall("[a-z0-9]+", plain))[:60] or "population"

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from lifegap._errors import InputError
 from lifegap._study.spelling import unknown
-from lifegap._workflow.keys import population_keys
+from lifegap._workflow.keys import population_keys, series_key
 
 if TYPE_CHECKING:
     from lifegap._core.panel import Panel
@@ -31,7 +31,7 @@ class Series:
 
     @property
     def key(self) -> str:
-        return f"{self.population_key}-{self.sex}"
+        return series_key(self.population_key, self.sex)
 
 
 class Plan:
