@@ -21,12 +21,11 @@ sys.path.insert(0, str(ROOT / "scripts"))
 import numpy as np  # noqa: E402
 import pandas as pd  # noqa: E402
 
-from lifegap._analyses.backtest.errors import Windows, backtest_tables, cut_windows  # noqa: E402
 from lifegap._analyses.backtest.ranking import comparable_errors  # noqa: E402
+from lifegap._analyses.backtest.run import Windows, backtest_tables, cut_windows  # noqa: E402
 from lifegap._analyses.backtest.scores import interval_scores, mean_rmse  # noqa: E402
 from lifegap._analyses.forecast.fitting import fit_model  # noqa: E402
 from lifegap._analyses.forecast.projection import expectancy_paths  # noqa: E402
-from lifegap._analyses.tables import bounds, merge  # noqa: E402
 from lifegap._core.history import prepare_history  # noqa: E402
 from lifegap._core.lifetable import life_expectancy, sampling_variance  # noqa: E402
 from lifegap._core.panel import Panel, panels_of  # noqa: E402
@@ -34,6 +33,7 @@ from lifegap._models.options import ModelOptions  # noqa: E402
 from lifegap._models.registry import BASELINE, MODELS, RECOMMENDED, model_class  # noqa: E402
 from lifegap._readers.read import read  # noqa: E402
 from lifegap._readers.request import Request, Selection, Source  # noqa: E402
+from lifegap._tables.build import bounds, merge  # noqa: E402
 
 SHARED = Path(os.environ.get("LIFEGAP_SHARED", ROOT.parent / "shared"))
 DEFAULT_MODELS = [name for name, entry in MODELS.items() if entry.by_default]

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from accuracy import RECOMMENDED, ModelOptions, Windows, fit_model, life_expectancy, windows_of
 
-from lifegap._core.improvement import dynamics
+from lifegap._core.cohort_trend import dynamics
 
 SHAPES = ["_AGE_SPECIFIC", "_COHORT_WIDTH", "_COHORT_MEMORY", "_USUAL_DRIFT", "_DRIFT_SD"]
 PRIORS = {

@@ -17,10 +17,10 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np
 from scipy.optimize import differential_evolution
 
-from lifegap._core.code.calibration import align, calibrate
-from lifegap._core.code.curve import BOUNDS, CONSTANT, YEARLY, Curves, probabilities_of
-from lifegap._core.code.loss import Loss
-from lifegap._core.code.modal_age import smooth_modal_ages
+from lifegap._core.code_curve.calibration import align, calibrate
+from lifegap._core.code_curve.curve import BOUNDS, CONSTANT, YEARLY, Curves, probabilities_of
+from lifegap._core.code_curve.loss import Loss
+from lifegap._core.code_curve.modal_age import smooth_modal_ages
 from lifegap._core.panel import panels_of
 from lifegap._study.data import read_file
 

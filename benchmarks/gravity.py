@@ -21,8 +21,8 @@ import pandas as pd  # noqa: E402
 
 from gravity import simulated  # noqa: E402
 from gravity.plain_sampler import PlainSampler  # noqa: E402
-from lifegap._analyses.gravity.analysis import analyse  # noqa: E402
 from lifegap._analyses.gravity.design import choose_design  # noqa: E402
+from lifegap._analyses.gravity.run import analyse  # noqa: E402
 from lifegap._core.gravity.convergence import diagnose  # noqa: E402
 from lifegap._core.gravity.fit import CHAINS, DRAWS, sample_posterior  # noqa: E402
 from lifegap._core.gravity.likelihood import national_covariance  # noqa: E402

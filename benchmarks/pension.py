@@ -17,14 +17,14 @@ ROOT = Path(__file__).resolve().parents[1]
 sys.path[0] = str(ROOT / "scripts")
 
 from lifegap._analyses.pension.design import choose_design  # noqa: E402
-from lifegap._analyses.pension.results import model_tables  # noqa: E402
-from lifegap._analyses.tables import Tables, merge  # noqa: E402
+from lifegap._analyses.pension.run import model_tables  # noqa: E402
 from lifegap._core.history import prepare_history  # noqa: E402
 from lifegap._core.panel import panels_of  # noqa: E402
 from lifegap._models.options import ModelOptions  # noqa: E402
 from lifegap._study.inputs import Inputs  # noqa: E402
 from lifegap._study.load import validated  # noqa: E402
 from lifegap._study.schema import Study  # noqa: E402
+from lifegap._tables.build import Tables, merge  # noqa: E402
 
 DATA = Path(os.environ.get("LIFEGAP_SHARED", ROOT.parent / "shared")).resolve() / "data"
 
@@ -58,7 +58,7 @@ def paper() -> None:
 def england() -> None:
     tables = analyse({"path": DATA / "groups" / "england_imd10.csv"})
     start = time.process_time()
-    from lifegap._figures.pension import draw
+    from lifegap._analyses.pension.figures import draw
     from lifegap._figures.saving import save_plot
 
     with tempfile.TemporaryDirectory() as folder:

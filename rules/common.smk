@@ -167,3 +167,9 @@ def all_tables(wildcards):
 def all_figures(wildcards):
     stages = active_stages()
     return [DRAWN.format(stage=stage, part=part) for stage in stages for part in parts_of(stage)]
+
+
+def figure_module(stage):
+    if stage == "diagram":
+        return "lifegap._analyses.forecast.figures.diagram"
+    return f"lifegap._analyses.{stage}.figures"

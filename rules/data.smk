@@ -57,11 +57,11 @@ checkpoint plan_late:
         runtime=growing(5),
     params:
         settings=settings(STUDY.model_dump(mode="json", exclude_unset=True)),
-        source=source("plan"),
+        source=source("plan_late"),
     message:
         "Planning the analyses"
     shell:
-        step("plan")
+        step("plan_late")
 
 
 rule life_tables:

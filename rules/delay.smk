@@ -32,8 +32,8 @@ rule project_delay:
         runtime=growing(10),
     params:
         settings=settings(delay_settings),
-        source=source("delay_project"),
+        source=source("project_delay"),
     message:
         "Projecting delay and compression for {wildcards.series}"
     shell:
-        step("delay_project")
+        step("project_delay")

@@ -37,11 +37,11 @@ rule compare_indicators:
                 "seed": STUDY.seed,
             }
         ),
-        source=source("indicators_compare"),
+        source=source("compare_indicators"),
     message:
         "Comparing the five indicators, batch {wildcards.batch}"
     shell:
-        step("indicators_compare")
+        step("compare_indicators")
 
 
 rule gather_indicators:
@@ -58,9 +58,9 @@ rule gather_indicators:
         runtime=growing(5),
     params:
         settings=settings({"featured": STUDY.indicators.featured}),
-        source=source("indicators_gather"),
+        source=source("gather_indicators"),
         published=data_digest(sorted(ROOT.glob("resources/published/indicators/*.csv"))),
     message:
         "Setting the indicators beside the published tables"
     shell:
-        step("indicators_gather")
+        step("gather_indicators")

@@ -31,8 +31,8 @@ rule apply_pension_rules:
         runtime=growing(15),
     params:
         settings=settings(pension_settings),
-        source=source("pension_years"),
+        source=source("apply_pension_rules"),
     message:
         "Applying the pension rules to {wildcards.population} with {wildcards.model}"
     shell:
-        step("pension_years")
+        step("apply_pension_rules")

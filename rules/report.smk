@@ -69,14 +69,14 @@ rule draw_figures:
     params:
         settings=settings(
             lambda w: {
-                "module": f"lifegap._figures.{w.stage}",
+                "module": figure_module(w.stage),
                 "part": w.part,
                 "series": plan().identity_of(w.part),
                 "folder": f"{RESULTS}/figures",
                 "formats": STUDY.figure_formats,
             }
         ),
-        source=lambda w: step_digest("draw_figures", f"lifegap._figures.{w.stage}"),
+        source=lambda w: step_digest("draw_figures", figure_module(w.stage)),
     message:
         "Drawing the {wildcards.stage} figures of {wildcards.part}"
     shell:

@@ -9,44 +9,89 @@ from support import ROOT
 
 PACKAGE = ROOT / "scripts" / "lifegap"
 LAYERS = [
-    *["__main__", "__init__", "_cli", "_api", "_workflow", "_study", "_report", "_figures"],
-    *["_analyses", "_readers", "_models", "_core", "_files", "_errors"],
+    "__main__",
+    "__init__",
+    "_cli",
+    "_api",
+    "_verify",
+    "_workflow",
+    "_study",
+    "_analyses",
+    "_report",
+    "_figures",
+    "_tables",
+    "_settings",
+    "_readers",
+    "_models",
+    "_core",
+    "_files",
+    "_errors",
 ]
+MATHEMATICS = ("snakemake", "pydantic", "pathlib", "lifegap._files")
 FORBIDDEN = {
-    "_core": ("matplotlib", "snakemake", "pydantic", "pathlib", "lifegap._files"),
-    "_models": ("matplotlib", "snakemake", "pydantic", "pathlib", "lifegap._files"),
-    "_readers": ("matplotlib", "snakemake", "lifegap._models"),
-    "_analyses": ("matplotlib", "snakemake", "pydantic", *map(module_of, MODELS)),
-    "_figures": ("snakemake", "lifegap._analyses.forecast.fitting"),
-    "_report": ("snakemake", "lifegap._analyses.forecast.fitting"),
+    "_core": MATHEMATICS,
+    "_models": MATHEMATICS,
+    "_readers": ("snakemake", "pydantic", "lifegap._models"),
+    "_analyses": ("snakemake", *map(module_of, MODELS)),
 }
+# The one place where an analysis reaches up, for the threads and memory of its job.
+REACHES_UP = {("opening.py", "lifegap._workflow.job")}
 
 
-def imports_of(layer):
-    for path in [*PACKAGE.glob(f"{layer}.py"), *PACKAGE.glob(f"{layer}/**/*.py")]:
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.ImportFrom):
-                # The checksums that trigger reruns follow absolute `from` imports alone.
-                assert node.level == 0, path
-                yield path, node.module
-            elif isinstance(node, ast.Import):
-                assert not node.names[0].name.startswith("lifegap"), path
-                yield path, node.names[0].name
+def imports_of(path):
+    """The modules that a file imports when it runs: type hints do not count."""
+    tree = ast.parse(path.read_text())
+    tree.body = [n for n in tree.body if "TYPE_CHECKING" not in ast.unparse(getattr(n, "test", n))]
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path}: the checksums follow absolute imports alone"
+            yield from (f"{node.module}.{name.name}" for name in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (name.name for name in node.names)
+
+
+def files_of(layer):
+    return [*PACKAGE.glob(f"{layer}.py"), *PACKAGE.glob(f"{layer}/**/*.py")]
+
+
+def imports_among(paths, banned):
+    prefixes = tuple(f"{name}." for name in banned)
+    return [
+        (path.name, name)
+        for path in paths
+        for name in imports_of(path)
+        if f"{name}.".startswith(prefixes) and name != "lifegap.__version__"
+    ]
+
+
+def has_role(path, role):
+    return any(part.lstrip("_").startswith(role) for part in path.relative_to(PACKAGE).parts)
 
 
 def test_every_module_belongs_to_a_layer():
-    found = {
-        path.relative_to(PACKAGE).parts[0].removesuffix(".py") for path in PACKAGE.rglob("*.py")
-    }
-    assert found == set(LAYERS)
+    found = {path.relative_to(PACKAGE).parts[0] for path in PACKAGE.rglob("*.py")}
+    assert {name.removesuffix(".py") for name in found} == set(LAYERS)
 
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_layer_imports_only_from_below(layer):
-    above = tuple(f"lifegap.{name}" for name in LAYERS[: LAYERS.index(layer)])
-    if layer == "_figures":  # figures and pages are one layer, and share their wording
-        above = tuple(name for name in above if name != "lifegap._report")
-    banned = tuple(f"{name}." for name in (*above, *FORBIDDEN.get(layer, ())))
-    assert [
-        (path.name, name) for path, name in imports_of(layer) if f"{name}.".startswith(banned)
-    ] == []
+    above = [f"lifegap.{name}" for name in LAYERS[: LAYERS.index(layer)]]
+    found = imports_among(files_of(layer), [*above, *FORBIDDEN.get(layer, ())])
+    assert {(file, name.rpartition(".")[0]) for file, name in found} <= REACHES_UP
+
+
+def test_only_figures_import_matplotlib():
+    others = [path for path in PACKAGE.rglob("*.py") if not has_role(path, "figures")]
+    assert imports_among(others, ["matplotlib"]) == []
+
+
+def test_no_computing_module_imports_figures_or_report():
+    """Otherwise an edited caption would rerun a sampler."""
+    computing = [
+        path
+        for path in files_of("_analyses")
+        if not has_role(path, "figures") and not has_role(path, "report")
+    ]
+    imported = {name for path in computing for name in imports_of(path)}
+    roles = {"figures", "_figures", "report", "_report"}
+    assert [name for name in imported if roles & set(name.split("."))] == []

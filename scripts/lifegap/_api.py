@@ -8,13 +8,13 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from lifegap._analyses.backtest.errors import backtest_tables, cut_windows
 from lifegap._analyses.backtest.ranking import ranking_tables
+from lifegap._analyses.backtest.run import backtest_tables, cut_windows
 from lifegap._analyses.forecast.estimates import parameter_table
 from lifegap._analyses.forecast.fitting import fit_model
 from lifegap._analyses.forecast.projection import expectancy_paths, forecast_tables, rate_table
-from lifegap._analyses.observed import reported_ages
-from lifegap._analyses.tables import merge, notes_table, tidy
+from lifegap._analyses.forecast.settings import ForecastSettings
+from lifegap._analyses.observed.run import reported_ages
 from lifegap._core.history import prepare_history
 from lifegap._core.panel import Panel
 from lifegap._errors import FitError, InputError
@@ -23,8 +23,8 @@ from lifegap._models.options import ModelOptions
 from lifegap._models.registry import RECOMMENDED
 from lifegap._readers.frames import checked_panels
 from lifegap._study.data import read_file
-from lifegap._study.forecast import ForecastSettings
 from lifegap._study.load import validated
+from lifegap._tables.build import merge, notes_table, tidy
 
 _LONGEST_HORIZON = 100
 _MOST_PATHS = 20_000

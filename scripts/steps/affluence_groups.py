@@ -3,9 +3,9 @@
 from lifegap._analyses.affluence.allocation import Grouping
 from lifegap._analyses.affluence.counts import count_groups
 from lifegap._analyses.affluence.mortality import canonical_table
+from lifegap._analyses.affluence.opening import register_of
 from lifegap._files import write_text
 from lifegap._workflow.job import Job, run
-from lifegap._workflow.register import register_of
 
 
 def main(job: Job) -> None:

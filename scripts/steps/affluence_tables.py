@@ -1,9 +1,9 @@
 """Compare ways of grouping a register, and make its tables for publication, for each sex."""
 
 from lifegap._analyses.affluence.allocation import Grouping
-from lifegap._analyses.affluence.analysis import analyse
+from lifegap._analyses.affluence.opening import register_of
+from lifegap._analyses.affluence.run import analyse
 from lifegap._workflow.job import Job, run, save
-from lifegap._workflow.register import register_of
 
 
 def main(job: Job) -> None:

@@ -1,6 +1,6 @@
 """Backtest one model on one population and sex, over all origins."""
 
-from lifegap._analyses.backtest.errors import backtest_tables
+from lifegap._analyses.backtest.run import backtest_tables
 from lifegap._models.options import ModelOptions
 from lifegap._workflow.job import Job, load, run, save
 

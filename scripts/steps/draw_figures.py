@@ -3,8 +3,8 @@
 from importlib import import_module
 from pathlib import Path
 
-from lifegap._analyses.tables import merge, of_series
 from lifegap._figures.saving import save_plot
+from lifegap._tables.build import merge, of_series
 from lifegap._workflow.job import Job, load, run, save
 
 

@@ -1,6 +1,6 @@
 """Fit one model to one population and sex, and forecast."""
 
-from lifegap._analyses.forecast.results import model_tables
+from lifegap._analyses.forecast.run import model_tables
 from lifegap._models.options import ModelOptions
 from lifegap._workflow.job import Job, load, run, save
 

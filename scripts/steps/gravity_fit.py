@@ -1,7 +1,7 @@
 """Fit, project and validate the gravity model for one population and sex."""
 
-from lifegap._analyses.gravity.analysis import analyse
 from lifegap._analyses.gravity.design import choose_design
+from lifegap._analyses.gravity.run import analyse
 from lifegap._workflow.job import Job, run, save
 
 

@@ -1,7 +1,7 @@
 """Observed life expectancy of every population and sex."""
 
-from lifegap._analyses.observed import observed_tables
-from lifegap._analyses.tables import merge
+from lifegap._analyses.observed.run import observed_tables
+from lifegap._tables.build import merge
 from lifegap._workflow.job import Job, load, run, save
 
 

@@ -1,7 +1,7 @@
 """Rank the models of one population and sex by their backtests."""
 
 from lifegap._analyses.backtest.ranking import ranking_tables
-from lifegap._analyses.tables import merge
+from lifegap._tables.build import merge
 from lifegap._workflow.job import Job, load, run, save
 
 

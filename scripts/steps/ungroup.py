@@ -1,7 +1,7 @@
 """Repair and ungroup one population and sex, for the fits to all years."""
 
-from lifegap._analyses.tables import notes_table
 from lifegap._core.history import prepare_history
+from lifegap._tables.build import notes_table
 from lifegap._workflow.job import Job, run, save
 
 

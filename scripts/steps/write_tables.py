@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from lifegap._analyses.tables import merge
 from lifegap._files import atomic_path
+from lifegap._tables.build import merge
 from lifegap._workflow.job import Job, load, run
 
 

@@ -7,8 +7,8 @@ import pytest
 from affluence import worked
 from affluence.registers import life, steady, write_csv
 from lifegap._analyses.affluence.allocation import Grouping
-from lifegap._analyses.affluence.analysis import analyse
 from lifegap._analyses.affluence.records import load_register
+from lifegap._analyses.affluence.run import analyse
 from lifegap._analyses.affluence.workspace import workspace
 from lifegap._cli.simulate_register import simulate_register
 from lifegap._errors import InputError

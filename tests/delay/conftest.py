@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lifegap._analyses.delay.analysis import Options, analyse
+from lifegap._analyses.delay.run import Options, analyse
 from lifegap._analyses.delay.scenarios import Scenario
-from lifegap._core.code.curve import Curves
+from lifegap._core.code_curve.curve import Curves
 from lifegap._core.panel import Panel, panels_of
 from lifegap._study.data import read_file
 from support import ROOT

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lifegap._analyses.delay.analysis import Options, analyse
-from lifegap._core.code.curve import ALL_AGES
+from lifegap._analyses.delay.run import Options, analyse
+from lifegap._core.code_curve.curve import ALL_AGES
 from lifegap._core.lifetable import life_expectancy
 from support import DENMARK, read_panels
 

@@ -4,10 +4,15 @@ import numpy as np
 import pytest
 from scipy.optimize import least_squares
 
-from lifegap._core.code.calibration import align, calibrate, calibrate_yearly, values_at_bounds
-from lifegap._core.code.curve import BOUNDS, CONSTANT, YEARLY, Curves, probabilities_of
-from lifegap._core.code.loss import Loss
-from lifegap._core.code.solver import minimise
+from lifegap._core.code_curve.calibration import (
+    align,
+    calibrate,
+    calibrate_yearly,
+    values_at_bounds,
+)
+from lifegap._core.code_curve.curve import BOUNDS, CONSTANT, YEARLY, Curves, probabilities_of
+from lifegap._core.code_curve.loss import Loss
+from lifegap._core.code_curve.solver import minimise
 
 AGES = np.arange(101)
 

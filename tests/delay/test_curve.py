@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lifegap._core.code.curve import BOUNDS, CONSTANT, YEARLY, Curves, death_distribution
-from lifegap._core.code.loss import Loss
+from lifegap._core.code_curve.curve import BOUNDS, CONSTANT, YEARLY, Curves, death_distribution
+from lifegap._core.code_curve.loss import Loss
 
 AGES = np.arange(101)
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from lifegap._analyses.delay.analysis import Options, analyse
 from lifegap._analyses.delay.models import LeeCarterModel, Observations
-from lifegap._analyses.delay.results import fit_table
-from lifegap._core.code.calibration import calibrate
-from lifegap._core.code.loss import Loss
+from lifegap._analyses.delay.run import Options, analyse
+from lifegap._analyses.delay.tables import fit_table
+from lifegap._core.code_curve.calibration import calibrate
+from lifegap._core.code_curve.loss import Loss
 from lifegap._core.history import prepare_history
 
 # From a separate implementation of equation 5: the loss, and M in 1960 and 2014 with h1 = 0.

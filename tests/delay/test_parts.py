@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from lifegap._analyses.delay.attribution import split_change
 from lifegap._analyses.delay.models import CodeModel, LeeCarterModel, Observations
 from lifegap._analyses.delay.scenarios import Scenario
-from lifegap._analyses.delay.series import kpss_statistic, select_series
-from lifegap._core.code.curve import ALL_AGES, BOUNDS, YEARLY
-from lifegap._core.code.modal_age import smooth_modal_ages
+from lifegap._core.code_curve.curve import ALL_AGES, BOUNDS, YEARLY
+from lifegap._core.code_curve.modal_age import smooth_modal_ages
 from lifegap._core.history import prepare_history
+from lifegap._core.timeseries.kpss_selection import kpss_statistic, select_series
 from support import panel_of
 
 YEARS = np.arange(1960, 2015)

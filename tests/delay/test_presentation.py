@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from lifegap._figures.delay import draw
+from lifegap._analyses.delay.figures import draw
+from lifegap._analyses.delay.report import section
 from lifegap._report.blocks import Alert
-from lifegap._report.delay import section
 from lifegap._report.results import Results
 
 

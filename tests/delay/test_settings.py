@@ -7,11 +7,11 @@ from typing import get_args
 import pytest
 from pydantic import ValidationError
 
-from lifegap._analyses.delay.analysis import Options
+from lifegap._analyses.delay.run import Options
 from lifegap._analyses.delay.scenarios import Scenario
-from lifegap._core.code.curve import BOUNDS, CONSTANT, YEARLY
+from lifegap._analyses.delay.settings import DelaySettings, Name, Yearly
+from lifegap._core.code_curve.curve import BOUNDS, CONSTANT, YEARLY
 from lifegap._errors import InputError
-from lifegap._study.delay import DelaySettings, Name, Yearly
 from lifegap._study.schema import Study
 from lifegap._workflow.plan import make_plan
 

@@ -7,15 +7,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from lifegap._analyses.backtest.errors import backtest_tables, cut_windows
 from lifegap._analyses.backtest.ranking import comparable_errors, ranking_tables, rmse_table
+from lifegap._analyses.backtest.run import backtest_tables, cut_windows
 from lifegap._analyses.backtest.scores import clark_west, interval_scores, mean_rmse
 from lifegap._analyses.backtest.windows import default_horizons, origins_of
-from lifegap._analyses.tables import BOUNDS, merge
 from lifegap._errors import FitError
 from lifegap._models.lee_carter import LeeCarter
 from lifegap._models.options import ModelOptions
 from lifegap._models.registry import MODELS
+from lifegap._tables.build import BOUNDS, merge
 from support import gompertz_rates, panel_of, read_panels
 
 DEFAULT_MODELS = [name for name, entry in MODELS.items() if entry.by_default]

@@ -3,11 +3,11 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from lifegap._analyses.observed import expectancy_at, observed_tables
-from lifegap._analyses.simulated_groups import expected_groups, simulate_groups
+from lifegap._analyses.observed.run import expectancy_at, observed_tables
 from lifegap._core.panel import panels_of
 from lifegap._study.data import read_file
 from lifegap._study.inputs import PUBLISHED_TABLE
+from lifegap._study.simulated_groups import expected_groups, simulate_groups
 from support import DENMARK, gompertz_rates, panel_of, read_panels
 
 TABLE_1 = pd.read_csv(PUBLISHED_TABLE)

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from gravity.simulated import simulated_panel
-from lifegap._analyses.gravity.analysis import analyse
 from lifegap._analyses.gravity.design import choose_design
-from lifegap._figures.gravity import draw
+from lifegap._analyses.gravity.figures import draw
+from lifegap._analyses.gravity.report import section
+from lifegap._analyses.gravity.run import analyse
 from lifegap._report.blocks import Alert, Text
-from lifegap._report.gravity import section
 from lifegap._report.results import Results
 
 PANEL = simulated_panel(3, 12, 8, deaths=2000, psi=0.2, rho=0.4, nu=1.0).without_years([1988])

@@ -8,8 +8,8 @@ from pydantic import ValidationError
 
 from gravity.simulated import simulated_panel
 from lifegap._analyses.gravity.design import choose_design
+from lifegap._analyses.gravity.settings import GravitySettings
 from lifegap._analyses.gravity.validation import default_windows, start_year_table
-from lifegap._study.gravity import GravitySettings
 
 
 def design_of(panel, **settings):

@@ -14,7 +14,7 @@ from lifegap._analyses.indicators.published import (
     printed,
 )
 from lifegap._analyses.indicators.run import indicator_tables
-from lifegap._analyses.tables import MEAN, merge
+from lifegap._tables.build import MEAN, merge
 
 PAPER = Design(years=(1960, 2014), long_backtest_from=1900)
 

@@ -9,15 +9,15 @@ import pytest
 from pydantic import ValidationError
 
 from lifegap._analyses.indicators.design import Design
+from lifegap._analyses.indicators.figures import draw
 from lifegap._analyses.indicators.published import comparison
+from lifegap._analyses.indicators.report import section
 from lifegap._analyses.indicators.run import indicator_tables
-from lifegap._analyses.tables import merge
+from lifegap._analyses.indicators.settings import IndicatorsSettings
 from lifegap._errors import InputError
-from lifegap._figures.indicators import draw
-from lifegap._report.indicators import section
 from lifegap._report.results import Results
-from lifegap._study.indicators import IndicatorsSettings
 from lifegap._study.schema import Study
+from lifegap._tables.build import merge
 from lifegap._workflow.plan import make_plan
 from support import DENMARK, read_panels
 

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
+from lifegap._core.cohort_trend.kalman import System, smooth
 from lifegap._core.history import History, Surface, prepare_history
-from lifegap._core.improvement.kalman import System, smooth
 from lifegap._core.lifetable import life_expectancy
 from lifegap._models.options import ModelOptions
 from lifegap._models.registry import model_class

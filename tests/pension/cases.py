@@ -6,11 +6,11 @@ from functools import cache
 import numpy as np
 
 from lifegap._analyses.pension.design import choose_design
-from lifegap._analyses.pension.results import model_tables
+from lifegap._analyses.pension.run import model_tables
+from lifegap._analyses.pension.settings import PensionSettings
 from lifegap._core.history import prepare_history
 from lifegap._models.base import Model
 from lifegap._models.options import ModelOptions
-from lifegap._study.pension import PensionSettings
 from support import gompertz_rates, panel_of
 
 OPTIONS = ModelOptions(time_series="simple")

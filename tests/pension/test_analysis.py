@@ -4,11 +4,11 @@ import pytest
 
 from lifegap._analyses.forecast.fitting import fit_model
 from lifegap._analyses.pension.outlook import Outlook
-from lifegap._analyses.pension.results import pension_tables
-from lifegap._analyses.tables import BOUNDS
+from lifegap._analyses.pension.run import pension_tables
 from lifegap._core.history import prepare_history
 from lifegap._core.lifetable import life_expectancy
 from lifegap._errors import FitError
+from lifegap._tables.build import BOUNDS
 from pension.cases import OPTIONS, Scaled, analyse, constant_force, design_of, histories
 from support import gompertz_rates, panel_of
 
@@ -183,7 +183,7 @@ def test_a_model_that_fails_leaves_a_note(monkeypatch):
     def fail(*_):
         raise FitError("no fit")
 
-    monkeypatch.setattr("lifegap._analyses.pension.results.fit_model", fail)
+    monkeypatch.setattr("lifegap._analyses.pension.run.fit_model", fail)
     found = analyse(histories())
     assert list(found) == ["notes"]
     assert "no fit" in found["notes"]["note"].item()

@@ -1,12 +1,12 @@
 import pytest
 
-from lifegap._analyses.pension.results import pension_tables
-from lifegap._figures.pension import draw
+from lifegap._analyses.pension.figures import draw
+from lifegap._analyses.pension.report import section
+from lifegap._analyses.pension.report.sentences import age_words
+from lifegap._analyses.pension.run import pension_tables
+from lifegap._analyses.pension.settings import PensionSettings
 from lifegap._report.blocks import Alert, Table, Text
-from lifegap._report.pension import section
-from lifegap._report.pension.sentences import age_words
 from lifegap._report.results import Results
-from lifegap._study.pension import PensionSettings
 from pension.cases import Scaled, constant_force, design_of
 
 

@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lifegap._errors import InputError
-from lifegap._readers.ages import ALL_AGES, OPEN, UNKNOWN_AGE, label_of, parse_age, read_ages
+from lifegap._readers.cells.numbers import are_plain, read_numbers
 from lifegap._readers.findings import Findings
-from lifegap._readers.numbers import are_plain, read_numbers
-from lifegap._readers.periods import END, MIDDLE, START, parse_period
-from lifegap._readers.sexes import read_sexes
+from lifegap._readers.labels.ages import ALL_AGES, OPEN, UNKNOWN_AGE, label_of, parse_age, read_ages
+from lifegap._readers.labels.periods import END, MIDDLE, START, parse_period
+from lifegap._readers.labels.sexes import read_sexes
 
 SPELLINGS = {
     (0, 1): "0|<1|< 1 year|unter 1 Jahr|Moins d'un an|Menos de 1 año|Y_LT1|0 jaar|0.0|Under 1",

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from lifegap._core.panel import natural_order
 from lifegap._errors import InputError
+from lifegap._settings.yaml_file import load_yaml
 from lifegap._study.data import read_file
-from lifegap._study.yaml_file import load_yaml
 from readers.tables import AGES, SINGLE_AGES, assert_same, made_up
 
 # Headings for sex, group, year, age, deaths and exposure, then the two sexes.

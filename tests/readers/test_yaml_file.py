@@ -3,7 +3,7 @@
 import pytest
 
 from lifegap._errors import InputError
-from lifegap._study.yaml_file import load_yaml
+from lifegap._settings.yaml_file import load_yaml
 
 BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(40))
 

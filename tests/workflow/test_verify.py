@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lifegap._analyses.verification.comparison import differences, shortened
 from lifegap._cli.main import main
+from lifegap._verify.comparison import differences, shortened
 
 FORECAST = """population,sex,model,group,year,e
 Testland,male,naive,01,2020,30.123456789

@@ -13,10 +13,10 @@ from typing import Any
 from lifegap._cli.check import note_lines, show, summary
 from lifegap._core.panel import Panel, panels_of
 from lifegap._errors import InputError
-from lifegap._readers.entries import default_name
+from lifegap._readers.counts.entries import default_name
+from lifegap._readers.counts.sources import Content, read_source
 from lifegap._readers.findings import DataError, listing
 from lifegap._readers.request import Reading, Source
-from lifegap._readers.sources import Content, read_source
 from lifegap._study.inputs import read_study_data
 from lifegap._study.load import validated
 from lifegap._study.schema import Study

@@ -7,10 +7,10 @@ from pathlib import Path
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
-from lifegap._analyses.tables import Tables
 from lifegap._figures.saved import SavedFigure, is_simulated
 from lifegap._figures.style import Plot
 from lifegap._files import atomic_path
+from lifegap._tables.build import Tables
 
 _PREVIEW_WIDTH = 1350
 _UNDATED: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}

@@ -15,11 +15,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from lifegap._core.arrays import Floats
+from lifegap._core.cohort_trend import dynamics
+from lifegap._core.cohort_trend.component import Component
+from lifegap._core.cohort_trend.dynamics import COHORT, DRIFT, LEVEL, PERIOD
+from lifegap._core.cohort_trend.observations import is_recent, observe
 from lifegap._core.history import History
-from lifegap._core.improvement import dynamics
-from lifegap._core.improvement.component import Component
-from lifegap._core.improvement.dynamics import COHORT, DRIFT, LEVEL, PERIOD
-from lifegap._core.improvement.observations import is_recent, observe
 from lifegap._models.base import Model, Parameter
 from lifegap._models.options import ModelOptions
 

@@ -30,7 +30,7 @@ MODELS = {
     "gravity": Entry("gravity", "Gravity", by_default=False),
     "logit_q": Entry("logit_q", "LogitQ", by_default=False),
     "logit_l": Entry("logit_l", "LogitL", by_default=False),
-    "code": Entry("code", "CoDe", by_default=False),
+    "code": Entry("code_curve", "CoDe", by_default=False),
 }
 RECOMMENDED = "lifegap"
 BASELINE = "naive"

@@ -14,16 +14,16 @@ import pandas as pd
 
 from lifegap._core.panel import CANONICAL_COLUMNS, natural_order
 from lifegap._errors import InputError
-from lifegap._readers.ages import OPEN, label_of
-from lifegap._readers.bands import on_common_bands
-from lifegap._readers.counts import SERIES, Counts, describe_series, stack
-from lifegap._readers.entries import Pair, default_name, gather, name_cells, pair_up, select
+from lifegap._readers.counts.bands import on_common_bands
+from lifegap._readers.counts.entries import Pair, default_name, gather, name_cells, pair_up, select
+from lifegap._readers.counts.matrix import SERIES, Counts, describe_series, stack
+from lifegap._readers.counts.plausibility import check_rates
+from lifegap._readers.counts.sources import read_source
+from lifegap._readers.counts.totals import unlabelled_total
 from lifegap._readers.findings import OWN_GROUP, Findings, listing, quoted, spans
-from lifegap._readers.plausibility import check_rates
+from lifegap._readers.labels.ages import OPEN, label_of
+from lifegap._readers.labels.vocabulary import identity
 from lifegap._readers.request import Reading, Request, Selection
-from lifegap._readers.sources import read_source
-from lifegap._readers.totals import unlabelled_total
-from lifegap._readers.vocabulary import identity
 
 
 def read(requests: Sequence[Request], selection: Selection) -> Reading:

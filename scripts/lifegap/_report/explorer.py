@@ -4,10 +4,10 @@ from typing import Any
 
 import pandas as pd
 
-from lifegap._analyses.tables import BOUNDS
 from lifegap._figures.palette import group_colours
 from lifegap._models.registry import leading_model, model_label
 from lifegap._report.results import Results
+from lifegap._tables.build import BOUNDS
 
 _MOST_FORECAST_ROWS = 25_000  # about a megabyte of the page
 

@@ -28,7 +28,7 @@ _FINDINGS_IN_VIEW = 4
 
 def render(results: Results, stages: Sequence[str], provenance: Mapping[str, Any]) -> str:
     sections = {
-        name: import_module(f"lifegap._report.{name}").section(results)
+        name: import_module(_section_module(name)).section(results)
         for name in SECTIONS
         if name in (*stages, "notes")
     }
@@ -94,3 +94,7 @@ def _cell(value: Any, decimals: int) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     return f"{value:z,.{decimals}f}".replace("-", "−") if isinstance(value, float) else str(value)
+
+
+def _section_module(name: str) -> str:
+    return "lifegap._report.notes" if name == "notes" else f"lifegap._analyses.{name}.report"

@@ -12,7 +12,7 @@ from pydantic import BeforeValidator, Field, ValidationError, field_validator, m
 
 from lifegap._errors import InputError
 from lifegap._readers.request import Reading, Request, Selection, Source
-from lifegap._study.section import Label, Section, StudyPath
+from lifegap._settings.section import Label, Section, StudyPath
 
 Role = Literal["population", "sex", "group", "year", "age", "deaths", "exposure"]
 Labels = Annotated[

@@ -7,8 +7,8 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field
 
 from lifegap._errors import InputError
+from lifegap._settings.section import Label, Section
 from lifegap._study.data import TableEntry
-from lifegap._study.section import Label, Section
 
 _VARIABLE = "LIFEGAP_HMD"
 Code = Annotated[str, Field(pattern=r"^[A-Za-z_]+$")]

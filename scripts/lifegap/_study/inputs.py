@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 from lifegap._errors import InputError
 from lifegap._files import RESOURCES
 from lifegap._readers.request import Reading
+from lifegap._settings.section import Section
 from lifegap._study.data import TableEntry, read_tables
-from lifegap._study.section import Section
 
 if TYPE_CHECKING:
     from lifegap._study.schema import Study
@@ -57,8 +57,8 @@ class Inputs(Section):
     def _simulate(self, entry: TableEntry) -> Reading:
         import pandas as pd
 
-        from lifegap._analyses.simulated_groups import FIRST_YEAR, LAST_YEAR, simulate_groups
         from lifegap._core.panel import panels_of
+        from lifegap._study.simulated_groups import FIRST_YEAR, LAST_YEAR, simulate_groups
 
         if self.groups:
             raise InputError("`simulate_groups` makes five groups, G1 to G5. Remove `groups`.")

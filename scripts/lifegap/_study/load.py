@@ -7,9 +7,9 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 
 from lifegap._errors import InputError
+from lifegap._settings.spelling import unknown
+from lifegap._settings.yaml_file import load_yaml
 from lifegap._study.schema import ANALYSES, Study
-from lifegap._study.spelling import unknown
-from lifegap._study.yaml_file import load_yaml
 
 Schema = TypeVar("Schema", bound=BaseModel)
 _MOST_FAULTS = 20

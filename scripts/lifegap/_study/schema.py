@@ -4,15 +4,15 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator
 
-from lifegap._study.affluence import AffluenceSettings, RegisterEntry
+from lifegap._analyses.affluence.settings import AffluenceSettings, RegisterEntry
+from lifegap._analyses.delay.settings import DelaySettings
+from lifegap._analyses.forecast.settings import ForecastSettings
+from lifegap._analyses.gravity.settings import GravitySettings
+from lifegap._analyses.indicators.settings import IndicatorsSettings
+from lifegap._analyses.pension.settings import PensionSettings
+from lifegap._settings.section import AnalysisSection, Label, Section, Span, StudyPath
 from lifegap._study.data import TableEntry
-from lifegap._study.delay import DelaySettings
-from lifegap._study.forecast import ForecastSettings
-from lifegap._study.gravity import GravitySettings
 from lifegap._study.hmd import HmdEntry
-from lifegap._study.indicators import IndicatorsSettings
-from lifegap._study.pension import PensionSettings
-from lifegap._study.section import AnalysisSection, Label, Section, Span, StudyPath
 
 Analysis = Literal["forecast", "pension", "affluence", "gravity", "indicators", "delay"]
 ANALYSES: tuple[Analysis, ...] = get_args(Analysis)

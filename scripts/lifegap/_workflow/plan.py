@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING
 
 from lifegap._errors import InputError
-from lifegap._study.spelling import unknown
+from lifegap._settings.spelling import unknown
 from lifegap._workflow.keys import population_keys, series_key
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from lifegap._errors import InputError
-from lifegap._readers.decode import decode, read_bytes
+from lifegap._readers.cells.decode import decode, read_bytes
 
 _LARGEST_FILE = 1_000_000
 

@@ -18,7 +18,7 @@ from pathlib import Path
 from lifegap._analyses.affluence.layout import OPTIONAL, REQUIRED, is_parquet
 from lifegap._analyses.affluence.workspace import Workspace, literal
 from lifegap._errors import InputError
-from lifegap._readers.decode import decode
+from lifegap._readers.cells.decode import decode
 
 _DELIMITERS = ",;\t|"
 _TITLE_LINES = 30

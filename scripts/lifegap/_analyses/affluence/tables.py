@@ -12,11 +12,11 @@ from lifegap._analyses.affluence.allocation import Grouping, Index, Outcome
 from lifegap._analyses.affluence.counts import Counts, Scheme, Tally
 from lifegap._analyses.affluence.labels import UNKNOWN_EDUCATION
 from lifegap._analyses.affluence.mortality import Window
-from lifegap._analyses.tables import Tables, notes_table, records, tidy
 from lifegap._core.gravity.fit import smooth_rates
 from lifegap._core.gravity.likelihood import closed_ages
 from lifegap._core.panel import Panel, age_label
 from lifegap._errors import FitError
+from lifegap._tables.build import Tables, notes_table, records, tidy
 
 INCOME_ALONE = Scheme(Index("income"), lockdown=False)
 _EXPECTANCY_AGE = 67

@@ -3,10 +3,10 @@
 import pandas as pd
 
 from lifegap._analyses.backtest.scores import clark_west, interval_scores, mean_rmse
-from lifegap._analyses.tables import MEAN, Tables, notes_table, records
 from lifegap._core.arrays import random_stream
 from lifegap._core.confidence_set import confidence_set_p_values
 from lifegap._core.panel import Panel
+from lifegap._tables.build import MEAN, Tables, notes_table, records
 
 _SIGNIFICANCE = 0.05
 _MIN_TESTED_YEARS = 4

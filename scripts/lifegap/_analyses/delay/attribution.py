@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from lifegap._analyses.delay.models import CodeModel
-from lifegap._analyses.tables import tidy
 from lifegap._core.arrays import Floats, Ints
 from lifegap._core.panel import Panel
+from lifegap._tables.build import tidy
 
 PARTS = ("infant", "background", "delay", "compression")  # the effects of A, a, M and β3
 

@@ -9,18 +9,18 @@ from typing import ClassVar
 
 import numpy as np
 
-from lifegap._analyses.delay.series import select_series
 from lifegap._core.arrays import Floats
-from lifegap._core.code.calibration import Bounds, align, calibrate
-from lifegap._core.code.curve import ALL_AGES, YEARLY, death_distribution, probabilities_of
-from lifegap._core.code.dynamics import from_series, to_series
-from lifegap._core.code.modal_age import highest_age, interpolated_peak, smooth_modal_ages
-from lifegap._core.code.sample import calibration_surface
+from lifegap._core.code_curve.calibration import Bounds, align, calibrate
+from lifegap._core.code_curve.curve import ALL_AGES, YEARLY, death_distribution, probabilities_of
+from lifegap._core.code_curve.dynamics import from_series, to_series
+from lifegap._core.code_curve.modal_age import highest_age, interpolated_peak, smooth_modal_ages
+from lifegap._core.code_curve.sample import calibration_surface
 from lifegap._core.decomposition import components
 from lifegap._core.history import History
 from lifegap._core.kannisto import Kannisto, fit_kannisto
 from lifegap._core.lifetable import life_expectancy
 from lifegap._core.timeseries.arima import Arima, fit_arima, simulate_jointly
+from lifegap._core.timeseries.kpss_selection import select_series
 
 _FIRST_KANNISTO_AGE = 80
 _HIGHEST_KANNISTO_RATE = 0.99  # the law cannot reach 1

@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from lifegap._analyses.tables import Tables, records
 from lifegap._core.panel import Panel
+from lifegap._tables.build import Tables, records
 
 PAPER_YEARS = list(range(1960, 2015))
 PAPER_ORIGIN = 2004

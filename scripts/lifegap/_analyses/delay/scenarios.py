@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from lifegap._core.arrays import Floats
-from lifegap._core.code.calibration import Bounds
-from lifegap._core.code.curve import CONSTANT, YEARLY
+from lifegap._core.code_curve.calibration import Bounds
+from lifegap._core.code_curve.curve import CONSTANT, YEARLY
 
 
 @dataclass(frozen=True)

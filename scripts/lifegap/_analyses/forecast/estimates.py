@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lifegap._analyses.tables import Tables, records, tidy
 from lifegap._core.lifetable import life_expectancy
 from lifegap._core.panel import NATION
 from lifegap._models.base import Model
+from lifegap._tables.build import Tables, records, tidy
 
 _KEYS = ["model", "parameter", "group", "rank"]
 

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from lifegap._analyses.forecast.fitting import finite, numerical_failures
-from lifegap._analyses.observed import expectancy_at, extreme_groups, reported_ages
-from lifegap._analyses.tables import Tables, bounds, tidy
+from lifegap._analyses.observed.run import expectancy_at, extreme_groups, reported_ages
 from lifegap._core.arrays import Floats, random_stream
 from lifegap._models.base import Model
+from lifegap._tables.build import Tables, bounds, tidy
 
 
 def expectancy_paths(model: Model, horizon: int, paths: int) -> tuple[Floats, Floats]:

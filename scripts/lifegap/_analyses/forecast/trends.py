@@ -6,13 +6,13 @@ The trends are the time indices κ(t, g) of one SVD of the stacked groups, as in
 import numpy as np
 import pandas as pd
 
-from lifegap._analyses.tables import Tables, notes_table, records, tidy
 from lifegap._core.arrays import Floats
 from lifegap._core.decomposition import components
 from lifegap._core.history import History
 from lifegap._core.panel import Panel
 from lifegap._core.timeseries.unit_roots import johansen
 from lifegap._models.scales import ClrDeaths
+from lifegap._tables.build import Tables, notes_table, records, tidy
 
 _VAR_LAGS = 2
 _MOST_TABULATED_SERIES = 12

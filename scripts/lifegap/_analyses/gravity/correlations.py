@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from lifegap._analyses.gravity.paths import Paths
-from lifegap._analyses.tables import tidy
 from lifegap._core.arrays import Floats
 from lifegap._core.gravity.fit import Draws
 from lifegap._core.gravity.projection import rate_moments
 from lifegap._core.panel import NATION
+from lifegap._tables.build import tidy
 
 BASELINE = {"model": "M1", "uncertainty": "full", "prior": "paper"}
 # The parameters whose prior is Beta(3, 3) instead of Beta(2, 2).

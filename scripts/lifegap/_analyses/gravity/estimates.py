@@ -7,11 +7,11 @@ import pandas as pd
 from scipy.stats import gaussian_kde
 
 from lifegap._analyses.gravity.quantiles import quantiles
-from lifegap._analyses.tables import records, tidy
 from lifegap._core.arrays import Floats
 from lifegap._core.gravity.convergence import diagnose, has_converged
 from lifegap._core.gravity.fit import CHAINS, Draws
 from lifegap._core.panel import Panel
+from lifegap._tables.build import records, tidy
 
 _DENSITY_POINTS = 60
 

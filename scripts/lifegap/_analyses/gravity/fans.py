@@ -7,8 +7,8 @@ import pandas as pd
 
 from lifegap._analyses.gravity.paths import Paths
 from lifegap._analyses.gravity.quantiles import quantiles
-from lifegap._analyses.tables import tidy
 from lifegap._core.arrays import Floats
+from lifegap._tables.build import tidy
 
 Key = Mapping[str, str | int]
 

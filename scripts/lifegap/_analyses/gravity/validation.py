@@ -5,11 +5,11 @@ import pandas as pd
 from scipy import special, stats
 
 from lifegap._analyses.gravity.design import Design, Window
-from lifegap._analyses.tables import records, tidy
 from lifegap._core.arrays import Floats, Ints
 from lifegap._core.gravity.likelihood import MIN_YEARS
 from lifegap._core.lifetable import partial_expectancy
 from lifegap._core.panel import NATION, Panel
+from lifegap._tables.build import records, tidy
 
 HELD_OUT = 8 / 18  # the paper projects 2005 to 2012 from 1995 to 2004
 

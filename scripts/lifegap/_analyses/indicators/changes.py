@@ -6,8 +6,8 @@ import pandas as pd
 from lifegap._analyses.indicators.design import AGE_MODELS, MODELS, Design
 from lifegap._analyses.indicators.observed import Observed
 from lifegap._analyses.indicators.projection import Projection, project
-from lifegap._analyses.tables import Tables
 from lifegap._core.arrays import Floats, Ints
+from lifegap._tables.build import Tables
 
 _DECADE = 10
 

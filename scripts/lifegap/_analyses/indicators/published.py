@@ -12,9 +12,9 @@ from lifegap._analyses.indicators.design import (
     Design,
     Method,
 )
-from lifegap._analyses.tables import MEAN, Tables
 from lifegap._core.panel import Panel
 from lifegap._files import RESOURCES
+from lifegap._tables.build import MEAN, Tables
 
 _PAPER = Design()
 # The first year, the method and the backtest horizons of each table. All end in the same year.

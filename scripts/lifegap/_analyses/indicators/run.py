@@ -9,9 +9,9 @@ from lifegap._analyses.indicators.design import Design, Method
 from lifegap._analyses.indicators.observed import Observed, observe
 from lifegap._analyses.indicators.published import paper_table
 from lifegap._analyses.indicators.windows import horizons_for, long_window, main_window
-from lifegap._analyses.tables import Tables, merge, notes_table, records, tidy
 from lifegap._core.arrays import random_stream
 from lifegap._core.panel import Panel
+from lifegap._tables.build import Tables, merge, notes_table, records, tidy
 
 _TOPIC = "indicators"
 

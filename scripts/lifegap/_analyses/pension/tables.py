@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lifegap._analyses.observed import extreme_groups
+from lifegap._analyses.observed.run import extreme_groups
 from lifegap._analyses.pension.design import Design
 from lifegap._analyses.pension.outcomes import ByRule
 from lifegap._analyses.pension.outlook import FORECAST, STALLED, Outlook
 from lifegap._analyses.pension.rules import Rule, ages_by_birth_year
-from lifegap._analyses.tables import Tables, bounds, notes_table, tidy
 from lifegap._core.arrays import Floats, Ints
+from lifegap._tables.build import Tables, bounds, notes_table, tidy
 
 COHORT_MEASURES = ("cohort_years", "survival", "expected_years", "annuity", "short_pension")
 PRINCIPLES = ("same_years", "same_share")

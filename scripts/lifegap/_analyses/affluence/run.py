@@ -1,0 +1,62 @@
+"""The comparisons and published tables of one register."""
+
+from collections.abc import Iterator, Sequence
+
+from lifegap._analyses.affluence.allocation import Grouping, Index
+from lifegap._analyses.affluence.counts import count_groups
+from lifegap._analyses.affluence.mortality import Window, window_of
+from lifegap._analyses.affluence.records import Register
+from lifegap._analyses.affluence.tables import Publication
+from lifegap._tables.build import Tables
+
+_LARGE_HOUSEHOLD = 30
+
+
+def analyse(
+    register: Register,
+    grouping: Grouping,
+    population: str,
+    *,
+    compare_k: Sequence[float],
+    standardised_ages: Sequence[tuple[int, int]],
+    min_cell: int,
+    years: tuple[int, int] | None = None,
+) -> dict[str, Tables]:
+    """The tables of each sex. `years` limits what is shown, not what is ranked."""
+    compared = [Index("income"), Index("wealth"), *(Index("affluence", k) for k in compare_k)]
+    youngest = min((first for first, _ in standardised_ages), default=None)
+    counts = count_groups(register, grouping, compared=compared, youngest=youngest)
+    window = window_of(counts, grouping, population)
+    notes = list(_register_notes(register, window, grouping, min_cell))
+    window = window.between_years(*years) if years else window
+    settings = window, grouping, register.education_levels, standardised_ages, min_cell
+    return {
+        found.sex: Publication(found, *settings, list(notes)).tables()
+        for found in counts
+        if window.panel(found.sex, found.study).exposure.any()
+    }
+
+
+def _register_notes(
+    register: Register, window: Window, grouping: Grouping, min_cell: int
+) -> Iterator[str]:
+    if window.ages[0] > grouping.ages[0]:
+        yield f"The ages start at {window.ages[0]}: nobody younger could be ranked."
+    if lost := [year for year in register.years[1:] if year not in window.years]:
+        yield f"Left out, as the register lacks the year before: {', '.join(map(str, lost))}."
+    if grouping.lockdown_age and grouping.lockdown_age <= grouping.ages[1]:
+        yield (
+            f"Those aged {grouping.lockdown_age} or more in {window.years[0]} are ranked once, on "
+            "late amounts that illness may have lowered. That can widen the first years' gaps."
+        )
+    if incomplete := register.incomplete_rows():
+        count = f"{incomplete:,}" if incomplete >= min_cell else f"Fewer than {min_cell}"
+        yield (
+            f"{count} of the register's rows lack an income or a wealth. Each gets the person's "
+            "mean over other years, if there is one."
+        )
+    if register.largest_household() > _LARGE_HOUSEHOLD:
+        yield (
+            f"Some household has over {_LARGE_HOUSEHOLD} members, who share their wealth equally. "
+            "If its id stands for an institution or for no household, leave it empty."
+        )

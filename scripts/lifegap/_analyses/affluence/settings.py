@@ -1,0 +1,152 @@
+"""The `affluence:` section of the study file, and the entry of `data:` that names a register."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import (
+    ConfigDict,
+    Discriminator,
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    Tag,
+    model_validator,
+)
+
+from lifegap._analyses.affluence.layout import register_files
+from lifegap._errors import InputError
+from lifegap._settings.section import AnalysisSection, Label, Section, Span, StudyPath
+
+RegisterColumn = Literal[
+    "person",
+    "year",
+    "sex",
+    "birth_year",
+    "income",
+    "wealth",
+    "resident_all_year",
+    "died",
+    "household",
+    "education",
+]
+OLDEST_AGE = 120
+
+
+def _path_or_mapping(value: object) -> str:
+    return "mapping" if isinstance(value, dict | Section) else "path"
+
+
+class SimulationSettings(Section):
+    """The size of a simulated register. Its random numbers come from the study's seed."""
+
+    people: int = Field(ge=1, description="How many people are made up, over all the years.")
+    years: Span = Field((1984, 2012), description="The first and the last year with records.")
+    first_age: int = Field(49, ge=18, le=90, description="The youngest age with records.")
+
+
+class SimulatedRegister(Section):
+    """A register of made-up people, in place of a file."""
+
+    simulate: SimulationSettings = Field(description="The size of the simulated register.")
+
+
+class RegisterEntry(Section):
+    """Person-year records, which are turned into deaths and exposures by affluence group."""
+
+    # `register` is a method of every pydantic class, so the field needs another name.
+    model_config = ConfigDict(serialize_by_alias=True)
+
+    source: Annotated[
+        Annotated[StudyPath, Tag("path")] | Annotated[SimulatedRegister, Tag("mapping")],
+        Discriminator(_path_or_mapping),
+    ] = Field(
+        alias="register",
+        description="A CSV or Parquet file, a folder of them, or `{simulate: {people: N}}`.",
+    )
+    population: Label | None = Field(
+        None, min_length=1, description="The population's name. Default: the file's name."
+    )
+    columns: dict[RegisterColumn, Label] = Field(
+        {}, description="The register's own names for its columns, such as `{person: PNR}`."
+    )
+    decimal: Literal[".", ","] | None = Field(
+        None, description="The decimal mark of amounts that are text. Default: detected."
+    )
+    encoding: str | None = Field(
+        None, description="The encoding of CSV files, such as `cp1250`. Default: detected."
+    )
+    price_index: (
+        Annotated[
+            Annotated[StudyPath, Tag("path")] | Annotated[dict[int, PositiveFloat], Tag("mapping")],
+            Discriminator(_path_or_mapping),
+        ]
+        | None
+    ) = Field(
+        None,
+        description="Prices in every year of the register: `{1999: 97.2, 2000: 100}`, or a CSV "
+        "file with the columns `year,index`. Default: amounts are used as they are.",
+    )
+    price_year: int | None = Field(
+        None, description="The year to whose prices amounts are rebased. Default: the index's last."
+    )
+
+    @model_validator(mode="after")
+    def _keys_agree(self) -> Self:
+        if self.price_year is not None and self.price_index is None:
+            raise ValueError("price_year needs a price_index")
+        if self.columns and isinstance(self.source, SimulatedRegister):
+            raise ValueError("a simulated register has no columns to rename: remove `columns`")
+        return self
+
+    @property
+    def population_name(self) -> str:
+        if isinstance(self.source, Path):
+            return self.population or self.source.name.partition(".")[0] or "Register"
+        name = self.population or "Register"
+        return name if "(simulated)" in name else f"{name} (simulated)"
+
+    def files(self) -> list[Path]:
+        """The user's files that this entry reads."""
+        files = register_files(self.source) if isinstance(self.source, Path) else []
+        if not isinstance(self.price_index, Path):
+            return files
+        if not self.price_index.is_file():
+            raise InputError(f"{self.price_index}: no such file. Correct `price_index`.")
+        return [*files, self.price_index]
+
+
+class AffluenceSettings(AnalysisSection):
+    """How the people of a register are put into groups, and what is published about them."""
+
+    k: float = Field(15, ge=0, description="K in the index: wealth + K × income.")
+    groups: int = Field(10, ge=2, le=100, description="The number of groups; 1 is least affluent.")
+    lockdown_age: int | None = Field(
+        67,
+        ge=1,
+        le=OLDEST_AGE,
+        description="From this age on, people keep their group. `null` ranks them every year.",
+    )
+    ages: Span = Field((55, 95), description="The first age and the open age, on 1 January.")
+    min_cell: int = Field(
+        5,
+        ge=0,
+        description="The affluence tables and figures withhold counts below this, and boundaries "
+        "between groups of fewer people. 0 withholds nothing.",
+    )
+    compare_k: list[NonNegativeFloat] = Field(
+        [10, 12.5, 17.5, 20], description="Other values of K to compare with `k`."
+    )
+    standardised_ages: list[Span] = Field(
+        [(30, 59), (55, 64)],
+        description="First and last ages of the age-standardised rates by education and affluence.",
+    )
+
+    @model_validator(mode="after")
+    def _ages_are_possible(self) -> Self:
+        if not 1 <= self.ages[0] < self.ages[1] <= OLDEST_AGE:
+            raise ValueError(f"ages needs two different ages from 1 to {OLDEST_AGE}")
+        if any(first < 1 or last > OLDEST_AGE for first, last in self.standardised_ages):
+            raise ValueError(f"standardised_ages needs ages from 1 to {OLDEST_AGE}")
+        return self

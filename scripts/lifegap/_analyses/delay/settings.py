@@ -1,0 +1,171 @@
+"""The `delay` section of the study file."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from lifegap._settings.section import AnalysisSection, Label, Section
+
+if TYPE_CHECKING:
+    from lifegap._core.panel import Panel
+
+Yearly = Literal["A", "a", "M", "beta3"]
+Name = Literal["A", "a", "M", "beta3", "B", "z", "beta1", "beta2", "g", "h2"]
+
+# Where the curve makes sense. The paper's bounds for the calibration lie within these.
+_LIMITS = {
+    "A": (1e-9, 0.9),
+    "a": (-30, -1),
+    "M": (40, 130),
+    "beta3": (0, 1),
+    "B": (1e-9, 100),
+    "z": (0, 40),
+    "beta1": (0, 1),
+    "beta2": (0, 10),
+    "g": (0.01, 1),
+    "h2": (-100, 100),
+}
+
+
+def _check_values(name: str, *values: float) -> None:
+    low, high = _LIMITS[name]
+    for value in values:
+        if not low <= value <= high:
+            raise ValueError(f"{name} must lie between {low:g} and {high:g}, not at {value:g}")
+
+
+class ScenarioSettings(Section):
+    """An expert's view of the future. What it does not name is projected as usual."""
+
+    name: Label = Field(min_length=1, description="The scenario's name in tables and figures.")
+    populations: list[Label] | None = Field(
+        None, min_length=1, description="The populations that it applies to. Default: all."
+    )
+    sexes: list[Literal["female", "male", "total"]] | None = Field(
+        None, min_length=1, description="The sexes that it applies to. Default: all."
+    )
+    fix: dict[Name, float] = Field(
+        {},
+        description="Fixed values, as in `{g: 0.5}`. With a constant fixed, the other parameters "
+        "are calibrated again. A yearly parameter has the value in every projected year.",
+    )
+    path: dict[Yearly, Annotated[dict[int, float], Field(min_length=1)]] = Field(
+        {},
+        description="Values in future years, as in `{M: {2044: 93}}`. The parameter moves in "
+        "straight lines (A: in logarithms) from its last fitted value, and then stays.",
+    )
+    yearly_change: dict[Yearly, Annotated[float, Field(ge=-1, le=1)]] = Field(
+        {},
+        description="A steady change from the last fitted value (A: of its logarithm). "
+        "`{M: 0}` ends the delay; `{a: -0.05}` lowers background mortality by 5% a year.",
+    )
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        named = [*self.fix, *self.path, *self.yearly_change]
+        if not named:
+            raise ValueError("give the scenario a `fix`, a `path` or a `yearly_change`")
+        if twice := sorted({name for name in named if named.count(name) > 1}):
+            raise ValueError(f"set {twice[0]} in only one of `fix`, `path` and `yearly_change`")
+        for name, value in self.fix.items():
+            _check_values(name, value)
+        for name, points in self.path.items():
+            _check_values(name, *points.values())
+        return self
+
+    def applies_to(self, population: str, sex: str) -> bool:
+        choices = ((population, self.populations), (sex, self.sexes))
+        return all(chosen is None or label in chosen for label, chosen in choices)
+
+
+class DelaySettings(AnalysisSection):
+    """Delay and compression: CoDe 2.1 beside Lee-Carter, on each population's national total."""
+
+    last_age: int = Field(
+        100,
+        ge=90,
+        le=110,
+        description="The last single age that is fitted, if the data reach it.",
+    )
+    horizon: int = Field(30, ge=1, le=100, description="The number of years to project.")
+    backtest_horizon: int | None = Field(
+        None,
+        ge=1,
+        description="The number of years that the backtest holds out. Default: 10, or a third "
+        "of the years if that is less.",
+    )
+    paths: int = Field(
+        1000, ge=100, le=100_000, description="The number of simulated futures behind the bounds."
+    )
+    max_differences: Literal[1, 2] = Field(
+        1, description="How often the series of a CoDe parameter may be differenced."
+    )
+    bounds: dict[Name, tuple[float, float]] = Field(
+        {},
+        description="Calibration bounds in place of the paper's, as in `{A: [0.0001, 0.3]}` for "
+        "the infant mortality of earlier centuries.",
+    )
+    scenarios: list[ScenarioSettings] = Field(
+        [], description="Projections with some of CoDe's parameters set by expert opinion."
+    )
+
+    @field_validator("bounds")
+    @classmethod
+    def _bounds_make_sense(
+        cls, bounds: dict[Name, tuple[float, float]]
+    ) -> dict[Name, tuple[float, float]]:
+        for name, (low, high) in bounds.items():
+            _check_values(name, low, high)
+            if low > high:
+                raise ValueError(f"put the lower bound of {name} first: [{high:g}, {low:g}]")
+        return bounds
+
+    @field_validator("scenarios")
+    @classmethod
+    def _names_differ(cls, scenarios: list[ScenarioSettings]) -> list[ScenarioSettings]:
+        names = ["baseline", *(scenario.name for scenario in scenarios)]
+        if taken := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"the name '{taken[0]}' is taken: give each scenario its own")
+        return scenarios
+
+    def options(self, population: str, sex: str) -> dict[str, Any]:
+        """The settings of one job, which reruns only if a scenario of its own changes."""
+        scenarios = [
+            scenario.model_dump(exclude={"populations", "sexes"})
+            for scenario in self.scenarios
+            if scenario.applies_to(population, sex)
+        ]
+        return self.model_dump(exclude={"populations"}) | {"scenarios": scenarios}
+
+    def named_populations(self) -> dict[str, list[str]]:
+        return {"scenarios": [name for one in self.scenarios for name in one.populations or []]}
+
+    def obstacle(self, panels: list[Panel]) -> str | None:
+        return next(filter(None, map(self._obstacle_for, panels)), None)
+
+    def _obstacle_for(self, panel: Panel) -> str | None:
+        from lifegap._analyses.backtest.windows import MIN_FITTED_YEARS
+        from lifegap._analyses.delay.window import backtest_origin
+        from lifegap._core.code_curve.sample import unsuitable_ages
+
+        if reason := unsuitable_ages(panel):
+            return (
+                f"the CoDe model {reason}. Supply the whole age range, or leave the population "
+                "out with `delay.populations`."
+            )
+        if backtest_origin(panel.years, self.backtest_horizon) is None:
+            return (
+                f"its {len(panel.years)} years leave fewer than {MIN_FITTED_YEARS} to fit before "
+                "the backtest. Supply more years, or lower `delay.backtest_horizon`."
+            )
+        last_year = panel.years[-1]
+        for scenario in self.scenarios:
+            early = [year for path in scenario.path.values() for year in path if year <= last_year]
+            if early and scenario.applies_to(panel.population, panel.sex):
+                return (
+                    f"the scenario '{scenario.name}' sets a value for {early[0]}, but the data "
+                    f"run to {last_year}. Give its `path` later years."
+                )
+        return None

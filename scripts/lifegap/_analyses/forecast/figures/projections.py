@@ -1,0 +1,94 @@
+"""Forecast life expectancy: the paper's Figure 8, and fan charts."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from lifegap._figures.palette import group_colours, model_colour
+from lifegap._figures.style import INK, Plot, fan, model_legend, panels
+from lifegap._models.registry import BASELINE, leading_model, model_label
+from lifegap._tables.build import Tables
+
+_MOST_PANELS = 20
+
+
+def draw(tables: Tables) -> Iterator[Plot]:
+    observed, forecast = (_at_first_age(tables[name]) for name in ("life_expectancy", "forecast"))
+    yield _fans(observed, forecast)
+    yield _all_models(observed, forecast)
+    if not tables["forecast_gap"].empty:
+        yield _gaps(
+            *(_at_first_age(tables[name]) for name in ("life_expectancy_gap", "forecast_gap"))
+        )
+
+
+def _at_first_age(table: pd.DataFrame) -> pd.DataFrame:
+    return table[table["age"] == table["age"].min()]
+
+
+def _observed(ax: Axes, rows: pd.DataFrame, column: str) -> None:
+    ax.plot(rows["year"], rows[column], ".", color=INK, markersize=3)
+
+
+def _group_panels(observed: pd.DataFrame) -> tuple[Figure, dict[str, Axes], str]:
+    """A panel with the observed values of each group, and a remark if there are too many."""
+    groups = list(observed["group"].unique())
+    step = -(-len(groups) // _MOST_PANELS)
+    shown = groups[::step]
+    columns = 5 if len(shown) > 8 else 4 if len(shown) > 6 else 3
+    height = 2.2 if len(shown) > columns else 3
+    figure, axes = panels(len(shown), columns, height, sharex=True, sharey=True)
+    for ax, group in zip(axes, shown, strict=True):
+        _observed(ax, observed[observed["group"] == group], "e")
+        ax.set_title(f"Group {group}" if len(groups) > 1 else "")
+    figure.supylabel(f"Life expectancy at {observed['age'].iloc[0]}, years")
+    remark = f" One group in {step} is shown." if step > 1 else ""
+    return figure, dict(zip(shown, axes, strict=True)), remark
+
+
+def _fans(observed: pd.DataFrame, forecast: pd.DataFrame) -> Plot:
+    model, colours = leading_model(forecast["model"].unique()), group_colours(observed["group"])
+    forecast = forecast[forecast["model"] == model]
+    figure, axes, remark = _group_panels(observed)
+    for group, ax in axes.items():
+        fan(ax, forecast[forecast["group"] == group], "year", "e", colours[group])
+    caption = (
+        f"Observed life expectancy (dots) and the forecast of the model {model_label(model)}, with "
+        f"80% and 95% bounds for the underlying value; a single year's will scatter more.{remark}"
+    )
+    return Plot(
+        "forecast_fans", "Forecast with bounds", figure, caption, ["forecast", "life_expectancy"]
+    )
+
+
+def _all_models(observed: pd.DataFrame, forecast: pd.DataFrame) -> Plot:
+    figure, axes, remark = _group_panels(observed)
+    for (model, group), rows in forecast.groupby(["model", "group"], sort=False):
+        if group in axes:
+            axes[group].plot(rows["year"], rows["e"], color=model_colour(model), linewidth=1.1)
+    dots = {"color": INK, "marker": ".", "linestyle": ""}
+    model_legend(figure, forecast["model"].unique(), Observed=dots)
+    caption = f"Observed life expectancy and each model's forecast (the paper's Figure 8).{remark}"
+    shown = ["forecast", "life_expectancy"]
+    return Plot("forecast_models", "Forecasts of all models", figure, caption, shown)
+
+
+def _gaps(observed: pd.DataFrame, forecast: pd.DataFrame) -> Plot:
+    by_model = list(forecast.groupby("model", sort=False))
+    figure, axes = panels(len(by_model), 5, 1.9, sharex=True, sharey=True)
+    for ax, (model, rows) in zip(axes, by_model, strict=True):
+        if model == BASELINE and len(by_model) > 1:  # its wide bounds would flatten the others
+            ax.set_ylim(ax.get_ylim())
+        _observed(ax, observed, "gap")
+        fan(ax, rows, "year", "gap", model_colour(model))
+        ax.set_title(model_label(model))
+    first = forecast.iloc[0]
+    figure.supylabel(f"Gap at age {first['age']}, years")
+    caption = (
+        f"Life expectancy of group {first['top']} less that of group {first['bottom']}, with 80% "
+        "and 95% bounds from paths that are simulated for all groups together."
+    )
+    shown = ["forecast_gap", "life_expectancy_gap"]
+    return Plot("forecast_gap", "The gap between groups", figure, caption, shown)

@@ -1,0 +1,18 @@
+"""The figures of the gravity analysis. Numbers in captions are those of Cairns et al. (2019)."""
+
+from collections.abc import Iterator
+
+from lifegap._analyses.gravity.figures import estimates, projections, validation
+from lifegap._figures.style import Plot
+from lifegap._tables.build import Tables
+
+
+def draw(tables: Tables) -> Iterator[Plot]:
+    yield estimates.effects(tables)
+    yield estimates.fitted(tables)
+    yield estimates.posterior(tables)
+    yield projections.fans(tables)
+    yield projections.correlations(tables)
+    yield projections.sensitivity(tables)
+    yield validation.residuals(tables)
+    yield from validation.out_of_sample(tables)

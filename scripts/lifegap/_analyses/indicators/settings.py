@@ -1,0 +1,90 @@
+"""The `indicators:` section of the study file."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+from pydantic import AfterValidator, Field
+
+from lifegap._analyses.indicators.design import LAST_AGE, Design, JumpOff, Trend
+from lifegap._settings.section import AnalysisSection, Label, Span
+
+if TYPE_CHECKING:
+    from lifegap._core.panel import Panel
+
+
+def _ahead(horizons: tuple[int, int]) -> tuple[int, int]:
+    if horizons[0] < 1:
+        raise ValueError("the shortest horizon is 1 year")
+    return horizons
+
+
+Horizons = Annotated[Span, AfterValidator(_ahead)]
+OpenAge = Annotated[int, Field(ge=100, le=LAST_AGE)]
+
+
+class IndicatorsSettings(AnalysisSection):
+    """National forecasts from five life table indicators. The defaults are the paper's."""
+
+    years: Span | None = Field(
+        Design.years, description="The first and the last year to fit. Default: all of the study's."
+    )
+    trend: Trend = Field(
+        Design.trend,
+        description="How the time index is continued: by a `linear` regression, or as a "
+        "`random_walk` with drift.",
+    )
+    horizon: int = Field(Design.horizon, ge=2, le=100, description="How many years to forecast.")
+    jump_off: JumpOff = Field(
+        Design.jump_off,
+        description="Whether the forecast starts from the `fitted` or the `observed` last year.",
+    )
+    open_age: OpenAge = Field(
+        Design.open_age,
+        description="The age at which the forecast's life tables are cut, if the data go further.",
+    )
+    improvement_every: int = Field(
+        Design.improvement_every,
+        ge=1,
+        le=100,
+        description="Rates of improvement by age are given for years this far apart.",
+    )
+    backtest_horizons: Horizons | None = Field(
+        Design.backtest_horizons,
+        description="The shortest and the longest horizon. Default: 5 and 25, shortened for series "
+        "of fewer than 55 years.",
+    )
+    backtest_jump_off: JumpOff = Field(
+        Design.backtest_jump_off, description="Like `jump_off`, for the backtests."
+    )
+    backtest_open_age: OpenAge = Field(
+        Design.backtest_open_age, description="Like `open_age`, for the backtests."
+    )
+    long_backtest_from: int | None = Field(
+        Design.long_backtest_from,
+        description="The first year of a second backtest, for the populations whose data go back "
+        "so far. Default: none.",
+    )
+    long_backtest_horizons: Horizons = Field(
+        Design.long_backtest_horizons, description="Its shortest and longest horizon."
+    )
+    featured: list[Label] | None = Field(
+        None,
+        min_length=1,
+        max_length=6,
+        description="The populations that the figures show in detail. Default: the first three "
+        "in alphabetical order.",
+    )
+
+    def design(self) -> dict[str, Any]:
+        """The fields of `Design`: all that the calculations depend on."""
+        return self.model_dump(exclude={"populations", "featured"})
+
+    def named_populations(self) -> dict[str, list[str]]:
+        return {"featured": self.featured or []}
+
+    def obstacle(self, panels: list[Panel]) -> str | None:
+        from lifegap._analyses.indicators.windows import obstacle
+
+        design = Design(**self.design())
+        return next(filter(None, (obstacle(panel, design) for panel in panels)), None)

@@ -1,0 +1,1 @@
+"""What was observed: life expectancy by group, and the gap."""

@@ -1,0 +1,154 @@
+"""Pension ages and years with pension, by calendar year and by year of birth."""
+
+from itertools import cycle
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from lifegap._analyses.pension.figures.labels import basis, who
+from lifegap._analyses.pension.selection import Selection
+from lifegap._figures.palette import group_colours
+from lifegap._figures.style import INK, Plot, fan, group_legend, legend, panels
+from lifegap._models.registry import model_label
+
+_RULE_COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255"]
+
+
+def period_years(chosen: Selection) -> Plot:
+    """The paper's Figure 9, with a row for each model."""
+    columns = 1 + len(chosen.sexes)
+    figure, axes = panels(len(chosen.models) * columns, columns, height=2.5)
+    for row, model in enumerate(chosen.models):
+        age_ax, *sex_axes = axes[row * columns : (row + 1) * columns]
+        _pension_age(age_ax, chosen.rows("pension_ages", model=model, scenario="forecast"))
+        age_ax.set_title("Pension age")
+        age_ax.set_ylabel(f"Model: {model_label(model)}", fontweight="bold")
+        for ax, sex in zip(sex_axes, chosen.sexes, strict=True):
+            rows = chosen.rows("pension", model=model, sex=sex)
+            _groups(ax, rows, "year", "years_with_pension", chosen, sex)
+            _target(ax, chosen)
+            ax.set_title(f"{who(sex)}: years with pension")
+    _same_scale([ax for index, ax in enumerate(axes) if index % columns])
+    _same_scale(axes[::columns])
+    group_legend(figure, chosen.groups)
+    caption = (
+        f"The pension age under the rule {chosen.rule}, dashed where a link sets it, and life "
+        "expectancy at that age by each year's death rates. Each rise of the age shows as a drop. "
+        "Shades are 80% and 95% bounds, for the shortest-lived and the longest-lived group."
+    )
+    title = "The pension age, and the years that follow it"
+    return Plot("pension", title, figure, caption, ["pension", "pension_ages"])
+
+
+def cohorts(chosen: Selection) -> Plot:
+    titles = {
+        "cohort_years": "years, once retired",
+        "expected_years": f"years, seen from {chosen.from_age}",
+    }
+    has_gap = not chosen.rows("pension_gaps").empty
+    columns = len(titles) + has_gap
+    figure, axes = panels(len(chosen.sexes) * columns, columns, sharex=True)
+    for row, sex in enumerate(chosen.sexes):
+        own = axes[row * columns : (row + 1) * columns]
+        for ax, (measure, title) in zip(own, titles.items(), strict=False):
+            rows = chosen.rows("pension_cohorts", measure=measure, sex=sex)
+            _groups(ax, rows, "birth_year", "value", chosen, sex)
+            ax.set_title(f"{who(sex)}: {title}")
+        if has_gap:
+            gaps = chosen.rows("pension_gaps", measure="expected_years", sex=sex)
+            fan(own[-1], gaps, "year", "gap", INK)
+            own[-1].axhline(0, color=INK, linewidth=0.6)
+            own[-1].set_title(f"{who(sex)}: gap, seen from {chosen.from_age}")
+    _same_scale([ax for index, ax in enumerate(axes) if index % columns < len(titles)])
+    if has_gap:
+        _same_scale(axes[len(titles) :: columns])
+    figure.supxlabel("Year of birth")
+    group_legend(figure, chosen.groups)
+    caption = (
+        "The years of pension that each birth year can expect as mortality goes on changing: for "
+        f"those who reach the pension age, and for all who are alive at {chosen.from_age}. Shades "
+        f"are 80% and 95% bounds. {basis(chosen)}"
+    )
+    tables = ["pension_cohorts", *(["pension_gaps"] if has_gap else [])]
+    return Plot("pension_cohorts", "Years of pension by year of birth", figure, caption, tables)
+
+
+def what_if(chosen: Selection) -> Plot:
+    """Rules side by side, and each with stalled groups, for the group that has least."""
+    figure, (age_ax, *sex_axes) = panels(1 + len(chosen.sexes), 4, height=2.6)
+    colours = dict(zip(chosen.rules, cycle(_RULE_COLOURS)))
+    cases: list[tuple[str, str, Any]] = [("forecast", "pension", "-")]
+    entries: dict[str, Any] = dict(colours)
+    if not chosen.rows("pension_scenarios").empty:
+        cases.append(("stalled", "pension_scenarios", (0, (2, 1.2))))
+        entries["if groups stall"] = {"color": INK, "linestyle": cases[-1][2]}
+    for rule, colour in colours.items():
+        for scenario, table, dashes in cases:
+            style = {"color": colour, "linestyle": dashes}
+            ages = chosen.rows("pension_ages", rule=rule, scenario=scenario)
+            age_ax.step(ages["year"], ages["pension_age"], where="post", **style)
+            for ax, sex in zip(sex_axes, chosen.sexes, strict=True):
+                rows = chosen.rows(table, rule=rule, sex=sex, group=chosen.ends(sex)[0])
+                ax.plot(rows["year"], rows["years_with_pension"], **style)
+    age_ax.set_title("Pension age")
+    for ax, sex in zip(sex_axes, chosen.sexes, strict=True):
+        group = f", group {chosen.ends(sex)[0]}" if len(chosen.groups) > 1 else ""
+        ax.set_title(f"{who(sex)}{group}", wrap=True)
+        _target(ax, chosen)
+    sex_axes[0].set_ylabel("Years with pension")
+    _same_scale(sex_axes)
+    legend(figure, entries, "Rule")
+    stalled = " Dashed lines show the case in which some groups stop improving."
+    caption = (
+        "The pension age under each rule, and what it leaves the shortest-lived group by each "
+        f"year's death rates.{stalled * (len(cases) > 1)} Model: {model_label(chosen.model)}."
+    )
+    tables = ["pension_ages", *(table for _, table, _ in cases)]
+    return Plot("pension_what_if", "What if", figure, caption, tables)
+
+
+def _pension_age(ax: Axes, ages: pd.DataFrame) -> None:
+    for level, alpha in ((95, 0.12), (80, 0.18)):
+        lower, upper = ages[f"lower{level}"], ages[f"upper{level}"]
+        ax.fill_between(ages["year"], lower, upper, step="post", color=INK, alpha=alpha, lw=0)
+    given = int(ages["given"].sum())
+    for part, dashes in ((ages[:given], "-"), (ages[max(given - 1, 0) :], (0, (2, 1.2)))):
+        ax.step(part["year"], part["pension_age"], where="post", color=INK, linestyle=dashes)
+    low, high = ax.get_ylim()
+    ax.set_ylim(min(low, ages["lower95"].min() - 0.5), max(high, ages["upper95"].max() + 0.5))
+
+
+def _groups(ax: Axes, rows: pd.DataFrame, x: str, y: str, chosen: Selection, sex: str) -> None:
+    """A line for each group, with bounds for the two at the ends."""
+    colours, ends = group_colours(chosen.groups), chosen.ends(sex)
+    for group, own in rows.groupby("group", sort=False):
+        if group in ends:
+            fan(ax, own, x, y, colours[group])
+        else:
+            ax.plot(own[x], own[y], color=colours[group], linewidth=1)
+
+
+def _target(ax: Axes, chosen: Selection) -> None:
+    if target := chosen.target():
+        ax.axhline(target, color="#b2182b", linewidth=0.9, linestyle=":")
+        ax.annotate(
+            f"target {target:g}",
+            (0.02, target),
+            (0, -2),
+            ("axes fraction", "data"),
+            "offset points",
+            va="top",
+            color="#b2182b",
+            fontsize=8,
+        )
+        ax.update_datalim([(chosen.first_year, target - 0.5)])
+        ax.autoscale_view()
+
+
+def _same_scale(axes: list[Axes]) -> None:
+    lows, highs = zip(*(ax.get_ylim() for ax in axes), strict=True)
+    for ax in axes:
+        ax.set_ylim(min(lows), max(highs))
+        ax.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))

@@ -1,0 +1,112 @@
+"""Calibration of CoDe 2.1 to observed probabilities over (year, age), all years together."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from lifegap._core.arrays import Floats, Ints
+from lifegap._core.code_curve.curve import BOUNDS, CONSTANT, YEARLY, Curves, death_distribution
+from lifegap._core.code_curve.loss import Loss
+from lifegap._core.code_curve.modal_age import FIRST_ADULT_AGE
+from lifegap._core.code_curve.solver import Solution, minimise
+
+Bounds = Mapping[str, tuple[float, float]]
+
+# The loss has local minima, which differ in where and how sharply the slope turns from β1 to β3.
+_STARTS = ({"beta2": 0.2, "h2": 10}, {"beta2": 0.5, "h2": 25}, {"beta2": 0.2, "h2": 40})
+_COMMON_START = {"B": 0.1, "z": 16, "beta1": 0.09, "g": 0.6}
+_STEPS_FROM_EACH_START = 30
+_MAX_STEPS = 1000
+_MAX_ALIGNMENTS = 20
+_ALIGNED_WITHIN_YEARS = 1e-3
+
+
+def calibrate(observed: Floats, ages: Ints, bounds: Bounds = BOUNDS) -> Solution:
+    """Minimise equation 5 with h1 = 0. Equal bounds fix a parameter."""
+    loss, limits = Loss(observed), _as_array(bounds)
+    yearly = _rough_yearly(observed, ages)
+    starts = [
+        Curves(yearly, np.array([(_COMMON_START | start)[name] for name in CONSTANT]))
+        for start in _STARTS
+    ]
+    tries = [minimise(loss, ages, start, limits, _STEPS_FROM_EACH_START) for start in starts]
+    # The paper requires β1 > 0: at 0 the adult term vanishes from the ages below its turn.
+    best = min(tries, key=lambda fit: (fit.curves.parameter("beta1") == 0, fit.loss))
+    return _resume(best, best.curves, loss, ages, limits)
+
+
+def align(
+    fit: Solution, observed: Floats, ages: Ints, modal_ages: Floats, bounds: Bounds = BOUNDS
+) -> Solution:
+    """Choose h1 so that M equals the modal ages on average.
+
+    A change of h1 only renames the curves, unless it takes M or h2 across a bound. A mean
+    outside the bounds of M cannot be met, and chasing it would ruin the fit: h1 then stays.
+    """
+    lowest, highest = bounds["M"]
+    if not lowest < modal_ages.mean() < highest:
+        return fit
+    loss, limits = Loss(observed), _as_array(bounds)
+    for _ in range(_MAX_ALIGNMENTS):
+        gap = float(np.mean(modal_ages - fit.curves.parameter("M")))
+        if abs(gap) < _ALIGNED_WITHIN_YEARS:
+            break
+        fit = _resume(fit, fit.curves.with_h1(fit.curves.h1 + gap), loss, ages, limits)
+    return fit
+
+
+def calibrate_yearly(
+    observed: Floats, ages: Ints, known: Curves, bounds: Bounds = BOUNDS
+) -> Solution:
+    """The four yearly parameters of further years, with the constants and h1 of `known`."""
+    fixed = {name: (value, value) for name, value in zip(CONSTANT, known.constants, strict=True)}
+    start = known.with_yearly(np.tile(known.yearly[-1], (len(observed), 1)))
+    return minimise(Loss(observed), ages, start, _as_array({**bounds, **fixed}), _MAX_STEPS)
+
+
+def warnings_about(fit: Solution, bounds: Bounds = BOUNDS) -> list[str]:
+    """What a reader of the results must know about a calibration, in sentences."""
+    warnings = []
+    if not fit.converged:
+        warnings.append(
+            f"The calibration did not converge in {fit.iterations} steps (scaled gradient "
+            f"{fit.gradient:.1e}), so the data may not determine all the parameters."
+        )
+    if counts := values_at_bounds(fit.curves, bounds):
+        years = len(fit.curves.yearly)
+        listed = (
+            f"{name} in {count} of {years} years" if name in YEARLY else name
+            for name, count in counts.items()
+        )
+        warnings.append(f"Parameters on a bound: {', '.join(listed)}.")
+    return warnings
+
+
+def values_at_bounds(curves: Curves, bounds: Bounds = BOUNDS) -> dict[str, int]:
+    """How many values of each free parameter lie on a bound, where there are any."""
+    counts = {
+        name: int(np.isin(curves.parameter(name), limits).sum())
+        for name, limits in bounds.items()
+        if limits[0] < limits[1]
+    }
+    return {name: count for name, count in counts.items() if count}
+
+
+def _resume(fit: Solution, start: Curves, loss: Loss, ages: Ints, limits: Floats) -> Solution:
+    further = minimise(loss, ages, start, limits, _MAX_STEPS)
+    return replace(further, iterations=fit.iterations + further.iterations)
+
+
+def _as_array(bounds: Bounds) -> Floats:
+    return np.array([bounds[name] for name in YEARLY + CONSTANT], dtype=float).T
+
+
+def _rough_yearly(observed: Floats, ages: Ints) -> Floats:
+    """Starting values, read off each year's curve."""
+    adult = ages >= FIRST_ADULT_AGE
+    peak = death_distribution(observed)[:, adult] ** 4
+    background = 0.7 * observed[:, (ages >= 18) & (ages < 30)].mean(axis=1)
+    modal_age = peak @ ages[adult] / peak.sum(axis=1)
+    slope = np.full(len(observed), 0.11)
+    return np.column_stack([observed[:, 0], np.log(background), modal_age, slope])

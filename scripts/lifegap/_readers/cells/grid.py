@@ -1,0 +1,149 @@
+"""The cells of a text file or a sheet, before anything is known of their meaning."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+from statistics import mode
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lifegap._core.arrays import Ints
+from lifegap._errors import InputError
+from lifegap._readers import limits
+from lifegap._readers.cells.codes import encode
+from lifegap._readers.cells.numbers import Kind, are_plain, kinds_of
+
+_SAMPLE_LINES = 150
+_SAMPLE_SIGNS = 200_000
+_LONG_FILE = 5000  # lines
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A column's distinct texts are kept and examined once; `cells` (row, column) point to them."""
+
+    cells: Ints
+    texts: list[str]
+    plain: np.ndarray  # which texts are numbers that need no further look
+    kinds: np.ndarray
+    sheet: str = ""
+    separator: str | None = None
+
+    @classmethod
+    def of(cls, columns: Sequence[Any], as_text: Callable[[Any], str], **origin: Any) -> Grid:
+        cells, distinct = encode(columns)
+        return cls.encoded(cells, list(map(as_text, distinct)), **origin)
+
+    @classmethod
+    def encoded(cls, cells: Ints, texts: list[str], **origin: Any) -> Grid:
+        plain = are_plain(texts)
+        return cls(cells, texts, plain, kinds_of(texts, plain), **origin)
+
+    def row(self, index: int) -> list[str]:
+        return [self.texts[code] for code in self.cells[index]]
+
+
+def check_size(rows: int, columns: int, name: str) -> None:
+    if rows * columns > limits.CELLS or columns > limits.COLUMNS:
+        raise InputError(
+            f"{name}: {rows:,} rows by {columns:,} columns is over the limit of {limits.CELLS:,} "
+            f"cells or {limits.COLUMNS:,} columns. Split the file, or remove what is not needed."
+        )
+
+
+def split_text(text: str, name: str) -> Grid:
+    """Split text at the separator that brings out the most numbers."""
+    if re.match(r"[\w,]+\\\w+\t", text):  # Eurostat packs all keys into the first column
+        text = re.sub(r"\\\w+", "", text, count=1).replace(",", "\t")
+    check_size(text.count("\n"), 1, name)
+    separator = _separator(_sample(text))
+    if separator is None:
+        text, separator = _blanks_to_tabs(text), "\t"
+    content = text.encode(errors="replace")
+    height, width = _extent(content, separator)
+    check_size(height, width, name)
+    varied = _varied_columns(text, separator) if height > _LONG_FILE else range(width)
+    try:
+        frame = pd.read_csv(
+            # The parser takes the table's width from the first line.
+            io.BytesIO(f'""{separator * (width - 1)}\n'.encode() + content),
+            sep=separator,
+            header=None,
+            # As categories, repeated labels never become Python objects, which saves much time.
+            dtype={index: object if index in varied else "category" for index in range(width)},
+            low_memory=False,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+        )
+    except pd.errors.ParserError as error:
+        start = re.search(r"(?:row|line) (\d+)", str(error))
+        place = f"{name}, row {start[1]}" if start else name
+        raise InputError(f'{place}: a quotation mark (") is not closed. Mend it.') from None
+    grid = Grid.of([column for _, column in frame.iloc[1:].items()], str.strip, separator=separator)
+    _refuse_swallowed_rows(grid, separator, name)
+    return grid
+
+
+def _sample(text: str) -> list[str]:
+    """Lines from the top and, since titles may fill that, from the middle."""
+    lines = text[:_SAMPLE_SIGNS].split("\n")[:_SAMPLE_LINES]
+    middle = max(len(text) // 2, sum(map(len, lines)) + len(lines))
+    lines += text[middle : middle + _SAMPLE_SIGNS].split("\n")[1:_SAMPLE_LINES]
+    return [line[:5000] for line in lines]
+
+
+def _extent(content: bytes, separator: str) -> tuple[int, int]:
+    """At most how many rows and columns there are."""
+    signs = np.frombuffer(content + b"\n", np.uint8)
+    breaks = signs[(signs == ord(separator)) | (signs == ord("\n"))]
+    widths = np.diff(np.flatnonzero(breaks == ord("\n")), prepend=-1)
+    return len(widths), int(widths.max())
+
+
+def _varied_columns(text: str, separator: str) -> set[int]:
+    rows = [next(csv.reader([line], delimiter=separator), []) for line in _sample(text)]
+    columns = enumerate(zip_longest(*rows))
+    return {index for index, cells in columns if len(set(cells)) > 0.4 * len(rows)}
+
+
+def _separator(sample: list[str]) -> str | None:
+    """None stands for runs of blanks."""
+
+    def numbers(separator: str) -> int:
+        rows = [next(csv.reader([line], delimiter=separator), []) for line in sample]
+        cells = [cell.strip(' "') for row in rows if len(row) > 1 for cell in row]
+        return int((kinds_of(cells) == Kind.NUMBER).sum())
+
+    scores = {separator: numbers(separator) for separator in "\t;|,"}
+    best = max(scores, key=scores.__getitem__)
+    with_digits = [line for line in sample if re.search(r"\d", line)]
+    spaced = sum(bool(re.search(r"\d +[\d.]", line)) for line in with_digits)
+    # Decimal commas between blanks leave no more than one number on a line.
+    aligned = best == "," and scores[best] <= spaced and spaced > len(with_digits) / 2
+    return None if aligned or scores[best] < spaced / 2 else best
+
+
+def _blanks_to_tabs(text: str) -> str:
+    """Titles, which come before the first line of the usual length, stay in one piece."""
+    lines = text.split("\n")
+    usual = mode(len(line.split()) for line in _sample(text) if line.strip())
+    start = next((index for index, line in enumerate(lines) if len(line.split()) == usual), 0)
+    titles = [" ".join(line.split()) for line in lines[:start]]
+    return "\n".join(titles + ["\t".join(line.split()) for line in lines[start:]])
+
+
+def _refuse_swallowed_rows(grid: Grid, separator: str, name: str) -> None:
+    """Two stray quotation marks make one cell of all the rows between them."""
+    row_of_numbers = re.compile(rf"\d{re.escape(separator)}\d[\d.]{{0,20}}\n")
+    for code in np.flatnonzero(grid.kinds == Kind.TEXT):
+        if row_of_numbers.search(grid.texts[code]):
+            row = np.argwhere(grid.cells == code)[0, 0] + 1
+            raise InputError(f'{name}, row {row}: a quotation mark (") is not closed. Mend it.')

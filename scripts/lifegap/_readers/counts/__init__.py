@@ -1,0 +1,1 @@
+"""From the records of a table to checked deaths and exposures."""

@@ -1,0 +1,218 @@
+"""Read one entry of `data`: bring its deaths and exposures onto the same cells."""
+
+import re
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from lifegap._core.panel import NATION
+from lifegap._readers.counts.bands import describe_bands, on_common_bands, settle_bands
+from lifegap._readers.counts.last_age import settle_last_age
+from lifegap._readers.counts.matrix import SERIES, Counts, describe_series
+from lifegap._readers.counts.sources import Content
+from lifegap._readers.counts.timing import average_over_year, exposed_years
+from lifegap._readers.counts.totals import without_totals
+from lifegap._readers.findings import Findings, amount, listing, quoted, spans
+from lifegap._readers.labels.ages import ALL_AGES
+from lifegap._readers.labels.sexes import TOTAL
+from lifegap._readers.labels.vocabulary import identity, is_total, says, without_code
+from lifegap._readers.request import Selection
+
+Pair = tuple[Counts, Counts]  # deaths and exposure of one population, on the same cells
+
+
+def gather(contents: list[Content], findings: Findings) -> list[Counts]:
+    """The entry's deaths and exposures, as far as they could be read, with matching labels."""
+    found = set().union(*(content.references.found for content in contents))
+    for content in contents:
+        for name, sentence in content.references.missed.items():
+            if name not in found:
+                findings.about(content.findings.place).problem(sentence)
+        findings.adopt(content.findings)
+    parts = [counts for content in contents for counts in content.counts.values()]
+    if len(contents) == 1 and len(contents[0].measures) == 1:
+        has, lacks = ("deaths", "exposure")[:: 1 if contents[0].measures == ["deaths"] else -1]
+        findings.about(contents[0].findings.place).problem(
+            f"the file has {has} but no {lacks} column. Name it (`columns: {{{lacks}: NAME}}`), or "
+            "give two files: `lifegap init DEATHS EXPOSURES`, or `deaths` and `exposures`."
+        )
+    if len(countries := {content.country for content in contents} - {""}) > 1:
+        findings.problem(f"the files are for different countries: {listing(sorted(countries))}.")
+    if len(parts) == 2:
+        for key in ("population", "group"):
+            parts = _match_labels(parts, key, findings)
+    return parts
+
+
+def default_name(path: Path, country: str) -> str:
+    """The country of the title, or the file's name without words such as `deaths`."""
+    words = re.split(r"[_ ]+", path.name.partition(".")[0])
+    name = " ".join(word for word in words if len(word) < 3 or not says("deaths", word))
+    return country or name.strip() or "population"
+
+
+def _match_labels(parts: list[Counts], key: str, findings: Findings) -> list[Counts]:
+    """Give the two files one spelling: `101 Copenhagen` is `Copenhagen`, `1 poorest` is `1`."""
+    ours, theirs = (part.labels(key) for part in parts)
+    if len(ours) == len(theirs) == 1 and {*ours, *theirs} & {"", NATION}:
+        name = theirs[0] if ours[0] in ("", NATION) else ours[0]
+        return [part.relabelled(key, {part.labels(key)[0]: name}) for part in parts]
+    spellings: tuple[Callable[[str], str], ...] = (
+        identity,
+        lambda label: identity(without_code(label)),
+        lambda label: label.split(" ")[0].lstrip("0") if label[:1].isdigit() else label,
+    )
+    matches: dict[str, str] = {}
+    for spell in spellings:
+        taken = set(matches.values())
+        left = {spell(label): label for label in ours if label not in taken}
+        right = {spell(label): label for label in theirs if label not in matches}
+        if len(left) + len(right) == len(ours) + len(theirs) - 2 * len(matches):
+            matches |= {label: left[same] for same, label in right.items() if same in left}
+    if changed := [(old, new) for old, new in matches.items() if old != new]:
+        old, new = changed[0]
+        findings.note(f"Labels are matched between the files, as '{old}' with '{new}'.")
+    return [parts[0], parts[1].relabelled(key, matches)]
+
+
+def name_cells(parts: list[Counts], key: str, label: str, findings: Findings) -> list[Counts]:
+    """Apply the entry's `population` or `group`."""
+    for part in parts:
+        labels = [name for name in part.labels(key) if name != "Total"] or ["Total"]
+        if len(labels) > 1:
+            raise findings.about(part.place).refusal(
+                f"`{key}: {label}` names one {key}, but the file has {quoted(labels)}. "
+                f"Remove the key, or keep one with `select`."
+            )
+    return [
+        part.relabelled(key, {min(part.labels(key), key=lambda name: name == "Total"): label})
+        for part in parts
+    ]
+
+
+def select(parts: list[Counts], selection: Selection, findings: Findings) -> list[Counts]:
+    """Keep the chosen groups and sexes, without totals. Nothing may be left."""
+    sexes = selection.sexes
+    undivided = [part.place for part in parts if part.labels("sex") == [TOTAL]]
+    if len(undivided) == 1 and len(parts) == 2:
+        if sexes and TOTAL not in sexes:
+            raise findings.refusal(f"{undivided[0]} is not divided by sex. Set `sexes: [total]`.")
+        findings.note(f"Both sexes are taken together, since {undivided[0]} does not divide them.")
+        sexes = [TOTAL]
+    selected = []
+    for part in parts:
+        report, before = findings.about(part.place), len(findings.problems)
+        if selection.groups:
+            part = _listed_groups(part, selection.groups)
+        if len(part.series):
+            part = without_totals(part, sexes, selection.groups, report)
+        if len(part.series):
+            _note_extent(part, report, with_sums=len(findings.problems) == before)
+        if selection.groups:
+            part = part.take(part.series["group"].isin(selection.groups))
+        selected.append(part.take(part.series["sex"].isin(sexes)) if sexes else part)
+    return selected
+
+
+def _spellings(label: str) -> list[str]:
+    return [identity(label), identity(without_code(label))]
+
+
+def _listed_groups(counts: Counts, groups: Sequence[str]) -> Counts:
+    """The listed groups, spelt as listed, and the totals that they are checked against."""
+    listed = {identity(group): group for group in groups}
+    labels = counts.labels("group")
+    names = {old: listed[s] for old in labels for s in _spellings(old)[::-1] if s in listed}
+    keep = counts.series["group"].isin([old for old in labels if old in names or is_total(old)])
+    return counts.take(keep).relabelled("group", names)
+
+
+def _note_extent(counts: Counts, findings: Findings, *, with_sums: bool) -> None:
+    """Figures as the file gives them, to be held against the publisher's."""
+    bands = [band for band in counts.bands if band[0] >= 0]
+    when = "on 1 January " * counts.at_new_year
+    groups = counts.labels("group")
+    facts = [f"{when or 'years '}{spans(counts.series['year'])}", f"ages {describe_bands(bands)}"]
+    if groups != [NATION]:
+        facts.append(f"group{'s' * (len(groups) > 1)} {quoted(groups, 3)}")
+    if with_sums and all(first[1] <= second[0] for first, second in pairwise(bands)):
+        sums = np.nansum(counts.take_bands([b != ALL_AGES for b in counts.bands]).values, axis=1)
+        series = counts.series.assign(sum=sums)[~counts.series["old_borders"]]
+        last = series["year"].max()
+        by_sex = series[series["year"] == last].groupby("sex")["sum"].sum()
+        if counts.measure == "deaths" and (len(by_sex) == 1 or TOTAL not in by_sex):
+            facts.append(f"{amount(sums.sum())} in all")
+        sexes = listing(f"{amount(total)} {sex}" for sex, total in by_sex.items())
+        facts.append(f"{when or 'in '}{last}, {sexes}")
+    findings.note(f"{counts.measure.capitalize()} as read: {'; '.join(facts)}.")
+
+
+def pair_up(parts: list[Counts], findings: Findings) -> dict[str, Pair]:
+    """Validate each population. With deaths or exposures alone, that is all that can be done."""
+    populations = [part.by_population() for part in parts]
+    pairs = {}
+    for name in dict.fromkeys(name for found in populations for name in found):
+        members = [found[name] for found in populations if name in found]
+        if len(members) < len(parts):
+            findings.problem(
+                f"the population '{name}' has {members[0].measure} only. Spell it alike in both "
+                "files, name it with `population`, or leave it out with `select`."
+            )
+        before = len(findings.problems)
+        if len(members) == 2:
+            members = _on_common_years(members[0], members[1], findings)
+        members = [settle_bands(member, findings.about(member.place)) for member in members]
+        if len(findings.problems) == before:
+            members = settle_last_age(members, findings)
+        if len(members) == 2:
+            deaths, exposure = on_common_bands(members, findings)
+            pairs[name] = _on_common_series(deaths, average_over_year(exposure), findings)
+    return pairs
+
+
+def _on_common_years(deaths: Counts, exposure: Counts, findings: Findings) -> list[Counts]:
+    died, exposed = set(deaths.labels("year")), exposed_years(exposure)
+    years = died & exposed
+    if not years:
+        cover = f"the exposures {spans(exposure.labels('year'))}"
+        if exposure.at_new_year:
+            cover = (
+                f"the populations are those of 1 January {spans(exposure.labels('year'))}, and "
+                "a year's exposure needs the population at both its ends"
+            )
+        raise findings.refusal(
+            f"the years do not overlap: the deaths cover {spans(died)}, but {cover}. "
+            "Download populations for the years of the deaths."
+        )
+    for lost, lacking in ((died - years, "exposures"), (exposed - years, "deaths")):
+        if lost:
+            findings.note(f"Left out for lack of {lacking}: {spans(lost)}.")
+    needed = years | {year + exposure.at_new_year for year in years}
+    return [
+        deaths.take(deaths.series["year"].isin(years)),
+        exposure.take(exposure.series["year"].isin(needed)),
+    ]
+
+
+def _on_common_series(deaths: Counts, exposure: Counts, findings: Findings) -> Pair:
+    exposure = exposure.take(exposure.series["year"].isin(deaths.labels("year")))
+    both = deaths.series.reset_index().merge(exposure.series.reset_index(), "outer", on=SERIES)
+    for lacking, other, side in ((deaths, exposure, "index_x"), (exposure, deaths, "index_y")):
+        absent = both[both[side].isna()]
+        if absent.empty:
+            continue
+        report = findings.about(lacking.place)
+        if groups := [g for g in absent["group"].unique() if g not in set(lacking.labels("group"))]:
+            report.problem(
+                f"no {lacking.measure} for the group {quoted(groups)} of {other.place}; this file "
+                f"has {quoted(lacking.labels('group'))}. Match them with `labels`, choose with "
+                "`groups`, or add up the other file with `sum_over`."
+            )
+        else:
+            findings.record_years(absent["year"], complete=False)
+            cells = listing((f"({describe_series(*row)})" for row in absent[SERIES].to_numpy()), 3)
+            report.problem(f"{lacking.measure} missing for {cells}. Add them, or narrow `years`.")
+    both = both.dropna(subset=["index_x", "index_y"])
+    return deaths.take(both["index_x"].astype(int)), exposure.take(both["index_y"].astype(int))

@@ -1,0 +1,220 @@
+"""Settle what a table's records count, and what its remaining keys are for."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lifegap._core.panel import NATION
+from lifegap._readers.counts.records import HEADING, Records, Table
+from lifegap._readers.findings import Findings, quoted
+from lifegap._readers.labels.columns import Key
+from lifegap._readers.labels.periods import parse_period
+from lifegap._readers.labels.roles import MEASURES
+from lifegap._readers.labels.sexes import SEXES, TOTAL, parse_sex
+from lifegap._readers.labels.vocabulary import fold, identity, is_total, measure_of, mentions, says
+from lifegap._readers.request import Source
+
+_HMD_TITLE = re.compile(
+    r"(.{1,100}?), +((?:Deaths|Exposure to risk|Death rates|Life tables|Population size) \(.*?\))"
+)
+
+
+@dataclass(frozen=True)
+class Context:
+    """What is written around a table."""
+
+    titles: list[str]
+    sheet: str
+    stem: str
+    country: str = ""  # from the title of a file of the Human Mortality Database
+
+    @classmethod
+    def of(cls, titles: list[str], sheet: str, source: Source) -> "Context":
+        stem = source.path.name.partition(".")[0]
+        if hmd := _HMD_TITLE.match(" ".join(titles)):
+            return cls([hmd[2]], sheet, stem, hmd[1].removesuffix(", Total Population"))
+        return cls(titles, sheet, stem)
+
+    def texts(self) -> list[str]:
+        return [*self.titles, self.sheet, self.stem]
+
+
+def split_measures(
+    table: Table, context: Context, source: Source, findings: Findings
+) -> dict[str, tuple[Records, list[str]]]:
+    """The records of deaths and of exposures, each with the texts that describe them."""
+    records = table.records
+    if context.country and "cohort" in context.titles[0]:
+        raise findings.refusal("these figures are by cohort. Download the period file.")
+    named = sorted(set(table.headings) - {""})
+    key = records.keys.get("measure")
+    if key is None:
+        records, key = _measure_column(records, table.summed)
+    elif len(named) == 1:
+        key = records.constant(HEADING, named[0])
+    constants = [k.labels[0] for k in records.free_keys().values() if len(k.labels) == 1]
+    around = [*table.headings.get("", []), *constants, *context.texts()]
+    records = records.without_keys("measure")
+    if key is None or any(says("count", label) for label in key.labels):
+        measure = _implied_measure(records, around, bool(context.country), source, findings)
+        key = key or records.constant("", "count")
+        key = key.renamed(lambda label: measure if says("count", label) else label)
+
+    found = {}
+    for measure in MEASURES:
+        labels = [label for label in key.labels if measure_of(label) == measure]
+        if len(labels) > 1:
+            raise findings.refusal(
+                f"column '{key.name}' has more than one kind of {measure}: {quoted(labels)}. "
+                "Keep one with `select`, or add them up with `sum_over`."
+            )
+        if labels:
+            texts = table.headings.get(measure, []) if named else labels * (labels != [measure])
+            found[measure] = (records.take(key.where(labels.__contains__)), texts)
+    if unused := [label for label in key.labels if label and measure_of(label) not in MEASURES]:
+        findings.note(f"The rows with {quoted(unused)} in column '{key.name}' are not used.")
+    if len(found) == 1:
+        return {measure: (part, texts + around) for measure, (part, texts) in found.items()}
+    return found
+
+
+def _measure_column(records: Records, summed: list[str]) -> tuple[Records, Key | None]:
+    """A column that says of each row what it counts."""
+    for role, key in records.free_keys().items():
+        if role in summed or mentions("cause", key.name) or not 1 < len(key.labels) < 100:
+            continue
+        measures = {measure_of(label) for label in key.labels}
+        has_number = any(says("count", label) and not is_total(label) for label in key.labels)
+        if set(MEASURES) <= measures or (
+            (measures & set(MEASURES) or ("rate" in measures and has_number))
+            and not any(mentions(kind, key.name) for kind in ("stratum", "place"))
+            and not any(map(is_total, key.labels))
+        ):
+            return records.without_keys(role), key
+    return records, None
+
+
+def _implied_measure(
+    records: Records, texts: list[str], is_certain: bool, source: Source, findings: Findings
+) -> str:
+    """What a table counts if no heading says so."""
+    counted = records.values[records.values > 0]
+    fractional = (counted % 1 > 0).sum() > len(counted) / 2
+    for text in texts:
+        measure = measure_of(text)
+        if measure == "rate" and fractional:
+            raise findings.refusal(
+                f"the file holds rates or life tables ('{text[:80]}'), not counts. "
+                "lifegap needs deaths and exposures."
+            )
+        if measure in MEASURES and (is_certain or not source.holds):
+            if not is_certain:
+                findings.note(f"The counts are taken for {measure}, because of '{text[:80]}'.")
+            return measure
+    if source.holds:
+        return source.holds
+    raise findings.refusal(
+        "nothing says whether the counts are deaths or exposures. Name the columns, as in "
+        "`columns: {deaths: NAME, exposure: NAME}`, or give the file as `deaths` or `exposures`."
+    )
+
+
+def supply_axes(records: Records, context: Context, source: Source, findings: Findings) -> Records:
+    """Take a sex or a year that no column gives from the study file or from the titles."""
+    if "age" not in records.keys:
+        raise findings.refusal("no column of ages was found. Name it: `columns: {age: NAME}`.")
+    if "sex" not in records.keys:
+        sex = source.sex or _titled_sex(context, findings)
+        records = records.with_keys(sex=records.constant("sex", sex))
+    elif source.sex:
+        records = records.take(records.keys["sex"].where(lambda s: parse_sex(s) == source.sex))
+    if "year" not in records.keys:
+        year = str(source.year) if source.year else _titled_year(context, findings)
+        records = records.with_keys(year=records.constant("year", year))
+    return records
+
+
+def _titled_sex(context: Context, findings: Findings) -> str:
+    for text in [context.sheet, " ".join(context.titles), *context.titles[::-1], context.stem]:
+        named = [sex for sex in SEXES if mentions(sex, text) and (len(text) > 1 or context.sheet)]
+        if len(named) == 1:
+            findings.note(f"The sex is taken to be {named[0]}, from '{text[:80]}'; or set `sex`.")
+            return named[0]
+        if named:
+            break
+    findings.note("No sex is given, so the counts are taken for both together; or set `sex`.")
+    return TOTAL
+
+
+def _titled_year(context: Context, findings: Findings) -> str:
+    for text in (context.sheet, " ".join(context.titles), context.stem):
+        years = {word for word in fold(text).split() if parse_period(word)}
+        if len(years) == 1:
+            findings.note(
+                f"The year is taken to be {min(years)}, from '{text[:80]}'; or set `year`."
+            )
+            return min(years)
+        if years:
+            break
+    raise findings.refusal(
+        "no column of years was found. Name it, as in `columns: {year: NAME}`, or set `year`."
+    )
+
+
+def assign_groups(records: Records, summed: list[str], findings: Findings) -> Records:
+    """Give a role to every key that varies. Those to sum over keep their `#`."""
+    for role in [role for role in summed if role in ("group", "population")]:
+        if role in records.keys:
+            records = records.with_keys(**{f"#{role}": records.keys[role]}).without_keys(role)
+    free = {
+        role: key
+        for role, key in records.free_keys().items()
+        if not {role, role[1:]} & set(summed) and not mentions("cause", key.name)
+    }
+    records = records.without_keys(*free)
+    varying = [key for key in free.values() if len(key.labels) > 1]
+    places = [key for key in free.values() if mentions("place", key.name)]
+    strata = [key for key in free.values() if mentions("stratum", key.name)]
+    is_grouped = "group" in records.keys or any(key in varying for key in strata)
+    if "population" not in records.keys:
+        fitting = [key for key in places if key in varying and is_grouped and key not in strata]
+        for key in (fitting or [key for key in places[::-1] if key not in varying])[:1]:
+            records = records.with_keys(population=key)
+            varying = [other for other in varying if other is not key]
+            findings.note(f"Column '{key.name}' names the population.")
+    if "group" not in records.keys and len(varying) <= 1:
+        for key in (varying or strata)[:1]:
+            records = records.with_keys(group=key)
+            findings.note(f"The groups are those of column '{key.name}'.")
+        varying = []
+    if varying:
+        described = "; ".join(f"'{key.name}' ({quoted(key.labels, 3)})" for key in varying)
+        name = varying[-1].name
+        raise findings.refusal(
+            f"the rows are also divided by {described}. Say what each is for, as in `columns: "
+            f"{{group: {name}}}`, `sum_over: [{name}]` or `select: {{{name}: LABEL}}`."
+        )
+    defaults = {"population": records.constant("", ""), "group": records.constant("", NATION)}
+    keys = defaults | records.keys
+    return replace(
+        records, keys=keys | {role: _one_spelling(keys[role], findings) for role in defaults}
+    )
+
+
+def _one_spelling(key: Key, findings: Findings) -> Key:
+    """`North` and `north` are one group, spelt as most rows spell it."""
+    if all(re.fullmatch(r"\d+[.,]0+|\d(\.\d+)?[eE]\+0\d", label) for label in key.labels):
+        # Whole numbers, which a program has written as 1.0 or 1E+00.
+        return key.renamed(lambda label: f"{float(label.replace(',', '.')):.15g}")
+    usual: dict[str, str] = {}
+    frequency = np.bincount(key.codes, minlength=len(key.labels))
+    for code in sorted(
+        range(len(frequency)), key=lambda code: (-frequency[code], key.labels[code])
+    ):
+        label = key.labels[code]
+        if usual.setdefault(identity(label), label) != label:
+            findings.note(f"'{label}' is read as '{usual[identity(label)]}'.")
+    return (
+        key.renamed(lambda label: usual[identity(label)]) if len(usual) < len(key.labels) else key
+    )

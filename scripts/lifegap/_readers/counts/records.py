@@ -1,0 +1,271 @@
+"""From a table in any shape to records: one count each, with its keys and its row."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from lifegap._core.arrays import Floats, Ints
+from lifegap._readers.cells.codes import combined, compact
+from lifegap._readers.cells.layout import Layout
+from lifegap._readers.cells.numbers import Kind, read_numbers
+from lifegap._readers.findings import Findings, listing, quoted
+from lifegap._readers.labels.ages import parse_age
+from lifegap._readers.labels.columns import Column, Key, References
+from lifegap._readers.labels.headings import Facets, find_counts
+from lifegap._readers.labels.periods import read_period
+from lifegap._readers.labels.roles import AXES, MEASURES, find_roles
+from lifegap._readers.labels.sexes import parse_sex
+from lifegap._readers.labels.vocabulary import identity, is_total, without_code
+from lifegap._readers.request import Source
+
+HEADING = "heading"  # the key made of what else the headings of counts say
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    keys: dict[str, Key]  # by role; keys without a role yet go by `#` and their column's number
+    values: Floats
+    written: Key  # each value's text, where it is not a valid count
+    rows: Ints
+
+    def take(self, keep: np.ndarray) -> Records:
+        if keep.dtype == bool and keep.all():
+            return self
+        index = np.flatnonzero(keep) if keep.dtype == bool else keep
+        keys = {role: key.take(index) for role, key in self.keys.items()}
+        return Records(keys, self.values[index], self.written.take(index), self.rows[index])
+
+    def with_keys(self, **keys: Key) -> Records:
+        return replace(self, keys=self.keys | keys)
+
+    def without_keys(self, *roles: str) -> Records:
+        return replace(self, keys={r: key for r, key in self.keys.items() if r not in roles})
+
+    def constant(self, name: str, label: str) -> Key:
+        return Key(name, np.zeros(len(self.rows), np.int64), [label])
+
+    def free_keys(self) -> dict[str, Key]:
+        return {role: key for role, key in self.keys.items() if role[0] == "#"}
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    records: Records
+    headings: dict[str, list[str]]  # of the columns of each measure; "" if they name none
+    summed: list[str]  # the keys that the study file sums over
+
+
+def read_table(layout: Layout, source: Source, references: References, findings: Findings) -> Table:
+    roles = find_roles(layout.columns, source, references)
+    counts = find_counts(layout.columns, roles, findings)
+    if not counts:
+        raise findings.refusal(
+            f"no column of deaths or exposures was recognised among {references.listing()}. "
+            "Name them, as in `columns: {deaths: NAME, exposure: NAME}`."
+        )
+    _refuse_overflow(layout, counts, findings)
+    named = {
+        name: references.find(name)
+        for name in [*source.select, *source.sum_over]
+        if name not in (*AXES, "group", "population", HEADING)
+    }
+    others = [c for c in layout.columns if c not in counts]
+    keys = _row_keys(others, roles, {c for found in named.values() for c in found})
+    records = _melt(layout, keys, counts, source, findings)
+    role_of = {found[0]: role for role, found in roles.items()}
+    slots = {name: role_of.get(c, f"#{c.number}") for name, cs in named.items() for c in cs[:1]}
+    slots[HEADING] = "#"
+    records = _relabel(_without_footer(records), source)
+    for name, wanted in source.select.items():
+        if name in slots or name not in named:
+            records = _select(records, slots.get(name, name), wanted, findings)
+    headings: dict[str, list[str]] = {}
+    for column, facets in counts.items():
+        headings.setdefault(facets.get("measure", ""), []).extend(filter(None, column.headings))
+    _note_columns(roles, counts, findings)
+    return Table(records, headings, [slots.get(name, name) for name in source.sum_over])
+
+
+def _refuse_overflow(layout: Layout, counts: dict[Column, Facets], findings: Findings) -> None:
+    """A separator inside a number shifts the rest of its row beyond the header."""
+    last = max(
+        (c.number for c in layout.columns if c.heading and c.name != "subheading"), default=0
+    )
+    for column in layout.columns:
+        if column.number > last and not column.heading and column.tally[Kind.NUMBER]:
+            raise findings.refusal(
+                "there are more cells than headings. Put quotes around numbers and labels that "
+                "contain the separator, or give the column a heading.",
+                layout.rows[column.grid.kinds[column.cells] == Kind.NUMBER],
+            )
+
+
+def _row_keys(
+    others: list[Column], roles: dict[str, list[Column]], named: set[Column]
+) -> dict[str, Key]:
+    """The keys with a role, and those other columns that are constant or tell rows apart."""
+    assigned = {c for found in roles.values() for c in found}
+    size = len(others[0].cells) if others else 0
+    candidates = [c for c in others if c in assigned | named or len(c.distinct) <= size / 2 + 1]
+    filled = _fill_blanks(candidates, assigned | named)
+    keys = {
+        role: _joined([filled[column] for column in found])
+        for role, found in roles.items()
+        if role not in MEASURES and all(column in filled for column in found)
+    }
+    free = [column for column in candidates if column not in assigned]
+    for column in free:
+        labels = set(filled[column].labels) - {"Total"}
+        if column in named or (len(labels) == 1 and "" not in labels):
+            keys[f"#{column.number}"] = filled[column]
+    axes = combined((key.codes for role, key in keys.items() if role in AXES), size)
+    cells = combined((key.codes for key in keys.values()), size)
+
+    def levels(base: Ints, column: Column) -> int:
+        return int(combined([base, filled[column].codes], size).max()) + 1
+
+    # A key's labels recur across the years and ages, unlike a rate or a serial number.
+    while size and cells.max() + 1 < size:
+        crossed = [
+            column
+            for column in free
+            if levels(cells, column) >= 1.2 * (cells.max() + 1)
+            and levels(axes, column) >= 0.3 * (axes.max() + 1) * len(filled[column].labels)
+        ] or [c for c in free if c.mentions("cause") and levels(cells, c) > cells.max() + 1]
+        if not crossed:
+            break
+        best = max(crossed, key=lambda column: (levels(cells, column), *_readability(column)))
+        keys[f"#{best.number}"] = filled[best]
+        cells = combined([cells, filled[best].codes], size)
+    return keys
+
+
+def _readability(column: Column) -> tuple[bool, bool, int]:
+    return not column.mentions("code"), not column.is_numeric, sum(map(len, column.sample))
+
+
+def _fill_blanks(columns: list[Column], certain: set[Column]) -> dict[Column, Key]:
+    """A blank repeats the label above it, except to the right of `Total`."""
+    filled = {}
+    after_total = np.False_
+    for column in columns:
+        key = column.key
+        totals = key.where(is_total) if len(key.labels) < 5000 else np.False_
+        if "" in key.labels and (column in certain or key.labels[0]):
+            key = key.with_label(after_total & ~key.where(bool), "Total").filled_down()
+        filled[column] = key
+        after_total = after_total | (totals & ~np.all(totals))
+    return filled
+
+
+def _joined(keys: list[Key]) -> Key:
+    joined = keys[0]
+    for key in keys[1:]:
+        codes, pairs = pd.factorize(joined.codes * len(key.labels) + key.codes)
+        parts = [divmod(int(pair), len(key.labels)) for pair in pairs]
+        labels = [f"{joined.labels[first]}, {key.labels[second]}" for first, second in parts]
+        joined = Key.of(f"{joined.name}, {key.name}", labels, codes)
+    return joined
+
+
+def _melt(
+    layout: Layout,
+    keys: dict[str, Key],
+    counts: dict[Column, Facets],
+    source: Source,
+    findings: Findings,
+) -> Records:
+    grid = next(iter(counts)).grid
+    height, width = len(layout.rows), len(counts)
+    codes, used = compact(np.stack([c.cells for c in counts], axis=1).ravel(), len(grid.texts))
+    texts = [grid.texts[code] for code in used.tolist()]
+    cells = codes.reshape(height, width)
+    values = read_numbers(
+        texts, grid.plain[used], cells, layout.rows, grid.separator, source.decimal, findings
+    ).ravel()
+    invalid = ~((values >= 0) & (values < 1e15))
+    faulty, used = compact(np.where(invalid, codes + 1, 0), len(texts) + 1)
+    written = Key.of("", [texts[code - 1] if code else "" for code in used], faulty)
+
+    keys = {role: replace(key, codes=_narrow(key).repeat(width)) for role, key in keys.items()}
+    for facet in ("measure", *AXES, "rest"):
+        labels = [facets.get(facet, "") for facets in counts.values()]
+        if any(labels):
+            key = Key.of(HEADING, labels)
+            keys["#" if facet == "rest" else facet] = replace(
+                key, codes=np.tile(_narrow(key), height)
+            )
+    return Records(keys, np.where(invalid, np.nan, values), written, layout.rows.repeat(width))
+
+
+def _narrow(key: Key) -> Ints:
+    """The codes in two bytes each if they fit, since there is one for every cell."""
+    return key.codes.astype(np.int16) if len(key.labels) < 2**14 else key.codes
+
+
+def _without_footer(records: Records) -> Records:
+    """Drop the notes that end a table, and rows such as units, which have no count and no key."""
+    understood = np.ones(len(records.rows), bool)
+    for role, parse in (("age", parse_age), ("year", read_period)):
+        if role in records.keys and records.keys[role].name != HEADING:
+            understood &= records.keys[role].where(parse)
+    counted = records.rows[~np.isnan(records.values)]
+    beyond = (records.rows > counted.max(initial=0)) | (records.rows < counted.min(initial=2**62))
+    return records.take(understood | ~beyond)
+
+
+def _relabel(records: Records, source: Source) -> Records:
+    """Apply the study file's `labels` and `totals`."""
+    unwanted = set(map(identity, source.totals))
+    for role in records.keys if unwanted else ():
+        records = records.take(~records.keys[role].where(lambda text: identity(text) in unwanted))
+    for role, key in records.keys.items():
+        given = source.labels.get("group" if role[0] == "#" else role, {})
+        if meanings := {identity(label): meaning for label, meaning in given.items()}:
+            labels = [meanings.get(identity(label), label) for label in key.labels]
+            records = records.with_keys(**{role: Key.of(key.name, labels, key.codes)})
+    return records
+
+
+def _select(records: Records, slot: str, wanted: list[str], findings: Findings) -> Records:
+    varying = [role for role, key in records.free_keys().items() if len(key.labels) > 1]
+    if slot in ("group", "population") and slot not in records.keys and len(varying) == 1:
+        slot = varying[0]
+    if slot not in records.keys:
+        raise findings.refusal(f"`select` cannot choose by '{slot}'. Name a column of labels.")
+    key = records.keys[slot]
+
+    def spellings(label: str) -> set[str | None]:
+        meaning = parse_sex(label) if slot == "sex" else identity(label)
+        return {identity(label), identity(without_code(label)), meaning}
+
+    known = set().union(*map(spellings, key.labels))
+    if absent := [label for label in wanted if identity(label) not in known]:
+        raise findings.refusal(
+            f"column '{key.name}' has no {quoted(absent)}. In `select`, choose among "
+            f"{quoted(key.labels, 12)}."
+        )
+    chosen = set(map(identity, wanted))
+    return records.take(key.where(lambda label: spellings(label) & chosen))
+
+
+def _note_columns(
+    roles: dict[str, list[Column]], counts: dict[Column, Facets], findings: Findings
+) -> None:
+    """Say where things were found, unless the column has the canonical name."""
+    found = {role: [column.name for column in columns] for role, columns in roles.items()}
+    for column, facets in counts.items():
+        for what in [axis for axis in AXES if axis in facets] or [facets.get("measure", "counts")]:
+            found.setdefault(what, []).append(column.name)
+    parts = [
+        f"{what} in column {quoted(names)}"
+        if len(set(names)) == 1
+        else f"{what} across the columns"
+        for what, names in found.items()
+        if set(map(identity, names)) != {what}
+    ]
+    if parts:
+        findings.note(f"Found {listing(parts, 10)}.")

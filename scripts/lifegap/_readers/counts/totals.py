@@ -1,0 +1,146 @@
+"""Totals among the rows: recognise them, check them against their parts, and set them aside."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from lifegap._core.arrays import Floats, Ints
+from lifegap._core.panel import NATION
+from lifegap._readers.counts.matrix import SERIES, Counts, stack
+from lifegap._readers.findings import Findings, amount, listing, quoted, row_list
+from lifegap._readers.labels.ages import ALL_AGES
+from lifegap._readers.labels.periods import ALL_YEARS
+from lifegap._readers.labels.sexes import SEXES, TOTAL, UNKNOWN
+from lifegap._readers.labels.vocabulary import identity, is_total, says
+
+_PLURALS = {"population": "populations", "sex": "sexes", "group": "groups", "year": "years"}
+
+
+def agrees(totals: Floats, sums: Floats) -> np.ndarray:
+    """Equal but for rounding: some offices round every count to a multiple of 5."""
+    return np.abs(totals - sums) <= 0.005 * totals + np.minimum(10, 1 + totals / 4)
+
+
+def compare_totals(
+    totals: Floats, sums: Floats, rows: Ints, over: str, findings: Findings, may_nest: bool = False
+) -> None:
+    """A total above the sum may hold parts that are not shown. One below it means overlap."""
+    known = ~np.isnan(totals + sums)
+    totals, sums, rows = totals[known], sums[known], rows[known]
+    if not len(totals):
+        return
+    off = ~agrees(totals, sums)
+    excess = off & (sums > totals)
+    worst = np.argmax(np.abs(totals - sums) * (excess if excess.any() else 1))
+    example = f"{amount(totals[worst])} against a sum of {amount(sums[worst])}"
+    if excess.any() and not may_nest:
+        findings.problem(
+            f"the total over {over} is less than its parts ({example}), so something would be "
+            "counted twice. Correct it, or keep parts that do not overlap with `groups`, "
+            "`select` or `totals`.",
+            rows[excess],
+        )
+    elif off.any():
+        findings.note(
+            f"The totals over {over} differ from the sum of the parts that are read in "
+            f"{off.sum():,} of {len(off):,} cells, most in {row_list([rows[worst]])}: {example}."
+        )
+    else:
+        gap = abs(totals[worst] - sums[worst])
+        rounding = f", to within {amount(gap)}" if gap >= 0.5 else ""
+        findings.note(f"The totals over {over} equal the sum of their parts{rounding}.")
+
+
+def without_totals(
+    counts: Counts, sexes: Sequence[str] | None, groups: Sequence[str] | None, findings: Findings
+) -> Counts:
+    """Keep a total only if it is asked for, or has no parts beside it."""
+    flags = _total_flags(counts, {identity(group) for group in groups or ()})
+    if flags.any(axis=None):
+        _check(counts, flags, findings)
+        for key in ("population", "group"):
+            if labels := counts.series.loc[flags[key], key].unique().tolist():
+                findings.note(f"The {key} {quoted(labels)} is a total, and is left out.")
+    if sexes and TOTAL in sexes:
+        flags["sex"] = False
+    counts = counts.take(~flags.any(axis=1))
+    unknown = (counts.series["sex"] == UNKNOWN).to_numpy()
+    if unknown.any():
+        findings.note(f"The {counts.measure} of unknown sex are left out.")
+        counts = counts.take(~unknown)
+    if sexes and TOTAL in sexes and TOTAL not in counts.labels("sex"):
+        counts = _with_both_sexes(counts, findings)
+    lone = counts.labels("group")
+    if len(lone) == 1 and says("total", lone[0]) and not groups:
+        counts = counts.relabelled("group", {lone[0]: NATION})
+    return counts
+
+
+def _total_flags(counts: Counts, listed_groups: set[str]) -> pd.DataFrame:
+    series = counts.series
+    flags = pd.DataFrame({"year": series["year"] == ALL_YEARS})
+    names = [label for label in counts.labels("population") if is_total(label)]
+    # A name such as `Total population` among others is no total unless it is just that word.
+    flags["population"] = series["population"].isin(
+        [name for name in names if len(name.split()) == 1 and len(counts.labels("population")) > 1]
+    )
+    totals = [g for g in counts.labels("group") if is_total(g) and identity(g) not in listed_groups]
+    for key, labels in (("sex", [TOTAL]), ("group", totals)):
+        labelled = series[key].isin(labels)
+        has_parts = (~labelled).groupby(series["population"]).transform("any")
+        flags[key] = labelled & (has_parts | flags["population"])
+    return flags[SERIES]
+
+
+def _check(counts: Counts, flags: pd.DataFrame, findings: Findings) -> None:
+    values = counts.values.copy()
+    is_part = ~flags.any(axis=1).to_numpy()
+    if ALL_AGES in counts.bands:  # a grand total is compared with the sum over ages too
+        column = counts.bands.index(ALL_AGES)
+        lacking = is_part & np.isnan(values[:, column])
+        values[lacking, column] = np.nansum(values[lacking], axis=1)
+    series = counts.series.assign(everything=0)
+    for pattern, index in flags[~is_part].groupby(SERIES).groups.items():
+        over = [key for key, flag in zip(SERIES, pattern, strict=True) if flag]
+        same = [key for key in series.columns if key not in over]
+        cell = series.groupby(same, sort=False).ngroup().to_numpy()
+        sums = pd.DataFrame(values[is_part]).groupby(cell[is_part]).sum(min_count=1)
+        compare_totals(
+            values[index].ravel(),
+            sums.reindex(cell[index]).to_numpy().ravel(),
+            counts.rows[index].ravel(),
+            listing(_PLURALS[key] for key in over),
+            findings,
+        )
+
+
+def _with_both_sexes(counts: Counts, findings: Findings) -> Counts:
+    series = counts.series.reset_index()
+    female, male = (series[series["sex"] == sex].drop(columns="sex") for sex in SEXES)
+    pairs = female.merge(male, on=["population", "group", "year", "old_borders"])
+    if pairs.empty:
+        return counts
+    findings.note("The sex total is made as the sum of females and males.")
+    both = counts.take(pairs["index_x"]).relabelled("sex", {"female": TOTAL})
+    values = both.values + counts.values[pairs["index_y"].to_numpy()]
+    return stack([counts, replace(both, values=values)])
+
+
+def unlabelled_total(deaths: Counts, exposure: Counts) -> str | None:
+    """A group, such as a country among its regions, that is the sum of the others in each cell."""
+    series = deaths.series
+    sizes = pd.Series(exposure.values.sum(axis=1)).groupby(series["group"]).sum()
+    if len(sizes) < 3 or not np.isclose(2 * sizes.max(), sizes.sum(), rtol=0.005):
+        return None
+    signs = np.where(series["group"] == sizes.idxmax(), 1, 0)[:, None]
+    cell = series.groupby(["sex", "year"]).ngroup().to_numpy()
+    for counts in (deaths, exposure):
+        whole, parts = (
+            pd.DataFrame(counts.values * share).groupby(cell).sum().to_numpy()
+            for share in (signs, 1 - signs)
+        )
+        if not agrees(whole, parts).all():
+            return None
+    return str(sizes.idxmax())

@@ -1,0 +1,1 @@
+"""What headings and labels mean: ages, years, sexes and the roles of columns."""

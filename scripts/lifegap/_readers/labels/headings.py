@@ -1,0 +1,183 @@
+"""The columns that hold counts, and what their headings say: `Deaths 2019`, `Men`, `65-69`."""
+
+import re
+from functools import lru_cache
+
+from lifegap._readers.cells.numbers import Kind
+from lifegap._readers.findings import Findings, quoted
+from lifegap._readers.labels.ages import is_age, parse_age
+from lifegap._readers.labels.columns import Column
+from lifegap._readers.labels.periods import parse_period
+from lifegap._readers.labels.sexes import SEXES, parse_sex
+from lifegap._readers.labels.vocabulary import fold, is_total, measure_of, says
+
+Facets = dict[str, str]  # any of measure, year, age and sex, and the `rest` of the heading
+_AXES = ("year", "age", "sex")
+
+
+@lru_cache(maxsize=50_000)
+def facets_of(heading: str) -> Facets:
+    if parse_period(heading):
+        return {"year": heading}
+    if is_age(heading):
+        return {"age": heading}
+    facets = {"measure": measure} if (measure := measure_of(heading)) else {}
+    rest = []
+    for word in re.split(r"([\W_]+|(?<=[a-zA-Z])(?=\d))", heading[:300]):
+        if parse_sex(word) in SEXES and (len(word) > 1 or re.fullmatch("[mfMF]", word)):
+            facets["sex"] = "total" if "sex" in facets else word
+        elif parse_period(word) and "year" not in facets:
+            facets["year"] = word
+        elif not (measure and says(measure, word)):
+            rest.append(word)
+    remainder = "".join(rest).strip(" _,.:;/").replace("()", "") if facets else heading
+    if fold(remainder):
+        facets["age" if is_age(remainder) else "rest"] = remainder.strip()
+    return facets
+
+
+def find_counts(
+    columns: list[Column], roles: dict[str, list[Column]], findings: Findings
+) -> dict[Column, Facets]:
+    """The columns of counts. All have the same axes among their facets."""
+    keys = {c for role, found in roles.items() if role not in ("deaths", "exposure") for c in found}
+    numeric = [column for column in columns if column.is_numeric and column not in keys]
+    described = _describe(numeric, roles)
+    for measure in ("deaths", "exposure"):
+        if chosen := roles.get(measure):
+            others = {c: f for c, f in described.items() if f.get("measure") != measure}
+            described = others | {c: described.get(c, {}) | {"measure": measure} for c in chosen}
+    life_table = any(fold(column.heading) in ("qx", "lx") for column in columns)
+    named = {
+        column: facets
+        for column, facets in described.items()
+        if set(facets) - {"rest"} and not (life_table and column.heading in ("dx", "ex"))
+    }
+    counts = {c: facets for c, facets in named.items() if facets.get("measure") != "rate"}
+    if counts:
+        counts = _complete_axes(counts, described, findings)
+    else:
+        unnamed = [column for column in numeric if column not in named and column.heading]
+        counts = _unnamed_counts([] if life_table else unnamed, keys)
+    if not counts and named:
+        raise findings.refusal(
+            f"there are rates or life tables here ({quoted((c.name for c in named), 3)}), but no "
+            "counts of deaths and no exposures. lifegap needs both."
+        )
+    return _without_rivals(counts, findings)
+
+
+def _describe(numeric: list[Column], roles: dict[str, list[Column]]) -> dict[Column, Facets]:
+    """Join the rows of the header. A heading that spans columns is written in the first of them."""
+    described = {}
+    # The axes that the rows have already; and a lone `F` among `A` to `F` is no sex.
+    sexes = {facets_of(text).get("sex", "") for column in numeric for text in column.headings}
+    taken = {*roles, "sex"} if len("".join(sexes)) == 1 else set(roles)
+    spanning: dict[int, str] = {}
+    for column in numeric:
+        if not column.heading:
+            continue
+        spanning |= {row: text for row, text in enumerate(column.headings) if text}
+        lowest = max(row for row, text in enumerate(column.headings) if text)
+        facets: Facets = {}
+        rest = []
+        for row in sorted(row for row in spanning if row <= lowest):
+            for facet, label in facets_of(spanning[row]).items():
+                if facet == "rest" or (facet in _AXES and facet in taken):
+                    rest.append(label)
+                elif facet != "measure" or facets.get(facet) != "rate":
+                    facets[facet] = label
+        described[column] = facets | ({"rest": "\n".join(rest)} if rest else {})
+    return described
+
+
+def _complete_axes(
+    counts: dict[Column, Facets], described: dict[Column, Facets], findings: Findings
+) -> dict[Column, Facets]:
+    """Take in the columns of totals, and those whose year or age is misspelt."""
+    axes = [axis for axis in _AXES if any(axis in facets for facets in counts.values())]
+    if not axes:
+        return counts
+    start = min(column.number for column in counts)
+    complete, ignored = {}, []
+    for column, facets in described.items():
+        if facets.get("measure") == "rate" or not column.tally[Kind.NUMBER] + (column in counts):
+            continue
+        rest = facets.get("rest", "").split("\n")
+        for axis in [axis for axis in axes if axis not in facets]:
+            label = _missing_label(axis, rest, column.number > start, column in counts)
+            if label is None:
+                ignored += [column.name] * (column.number > start)
+                break
+            rest = [text for text in rest if text != label]
+            facets = facets | {axis: label, "rest": "\n".join(rest)}
+        else:
+            complete[column] = facets
+    if ignored:
+        findings.note(f"Of the columns of numbers, {quoted(ignored)} is not used.")
+    return complete
+
+
+def _missing_label(axis: str, rest: list[str], follows: bool, is_named: bool) -> str | None:
+    for text in reversed(rest):
+        if is_total(text) or (parse_sex(text) if axis == "sex" else parse_age(text)):
+            return text
+    if follows and rest and re.search(r"\d", rest[-1]):
+        return rest[-1]
+    return "total" if is_named and axis == "sex" and not any(rest) else None
+
+
+def _unnamed_counts(numeric: list[Column], keys: set[Column]) -> dict[Column, Facets]:
+    """One column of values, or one for each group."""
+    generic = [column for column in numeric if column.says("count")]
+    plain = [column for column in generic if not is_total(column.name)]
+    if len(plain) == 1:
+        return {plain[0]: {}}
+    last_key = max((key.number for key in keys if key.name != "subheading"), default=0)
+    trailing = [
+        column
+        for column in numeric
+        if column.number > last_key and column.tally[Kind.NUMBER] and not column.mentions("code")
+    ]
+    if len(trailing) == 2 and trailing[1] in generic:
+        trailing = trailing[1:]
+    return {column: {"rest": "\n".join(column.headings)} for column in trailing or generic}
+
+
+def _without_rivals(counts: dict[Column, Facets], findings: Findings) -> dict[Column, Facets]:
+    """`deaths` goes before `deaths from cancer`, and `exposure` before `population`."""
+    measures = {facets["measure"] for facets in counts.values() if "measure" in facets}
+    kept: dict[Column, Facets] = {}
+    for measure in [*sorted(measures), None]:
+        rivals = {c: facets for c, facets in counts.items() if facets.get("measure") == measure}
+        for preferred in (
+            [c for c in rivals if c.mentions("person_years")],
+            [c for c in rivals if measure == "exposure" and c.mentions("mid_year")],
+            [c for c in rivals if measure and not rivals[c].get("rest")],
+        ):
+            if 0 < len(preferred) < len(rivals) and not any(map(_has_axis, rivals.values())):
+                unused = quoted(c.name for c in rivals if c not in preferred)
+                findings.note(f"'{preferred[0].name}' is used rather than {unused}.")
+                rivals = {column: rivals[column] for column in preferred}
+        kept |= _with_varying_rest(rivals)
+    return kept
+
+
+def _has_axis(facets: Facets) -> bool:
+    return any(axis in facets for axis in _AXES)
+
+
+def _with_varying_rest(counts: dict[Column, Facets]) -> dict[Column, Facets]:
+    """Keep of the headings what tells apart the columns that are otherwise alike."""
+    cells = {tuple(facets.get(axis) for axis in _AXES) for facets in counts.values()}
+    parts = {column: facets.get("rest", "").split("\n") for column, facets in counts.items()}
+    common = set.intersection(*map(set, parts.values())) if parts else set()
+    return {
+        column: facets
+        | {
+            "rest": " ".join(
+                p for p in parts[column] if p not in common and len(cells) < len(counts)
+            )
+        }
+        for column, facets in counts.items()
+    }

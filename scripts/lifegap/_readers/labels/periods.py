@@ -1,0 +1,73 @@
+"""Years and dates, and the day on which a population was counted."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from lifegap._readers.labels.vocabulary import fold, is_total, mentions, month_of, phrases, plain
+
+ALL_YEARS = 0
+START, MIDDLE, END = "1 January", "mid-year", "31 December"
+# The Human Mortality Database gives a year twice when the territory changed.
+OLD_BORDERS = "before a change of territory"
+
+_DAYS = {(1, 1): START, (6, 30): MIDDLE, (7, 1): MIDDLE, (12, 31): END}
+_MONTHS = {1: START, 6: MIDDLE, 7: MIDDLE, 12: END}
+_FLAGS = {"x", "y", "p", "e", "r", "b", "provisional", "final", "revised", "de", "er", "st", "op"}
+
+
+class Period(NamedTuple):
+    year: int
+    moment: str = ""  # empty for a whole year
+    is_part: bool = False  # a month or a quarter, as opposed to a day
+
+
+@lru_cache(maxsize=10_000)
+def parse_period(label: str) -> Period | None:
+    text = re.sub(r"(jj00|[.,]0+|[ t]00:00(:00)?|\s*\[note \d+\]|\s*\(\d\))$", "", plain(label))
+    words = fold(re.sub(r"^([12]),(?=\d{3}$)|[¹²³]", r"\1", text)).split()
+    years = [word for word in words if re.fullmatch(r"(1[6-9]|2[01])[0-9]{2}", word)]
+    if len(years) != 1 or text.startswith("-"):
+        return None
+    year = int(years[0])
+    rest = [w for w in words if w != years[0] and w not in _FLAGS and w not in phrases("year")]
+    if not rest:
+        return Period(year, OLD_BORDERS if text.endswith("-") else "")
+    if rest == ["mid"]:
+        return Period(year, MIDDLE)
+    return _within_year(year, rest, year_first=words[0] == years[0])
+
+
+def _within_year(year: int, words: list[str], year_first: bool) -> Period | None:
+    numbers = [int(word) for word in words if word.isdecimal()]
+    names = [word for word in words if not word.isdecimal()]
+    month = month_of(names[0]) if len(names) == 1 else None
+    if names in (["q"], ["k"], ["kw"], ["m"], ["mm"]) and len(numbers) == 1:
+        month = numbers[0] if names[0].startswith("m") else 3 * numbers[0] - 2
+        return Period(year, _DAYS.get((month, 1), f"month {month}"), is_part=True)
+    if month and not numbers:
+        return Period(year, _MONTHS.get(month, f"month {month}"), is_part=True)
+    if month and len(numbers) == 1:
+        day = numbers[0]
+    elif not names and len(numbers) == 2:
+        month, day = numbers if year_first or numbers[1] > 12 else numbers[::-1]
+    else:
+        return None
+    if not (1 <= month <= 12 and 1 <= day <= 31):
+        return None
+    return Period(year, _DAYS.get((month, day), f"day {day} of month {month}"))
+
+
+def read_period(label: str) -> Period | None:
+    """Like `parse_period`, in a column that may also hold totals."""
+    return parse_period(label) or (Period(ALL_YEARS) if is_total(label) else None)
+
+
+def stated_moment(texts: list[str]) -> tuple[str, str] | None:
+    """When a population was counted according to headings or titles, and the text that says so."""
+    kinds = {"person_years": MIDDLE, "mid_year": MIDDLE, "year_start": START, "year_end": END}
+    for text in texts:
+        for kind, moment in kinds.items():
+            if mentions(kind, text):
+                return moment, text
+    return None

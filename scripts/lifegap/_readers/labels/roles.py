@@ -1,0 +1,120 @@
+"""Recognise the columns that hold year, age, sex, population and group."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from lifegap._readers.cells.numbers import Kind
+from lifegap._readers.labels.ages import is_age, parse_age
+from lifegap._readers.labels.columns import Column, References
+from lifegap._readers.labels.headings import facets_of
+from lifegap._readers.labels.periods import parse_period
+from lifegap._readers.labels.sexes import SEXES, parse_sex
+from lifegap._readers.request import Source
+
+AXES = ("age", "year", "sex")
+MEASURES = ("deaths", "exposure")
+_PARSERS: dict[str, Callable[[str], object]] = {
+    "age": is_age,
+    "year": parse_period,
+    "sex": lambda label: parse_sex(label) in SEXES,
+}
+
+
+def find_roles(
+    columns: list[Column], source: Source, references: References
+) -> dict[str, list[Column]]:
+    """By the study file's word, else by heading, else by content."""
+    roles = {
+        role: found
+        for role, names in source.columns.items()
+        if (found := [column for name in names for column in references.find(name)])
+    }
+
+    def assign(role: str, test: Callable[[Column, str], bool]) -> None:
+        taken = {column for found in roles.values() for column in found}
+        if role not in roles and (fit := [c for c in columns if c not in taken and test(c, role)]):
+            roles[role] = [max(fit, key=lambda column: _merit(column, role))]
+
+    for test in (_named_and_fitting, _named):
+        for role in AXES:
+            assign(role, test)
+    across = _axes_across(columns)
+    for role in AXES:
+        if role not in across:
+            assign(role, _fitting)
+    assign("group", Column.says)
+    assign("population", lambda column, _: _names_populations(column, columns))
+    return roles
+
+
+def _share(column: Column, role: str) -> float:
+    return sum(bool(_PARSERS[role](label)) for label in column.sample) / max(len(column.sample), 1)
+
+
+def _merit(column: Column, role: str) -> tuple[float, bool, bool]:
+    """Of an age and an age group take the finer, and of a code and its label the label."""
+    understood = _share(column, role) * len(column.sample) if role in AXES else 0
+    return understood, column.says(role), not column.is_numeric
+
+
+def _named_and_fitting(column: Column, role: str) -> bool:
+    if not column.mentions(role) or (role == "year" and column.mentions("birth")):
+        return False
+    heads_counts = any(_PARSERS[role](text) or parse_age(text) for text in column.headings)
+    return not (heads_counts and column.is_numeric) and _share(column, role) > 0.3
+
+
+def _named(column: Column, role: str) -> bool:
+    """A column with just this name, whose labels will be reported if they are not understood."""
+    headings = [heading for heading in column.headings if heading]
+    last_of_axis = any(_PARSERS[role](heading) for heading in headings)
+    stub_of_axis = role != "sex" and any(_share(column, other) > 0.5 for other in AXES)
+    return (
+        column.says(role)
+        and len(column.heading) > 1
+        and not (last_of_axis or stub_of_axis or _heads_counts(column))
+        and not (role == "sex" and _share(column, "age") > 0.5 and len(column.sample) > 5)
+    )
+
+
+def _heads_counts(column: Column) -> bool:
+    named = any(set(facets_of(heading)) - {"rest"} for heading in column.headings)
+    return column.is_numeric and (named or column.says("count"))
+
+
+def _axes_across(columns: list[Column]) -> set[str]:
+    found = [
+        (role, label)
+        for column in columns
+        if column.is_numeric
+        for heading in column.headings
+        for role, label in facets_of(heading).items()
+    ]
+    # Headings from 1 to 10 are groups rather than ages.
+    return {role for role, label in found if not (label.isdecimal() and float(label) <= 20)}
+
+
+def _fitting(column: Column, role: str) -> bool:
+    if _heads_counts(column) or any(map(column.mentions, ("birth", "cause"))):
+        return False
+    if role == "sex":
+        understood = sum(map(bool, map(parse_sex, column.sample)))
+        return _share(column, role) > 0.3 and understood == len(column.sample)
+    if _share(column, role) < 0.7:
+        return False
+    if role == "year" or any(map(str.isalpha, "".join(column.sample))):
+        return True
+    bands = [parse_age(label) or (0, 0) for label in column.sample if is_age(label)]
+    starts = np.unique([start for start, _ in bands])
+    return not column.mentions("stratum") and starts[-1] >= 40 and all(np.diff(starts) <= 10)
+
+
+def _names_populations(column: Column, columns: list[Column]) -> bool:
+    """`population` heads either names or head counts."""
+    if not column.says("population"):
+        return False
+    if not column.tally[Kind.NUMBER] or not column.is_numeric:
+        return True
+    has_exposure = any(other.mentions("person_years") for other in columns)
+    return has_exposure and len(column.distinct) <= max(1, len(column.cells) / 10)

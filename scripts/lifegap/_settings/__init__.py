@@ -1,0 +1,1 @@
+"""What all settings share: the base of a section, YAML files, and messages for faults."""

@@ -1,0 +1,1 @@
+"""Result tables: their declarations, and how they are built, written and read."""
