@@ -25,6 +25,7 @@ LAYERS = [
     "_models",
     "_core",
     "_files",
+    "_notes",
     "_errors",
 ]
 MATHEMATICS = ("snakemake", "pydantic", "pathlib", "lifegap._files")

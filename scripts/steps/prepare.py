@@ -17,8 +17,11 @@ def main(job: Job) -> None:
     keys = population_keys(panel.population for panel in panels)
     for panel in panels:
         save(panel, folder / f"{series_key(keys[panel.population], panel.sex)}.pickle")
-    rows = [("", "", "reading", note) for note in reading.notes]
-    save({"notes": pd.DataFrame(rows, columns=["population", "sex", "topic", "note"])}, notes)
+    rows = [("", "", "reading", str(note), note.level) for note in reading.notes]
+    save(
+        {"notes": pd.DataFrame(rows, columns=["population", "sex", "topic", "note", "level"])},
+        notes,
+    )
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ from typing import TextIO
 
 from lifegap._core.panel import Panel, panels_of
 from lifegap._errors import InputError
+from lifegap._notes import Note
 from lifegap._readers.findings import DataError, amount, listing, spans
 from lifegap._readers.request import Reading
 from lifegap._study.data import read_file
@@ -80,7 +81,7 @@ def summary(panels: list[Panel]) -> Iterator[str]:
             yield f"  cells with more deaths than exposure: {above:,}"
 
 
-def note_lines(notes: list[str]) -> list[str]:
+def note_lines(notes: list[Note]) -> list[str]:
     return ["How the data were read", *(f"  - {note}" for note in notes)] if notes else []
 
 

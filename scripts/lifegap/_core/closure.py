@@ -9,6 +9,7 @@ from lifegap._core.kannisto import fit_kannisto
 from lifegap._core.lifetable import life_table
 from lifegap._core.panel import Panel
 from lifegap._errors import FitError, InputError
+from lifegap._notes import Note
 
 SECOND_REPORTED_AGE = 65  # life expectancy is given here, and at the first age
 _FIRST_AGE = 50
@@ -17,7 +18,7 @@ _MIN_INTERVALS = 3
 _KANNISTO_AGES = 15
 
 
-def select_ages(panel: Panel, ages: tuple[int, int] | None) -> tuple[Panel, list[str]]:
+def select_ages(panel: Panel, ages: tuple[int, int] | None) -> tuple[Panel, list[Note]]:
     """The panel from the first to the open age in `ages`, or from 50 to at most 100.
 
     The open age is lowered until every life table can be calculated. The notes say what was done.
@@ -40,8 +41,11 @@ def select_ages(panel: Panel, ages: tuple[int, int] | None) -> tuple[Panel, list
         if not _unusable(selected).any():
             if open_age < wanted:
                 notes.append(
-                    f"The open age is {open_age}+, not {wanted}+: above it, some group and year "
-                    "has no exposure, more deaths than exposure, or no deaths in the open interval."
+                    Note(
+                        f"The open age is {open_age}+, not {wanted}+: above it, some group and "
+                        "year has no exposure, more deaths than exposure, or no deaths in the open "
+                        "interval."
+                    )
                 )
             return selected, notes
     group, year, age = np.argwhere(_unusable(selected))[0]
@@ -53,7 +57,7 @@ def select_ages(panel: Panel, ages: tuple[int, int] | None) -> tuple[Panel, list
     )
 
 
-def with_open_age(panel: Panel) -> tuple[Panel, list[str]]:
+def with_open_age(panel: Panel) -> tuple[Panel, list[Note]]:
     """Add an open interval by Kannisto's law, where the data end with a closed one."""
     if panel.end_age is None:
         return panel, []
@@ -83,8 +87,10 @@ def with_open_age(panel: Panel) -> tuple[Panel, list[str]]:
         end_age=None,
     )
     return closed, [
-        f"The data have no open age interval. The tables are closed at {panel.end_age}+ by "
-        f"Kannisto's law, fitted to ages {panel.ages[oldest][0]} to {panel.end_age - 1}."
+        Note(
+            f"The data have no open age interval. The tables are closed at {panel.end_age}+ by "
+            f"Kannisto's law, fitted to ages {panel.ages[oldest][0]} to {panel.end_age - 1}."
+        )
     ]
 
 

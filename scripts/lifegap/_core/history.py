@@ -11,6 +11,7 @@ from lifegap._core.closure import SECOND_REPORTED_AGE, select_ages
 from lifegap._core.composition import replace_zeros
 from lifegap._core.lifetable import life_expectancy, life_table
 from lifegap._core.panel import Panel
+from lifegap._notes import Note
 
 _LEEWAY = 0.005  # years of life expectancy that smoothing the tail may cost
 
@@ -36,7 +37,7 @@ class History:
     panel: Panel  # the counts as observed, from the first to the open age
     observed: Surface  # single ages, up to the open age
     extended: Surface  # the open interval spread as well, up to 105+
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     jump_off: Floats  # the last year's (group, age) rates, at the ages of `extended`
 
     @property
@@ -104,7 +105,7 @@ class _SingleAges:
         single = ungroup.match_bands(deaths / people, rates, bands, self._sex)
         return single, people, people_converged & deaths_converged
 
-    def history(self, window: Panel, notes: list[str]) -> History:
+    def history(self, window: Panel, notes: list[Note]) -> History:
         count, open_age = len(window.years), int(self._ages[-1])
         rates, exposure = self._rates[:, :count], self._exposure[:, :count]
         tail_ages = np.arange(open_age, ungroup.last_age(open_age) + 1)
@@ -154,22 +155,31 @@ def _without_zeros(deaths: Floats, exposure: Floats, ages: Ints, sex: str) -> Fl
     return ungroup.match_life_expectancy(rates, response, target[:, 0], ages, sex)
 
 
-def _repairs(panel: Panel, extended: Surface, not_converged: int) -> list[str]:
+def _repairs(panel: Panel, extended: Surface, not_converged: int) -> list[Note]:
     notes = []
     if zeros := int((panel.deaths == 0).sum()):
         notes.append(
-            f"{zeros:,} of {panel.deaths.size:,} cells had no deaths. Each got half a death, and "
-            "the rates of its year were scaled to keep the observed life expectancy."
+            Note(
+                f"{zeros:,} of {panel.deaths.size:,} cells had no deaths. Each got half a death, "
+                "and the rates of its year were scaled to keep the observed life expectancy."
+            )
         )
     if (np.diff(panel.ages) > 1).any():
-        notes.append("Age bands were split into single ages by a penalised composite link model.")
+        notes.append(
+            Note("Age bands were split into single ages by a penalised composite link model.")
+        )
     notes.append(
-        f"For the models that need it, the open interval {panel.ages[-1]}+ was spread up to "
-        f"{extended.ages[-1]}+, keeping its observed life expectancy."
+        Note(
+            f"For the models that need it, the open interval {panel.ages[-1]}+ was spread up to "
+            f"{extended.ages[-1]}+, keeping its observed life expectancy."
+        )
     )
     if not_converged:
         notes.append(
-            f"Ungrouping stopped short of convergence in {not_converged} life tables. They keep "
-            "the observed life expectancy, but their shape within age groups is less certain."
+            Note(
+                f"Ungrouping stopped short of convergence in {not_converged} life tables. They "
+                "keep the observed life expectancy, but their shape within age groups is less "
+                "certain."
+            )
         )
     return notes

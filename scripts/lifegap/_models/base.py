@@ -12,6 +12,7 @@ from lifegap._core.history import History
 from lifegap._core.panel import Panel
 from lifegap._core.timeseries.arima import Arima
 from lifegap._models.options import ModelOptions
+from lifegap._notes import Note
 
 _CELLS_PER_BATCH = 2_000_000
 
@@ -51,7 +52,7 @@ class Model(ABC):
         self.history = history
         self.options = options
         self.ages: Ints = history.observed.ages
-        self.notes: list[str] = []  # choices and fallbacks, for the results
+        self.notes: list[Note] = []  # choices and fallbacks, for the results
 
     @classmethod
     def obstacle(cls, panel: Panel) -> str | None:

@@ -23,6 +23,7 @@ from lifegap._core.timeseries.selection import fit_ar1, select_arima, select_arm
 from lifegap._models.base import Model, Parameter
 from lifegap._models.options import ModelOptions
 from lifegap._models.scales import Scale
+from lifegap._notes import Note
 
 Dynamics = Literal["trend", "stationary", "ar1"]
 
@@ -102,7 +103,7 @@ class BilinearModel(Model):
         """A rank that the data can bear; a lowered one is noted."""
         most = min(len(self.history.years) - 1, len(self.ages) - 1, *limits)
         if rank > most:
-            self.notes.append(f"A rank of {rank} is more than the data allow; it is {most}.")
+            self.notes.append(Note(f"A rank of {rank} is more than the data allow; it is {most}."))
         return min(rank, most)
 
     def _rates(self, indices: Floats) -> Floats:

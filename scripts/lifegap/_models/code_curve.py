@@ -30,7 +30,7 @@ class CoDe(Model):
         surface = calibration_surface(history)
         fits = [calibrate(probabilities_of(rates), surface.ages) for rates in surface.rates]
         for group, fit in zip(history.groups, fits, strict=True):
-            self.notes += [f"Group {group}: {warning}" for warning in warnings_about(fit)]
+            self.notes += [warning.about(f"Group {group}") for warning in warnings_about(fit)]
         yearly = np.array([fit.curves.yearly for fit in fits])
         self._curves = Curves(yearly, np.array([[fit.curves.constants] for fit in fits]))
         self._series = self._fit_series(to_series(yearly).mT.reshape(-1, len(history.years)))

@@ -22,6 +22,7 @@ from lifegap._core.cohort_trend.observations import is_recent, observe
 from lifegap._core.history import History
 from lifegap._models.base import Model, Parameter
 from lifegap._models.options import ModelOptions
+from lifegap._notes import Note
 
 _CORRELATION_YEARS = 20  # with so many years, the observed correlation of groups counts by half
 _NEGLIGIBLE_DRIFT = 1e-3
@@ -39,8 +40,10 @@ class CohortTrend(Model):
         self._own = Component(data, data.own, dynamics.OWN, drifts=False)
         if self._common.part(DRIFT)[0, -1] @ data.death_shares > _NEGLIGIBLE_DRIFT:
             self.notes.append(
-                "Death rates have been rising. The forecast lets them rise for 20 years, and "
-                "then level off."
+                Note(
+                    "Death rates have been rising. The forecast lets them rise for 20 years, and "
+                    "then level off."
+                )
             )
 
     def fitted(self) -> Floats:

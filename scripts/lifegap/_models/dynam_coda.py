@@ -17,6 +17,7 @@ from lifegap._core.factors import FactorModel, multilevel_factors
 from lifegap._models.base import Parameter
 from lifegap._models.bilinear import BilinearModel, Index
 from lifegap._models.scales import ClrDeaths
+from lifegap._notes import Note, alert
 
 
 class DynamCoda(BilinearModel):
@@ -63,8 +64,10 @@ class DynamCoda(BilinearModel):
                 subsets.append(", ".join(np.array(self.history.groups)[loadings != 0]))
             yield Index(name, model.factors[:, number], np.outer(loadings, age), rank=rank)
         self.notes.append(
-            f"Rank {rank} has {model.global_count} global and {len(subsets)} subset factors"
-            + (f" (on groups {'; '.join(subsets)})." if subsets else ".")
+            Note(
+                f"Rank {rank} has {model.global_count} global and {len(subsets)} subset factors"
+                + (f" (on groups {'; '.join(subsets)})." if subsets else ".")
+            )
         )
         if not model.converged:
-            self.notes.append("The factor model stopped short of convergence.")
+            self.notes.append(alert("The factor model stopped short of convergence."))

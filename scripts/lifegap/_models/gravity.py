@@ -18,6 +18,7 @@ from lifegap._core.gravity.projection import expected_kappa, project
 from lifegap._core.history import History
 from lifegap._models.base import Model, Parameter
 from lifegap._models.options import ModelOptions
+from lifegap._notes import alert
 
 
 class Gravity(Model):
@@ -40,8 +41,10 @@ class Gravity(Model):
         rhat, ess = self.draws.diagnostics()
         if not has_converged(rhat, ess).all():
             self.notes.append(
-                f"The chains have not converged: R-hat is up to {rhat.max():.3f}, "
-                f"and the effective sample size down to {ess.min():.0f}."
+                alert(
+                    f"The chains have not converged: R-hat is up to {rhat.max():.3f}, "
+                    f"and the effective sample size down to {ess.min():.0f}."
+                )
             )
 
     def fitted(self) -> Floats:

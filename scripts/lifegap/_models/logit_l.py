@@ -13,6 +13,7 @@ from lifegap._core.history import History
 from lifegap._core.indicators import logit_l, rates_from_logit_l
 from lifegap._models.logit_q import LogitProbabilities, LogitQ
 from lifegap._models.options import ModelOptions
+from lifegap._notes import Note
 
 _FLOOR = 0.01  # as a share of the lowest observed rate of each group and age
 
@@ -38,6 +39,8 @@ class LogitL(LogitQ):
     def __init__(self, history: History, options: ModelOptions) -> None:
         super().__init__(history, options)
         self.notes.append(
-            "Wherever survivors would rise with age they are held level, and no rate falls below "
-            f"{_FLOOR:.0%} of the lowest that was observed at its age."
+            Note(
+                "Wherever survivors would rise with age they are held level, and no rate falls "
+                f"below {_FLOOR:.0%} of the lowest that was observed at its age."
+            )
         )

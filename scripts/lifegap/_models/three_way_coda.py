@@ -12,6 +12,7 @@ from lifegap._core.decomposition import tucker3
 from lifegap._models.base import Parameter
 from lifegap._models.bilinear import BilinearModel, Index
 from lifegap._models.scales import ClrDeaths
+from lifegap._notes import alert
 
 
 class ThreeWayCoda(BilinearModel):
@@ -34,7 +35,7 @@ class ThreeWayCoda(BilinearModel):
             ),
         )
         if not fit.converged:
-            self.notes.append("The Tucker3 fit stopped short of convergence.")
+            self.notes.append(alert("The Tucker3 fit stopped short of convergence."))
         for rank, age in enumerate(fit.age.T, start=1):
             self.estimates.append(Parameter("beta", "age", age, rank=rank))
         for rank, paces in enumerate(fit.group.T, start=1):

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from lifegap._errors import InputError
+from lifegap._notes import Note
 
 OWN_GROUP = "Give each its own `group`."
 _MAX_PROBLEMS = 40
@@ -16,7 +17,7 @@ _MAX_PROBLEMS = 40
 class DataError(InputError):
     """Everything that is wrong with the data, along with what was understood of them."""
 
-    def __init__(self, message: str, notes: Iterable[str] = (), years: list[int] | None = None):
+    def __init__(self, message: str, notes: Iterable[Note] = (), years: list[int] | None = None):
         super().__init__(message)
         self.notes = list(notes)
         self.years = years  # the longest span in which no cell is missing, if some are
@@ -31,7 +32,7 @@ class Findings:
     """A view on shared lists, which puts the name of one file before each sentence."""
 
     place: str = ""
-    places_by_note: dict[str, list[str]] = field(default_factory=dict)
+    places_by_note: dict[Note, list[str]] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
     complete_years: dict[int, bool] = field(default_factory=dict)
 
@@ -39,7 +40,7 @@ class Findings:
         return replace(self, place=place)
 
     def note(self, sentence: str) -> None:
-        self.places_by_note.setdefault(sentence, []).append(self.place)
+        self.places_by_note.setdefault(Note(sentence), []).append(self.place)
 
     def problem(self, sentence: str, rows: Iterable[int] = ()) -> None:
         self.problems.append(str(self.refusal(sentence, rows)))
@@ -57,8 +58,8 @@ class Findings:
             self.places_by_note.setdefault(sentence, []).extend(places)
         self.problems.extend(other.problems)
 
-    def notes(self) -> list[str]:
-        return [f"{listing(places, 3)}: {note}" for note, places in self.places_by_note.items()]
+    def notes(self) -> list[Note]:
+        return [note.about(listing(places, 3)) for note, places in self.places_by_note.items()]
 
     def raise_problems(self) -> None:
         problems = list(dict.fromkeys(self.problems))

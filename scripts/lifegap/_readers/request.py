@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from lifegap._notes import Note
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -58,4 +60,4 @@ class Reading:
     """The validated canonical table, and a sentence on every decision and repair."""
 
     table: pd.DataFrame
-    notes: list[str]
+    notes: list[Note]

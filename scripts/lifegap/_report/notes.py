@@ -6,7 +6,7 @@ from lifegap._report.results import Results
 
 def section(results: Results) -> Section:
     notes = results.table("notes").fillna("")
-    failures = notes[notes["note"].str.startswith("The model failed")]
+    failures = notes[notes["level"] == "alert"]
     blocks: list[Block] = [
         Alert(f"{row.population}, {row.sex}, {row.topic}: {row.note}")
         for row in failures.itertuples()

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from lifegap._errors import InputError
 from lifegap._files import RESOURCES
+from lifegap._notes import Note
 from lifegap._readers.request import Reading
 from lifegap._settings.section import Section
 from lifegap._study.data import TableEntry, read_tables
@@ -65,7 +66,7 @@ class Inputs(Section):
         nation = read_tables([entry], sexes=self.sexes, years=self.years or (FIRST_YEAR, LAST_YEAR))
         published = pd.read_csv(PUBLISHED_TABLE)
         panels = [simulate_groups(p, published, self.seed or 0) for p in panels_of(nation.table)]
-        note = (
+        note = Note(
             f"The groups of {panels[0].population} are simulated. They add up to the real national "
             "figures, and lie as far apart as in Table 1 of Kjærgaard et al. (2020). Results for "
             "them do not reproduce that paper, whose data are confidential."

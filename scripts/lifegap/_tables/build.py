@@ -8,8 +8,10 @@ import pandas as pd
 
 from lifegap._core.arrays import Floats
 from lifegap._core.panel import Panel
+from lifegap._notes import Note
 
 Tables = dict[str, pd.DataFrame]
+NOTE_COLUMNS = ["topic", "note", "level"]
 MEAN = "mean"  # in a `group` column: the average over the groups
 BOUNDS = {"lower80": 0.1, "upper80": 0.9, "lower95": 0.025, "upper95": 0.975}
 
@@ -38,9 +40,9 @@ def records(panel: Panel, columns: list[str], rows: Iterable[Iterable[Any]]) -> 
     )
 
 
-def notes_table(panel: Panel, topic: str, notes: Iterable[str]) -> pd.DataFrame:
+def notes_table(panel: Panel, topic: str, notes: Iterable[Note]) -> pd.DataFrame:
     """Rows of the `notes` table, which records every choice, repair and fallback."""
-    return records(panel, ["topic", "note"], [(topic, note) for note in notes])
+    return records(panel, NOTE_COLUMNS, [(topic, str(note), note.level) for note in notes])
 
 
 def bounds(paths: Floats) -> dict[str, Floats]:

@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING
 
 from lifegap._errors import InputError
+from lifegap._notes import Note
 from lifegap._settings.spelling import unknown
 from lifegap._workflow.keys import population_keys, series_key
 
@@ -27,7 +28,7 @@ class Series:
     has_life_tables: bool = True
     analyses: list[str] = field(default_factory=list)
     models: list[str] = field(default_factory=list)  # those of the `forecast` analysis
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
     @property
     def key(self) -> str:
@@ -61,17 +62,33 @@ class Plan:
     def notes(self) -> list[dict[str, str]]:
         """Rows of the `notes` table."""
         return [
-            {"population": one.population, "sex": one.sex, "topic": "plan", "note": note}
+            {
+                "population": one.population,
+                "sex": one.sex,
+                "topic": "plan",
+                "note": str(note),
+                "level": note.level,
+            }
             for one in self.series.values()
             for note in one.notes
         ]
 
     def to_json(self) -> str:
-        return json.dumps([asdict(one) for one in self.series.values()])
+        return json.dumps(
+            [
+                asdict(one) | {"notes": [(note, note.level) for note in one.notes]}
+                for one in self.series.values()
+            ]
+        )
 
     @classmethod
     def from_json(cls, text: str) -> Plan:
-        return cls([Series(**keys) for keys in json.loads(text)])
+        return cls(
+            [
+                Series(**keys | {"notes": [Note(*note) for note in keys["notes"]]})
+                for keys in json.loads(text)
+            ]
+        )
 
 
 def make_plan(study: Study, panels: list[Panel]) -> Plan:
@@ -120,7 +137,7 @@ def _admit(study: Study, analysis: str, panels: list[Panel], series: list[Series
         raise InputError(f"`{analysis}` cannot run on {panels[0].population}: {obstacle}")
     for one, panel in zip(series, panels, strict=True):
         if obstacle:
-            one.notes.append(f"`{analysis}` is left out: {obstacle}")
+            one.notes.append(Note(f"`{analysis}` is left out: {obstacle}"))
             continue
         one.analyses.append(analysis)
         if analysis == "forecast":
@@ -139,7 +156,7 @@ def _check_life_tables(study: Study, panels: list[Panel], series: list[Series]) 
             if not one.analyses or "forecast" in one.analyses:
                 raise
             one.has_life_tables = False
-            one.notes.append(f"Observed life expectancy is left out. {error}")
+            one.notes.append(Note(f"Observed life expectancy is left out. {error}"))
 
 
 def observed_ages(study: Study, series: Series) -> tuple[int, int] | None:

@@ -7,6 +7,7 @@ from lifegap._analyses.affluence.counts import count_groups
 from lifegap._analyses.affluence.mortality import Window, window_of
 from lifegap._analyses.affluence.records import Register
 from lifegap._analyses.affluence.tables import Publication
+from lifegap._notes import Note
 from lifegap._tables.build import Tables
 
 _LARGE_HOUSEHOLD = 30
@@ -39,24 +40,31 @@ def analyse(
 
 def _register_notes(
     register: Register, window: Window, grouping: Grouping, min_cell: int
-) -> Iterator[str]:
+) -> Iterator[Note]:
     if window.ages[0] > grouping.ages[0]:
-        yield f"The ages start at {window.ages[0]}: nobody younger could be ranked."
+        yield Note(f"The ages start at {window.ages[0]}: nobody younger could be ranked.")
     if lost := [year for year in register.years[1:] if year not in window.years]:
-        yield f"Left out, as the register lacks the year before: {', '.join(map(str, lost))}."
+        yield Note(f"Left out, as the register lacks the year before: {', '.join(map(str, lost))}.")
     if grouping.lockdown_age and grouping.lockdown_age <= grouping.ages[1]:
         yield (
-            f"Those aged {grouping.lockdown_age} or more in {window.years[0]} are ranked once, on "
-            "late amounts that illness may have lowered. That can widen the first years' gaps."
+            Note(
+                f"Those aged {grouping.lockdown_age} or more in {window.years[0]} are ranked once, "
+                "on late amounts that illness may have lowered. That can widen the first years' "
+                "gaps."
+            )
         )
     if incomplete := register.incomplete_rows():
         count = f"{incomplete:,}" if incomplete >= min_cell else f"Fewer than {min_cell}"
         yield (
-            f"{count} of the register's rows lack an income or a wealth. Each gets the person's "
-            "mean over other years, if there is one."
+            Note(
+                f"{count} of the register's rows lack an income or a wealth. Each gets the "
+                "person's mean over other years, if there is one."
+            )
         )
     if register.largest_household() > _LARGE_HOUSEHOLD:
         yield (
-            f"Some household has over {_LARGE_HOUSEHOLD} members, who share their wealth equally. "
-            "If its id stands for an institution or for no household, leave it empty."
+            Note(
+                f"Some household has over {_LARGE_HOUSEHOLD} members, who share their wealth "
+                "equally. If its id stands for an institution or for no household, leave it empty."
+            )
         )

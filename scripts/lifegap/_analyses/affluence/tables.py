@@ -16,6 +16,7 @@ from lifegap._core.gravity.fit import smooth_rates
 from lifegap._core.gravity.likelihood import closed_ages
 from lifegap._core.panel import Panel, age_label
 from lifegap._errors import FitError
+from lifegap._notes import Note
 from lifegap._tables.build import Tables, notes_table, records, tidy
 
 INCOME_ALONE = Scheme(Index("income"), lockdown=False)
@@ -35,7 +36,7 @@ class Publication:
     education_levels: Sequence[str]
     standardised_ages: Sequence[tuple[int, int]]
     min_cell: int
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
     def tables(self) -> Tables:
         standardised = list(self._standardised()) or [records(self._study, _STANDARDISED, [])]
@@ -113,8 +114,10 @@ class Publication:
             deaths[row] = panel.deaths[..., panel.ages >= age].sum(axis=-1)
         if empty := np.isnan(e).sum():
             self.notes.append(
-                f"{empty:,} partial life expectancies are empty, as a group has nobody at some "
-                "age. Fewer `affluence.groups`, or a lower open age, would fill them."
+                Note(
+                    f"{empty:,} partial life expectancies are empty, as a group has nobody at some "
+                    "age. Fewer `affluence.groups`, or a lower open age, would fill them."
+                )
             )
         margin = measures.Z90 * error
         axes = {"age": ages, "end_age": panel.end_age, "group": panel.groups, "year": panel.years}
@@ -158,7 +161,7 @@ class Publication:
             axes = {"group": panel.groups, "year": panel.years, "age": fitted.ages}
             return tidy(self._study, axes, m=smooth_rates(fitted))
         except FitError as error:
-            self.notes.append(f"The groups by income alone have no fitted rates: {error}.")
+            self.notes.append(Note(f"The groups by income alone have no fitted rates: {error}."))
             return records(panel, ["group", "year", "age", "m"], [])
 
     def _standardised(self) -> Iterator[pd.DataFrame]:
@@ -177,8 +180,10 @@ class Publication:
         for first, last in self.standardised_ages:
             if not study.persons[..., [first, last]].any(axis=(0, 1)).all():
                 self.notes.append(
-                    f"There are no standardised rates for ages {first} to {last}, which the "
-                    "register does not cover. It needs rows from one year younger."
+                    Note(
+                        f"There are no standardised rates for ages {first} to {last}, which the "
+                        "register does not cover. It needs rows from one year younger."
+                    )
                 )
                 continue
             for name, (labels, tally) in classes.items():

@@ -6,6 +6,7 @@ from lifegap._analyses.backtest.scores import clark_west, interval_scores, mean_
 from lifegap._core.arrays import random_stream
 from lifegap._core.confidence_set import confidence_set_p_values
 from lifegap._core.panel import Panel
+from lifegap._notes import Note, alert
 from lifegap._tables.build import MEAN, Tables, notes_table, records
 
 _SIGNIFICANCE = 0.05
@@ -33,17 +34,17 @@ def rmse_table(panel: Panel, errors: pd.DataFrame) -> pd.DataFrame:
 def ranking_tables(panel: Panel, tables: Tables, seed: int) -> Tables:
     """`tables` has the merged backtests of all models."""
     if "backtest_errors" not in tables or (errors := comparable_errors(tables)).empty:
-        return {"notes": notes_table(panel, "backtest", ["No model finished every window."])}
+        return {"notes": notes_table(panel, "backtest", [alert("No model finished every window.")])}
     scores = interval_scores(errors).groupby(errors["model"], sort=False).mean()
     scores.insert(0, "rmse", mean_rmse(errors, ["model", "group"]).groupby("model").mean())
     scores = scores.sort_values("rmse", kind="stable")
     scores.insert(0, "rank", range(1, len(scores) + 1))
     origins = errors["origin"].unique()
-    notes = [f"{len(origins)} windows, whose fits end in {origins.min()} to {origins.max()}."]
+    notes = [Note(f"{len(origins)} windows, whose fits end in {origins.min()} to {origins.max()}.")]
     testable = errors["year"].nunique() >= _MIN_TESTED_YEARS
     if not testable:
         notes.append(
-            f"With fewer than {_MIN_TESTED_YEARS} years scored, no model can be ruled out."
+            Note(f"With fewer than {_MIN_TESTED_YEARS} years scored, no model can be ruled out.")
         )
     scores["confidence_set_p"] = _confidence_set(panel, errors, seed) if testable else 1.0
     scores["in_confidence_set"] = scores["confidence_set_p"] >= _SIGNIFICANCE

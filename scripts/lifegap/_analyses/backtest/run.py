@@ -18,6 +18,7 @@ from lifegap._core.panel import Panel
 from lifegap._errors import FitError
 from lifegap._models.base import Model
 from lifegap._models.options import ModelOptions
+from lifegap._notes import alert
 from lifegap._tables.build import Tables, bounds, merge, notes_table, records, tidy
 
 
@@ -46,7 +47,7 @@ def backtest_tables(name: str, windows: Windows, options: ModelOptions, paths: i
         except FitError as error:
             failures.append((name, origin, str(error)))
     notes = [
-        f"The model failed on the years up to {origin}, and is not ranked: {cause}."
+        alert(f"The model failed on the years up to {origin}, and is not ranked: {cause}.")
         for _, origin, cause in failures
     ]
     return merge(parts) | {

@@ -21,6 +21,7 @@ from lifegap._core.code_curve.solver import Solution
 from lifegap._core.history import History, prepare_histories
 from lifegap._core.panel import Panel
 from lifegap._errors import InputError
+from lifegap._notes import Note, alert
 from lifegap._tables.build import Tables, merge, notes_table, records, tidy
 
 _NOTABLE_GAP = 0.25  # years of life expectancy
@@ -170,40 +171,49 @@ class _Analysis:
     def _calibration_of(self, model: CodeModel, purpose: str) -> Tables:
         return self._calibration(purpose, model.fit, model.bounds, *_alignment_warnings(model))
 
-    def _calibration(self, purpose: str, fit: Solution, bounds: Bounds, *more: str) -> Tables:
+    def _calibration(self, purpose: str, fit: Solution, bounds: Bounds, *more: Note) -> Tables:
         columns = ["calibration", "loss", "iterations", "gradient", "converged"]
         row = (purpose, fit.loss, fit.iterations, fit.gradient, fit.converged)
-        notes = [f"CoDe, {purpose}: {warning}" for warning in (*warnings_about(fit, bounds), *more)]
+        notes = [
+            warning.about(f"CoDe, {purpose}") for warning in (*warnings_about(fit, bounds), *more)
+        ]
         return {
             "delay_calibration": records(self.panel, columns, [row]),
             "notes": notes_table(self.panel, "delay", notes),
         }
 
 
-def _data_notes(history: History, data: Observations) -> Iterator[str]:
+def _data_notes(history: History, data: Observations) -> Iterator[Note]:
     yield (
-        f"Both models are fitted to the national total at ages 0 to {data.ages[-1]}, in "
-        f"{len(data.years)} years from {data.years[0]} to {data.origin}."
+        Note(
+            f"Both models are fitted to the national total at ages 0 to {data.ages[-1]}, in "
+            f"{len(data.years)} years from {data.years[0]} to {data.origin}."
+        )
     )
     yield from history.notes
     if not data.smooth_converged:
-        yield "The P-spline behind the observed modal age did not converge in every year."
+        yield Note("The P-spline behind the observed modal age did not converge in every year.")
 
 
-def _alignment_warnings(model: CodeModel) -> Iterator[str]:
+def _alignment_warnings(model: CodeModel) -> Iterator[Note]:
     fitted, observed = model.fit.curves.parameter("M").mean(), model.data.modal_ages.mean()
     if abs(fitted - observed) > _NOTABLE_MISALIGNMENT:
         yield (
-            f"M averages {fitted:.2f} and the observed modal age {observed:.2f}, so do not read M "
-            "as the modal age. Widen its `delay.bounds`."
+            alert(
+                f"M averages {fitted:.2f} and the observed modal age {observed:.2f}, so do not "
+                "read M as the modal age. Widen its `delay.bounds`."
+            )
         )
 
 
-def _level_notes(model: NationalModel) -> Iterator[str]:
+def _level_notes(model: NationalModel) -> Iterator[Note]:
     gap = np.mean(model.e0(model.rates(model.states)) - model.data.e0)
     if abs(gap) > _NOTABLE_GAP:
         yield (
-            f"{model.label}'s fitted life expectancy is on average {abs(gap):.2f} years "
-            f"{'above' if gap > 0 else 'below'} the observed one, and its projections inherit "
-            "that. Common causes are few deaths, and in CoDe a parameter held by `delay.bounds`."
+            alert(
+                f"{model.label}'s fitted life expectancy is on average {abs(gap):.2f} years "
+                f"{'above' if gap > 0 else 'below'} the observed one, and its projections inherit "
+                "that. Common causes are few deaths, and in CoDe a parameter held by "
+                "`delay.bounds`."
+            )
         )

@@ -6,6 +6,7 @@ from lifegap._analyses.forecast.projection import forecast_tables, rate_table
 from lifegap._core.history import History
 from lifegap._errors import FitError
 from lifegap._models.options import ModelOptions
+from lifegap._notes import alert
 from lifegap._tables.build import Tables, notes_table
 
 
@@ -23,4 +24,4 @@ def model_tables(
             "notes": notes_table(history.panel, name, model.notes),
         }
     except FitError as error:
-        return {"notes": notes_table(history.panel, name, [f"The model failed: {error}."])}
+        return {"notes": notes_table(history.panel, name, [alert(f"The model failed: {error}.")])}

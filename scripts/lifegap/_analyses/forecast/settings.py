@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field, PositiveInt, model_validator
 
 from lifegap._models.options import ModelOptions
 from lifegap._models.registry import MODELS, model_class
+from lifegap._notes import Note
 from lifegap._settings.section import AnalysisSection, Span
 from lifegap._settings.spelling import unknown
 
@@ -84,7 +85,7 @@ class ForecastSettings(AnalysisSection):
         ranks = {model: self.ranks[model]} if model in self.ranks else {}
         return self.model_dump(include=keys) | {"ranks": ranks, "seed": seed}
 
-    def applicable_models(self, panel: Panel) -> tuple[list[str], list[str]]:
+    def applicable_models(self, panel: Panel) -> tuple[list[str], list[Note]]:
         """The models that suit a panel, and a note on each of the others."""
         from lifegap._core.closure import select_ages
 
@@ -92,7 +93,9 @@ class ForecastSettings(AnalysisSection):
         wanted = self.models or [name for name, entry in MODELS.items() if entry.by_default]
         obstacles = {name: model_class(name).obstacle(panel) for name in MODELS if name in wanted}
         notes = [
-            f"{name} is left out: {why.rstrip('.')}." for name, why in obstacles.items() if why
+            Note(f"{name} is left out: {why.rstrip('.')}.")
+            for name, why in obstacles.items()
+            if why
         ]
         return [name for name, why in obstacles.items() if not why], notes
 

@@ -12,6 +12,7 @@ from lifegap._core.history import History
 from lifegap._core.panel import Panel
 from lifegap._core.timeseries.unit_roots import johansen
 from lifegap._models.scales import ClrDeaths
+from lifegap._notes import Note
 from lifegap._tables.build import Tables, notes_table, records, tidy
 
 _VAR_LAGS = 2
@@ -50,7 +51,7 @@ def _clusters(panel: Panel, correlation: Floats) -> pd.DataFrame:
     return records(panel, ["node", "left", "right", "distance"], rows)
 
 
-def _cointegration(panel: Panel, kappa: Floats) -> tuple[pd.DataFrame, list[str]]:
+def _cointegration(panel: Panel, kappa: Floats) -> tuple[pd.DataFrame, list[Note]]:
     """Johansen's test on all groups where the years allow it, and on each against the others."""
     from statsmodels.tsa.coint_tables import c_sjt
 
@@ -68,16 +69,18 @@ def _cointegration(panel: Panel, kappa: Floats) -> tuple[pd.DataFrame, list[str]
         width = len(series)
         if width > _MOST_TABULATED_SERIES:
             notes.append(
-                f"The test has critical values for up to {_MOST_TABULATED_SERIES} trends, so the "
-                f"{width} groups are not tested at once."
+                Note(
+                    f"The test has critical values for up to {_MOST_TABULATED_SERIES} trends, so "
+                    f"the {width} groups are not tested at once."
+                )
             )
         elif len(unbroken) < (_VAR_LAGS + 2) * width + _VAR_LAGS:
             notes.append(
-                f"{len(unbroken)} years in a row are too few to test {width} trends at once."
+                Note(f"{len(unbroken)} years in a row are too few to test {width} trends at once.")
             )
         elif np.linalg.matrix_rank(np.diff(series, 2), tol=1e-9) < width:
             notes.append(
-                f"The trends of {name} are exactly dependent, which leaves nothing to test."
+                Note(f"The trends of {name} are exactly dependent, which leaves nothing to test.")
             )
         else:
             for rank, trace in enumerate(johansen(series.T, _VAR_LAGS).trace):

@@ -14,6 +14,7 @@ from lifegap._core.gravity.likelihood import (
 )
 from lifegap._core.panel import NATION, Panel
 from lifegap._errors import FitError, InputError
+from lifegap._notes import Note
 
 RATE_AGES = (65, 75)
 EXPECTANCY_AGES = (67, 73)
@@ -36,7 +37,7 @@ class Design:
     horizon: int
     plans: dict[str, Floats]
     windows: tuple[Window, ...] | None  # None leaves them to Booth's criterion
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @property
     def ages(self) -> range:
@@ -77,7 +78,7 @@ def choose_design(
             "the gravity model compares groups, and there is only one: "
             "leave this population out with gravity.populations"
         )
-    notes: list[str] = []
+    notes: list[Note] = []
     panel = _fitted_ages(panel, ages, notes)
     _check_fit(panel, "add years, pool small groups, or choose other gravity.ages")
     for first, last in windows or ():
@@ -103,7 +104,7 @@ def _single_ages(panel: Panel) -> range:
     return range(panel.ages[0], panel.end_age)
 
 
-def _fitted_ages(panel: Panel, ages: Sequence[int], notes: list[str]) -> Panel:
+def _fitted_ages(panel: Panel, ages: Sequence[int], notes: list[Note]) -> Panel:
     """The closed ages in the range, less the oldest if their rates cannot be estimated."""
     closed = closed_ages(panel, *ages)
     usable = (closed.deaths.sum(axis=1) > 0).all(axis=0) & closed.exposure[:, -1].any(axis=0)
@@ -118,14 +119,20 @@ def _fitted_ages(panel: Panel, ages: Sequence[int], notes: list[str]) -> Panel:
     span = _single_ages(fitted)
     if (span[0], span[-1]) != tuple(ages):
         notes.append(
-            f"Of the ages {ages[0]} to {ages[1]}, the model fits {span[0]} to {span[-1]}: "
-            "it needs closed age intervals, with deaths in every group."
+            Note(
+                f"Of the ages {ages[0]} to {ages[1]}, the model fits {span[0]} to {span[-1]}: "
+                "it needs closed age intervals, with deaths in every group."
+            )
         )
     if len(span) > len(fitted.ages):
-        notes.append("Age bands are fitted as they are; a single age has the rate of its band.")
+        notes.append(
+            Note("Age bands are fitted as they are; a single age has the rate of its band.")
+        )
     if zeros := int((fitted.deaths == 0).sum()):
         notes.append(
-            f"{zeros:,} of {fitted.deaths.size:,} cells have no deaths, so the fit omits them."
+            Note(
+                f"{zeros:,} of {fitted.deaths.size:,} cells have no deaths, so the fit omits them."
+            )
         )
     return fitted
 
@@ -151,18 +158,22 @@ def _reported_ages(
     return tuple(dict.fromkeys(chosen or inside))
 
 
-def _default_plans(panel: Panel, notes: list[str]) -> dict[str, Floats]:
+def _default_plans(panel: Panel, notes: list[Note]) -> dict[str, Floats]:
     count = len(panel.groups)
     if count not in (5, 10) or DECILE_PLANS.keys() & set(panel.groups):
         notes.append(
-            "There are no pension plans, as the paper's are for deciles or quintiles. "
-            "Describe your own under gravity.plans."
+            Note(
+                "There are no pension plans, as the paper's are for deciles or quintiles. "
+                "Describe your own under gravity.plans."
+            )
         )
         return {}
     notes.append(
-        "The pension plans are the paper's, which take the groups to be "
-        f"{'deciles' if count == 10 else 'quintiles (pairs of deciles)'}, from the least affluent "
-        f"({panel.groups[0]}) to the most ({panel.groups[-1]})."
+        Note(
+            "The pension plans are the paper's, which take the groups to be "
+            f"{'deciles' if count == 10 else 'quintiles (pairs of deciles)'}, from the least "
+            f"affluent ({panel.groups[0]}) to the most ({panel.groups[-1]})."
+        )
     )
     return {
         name: np.reshape(deciles, (count, -1)).sum(axis=1) / sum(deciles)

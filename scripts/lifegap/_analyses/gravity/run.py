@@ -14,6 +14,7 @@ from lifegap._core.arrays import Floats, random_stream
 from lifegap._core.gravity.fit import sample_posterior
 from lifegap._core.panel import Panel
 from lifegap._errors import FitError
+from lifegap._notes import Note
 from lifegap._tables.build import Tables, notes_table, records, tidy
 
 
@@ -65,8 +66,10 @@ class _Run:
         self.checks.append(checks.ordered_groups(fitted, horizon=0))
         if unexposed := int((panel.exposure == 0).sum()):
             self.notes.append(
-                f"{unexposed:,} cells have no exposure. Their observed rates and residuals are "
-                "empty, and so is any observed life expectancy that needs them."
+                Note(
+                    f"{unexposed:,} cells have no exposure. Their observed rates and residuals are "
+                    "empty, and so is any observed life expectancy that needs them."
+                )
             )
         windows = self.design.windows
         if windows is None:
@@ -109,7 +112,7 @@ class _Run:
         try:
             fit = self.fit("M1", panel.between_years(*window))
         except FitError as error:
-            self.notes.append(f"The window {window[0]} to {window[1]} is left out: {error}.")
+            self.notes.append(Note(f"The window {window[0]} to {window[1]} is left out: {error}."))
             return
         key = {**fit.key, "uncertainty": "full"}
         self.pieces["fans"] += fans.expectancy_fans(fitted_paths(self.design, fit.draws), key)
@@ -126,7 +129,9 @@ class _Run:
             projected = pd.concat(self.projections)
             self.checks.append(checks.out_of_sample(projected, tables["life_expectancy"]))
         else:
-            self.notes.append("No window ends before the data do, so none is tested out of sample.")
+            self.notes.append(
+                Note("No window ends before the data do, so none is tested out of sample.")
+            )
         tables["checks"] = records(panel, list(checks.Check._fields), sorted(self.checks))
         weights = np.reshape(list(design.plans.values()), (-1, len(panel.groups)))
         axes = {"plan": np.array(list(design.plans), dtype=str), "group": panel.groups}

@@ -7,12 +7,13 @@ from lifegap._analyses.indicators.design import AGE_MODELS, MODELS, Design
 from lifegap._analyses.indicators.observed import Observed
 from lifegap._analyses.indicators.projection import Projection, project
 from lifegap._core.arrays import Floats, Ints
+from lifegap._notes import Note
 from lifegap._tables.build import Tables
 
 _DECADE = 10
 
 
-def change_tables(observed: Observed, design: Design) -> tuple[Tables, list[str]]:
+def change_tables(observed: Observed, design: Design) -> tuple[Tables, list[Note]]:
     """Life expectancy, its gains and the rates of improvement, fitted and forecast; and notes."""
     last_year = int(observed.years[-1])
     years = np.arange(observed.years[0], last_year + design.horizon + 1)
@@ -27,8 +28,10 @@ def change_tables(observed: Observed, design: Design) -> tuple[Tables, list[str]
     notes = []
     if negative := int((projection.rates[:, :-1] < 0).sum()):
         notes.append(
-            f"Model L's survivors rise with age in places. Its negative rates ({negative:,}) have "
-            "no rate of improvement; life expectancy uses them as they are."
+            Note(
+                f"Model L's survivors rise with age in places. Its negative rates ({negative:,}) "
+                "have no rate of improvement; life expectancy uses them as they are."
+            )
         )
     return tables, notes
 

@@ -17,6 +17,7 @@ from lifegap._core.kannisto import fit_kannisto
 from lifegap._core.lifetable import life_table
 from lifegap._core.panel import Panel
 from lifegap._errors import FitError
+from lifegap._notes import Note
 
 # Q, L and D hold the open rate constant, which is harmless only if few live to the open age.
 _LOWEST_OPEN_AGE = 99
@@ -57,7 +58,7 @@ class Observed:
 
 def observe(
     panel: Panel, open_age: int, origins: Iterable[int] = ()
-) -> tuple[dict[int, Observed], list[str]]:
+) -> tuple[dict[int, Observed], list[Note]]:
     """The national tables up to each origin and up to the last year, and notes on the repairs.
 
     No repair looks past its origin. Tables are cut at `open_age`, whose rate becomes the open one.
@@ -69,7 +70,7 @@ def observe(
         try:
             rates, repairs = _repaired_rates(nation.between_ages(0, LAST_AGE))
         except FitError as error:
-            notes.append(f"The oldest ages were pooled and ungrouped, since {error}.")
+            notes.append(Note(f"The oldest ages were pooled and ungrouped, since {error}."))
         else:
             whole = Observed.of(rates[:, : open_age + 1], nation.years, nation.sex)
             return {origin: whole.until(origin) for origin in origins}, notes + repairs
@@ -82,7 +83,7 @@ def observe(
     return observed, [*notes, *histories[last_year].notes]
 
 
-def _repaired_rates(nation: Panel) -> tuple[Floats, list[str]]:
+def _repaired_rates(nation: Panel) -> tuple[Floats, list[Note]]:
     """The paper's section 2.6: zeros are replaced below 80, and Kannisto's law mends the rest."""
     deaths, exposure, rates = nation.deaths[0], nation.exposure[0], nation.rates[0]
     young = nation.ages < KANNISTO_AGE
@@ -93,13 +94,18 @@ def _repaired_rates(nation: Panel) -> tuple[Floats, list[str]]:
     notes = []
     if zeros := int((deaths[:, young] == 0).sum()):
         notes.append(
-            f"Below age {KANNISTO_AGE}, {zeros:,} of {young.sum() * len(rates):,} cells had no "
-            "deaths. Each got half a death, taken in proportion from the others of its year."
+            Note(
+                f"Below age {KANNISTO_AGE}, {zeros:,} of {young.sum() * len(rates):,} cells had no "
+                "deaths. Each got half a death, taken in proportion from the others of its year."
+            )
         )
     if unusable.any():
         notes.append(
-            f"From age {KANNISTO_AGE}, {unusable.sum():,} of {(~young).sum() * len(rates):,} cells "
-            "had a rate of 0, above 1 or none. Each got that of Kannisto's law, fitted to its year."
+            Note(
+                f"From age {KANNISTO_AGE}, {unusable.sum():,} of {(~young).sum() * len(rates):,} "
+                "cells had a rate of 0, above 1 or none. Each got that of Kannisto's law, fitted "
+                "to its year."
+            )
         )
     return rates, notes
 

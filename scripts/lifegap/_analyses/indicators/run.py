@@ -11,6 +11,7 @@ from lifegap._analyses.indicators.published import paper_table
 from lifegap._analyses.indicators.windows import horizons_for, long_window, main_window
 from lifegap._core.arrays import random_stream
 from lifegap._core.panel import Panel
+from lifegap._notes import Note
 from lifegap._tables.build import Tables, merge, notes_table, records, tidy
 
 _TOPIC = "indicators"
@@ -60,33 +61,36 @@ def _long_backtest(whole: Panel, design: Design, seed: int) -> Tables:
         skipped = f"No long backtest: the data begin in {whole.years[0]}, after {first_year}."
         return {
             "indicator_long_rmse": records(whole, RANKING_COLUMNS, []),
-            "notes": notes_table(whole, _TOPIC, [skipped] if first_year else []),
+            "notes": notes_table(whole, _TOPIC, [Note(skipped)] if first_year else []),
         }
     horizons = design.long_backtest_horizons
     tables, errors, repairs = _score(panel, "long_backtest", design.backtest_method, horizons)
     rng = random_stream(seed, _TOPIC, "long_backtest", panel.population, panel.sex)
     more = {
         "indicator_long_rmse": _labelled(panel, ranking(errors[errors["indicator"] == "e0"], rng)),
-        "notes": notes_table(panel, _TOPIC, [f"Long backtest: {note}" for note in repairs]),
+        "notes": notes_table(panel, _TOPIC, [note.about("Long backtest") for note in repairs]),
     }
     return merge([tables, more])
 
 
 def _score(
     panel: Panel, part: str, method: Method, horizons: tuple[int, int]
-) -> tuple[Tables, pd.DataFrame, list[str]]:
+) -> tuple[Tables, pd.DataFrame, list[Note]]:
     """The tables that both backtests have, the errors by horizon, and notes on repairs."""
     observed, repairs = observe(panel, method.open_age, origins_of(panel.years, horizons))
     errors = backtest(observed, method)
     unscored = errors[(errors["indicator"] == "log_m") & (errors["undefined"] > 0)]
     notes = [
-        f"Model {model}'s survivors rise with age in {len(rows)} of the {len(observed) - 1} "
-        f"windows of the {part.replace('_', ' ')}. Its negative rates ({rows['undefined'].sum():,}"
-        ") have no logarithm and are not scored; life expectancy uses them as they are."
+        Note(
+            f"Model {model}'s survivors rise with age in {len(rows)} of the {len(observed) - 1} "
+            f"windows of the {part.replace('_', ' ')}. Its negative rates "
+            f"({rows['undefined'].sum():,}) have no logarithm and are not scored; life expectancy "
+            "uses them as they are."
+        )
         for model, rows in unscored.groupby("model")
     ]
     if errors["horizon"].nunique() < MIN_HORIZONS:
-        notes.append(f"With fewer than {MIN_HORIZONS} horizons, no model can be ruled out.")
+        notes.append(Note(f"With fewer than {MIN_HORIZONS} horizons, no model can be ruled out."))
     used = int(errors["horizon"].min()), int(errors["horizon"].max())
     tables = {
         "indicator_errors": _labelled(panel, errors, part=part),

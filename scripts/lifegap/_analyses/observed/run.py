@@ -9,6 +9,7 @@ from lifegap._core.arrays import Floats, Ints
 from lifegap._core.closure import SECOND_REPORTED_AGE, select_ages
 from lifegap._core.lifetable import life_expectancy
 from lifegap._core.panel import Panel
+from lifegap._notes import Note
 from lifegap._tables.build import Tables, notes_table, tidy
 
 _BASELINE_YEARS = 3
@@ -54,7 +55,7 @@ def observed_tables(
         ),
         "life_expectancy_gap": gap if top != bottom else gap[:0],
         "shocks": _shocks(panel.total(), excluded),
-        "notes": notes_table(panel, "data", [extent, *notes]),
+        "notes": notes_table(panel, "data", [Note(extent), *notes]),
     }
 
 

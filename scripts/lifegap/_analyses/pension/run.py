@@ -21,6 +21,7 @@ from lifegap._core.panel import NATION, Panel
 from lifegap._errors import FitError
 from lifegap._models.base import Model
 from lifegap._models.options import ModelOptions
+from lifegap._notes import Note, alert
 from lifegap._tables.build import Tables, merge, notes_table, records, tidy
 
 
@@ -29,13 +30,15 @@ def model_tables(
 ) -> Tables:
     """A model that does not apply, or fails, leaves only a note, so that the others can finish."""
     panels = [history.panel for history in histories]
-    if not (note := model_obstacle(name, panels)):
+    if reason := model_obstacle(name, panels):
+        note = Note(reason)
+    else:
         try:
             models = [fit_model(name, history, options) for history in histories]
             with numerical_failures():
                 return pension_tables(models, design, paths)
         except FitError as error:
-            note = f"{name} failed: {error}."
+            note = alert(f"{name} failed: {error}.")
     return {"notes": notes_table(_both_sexes(panels[0]), "pension", [note])}
 
 
@@ -119,20 +122,25 @@ def _life_tables(outlook: Outlook, design: Design, central: Floats) -> pd.DataFr
     return tidy(outlook.panel, keys, m=rates, q=table.q, l=table.survivors, e=table.e)
 
 
-def _notes(outlooks: Sequence[Outlook], design: Design, ages: PensionAges) -> Iterator[str]:
+def _notes(outlooks: Sequence[Outlook], design: Design, ages: PensionAges) -> Iterator[Note]:
     name, sexes = outlooks[0].model.name, {outlook.sex for outlook in outlooks}
     if ages.correlation is not None:
         origin = "as observed" if design.sex_correlation is None else "as the study says"
         yield (
-            f"The sexes' paths from {name} were paired by rank, with a correlation of "
-            f"{ages.correlation:.2f}, {origin}."
+            Note(
+                f"The sexes' paths from {name} were paired by rank, with a correlation of "
+                f"{ages.correlation:.2f}, {origin}."
+            )
         )
     if any(rule.link for rule in design.rules) and not {"female", "male"} <= sexes:
-        yield f"With {name}, links follow the life expectancy of the sex `total`."
+        yield Note(f"With {name}, links follow the life expectancy of the sex `total`.")
     past = design.calendar[design.calendar <= design.years[0]]
     missing = {year for sex in outlooks for year in np.setdiff1d(past, sex.observed_years)}
     if missing:
         yield (
-            f"For cohorts and links with {name}, the rates of the years left out "
-            f"({', '.join(map(str, sorted(missing)))}) were interpolated between their neighbours."
+            Note(
+                f"For cohorts and links with {name}, the rates of the years left out "
+                f"({', '.join(map(str, sorted(missing)))}) were interpolated between their "
+                "neighbours."
+            )
         )

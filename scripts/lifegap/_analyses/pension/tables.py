@@ -13,6 +13,7 @@ from lifegap._analyses.pension.outcomes import ByRule
 from lifegap._analyses.pension.outlook import FORECAST, STALLED, Outlook
 from lifegap._analyses.pension.rules import Rule, ages_by_birth_year
 from lifegap._core.arrays import Floats, Ints
+from lifegap._notes import Note
 from lifegap._tables.build import Tables, bounds, notes_table, tidy
 
 COHORT_MEASURES = ("cohort_years", "survival", "expected_years", "annuity", "short_pension")
@@ -110,5 +111,5 @@ class RuleResults:
             f"Under `{self.rule.name}` and {self.outlook.model.name}, some `{principle}` ages or "
             f"their bounds lie below the life tables' first age. They are given as {youngest}."
         )
-        notes = [note] if (table["lower95"] <= youngest).any() else []
+        notes = [Note(note)] if (table["lower95"] <= youngest).any() else []
         return {"pension_equal_ages": table, "notes": notes_table(panel, "pension", notes)}

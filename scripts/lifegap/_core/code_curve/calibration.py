@@ -10,6 +10,7 @@ from lifegap._core.code_curve.curve import BOUNDS, CONSTANT, YEARLY, Curves, dea
 from lifegap._core.code_curve.loss import Loss
 from lifegap._core.code_curve.modal_age import FIRST_ADULT_AGE
 from lifegap._core.code_curve.solver import Solution, minimise
+from lifegap._notes import Note, alert
 
 Bounds = Mapping[str, tuple[float, float]]
 
@@ -65,13 +66,15 @@ def calibrate_yearly(
     return minimise(Loss(observed), ages, start, _as_array({**bounds, **fixed}), _MAX_STEPS)
 
 
-def warnings_about(fit: Solution, bounds: Bounds = BOUNDS) -> list[str]:
+def warnings_about(fit: Solution, bounds: Bounds = BOUNDS) -> list[Note]:
     """What a reader of the results must know about a calibration, in sentences."""
     warnings = []
     if not fit.converged:
         warnings.append(
-            f"The calibration did not converge in {fit.iterations} steps (scaled gradient "
-            f"{fit.gradient:.1e}), so the data may not determine all the parameters."
+            alert(
+                f"The calibration did not converge in {fit.iterations} steps (scaled gradient "
+                f"{fit.gradient:.1e}), so the data may not determine all the parameters."
+            )
         )
     if counts := values_at_bounds(fit.curves, bounds):
         years = len(fit.curves.yearly)
@@ -79,7 +82,7 @@ def warnings_about(fit: Solution, bounds: Bounds = BOUNDS) -> list[str]:
             f"{name} in {count} of {years} years" if name in YEARLY else name
             for name, count in counts.items()
         )
-        warnings.append(f"Parameters on a bound: {', '.join(listed)}.")
+        warnings.append(Note(f"Parameters on a bound: {', '.join(listed)}."))
     return warnings
 
 
