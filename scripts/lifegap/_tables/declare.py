@@ -1,0 +1,96 @@
+"""What is said once about a result table: its columns, key, labels, tolerances and meaning.
+
+Writing, reading, the workbook, `verify` and docs/tables.md all go by these declarations.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """How far `verify` lets a number be from the expected one. All the parts add up."""
+
+    absolute: float = 1e-6
+    relative: float = 1e-4
+    simulated_absolute: float = 0
+    simulated_relative: float = 0
+    interval: tuple[str, str] | None = None  # the columns between which a quantile lies
+
+
+# An optimiser may stop elsewhere on another processor.
+FITTED = Tolerance()
+ARITHMETIC = Tolerance(absolute=0, relative=1e-7)
+# Two estimates of a 2.5% quantile from 1,000 paths differ by about 3% of the 95% interval.
+SHARE_OF_INTERVAL = 0.12
+
+
+def monte_carlo(absolute: float = 0, relative: float = 0) -> Tolerance:
+    """The tolerance of a figure that rests on simulated paths or on a chain."""
+    return Tolerance(simulated_absolute=absolute, simulated_relative=relative)
+
+
+def within(lower: str, upper: str) -> Tolerance:
+    """The tolerance of a simulated quantile or mean: a share of its row's interval."""
+    return Tolerance(interval=(lower, upper))
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    meaning: str
+    tolerance: Tolerance = FITTED
+    is_label: bool = False  # text, even where it looks like a number
+
+    def means(self, meaning: str) -> "Column":
+        """The same column, with what it means in one table."""
+        return replace(self, meaning=meaning)
+
+
+def label(name: str, meaning: str) -> Column:
+    """A column of text that users may have typed, such as the group `01`."""
+    return Column(name, meaning, is_label=True)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Its columns are `population` and `sex`, then `key`, then `values`.
+
+    No two rows share their population, sex and key.
+    """
+
+    name: str
+    holds: str
+    key: Sequence[Column]
+    values: Sequence[Column]
+    only_with: str | None = None  # a flag in the analysis's settings, without which it is not made
+
+    @property
+    def columns(self) -> dict[str, Column]:
+        return {column.name: column for column in (POPULATION, SEX, *self.key, *self.values)}
+
+    @property
+    def key_names(self) -> list[str]:
+        return list(self.columns)[: 2 + len(self.key)]
+
+    @property
+    def label_names(self) -> list[str]:
+        return [name for name, column in self.columns.items() if column.is_label]
+
+
+POPULATION = label("population", "a set of groups that are modelled together")
+SEX = label("sex", "`female`, `male` or `total`")
+GROUP = label("group", "the group, as the data name it")
+TOP = label("top", "the group that lives longest, over all years")
+BOTTOM = label("bottom", "the group that lives shortest")
+MODEL = label("model", "the model's name")
+YEAR = Column("year", "the calendar year")
+AGE = Column("age", "the exact age")
+ORIGIN = Column("origin", "the last fitted year")
+_BOUND = within("lower95", "upper95")
+BOUNDS = (
+    Column("lower80", "the lower 80% bound", _BOUND),
+    Column("upper80", "the upper 80% bound", _BOUND),
+    Column("lower95", "the lower 95% bound", _BOUND),
+    Column("upper95", "the upper 95% bound", _BOUND),
+)
