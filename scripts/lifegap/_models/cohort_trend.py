@@ -60,7 +60,7 @@ class CohortTrend(Model):
         return float(np.sqrt(self._common.shock_variance() + self._own.shock_variance()))
 
     def parameters(self) -> list[Parameter]:
-        """Improvements are yearly falls in log rates. Indices weigh log rates by deaths."""
+        """The estimates. Improvements are yearly falls in log rates; indices weigh by deaths."""
         return [*self._common_parameters(), *self._group_parameters()]
 
     def _common_parameters(self) -> Iterator[Parameter]:
@@ -91,6 +91,7 @@ class CohortTrend(Model):
         return self._own.part(LEVEL) @ self._data.death_shares
 
     def _rates(self, levels: Floats) -> Floats:
+        """Death rates at single ages, from levels at the knots."""
         log_rates = levels @ self._data.basis
         log_rates += self._data.profile[:, None]
         # Life in the open interval lasts 1/m, which must not run away on a far and lucky path.

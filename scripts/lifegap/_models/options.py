@@ -7,7 +7,7 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class ModelOptions:
-    """These are keys of the study file's `forecast` section, and described there."""
+    """What a model is told beside its history. The study file's `forecast` section has the keys."""
 
     time_series: Literal["auto", "simple"] = "auto"
     max_differences: int = 1

@@ -46,17 +46,17 @@ class Component:
         return float(self._factor.mean() * shares @ self._source.noise @ shares)
 
     def forecast(self, horizon: int) -> Floats:
-        """Levels over (series, step, knot)."""
+        """The central levels, over (series, step, knot)."""
         return np.stack(list(self._levels(self._smoothed.states[:, -1], horizon)), axis=-2)
 
     def simulate(
         self, horizon: int, paths: int, rng: np.random.Generator, correlation: Floats
     ) -> Floats:
-        """Levels over (path, series, step, knot), from an uncertain last state."""
+        """Draw levels over (path, series, step, knot), from an uncertain last state."""
         mixing = _symmetric_root(correlation)
 
         def normals(count: int) -> Floats:
-            """Over (series, path, count), correlated across the series."""
+            """Standard normals over (series, path, count), correlated across the series."""
             return np.tensordot(mixing, rng.standard_normal((len(mixing), paths, count)), 1)
 
         last, step = self._roots
@@ -73,6 +73,7 @@ class Component:
     def _levels(
         self, state: Floats, horizon: int, steps: Iterator[Floats] | None = None
     ) -> Iterator[Floats]:
+        """Carry a state forward, and give its level in each year; `steps` are the innovations."""
         for year in range(horizon + 1):
             yield state[..., self._entries(LEVEL)].copy()
             if year == horizon:
@@ -91,13 +92,16 @@ class Component:
         drift += (pace[..., None] * pattern - drift) / _TRUSTED_YEARS
 
     def _long_run_pace(self, state: Floats) -> Floats:
-        """What keeps the mean drift under the long-run pattern, within plausible limits."""
+        """The pace at which the long-run pattern keeps the mean drift, within plausible limits."""
         shares = self._data.death_shares
         pattern = np.maximum(self._long_run_pattern(state) @ shares, 1e-9)
         return np.clip(state[..., self._entries(DRIFT)] @ shares / pattern, _FASTEST_DRIFT, 0)
 
     def _long_run_pattern(self, state: Floats) -> Floats:
-        """Those in the open interval die later as its rate falls, which slows the fall."""
+        """The share of the long-run pace that each knot gets.
+
+        Those in the open interval die later as its rate falls, which slows the fall.
+        """
         level = state[..., self._entries(LEVEL)]
         ages = np.broadcast_to(self._data.knots, level.shape).copy()
         ages[..., -1] += np.exp(-level[..., -1] - self._data.profile[:, -1].mean())
@@ -108,14 +112,15 @@ class Component:
 
 
 def _symmetric_root(covariance: Floats) -> Floats:
-    """With this root a random number means the same in every series, and on every machine."""
+    """The square root under which a random number means the same in every series and machine."""
     values, vectors = np.linalg.eigh(covariance)
     return vectors * np.sqrt(np.maximum(values, 0))[..., None, :] @ vectors.swapaxes(-1, -2)
 
 
 def _thin_root(covariance: Floats) -> Floats:
-    """Smooth innovations need few random numbers. LAPACK leaves the signs open: fix them."""
+    """A square root with few columns, since smooth innovations need few random numbers."""
     values, vectors = np.linalg.eigh(covariance)
     kept = values > 1e-4 * values[-1]
+    # LAPACK leaves the signs of eigenvectors open, and machines must agree on them.
     signs = np.sign(np.sqrt(np.arange(1, len(values) + 1)) @ vectors[:, kept])
     return vectors[:, kept] * signs * np.sqrt(values[kept])

@@ -52,7 +52,7 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Process:
-    """The data rescale the variance of each of the `sources`, but not of what is `fixed`."""
+    """A state's law of motion. The data rescale each of the `sources`, but not what is `fixed`."""
 
     transition: Floats
     start: Floats
@@ -60,12 +60,13 @@ class Process:
     sources: dict[str, Source]
 
     def combined(self, scales: dict[str, float]) -> Source:
-        start, innovation, noise = (
-            getattr(self.fixed, part)
-            + sum(scale * getattr(self.sources[name], part) for name, scale in scales.items())
-            for part in ("start", "innovation", "noise")
+        """All the variation, with each source's variance multiplied by its scale."""
+        scaled = [(scale, self.sources[name]) for name, scale in scales.items()]
+        return Source(
+            self.fixed.start + sum(scale * source.start for scale, source in scaled),
+            self.fixed.innovation + sum(scale * source.innovation for scale, source in scaled),
+            self.fixed.noise + sum(scale * source.noise for scale, source in scaled),
         )
-        return Source(start, innovation, noise)
 
 
 def process(knots: Floats, prior: Prior, *, drifts: bool) -> Process:
@@ -74,6 +75,7 @@ def process(knots: Floats, prior: Prior, *, drifts: bool) -> Process:
     identity, none = np.eye(size), np.zeros((size, size))
 
     def placed(row: int, block: Floats, column: int | None = None) -> Floats:
+        """A matrix over the whole state that is zero but for one block, by default diagonal."""
         matrix = np.zeros((parts, size, parts, size))
         matrix[row, :, row if column is None else column] = block
         return matrix.reshape(parts * size, parts * size)

@@ -15,7 +15,7 @@ from lifegap._core.arrays import Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """The covariances are over (series, state, state); the rest is shared by all series."""
+    """The model's matrices. Covariances are over (series, state, state); the rest is shared."""
 
     transition: Floats
     innovation: Floats
@@ -32,7 +32,10 @@ class Smoothed:
 
 
 def smooth(system: System, years: Ints, values: Floats, noise: Floats) -> Smoothed:
-    """`values` are over (series, year, entry). Between `years` the state moves on unobserved."""
+    """Estimate each year's state from all the `values`, which are over (series, year, entry).
+
+    Between `years` the state moves on unobserved.
+    """
     transition, size = system.transition, values.shape[-1]
     state = np.tile(system.start, (len(values), 1))
     covariance = system.start_covariance
@@ -60,6 +63,7 @@ def smooth(system: System, years: Ints, values: Floats, noise: Floats) -> Smooth
 def _look_back(
     system: System, calendar: range, updates: dict[int, tuple[Floats, Floats]]
 ) -> Floats:
+    """The smoothed states of every calendar year, from the filter's gains and surprises."""
     pulls = []  # how the data from each year on pull at that year's state; the last year first
     pull = np.zeros(system.innovation.shape[:2])
     for year in reversed(calendar):

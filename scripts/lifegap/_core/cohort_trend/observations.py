@@ -72,6 +72,7 @@ def observe(years: Ints, ages: Ints, rates: Floats, exposure: Floats) -> Observa
 
 
 def is_recent(years: Ints) -> np.ndarray:
+    """Which of the years are among the last `RECENT_YEARS`."""
     return years > years[-1] - RECENT_YEARS
 
 

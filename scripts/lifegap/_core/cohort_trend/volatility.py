@@ -50,6 +50,7 @@ def _covariance(source: Source, loadings: Floats, shares: Floats, steps: Ints) -
 
 
 def _most_probable(index: Floats, known: Floats, parts: Floats) -> Floats:
+    """The logs of the scales on `parts` that maximise the posterior, by Fisher scoring."""
     logs = np.zeros(len(parts))
     for _ in range(_ITERATIONS):
         scaled = np.exp(logs)[:, None, None, None] * parts
