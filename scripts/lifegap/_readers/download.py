@@ -14,7 +14,7 @@ _CHUNK_BYTES = 1 << 20
 
 
 def download(url: str, checksum: str, path: Path) -> None:
-    """A file that is already in place, with the right checksum, needs no network."""
+    """Fetch `url` to `path`, unless the file is there already with the right checksum."""
     if path.is_file() and sha256(path) == checksum:
         return
     by_hand = f"Or fetch the file yourself, and save it as {path}."

@@ -10,21 +10,28 @@ import numpy as np
 from lifegap._errors import InputError
 from lifegap._notes import Note
 
-OWN_GROUP = "Give each its own `group`."
 _MAX_PROBLEMS = 40
+
+
+class ClashError(InputError):
+    """Two entries give the same series, and nothing tells them apart."""
 
 
 class DataError(InputError):
     """Everything that is wrong with the data, along with what was understood of them."""
 
-    def __init__(self, message: str, notes: Iterable[Note] = (), years: list[int] | None = None):
+    def __init__(
+        self,
+        message: str,
+        notes: Iterable[Note] = (),
+        years: list[int] | None = None,
+        *,
+        entries_clash: bool = False,
+    ):
         super().__init__(message)
         self.notes = list(notes)
         self.years = years  # the longest span in which no cell is missing, if some are
-
-    @property
-    def entries_clash(self) -> bool:
-        return OWN_GROUP in str(self)
+        self.entries_clash = entries_clash
 
 
 @dataclass(frozen=True)
@@ -33,27 +40,31 @@ class Findings:
 
     place: str = ""
     places_by_note: dict[Note, list[str]] = field(default_factory=dict)
-    problems: list[str] = field(default_factory=list)
+    problems: list[InputError] = field(default_factory=list)
     complete_years: dict[int, bool] = field(default_factory=dict)
 
     def about(self, place: str) -> Findings:
+        """The same findings, with another place before each sentence."""
         return replace(self, place=place)
 
     def note(self, sentence: str) -> None:
         self.places_by_note.setdefault(Note(sentence), []).append(self.place)
 
     def problem(self, sentence: str, rows: Iterable[int] = ()) -> None:
-        self.problems.append(str(self.refusal(sentence, rows)))
+        """Record a fault, and let the reading go on."""
+        self.problems.append(self.refusal(sentence, rows))
 
     def refusal(self, sentence: str, rows: Iterable[int] = ()) -> InputError:
         """A problem after which this file cannot be read any further."""
         return InputError(f"{', '.join(filter(None, [self.place, row_list(rows)]))}: {sentence}")
 
     def record_years(self, years: Iterable[int], *, complete: bool) -> None:
+        """Record whether years lack cells, so that a complete span can be suggested."""
         for year in map(int, set(years)):
             self.complete_years[year] = complete and self.complete_years.get(year, True)
 
     def adopt(self, other: Findings) -> None:
+        """Take over the notes and problems of a file or a sheet."""
         for sentence, places in other.places_by_note.items():
             self.places_by_note.setdefault(sentence, []).extend(places)
         self.problems.extend(other.problems)
@@ -62,7 +73,8 @@ class Findings:
         return [note.about(listing(places, 3)) for note, places in self.places_by_note.items()]
 
     def raise_problems(self) -> None:
-        problems = list(dict.fromkeys(self.problems))
+        """Raise all recorded problems as one `DataError`, if there are any."""
+        problems = list(dict.fromkeys(map(str, self.problems)))
         if not problems:
             return
         lines = problems[:_MAX_PROBLEMS]
@@ -72,7 +84,8 @@ class Findings:
             lines.append(f"- and {len(problems) - _MAX_PROBLEMS} more.")
         if years := self._longest_complete_span():
             lines.append(f"No cell is missing within `years: {years}`.")
-        raise DataError("\n".join(lines), self.notes(), years)
+        clash = any(isinstance(problem, ClashError) for problem in self.problems)
+        raise DataError("\n".join(lines), self.notes(), years, entries_clash=clash)
 
     def _longest_complete_span(self) -> list[int] | None:
         runs: list[list[int]] = [[]]
@@ -94,6 +107,7 @@ def listing(items: Iterable[object], most: int = 6) -> str:
 
 
 def quoted(labels: Iterable[object], most: int = 6) -> str:
+    """A listing of labels, each in quotes and cut to a readable length."""
     return listing((f"'{str(label)[:80]}'" for label in labels), most)
 
 
@@ -106,11 +120,15 @@ def spans(numbers: Iterable[int]) -> str:
 
 
 def row_list(rows: Iterable[int]) -> str:
+    """`row 3`, `rows 3 and 7` or `rows 3-9`. Row 0 stands for none."""
     numbers = {int(row) for row in rows if row > 0}
     if len(numbers) == 2:
         return f"rows {listing(sorted(numbers))}"
-    return f"row{'s' * (len(numbers) > 1)} {spans(numbers)}" if numbers else ""
+    if not numbers:
+        return ""
+    return f"{'rows' if len(numbers) > 1 else 'row'} {spans(numbers)}"
 
 
 def amount(count: float) -> str:
+    """A count with thousands marks, and with decimals only if it has any."""
     return f"{count:,.2f}".removesuffix(".00")

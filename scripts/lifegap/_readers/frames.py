@@ -10,6 +10,7 @@ _KEYS = CANONICAL_COLUMNS[:5]
 
 
 def checked_panels(table: pd.DataFrame) -> list[Panel]:
+    """The panels of a frame, which must be a complete canonical table."""
     if not isinstance(table, pd.DataFrame) or table.empty or set(CANONICAL_COLUMNS) - set(table):
         raise InputError(
             f"Give a frame with rows and the columns {', '.join(CANONICAL_COLUMNS)}, as "

@@ -1,9 +1,13 @@
 """Read the entries of a study into one validated table.
 
-A file becomes a grid of cells (`formats`), in which the table is found (`layout`). Its columns
-are recognised (`roles`, `headings`) and melted into records (`records`, `meaning`), which are
-checked and laid out by age (`tabulate`). Then totals are set aside (`totals`), the ages are
-settled (`bands`), and deaths meet exposures (`entries`). Here the entries are joined.
+- `cells/` turns a file into a grid of cells (`formats`), and finds the table in it (`layout`).
+- `labels/` says what texts mean: ages, periods, sexes, and the columns' `roles` and `headings`.
+- `counts/` takes one file (`sources`) from records (`records`, `meaning`) to a matrix by age
+  (`tabulate`). In `entries`, totals are set aside (`totals`), the ages are settled (`bands`), and
+  deaths meet exposures.
+
+Here the entries are joined, and the outcome is checked (`counts/plausibility`). All steps report
+their decisions and problems to `findings`.
 """
 
 from collections import Counter
@@ -20,13 +24,14 @@ from lifegap._readers.counts.matrix import SERIES, Counts, describe_series, stac
 from lifegap._readers.counts.plausibility import check_rates
 from lifegap._readers.counts.sources import read_source
 from lifegap._readers.counts.totals import unlabelled_total
-from lifegap._readers.findings import OWN_GROUP, Findings, listing, quoted, spans
+from lifegap._readers.findings import ClashError, Findings, listing, quoted, spans
 from lifegap._readers.labels.ages import OPEN, label_of
 from lifegap._readers.labels.vocabulary import identity
 from lifegap._readers.request import Reading, Request, Selection
 
 
 def read(requests: Sequence[Request], selection: Selection) -> Reading:
+    """The canonical table of all entries. Raises `DataError`, with every problem at once."""
     findings = Findings()
     entries = _read_entries(requests, selection, findings)
     populations: dict[str, list[Pair]] = {}
@@ -37,14 +42,14 @@ def read(requests: Sequence[Request], selection: Selection) -> Reading:
             for name, pair in pair_up(select(parts, selection, report), report).items():
                 populations.setdefault(identity(name), []).append(pair)
         except InputError as error:
-            findings.problems.append(str(error))
+            findings.problems.append(error)
     joined = []
     for pairs in populations.values():
         report = findings.about(", ".join(pairs[0][0].labels("population")))
         try:
             joined.append(_join(pairs, selection, report))
         except InputError as error:
-            findings.problems.append(str(error))
+            findings.problems.append(error)
     if not findings.problems:
         _check_selection(offered, [deaths for deaths, _ in joined], selection, findings)
     findings.raise_problems()
@@ -71,7 +76,7 @@ def _read_entries(
             for key, label in (("population", request.population), ("group", group)):
                 parts = name_cells(parts, key, label, report) if label else parts
         except InputError as error:
-            findings.problems.append(str(error))
+            findings.problems.append(error)
             continue
         name = default_name(request.sources[0].path, files[0].country)
         entries.append(([part.relabelled("population", {"": name}) for part in parts], report))
@@ -87,9 +92,9 @@ def _join(pairs: list[Pair], selection: Selection, findings: Findings) -> Pair:
         spelling = {label: first[identity(label)] for label in deaths.labels(key)}
         deaths, exposure = deaths.relabelled(key, spelling), exposure.relabelled(key, spelling)
     if len(twice := np.flatnonzero(deaths.series.duplicated(SERIES))):
-        raise findings.refusal(
-            f"{deaths.describe(twice[0])} is given twice, by entries with "
-            f"{listing(pair[0].place for pair in pairs)}. {OWN_GROUP}"
+        raise ClashError(
+            f"{findings.place}: {deaths.describe(twice[0])} is given twice, by entries with "
+            f"{listing(pair[0].place for pair in pairs)}. Give each its own `group`."
         )
     if not selection.groups and (total := unlabelled_total(deaths, exposure)):
         findings.note(f"The group '{total}' is the sum of the others, and is left out.")
@@ -108,7 +113,7 @@ def _join(pairs: list[Pair], selection: Selection, findings: Findings) -> Pair:
 
 
 def _check_grid(counts: Counts, findings: Findings) -> None:
-    """Every group of a sex needs every year of that sex."""
+    """Report the groups that lack some year of their sex."""
     extents = set()
     for sex, series in counts.series.groupby("sex"):
         years = series.groupby("group", sort=False)["year"].agg(frozenset)

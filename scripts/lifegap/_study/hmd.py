@@ -30,6 +30,7 @@ class HmdEntry(Section):
     )
 
     def tables(self, folder: Path | None) -> list[TableEntry]:
+        """One entry for each country, with its two files."""
         if folder is None and not os.environ.get(_VARIABLE):
             raise InputError(
                 f"The study reads HMD files ({', '.join(self.hmd)}). Name their folder with "

@@ -54,7 +54,7 @@ def _gunzip(content: bytes, path: Path, limit: int) -> bytes:
 def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str, str | None]:
     """The text with Unix line ends, and the name of its encoding if that had to be inferred."""
     inferred = None
-    encoding = encoding or _unicode_form(content)
+    encoding = encoding or wide_encoding(content)
     if not encoding and len(re.findall(rb"[\x01-\x08]", content[:5000])) > 5:
         raise InputError(f"{name}: this is not text, a workbook or Parquet. Save it as CSV.")
     try:
@@ -70,8 +70,8 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
     return unicodedata.normalize("NFC", text.replace("\0", "")), inferred
 
 
-def _unicode_form(content: bytes) -> str | None:
-    """UTF-16 or UTF-32, known by the mark or by the zero bytes of plain letters."""
+def wide_encoding(content: bytes) -> str | None:
+    """UTF-16 or UTF-32, if a file's first bytes show one: by the mark, or by their zeros."""
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return encoding

@@ -33,6 +33,7 @@ _NOT_TABLES = {
 
 
 def open_grids(source: Source, findings: Findings) -> list[Grid]:
+    """The cells of a file: one grid for each sheet."""
     name = str(source.path)
     content = read_bytes(source.path, limits.FILE_BYTES)
     if source.sha256:

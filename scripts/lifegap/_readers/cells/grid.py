@@ -23,11 +23,12 @@ from lifegap._readers.cells.numbers import Kind, are_plain, kinds_of
 _SAMPLE_LINES = 150
 _SAMPLE_SIGNS = 200_000
 _LONG_FILE = 5000  # lines
+_VARIED = 0.4  # the share of distinct cells from which a column is no faster as categories
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """A column's distinct texts are kept and examined once; `cells` (row, column) point to them."""
+    """Cells as codes (row, column) into their distinct texts, which are examined only once."""
 
     cells: Ints
     texts: list[str]
@@ -51,6 +52,7 @@ class Grid:
 
 
 def check_size(rows: int, columns: int, name: str) -> None:
+    """Refuse a table that is over the limits, before memory is spent on it."""
     if rows * columns > limits.CELLS or columns > limits.COLUMNS:
         raise InputError(
             f"{name}: {rows:,} rows by {columns:,} columns is over the limit of {limits.CELLS:,} "
@@ -111,11 +113,11 @@ def _extent(content: bytes, separator: str) -> tuple[int, int]:
 def _varied_columns(text: str, separator: str) -> set[int]:
     rows = [next(csv.reader([line], delimiter=separator), []) for line in _sample(text)]
     columns = enumerate(zip_longest(*rows))
-    return {index for index, cells in columns if len(set(cells)) > 0.4 * len(rows)}
+    return {index for index, cells in columns if len(set(cells)) > _VARIED * len(rows)}
 
 
 def _separator(sample: list[str]) -> str | None:
-    """None stands for runs of blanks."""
+    """The sign that separates the cells. None stands for runs of blanks."""
 
     def numbers(separator: str) -> int:
         rows = [next(csv.reader([line], delimiter=separator), []) for line in sample]
@@ -132,7 +134,7 @@ def _separator(sample: list[str]) -> str | None:
 
 
 def _blanks_to_tabs(text: str) -> str:
-    """Titles, which come before the first line of the usual length, stay in one piece."""
+    """Turn runs of blanks into tabs, but for the titles above the first line of usual length."""
     lines = text.split("\n")
     usual = mode(len(line.split()) for line in _sample(text) if line.strip())
     start = next((index for index, line in enumerate(lines) if len(line.split()) == usual), 0)
@@ -141,7 +143,7 @@ def _blanks_to_tabs(text: str) -> str:
 
 
 def _refuse_swallowed_rows(grid: Grid, separator: str, name: str) -> None:
-    """Two stray quotation marks make one cell of all the rows between them."""
+    """Refuse two stray quotation marks, which make one cell of all the rows between them."""
     row_of_numbers = re.compile(rf"\d{re.escape(separator)}\d[\d.]{{0,20}}\n")
     for code in np.flatnonzero(grid.kinds == Kind.TEXT):
         if row_of_numbers.search(grid.texts[code]):

@@ -16,6 +16,8 @@ from lifegap._readers.labels.vocabulary import is_total, mentions, says
 
 _MAX_HEADER_ROWS = 8
 _MAX_TITLE_ROWS = 500
+# A header reaches this share of the way across the table; a title with a number in it does not.
+_HEADER_REACH = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +28,7 @@ class Layout:
 
 
 def find_layout(grid: Grid, findings: Findings) -> Layout:
+    """The titles, and the table's columns with their headings. Subheadings become columns too."""
     kinds = grid.kinds[grid.cells]
     filled = kinds != Kind.EMPTY
     counts = filled.sum(axis=1)
@@ -58,7 +61,7 @@ def find_layout(grid: Grid, findings: Findings) -> Layout:
 
 
 def _as_heading(text: str) -> str:
-    """A rule of dashes says nothing."""
+    """A header cell's tidy text; empty for a rule of dashes."""
     return tidy(text) if text.strip("-–—=_: ") else ""
 
 
@@ -85,8 +88,8 @@ def _first_data_row(
 ) -> int:
     if len(data_rows):
         ends = np.where(filled.any(axis=1), _last_true(filled), 0)
-        # A header reaches most of the way across the table; a title with a number in it does not.
-        reaches = np.maximum.accumulate(ends) - left >= (np.median(ends[data_rows]) - left) * 0.6
+        width = np.median(ends[data_rows]) - left
+        reaches = np.maximum.accumulate(ends) - left >= width * _HEADER_REACH
         for row in data_rows[:_MAX_TITLE_ROWS].tolist():
             if row and reaches[row - 1] and not _is_heading_row(grid, row, left):
                 return row

@@ -37,17 +37,19 @@ _NIL = {"-", "–", "—", "−"}
 
 
 def _bare(text: str) -> str:
-    """Without a flag, and with ordinary digits and blanks."""
+    """A number's text without its flag, and with ordinary digits and blanks."""
     if text.isascii() and text[-1:].isdigit():
         return text[:100]
     return _FLAG.sub("", unicodedata.normalize("NFKC", text[:100]).replace("−", "-"))
 
 
 def are_plain(texts: list[str]) -> np.ndarray:
+    """Which texts are numbers that can be read in one way only."""
     return np.fromiter(map(bool, map(_PLAIN.fullmatch, texts)), bool, len(texts))
 
 
 def kinds_of(texts: list[str], plain: np.ndarray | None = None) -> np.ndarray:
+    """The `Kind` of each text."""
     kinds = np.full(len(texts), Kind.NUMBER, np.int8)
     unusual = np.flatnonzero(~(are_plain(texts) if plain is None else plain))
     kinds[unusual] = [_kind(texts[index]) for index in unusual.tolist()]

@@ -46,11 +46,13 @@ def settle_bands(counts: Counts, findings: Findings) -> Counts:
 
 
 def describe_bands(bands: list[Band]) -> str:
+    """The first and last bands, for a message."""
     labels = [label_of(band) for band in bands]
     return ", ".join(labels if len(labels) < 7 else [*labels[:3], "...", *labels[-2:]])
 
 
 def edges_of(counts: Counts) -> list[int]:
+    """The lower limit of each band, and the end of the last."""
     return [start for start, _ in counts.bands] + [counts.bands[-1][1]]
 
 
@@ -83,7 +85,7 @@ def on_common_bands(parts: list[Counts], findings: Findings) -> list[Counts]:
 
 
 def _place_remaining_ages(counts: Counts) -> Counts:
-    """Eurostat's open class begins where the series' other ages end."""
+    """Let Eurostat's open class begin where the series' other ages end."""
     if REMAINING_AGES not in counts.bands:
         return counts
     column = counts.bands.index(REMAINING_AGES)
@@ -100,7 +102,7 @@ def _place_remaining_ages(counts: Counts) -> Counts:
 
 
 def _as_lower_limits(counts: Counts, findings: Findings) -> Counts:
-    """The ages 0, 1, 5, 10 and so on of an abridged table stand for bands."""
+    """Read the ages 0, 1, 5, 10 and so on of an abridged table as bands."""
     real = [band for band in counts.bands if band[0] >= 0]
     starts = [start for start, _ in real]
     steps = np.diff(starts[2:] if starts[:3] == [0, 1, 5] else starts)
@@ -118,7 +120,7 @@ def _as_lower_limits(counts: Counts, findings: Findings) -> Counts:
 
 
 def _without_empty_top(counts: Counts, findings: Findings) -> Counts:
-    """Some offices give no population at the oldest ages."""
+    """Drop the oldest ages if the office gives no population for them."""
     given = (~np.isnan(counts.values)).sum(axis=0) > 0
     if counts.measure != "exposure" or not given.any():
         return counts

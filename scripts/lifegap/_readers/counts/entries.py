@@ -33,7 +33,8 @@ def gather(contents: list[Content], findings: Findings) -> list[Counts]:
         findings.adopt(content.findings)
     parts = [counts for content in contents for counts in content.counts.values()]
     if len(contents) == 1 and len(contents[0].measures) == 1:
-        has, lacks = ("deaths", "exposure")[:: 1 if contents[0].measures == ["deaths"] else -1]
+        has = contents[0].measures[0]
+        lacks = "exposure" if has == "deaths" else "deaths"
         findings.about(contents[0].findings.place).problem(
             f"the file has {has} but no {lacks} column. Name it (`columns: {{{lacks}: NAME}}`), or "
             "give two files: `lifegap init DEATHS EXPOSURES`, or `deaths` and `exposures`."
@@ -130,13 +131,13 @@ def _listed_groups(counts: Counts, groups: Sequence[str]) -> Counts:
 
 
 def _note_extent(counts: Counts, findings: Findings, *, with_sums: bool) -> None:
-    """Figures as the file gives them, to be held against the publisher's."""
+    """Note the figures as the file gives them, to be held against the publisher's."""
     bands = [band for band in counts.bands if band[0] >= 0]
-    when = "on 1 January " * counts.at_new_year
+    when = "on 1 January " if counts.at_new_year else ""
     groups = counts.labels("group")
     facts = [f"{when or 'years '}{spans(counts.series['year'])}", f"ages {describe_bands(bands)}"]
     if groups != [NATION]:
-        facts.append(f"group{'s' * (len(groups) > 1)} {quoted(groups, 3)}")
+        facts.append(f"{'groups' if len(groups) > 1 else 'group'} {quoted(groups, 3)}")
     if with_sums and all(first[1] <= second[0] for first, second in pairwise(bands)):
         sums = np.nansum(counts.take_bands([b != ALL_AGES for b in counts.bands]).values, axis=1)
         series = counts.series.assign(sum=sums)[~counts.series["old_borders"]]
@@ -189,7 +190,7 @@ def _on_common_years(deaths: Counts, exposure: Counts, findings: Findings) -> li
     for lost, lacking in ((died - years, "exposures"), (exposed - years, "deaths")):
         if lost:
             findings.note(f"Left out for lack of {lacking}: {spans(lost)}.")
-    needed = years | {year + exposure.at_new_year for year in years}
+    needed = years | {year + 1 for year in years} if exposure.at_new_year else years
     return [
         deaths.take(deaths.series["year"].isin(years)),
         exposure.take(exposure.series["year"].isin(needed)),

@@ -12,7 +12,7 @@ _CLOSED_JUMP, _OPEN_JUMP, _OPEN_JUMP_FROM_95 = 1.3, 2.2, 1.6
 
 
 def settle_last_age(parts: list[Counts], findings: Findings) -> list[Counts]:
-    """Exposures speak for deaths that end at the same age, since they vary less."""
+    """Open the last age where it is open. Exposures speak for deaths, since they vary less."""
     verdicts = {
         part.bands[-1][0]: (True, f"{part.place} marks it so")
         for part in parts

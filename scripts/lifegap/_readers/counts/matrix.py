@@ -44,6 +44,7 @@ class Counts:
         return self.series[key].unique().tolist()
 
     def by_population(self) -> dict[str, Counts]:
+        """Each population's series, over the bands that it has."""
         parts = {
             str(name): self.take(index)
             for name, index in self.series.groupby("population", sort=False).indices.items()
@@ -55,7 +56,8 @@ class Counts:
 
 
 def describe_series(population: str, sex: str, group: str, year: int) -> str:
-    parts = [population, sex, f"group '{group}'" * (group != NATION), str(year or "")]
+    """A series in words, for a message."""
+    parts = [population, sex, "" if group == NATION else f"group '{group}'", str(year or "")]
     return ", ".join(filter(None, parts))
 
 

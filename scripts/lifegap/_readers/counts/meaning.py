@@ -70,7 +70,8 @@ def split_measures(
                 "Keep one with `select`, or add them up with `sum_over`."
             )
         if labels:
-            texts = table.headings.get(measure, []) if named else labels * (labels != [measure])
+            own_words = [label for label in labels if label != measure]
+            texts = table.headings.get(measure, []) if named else own_words
             found[measure] = (records.take(key.where(labels.__contains__)), texts)
     if unused := [label for label in key.labels if label and measure_of(label) not in MEASURES]:
         findings.note(f"The rows with {quoted(unused)} in column '{key.name}' are not used.")
@@ -203,7 +204,7 @@ def assign_groups(records: Records, summed: list[str], findings: Findings) -> Re
 
 
 def _one_spelling(key: Key, findings: Findings) -> Key:
-    """`North` and `north` are one group, spelt as most rows spell it."""
+    """Make one group of `North` and `north`, spelt as most rows spell it."""
     if all(re.fullmatch(r"\d+[.,]0+|\d(\.\d+)?[eE]\+0\d", label) for label in key.labels):
         # Whole numbers, which a program has written as 1.0 or 1E+00.
         return key.renamed(lambda label: f"{float(label.replace(',', '.')):.15g}")

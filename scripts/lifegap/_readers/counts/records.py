@@ -22,6 +22,10 @@ from lifegap._readers.labels.vocabulary import identity, is_total, without_code
 from lifegap._readers.request import Source
 
 HEADING = "heading"  # the key made of what else the headings of counts say
+# A further column is a key if it makes this many times more cells than there were, which a flag
+# on a few rows does not, and if each of its labels meets this share of the years, ages and sexes,
+# which a rate or a serial number does not.
+_LEAST_GAIN_IN_CELLS, _LEAST_SHARE_OF_AXES = 1.2, 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +52,7 @@ class Records:
         return Key(name, np.zeros(len(self.rows), np.int64), [label])
 
     def free_keys(self) -> dict[str, Key]:
+        """The keys that have no role yet."""
         return {role: key for role, key in self.keys.items() if role[0] == "#"}
 
 
@@ -59,6 +64,7 @@ class Table:
 
 
 def read_table(layout: Layout, source: Source, references: References, findings: Findings) -> Table:
+    """Recognise the columns, melt them into records, and apply `labels`, `totals` and `select`."""
     roles = find_roles(layout.columns, source, references)
     counts = find_counts(layout.columns, roles, findings)
     if not counts:
@@ -90,7 +96,7 @@ def read_table(layout: Layout, source: Source, references: References, findings:
 
 
 def _refuse_overflow(layout: Layout, counts: dict[Column, Facets], findings: Findings) -> None:
-    """A separator inside a number shifts the rest of its row beyond the header."""
+    """Refuse numbers beyond the header, where a separator inside a number shifts them."""
     last = max(
         (c.number for c in layout.columns if c.heading and c.name != "subheading"), default=0
     )
@@ -127,13 +133,13 @@ def _row_keys(
     def levels(base: Ints, column: Column) -> int:
         return int(combined([base, filled[column].codes], size).max()) + 1
 
-    # A key's labels recur across the years and ages, unlike a rate or a serial number.
     while size and cells.max() + 1 < size:
         crossed = [
             column
             for column in free
-            if levels(cells, column) >= 1.2 * (cells.max() + 1)
-            and levels(axes, column) >= 0.3 * (axes.max() + 1) * len(filled[column].labels)
+            if levels(cells, column) >= _LEAST_GAIN_IN_CELLS * (cells.max() + 1)
+            and levels(axes, column)
+            >= _LEAST_SHARE_OF_AXES * (axes.max() + 1) * len(filled[column].labels)
         ] or [c for c in free if c.mentions("cause") and levels(cells, c) > cells.max() + 1]
         if not crossed:
             break
@@ -148,7 +154,7 @@ def _readability(column: Column) -> tuple[bool, bool, int]:
 
 
 def _fill_blanks(columns: list[Column], certain: set[Column]) -> dict[Column, Key]:
-    """A blank repeats the label above it, except to the right of `Total`."""
+    """Let a blank repeat the label above it, except to the right of `Total`."""
     filled = {}
     after_total = np.False_
     for column in columns:

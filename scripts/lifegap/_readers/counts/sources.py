@@ -27,12 +27,12 @@ class Content:
 
 
 def read_source(source: Source, years: tuple[int, int] | None) -> Content:
-    """Problems are recorded, not raised, so that those of the other files are found too."""
+    """Read one file. Problems are recorded, not raised, so that those of others are found too."""
     content = Content(Findings(source.path.name))
     try:
         grids = open_grids(source, content.findings)
     except InputError as error:
-        content.findings.problems.append(str(error))
+        content.findings.problems.append(error)
         return content
     sheets = {grid.sheet: _read_grid(grid, source, years, len(grids) > 1) for grid in grids}
     used = _with_counts(sheets, grids, source)
@@ -65,7 +65,9 @@ def _with_counts(sheets: dict[str, Content], grids: list[Grid], source: Source) 
 def _read_grid(
     grid: Grid, source: Source, years: tuple[int, int] | None, is_one_of_many: bool
 ) -> Content:
-    name = source.path.name + f", sheet '{grid.sheet}'" * (is_one_of_many or bool(source.sheet))
+    name = source.path.name
+    if is_one_of_many or source.sheet:
+        name += f", sheet '{grid.sheet}'"
     content = Content(findings := Findings(name))
     try:
         layout = find_layout(grid, findings)
@@ -82,12 +84,12 @@ def _read_grid(
                 records = assign_groups(records, table.summed, findings)
                 content.counts[measure] = tabulate(records, measure, texts, source, years, findings)
     except InputError as error:
-        findings.problems.append(str(error))
+        findings.problems.append(error)
     return content
 
 
 def _join_sheets(parts: dict[str, Counts], findings: Findings) -> Counts:
-    """Sheets may divide a table by sex or by year."""
+    """Join the sheets into which a table is divided, by sex or by year."""
     counts = stack(list(parts.values()))
     if len(parts) == 1:
         return counts

@@ -37,6 +37,7 @@ def tabulate(
     years: tuple[int, int] | None,
     findings: Findings,
 ) -> Counts:
+    """The records of one measure as a matrix, within the chosen years."""
     records = _understood(_mark_grand_total(records), findings)
     records, at_new_year = settle_timing(records, measure, texts, source, years, findings)
     records = _without_repeats(_checked_values(records, measure, source, findings), findings)
@@ -52,7 +53,7 @@ def tabulate(
 
 
 def _mark_grand_total(records: Records) -> Records:
-    """A spreadsheet's row of totals adds up the years and ages too."""
+    """Label as a total a spreadsheet's last row, in which the years and ages are added up too."""
     last = records.rows == records.rows.max(initial=0)
     ending = {role: key.labels[key.codes[-1]] for role, key in records.keys.items() if last.any()}
     if any(label.casefold() == "total" for label in ending.values()):

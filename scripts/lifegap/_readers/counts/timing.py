@@ -49,14 +49,16 @@ def settle_timing(
         )
         keep &= at_new_year | ~old
     covered = spans(numbers[numbers > 0]) if numbers.any() else "no year"
-    numbers = numbers + ((moment == END) & (numbers != ALL_YEARS))
+    if moment == END:  # the eve of the next year's 1 January
+        numbers = np.where(numbers == ALL_YEARS, ALL_YEARS, numbers + 1)
     if years:
-        keep &= (numbers >= years[0]) & (numbers <= years[1] + at_new_year)
+        last = years[1] + 1 if at_new_year else years[1]
+        keep &= (numbers >= years[0]) & (numbers <= last)
     if not (keep & (numbers != ALL_YEARS)).any():
         raise findings.refusal(f"the file covers {covered}, outside the study's `years`.")
     records = records.with_keys(
         year=Key.of("year", list(map(str, numbers)), key.codes),
-        old_borders=Key.of("", ["yes" * int(flag) for flag in old], key.codes),
+        old_borders=Key.of("", ["yes" if flag else "" for flag in old], key.codes),
     )
     return records.take(keep[key.codes]), at_new_year
 
@@ -115,6 +117,7 @@ def _moment(date: str, texts: list[str], source: Source, findings: Findings) -> 
 
 
 def exposed_years(counts: Counts) -> set[int]:
+    """The years for which the counts give an exposure."""
     years = set(counts.labels("year"))
     return {year for year in years if year + 1 in years} if counts.at_new_year else years
 

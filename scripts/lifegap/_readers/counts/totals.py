@@ -33,7 +33,7 @@ def compare_totals(
         return
     off = ~agrees(totals, sums)
     excess = off & (sums > totals)
-    worst = np.argmax(np.abs(totals - sums) * (excess if excess.any() else 1))
+    worst = np.argmax(np.where(excess, sums - totals, 0) if excess.any() else np.abs(totals - sums))
     example = f"{amount(totals[worst])} against a sum of {amount(sums[worst])}"
     if excess.any() and not may_nest:
         findings.problem(

@@ -34,11 +34,12 @@ def label_of(band: Band) -> str:
 
 @lru_cache(maxsize=10_000)
 def parse_age(label: str) -> Band | None:
+    """The band that a label names, if it names one."""
     if says("age_rest", label):
         return REMAINING_AGES
     # A label may repeat its code: `99- 99 years and over`.
-    spellings = (label, without_code(label), re.sub(r"^(\d+)[-+]? (?=\1\b)", "", label))
-    for text in spellings if ":" in label else spellings[::2]:
+    unrepeated = re.sub(r"^(\d+)[-+]? (?=\1\b)", "", label)
+    for text in (label, without_code(label) if ":" in label else label, unrepeated):
         band = _band(*_shape(text))
         if band and band[0] <= OLDEST and band[0] < band[1]:
             return band[0], band[1] if band[1] <= OLDEST else OPEN

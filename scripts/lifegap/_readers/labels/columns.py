@@ -44,6 +44,7 @@ class Key:
         return Key.of(self.name, [rename(label) for label in self.labels], self.codes)
 
     def where(self, test: Callable[[str], object]) -> np.ndarray:
+        """For each row or cell, whether its label passes the test."""
         return np.array([bool(test(label)) for label in self.labels], bool)[self.codes]
 
     def with_label(self, mask: np.ndarray, label: str) -> Key:
@@ -51,12 +52,13 @@ class Key:
         return Key.of(self.name, [*self.labels, label], codes)
 
     def filled_down(self) -> Key:
-        """Blanks take the label above them."""
+        """The key with each blank replaced by the label above it."""
         above = np.where(self.where(bool), np.arange(len(self.codes)), 0)
         return self.take(np.maximum.accumulate(above))
 
 
 def tidy(label: str) -> str:
+    """A label without invisible signs and surplus blanks."""
     return " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", label)).split())
 
 
@@ -121,6 +123,7 @@ class References:
     missed: dict[str, str] = field(default_factory=dict)
 
     def find(self, name: str) -> list[Column]:
+        """The columns with this heading, or else the one with this number."""
         for same in (identity, fold):
             matches = [c for c in self.columns if same(name) in map(same, [*c.headings, c.heading])]
             if matches and same(name):

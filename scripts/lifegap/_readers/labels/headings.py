@@ -17,6 +17,7 @@ _AXES = ("year", "age", "sex")
 
 @lru_cache(maxsize=50_000)
 def facets_of(heading: str) -> Facets:
+    """What one cell of the header says."""
     if parse_period(heading):
         return {"year": heading}
     if is_age(heading):
@@ -101,13 +102,15 @@ def _complete_axes(
     start = min(column.number for column in counts)
     complete, ignored = {}, []
     for column, facets in described.items():
-        if facets.get("measure") == "rate" or not column.tally[Kind.NUMBER] + (column in counts):
+        is_blank = not column.tally[Kind.NUMBER] and column not in counts
+        if facets.get("measure") == "rate" or is_blank:
             continue
         rest = facets.get("rest", "").split("\n")
         for axis in [axis for axis in axes if axis not in facets]:
             label = _missing_label(axis, rest, column.number > start, column in counts)
             if label is None:
-                ignored += [column.name] * (column.number > start)
+                if column.number > start:
+                    ignored.append(column.name)
                 break
             rest = [text for text in rest if text != label]
             facets = facets | {axis: label, "rest": "\n".join(rest)}
@@ -145,7 +148,7 @@ def _unnamed_counts(numeric: list[Column], keys: set[Column]) -> dict[Column, Fa
 
 
 def _without_rivals(counts: dict[Column, Facets], findings: Findings) -> dict[Column, Facets]:
-    """`deaths` goes before `deaths from cancer`, and `exposure` before `population`."""
+    """Choose among rivals: `deaths` before `deaths from cancer`, `exposure` before `population`."""
     measures = {facets["measure"] for facets in counts.values() if "measure" in facets}
     kept: dict[Column, Facets] = {}
     for measure in [*sorted(measures), None]:

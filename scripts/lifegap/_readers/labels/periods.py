@@ -24,6 +24,7 @@ class Period(NamedTuple):
 
 @lru_cache(maxsize=10_000)
 def parse_period(label: str) -> Period | None:
+    """The year, and the day or part of it, that a label names."""
     text = re.sub(r"(jj00|[.,]0+|[ t]00:00(:00)?|\s*\[note \d+\]|\s*\(\d\))$", "", plain(label))
     words = fold(re.sub(r"^([12]),(?=\d{3}$)|[¹²³]", r"\1", text)).split()
     years = [word for word in words if re.fullmatch(r"(1[6-9]|2[01])[0-9]{2}", word)]

@@ -14,6 +14,8 @@ from lifegap._readers.request import Source
 
 AXES = ("age", "year", "sex")
 MEASURES = ("deaths", "exposure")
+# The share of a column's labels that must fit a role: less where there is other evidence too.
+_SHARE_WITH_EVIDENCE, _SHARE_ALONE = 0.3, 0.7
 _PARSERS: dict[str, Callable[[str], object]] = {
     "age": is_age,
     "year": parse_period,
@@ -24,7 +26,7 @@ _PARSERS: dict[str, Callable[[str], object]] = {
 def find_roles(
     columns: list[Column], source: Source, references: References
 ) -> dict[str, list[Column]]:
-    """By the study file's word, else by heading, else by content."""
+    """The columns of each role: by the study file's word, else by heading, else by content."""
     roles = {
         role: found
         for role, names in source.columns.items()
@@ -53,7 +55,7 @@ def _share(column: Column, role: str) -> float:
 
 
 def _merit(column: Column, role: str) -> tuple[float, bool, bool]:
-    """Of an age and an age group take the finer, and of a code and its label the label."""
+    """Rank a role's candidates: an age before an age group, and a label before its code."""
     understood = _share(column, role) * len(column.sample) if role in AXES else 0
     return understood, column.says(role), not column.is_numeric
 
@@ -62,7 +64,7 @@ def _named_and_fitting(column: Column, role: str) -> bool:
     if not column.mentions(role) or (role == "year" and column.mentions("birth")):
         return False
     heads_counts = any(_PARSERS[role](text) or parse_age(text) for text in column.headings)
-    return not (heads_counts and column.is_numeric) and _share(column, role) > 0.3
+    return not (heads_counts and column.is_numeric) and _share(column, role) > _SHARE_WITH_EVIDENCE
 
 
 def _named(column: Column, role: str) -> bool:
@@ -100,8 +102,8 @@ def _fitting(column: Column, role: str) -> bool:
         return False
     if role == "sex":
         understood = sum(map(bool, map(parse_sex, column.sample)))
-        return _share(column, role) > 0.3 and understood == len(column.sample)
-    if _share(column, role) < 0.7:
+        return _share(column, role) > _SHARE_WITH_EVIDENCE and understood == len(column.sample)
+    if _share(column, role) < _SHARE_ALONE:
         return False
     if role == "year" or any(map(str.isalpha, "".join(column.sample))):
         return True
@@ -111,7 +113,7 @@ def _fitting(column: Column, role: str) -> bool:
 
 
 def _names_populations(column: Column, columns: list[Column]) -> bool:
-    """`population` heads either names or head counts."""
+    """Whether a column headed `population` holds names rather than head counts."""
     if not column.says("population"):
         return False
     if not column.tally[Kind.NUMBER] or not column.is_numeric:

@@ -8,6 +8,7 @@ TOTAL, UNKNOWN = "total", "unknown"
 
 
 def parse_sex(label: str) -> str | None:
+    """`female`, `male`, `total` or `unknown`, if the label says so in words."""
     named = [sex for sex in SEXES if mentions(sex, label)]
     if len(named) == 1:
         return named[0]

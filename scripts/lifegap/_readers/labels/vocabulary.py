@@ -36,6 +36,7 @@ def without_code(label: str) -> str:
 
 @cache
 def phrases(kind: str) -> frozenset[str]:
+    """The folded phrases of a kind, in all languages."""
     return frozenset(
         fold(phrase) for listed in _ENTRIES[kind].values() for phrase in listed.split(",")
     )
@@ -59,6 +60,7 @@ def mentions(kind: str, text: str) -> bool:
 
 
 def is_total(label: str) -> bool:
+    """Whether a label stands for the sum of the others."""
     if mentions("other", label):
         return False
     return mentions("total", label) or says("every", fold(without_code(label)).partition(" ")[0])
@@ -74,6 +76,7 @@ def measure_of(text: str) -> str | None:
 
 
 def month_of(word: str) -> int | None:
+    """The number of the month that a folded word names."""
     for month, listed in _ENTRIES["months"].items():
         if word.startswith(tuple(map(fold, listed.split(",")))):
             return int(month)
