@@ -7,8 +7,14 @@ from numpy.testing import assert_allclose
 from lifegap._core.composition import clr, inverse_clr, replace_zeros
 from lifegap._core.kannisto import fit_kannisto
 from lifegap._core.lifetable import (
+    exponential_probabilities,
+    exponential_rates,
+    exponential_survivors,
     life_expectancy,
     life_table,
+    linear_survivors,
+    partial_expectancy,
+    partial_sampling_variance,
     rates_from_deaths,
     sampling_variance,
 )
@@ -66,6 +72,21 @@ def test_sampling_variance_is_that_of_poisson_replicates():
     replicates = np.random.default_rng(1).poisson(rates * exposure, (20000, 41)) / exposure
     observed = life_expectancy(replicates, ages, "male")[:, 15].var()
     assert sampling_variance(rates, exposure, ages, "male", 65) == pytest.approx(observed, rel=0.03)
+
+
+def test_each_convention_has_its_survivors():
+    rates = gompertz_rates()[0, 0]
+    assert_allclose(linear_survivors(rates), life_table(rates, np.arange(50, 91), "male").survivors)
+    q = exponential_probabilities(rates)
+    assert_allclose(exponential_survivors(rates), np.cumprod(1 - q))
+    assert_allclose(exponential_rates(q), rates)
+
+
+def test_partial_variance_is_that_of_poisson_replicates():
+    rates, exposure = gompertz_rates()[0, 0, :30], np.full(30, 5000.0)
+    replicates = np.random.default_rng(1).poisson(rates * exposure, (20000, 30)) / exposure
+    observed = partial_expectancy(lambda age: replicates[:, age], [0], 30)[0].var()
+    assert partial_sampling_variance(rates, exposure) == pytest.approx(observed, rel=0.03)
 
 
 @given(st.lists(st.integers(0, 50), min_size=2, max_size=20).filter(any))

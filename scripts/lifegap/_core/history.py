@@ -96,6 +96,7 @@ class _SingleAges:
         )
 
     def _split(self, rates: Floats, exposure: Floats, bands: Ints) -> tuple[np.ndarray, ...]:
+        """Ungroup the bands: rates and exposure at single ages, and which rows converged."""
         people, people_converged = ungroup.split_bands(exposure, bands)
         deaths, deaths_converged = ungroup.split_bands(rates * exposure, bands, people)
         deaths, people = (
@@ -106,6 +107,7 @@ class _SingleAges:
         return single, people, people_converged & deaths_converged
 
     def history(self, window: Panel, notes: list[Note]) -> History:
+        """Cut out the years of `window`, and smooth the tail over those years alone."""
         count, open_age = len(window.years), int(self._ages[-1])
         rates, exposure = self._rates[:, :count], self._exposure[:, :count]
         tail_ages = np.arange(open_age, ungroup.last_age(open_age) + 1)

@@ -19,12 +19,13 @@ class Kannisto:
     slope: Floats
 
     def rates(self, mid_ages: Floats) -> Floats:
+        """The laws' death rates at these ages, along a new last axis."""
         logits = self.level[..., None] + self.slope[..., None] * (mid_ages - _PIVOT_AGE)
         return 1 / (1 + np.exp(-logits))
 
 
 def fit_kannisto(deaths: Floats, exposure: Floats, mid_ages: Floats) -> Kannisto:
-    """Poisson maximum likelihood along the last axis, by Fisher scoring on all rows at once."""
+    """Fit the law along the last axis by Poisson maximum likelihood, in all rows at once."""
     design = np.stack([np.ones(len(mid_ages)), mid_ages - _PIVOT_AGE], axis=-1)
     deaths = np.where(exposure > 0, deaths, 0)
     if ((deaths > 0).sum(axis=-1) < 2).any():

@@ -1,7 +1,10 @@
 """Period life tables after Preston, Heuveline and Guillot (2001).
 
 Age is the last axis of every array, `ages` holds the lower limits, and the last age is open.
-Those who die live half of a closed interval, except infants, who follow Coale and Demeny.
+
+Two conventions lead from a rate to survivors. Life tables use the *linear* one: those who die live
+half of a closed interval (infants follow Coale and Demeny), so q = m / (1 + m / 2) at single ages.
+The gravity and CoDe papers use the *exponential* one: the rate is constant, so q = 1 − exp(−m).
 """
 
 from collections.abc import Callable, Sequence
@@ -33,7 +36,7 @@ class LifeTable:
 
 
 def life_table(rates: Floats, ages: Ints, sex: str) -> LifeTable:
-    """Life tables for any first age and band width. The open age needs a positive rate."""
+    """Build life tables for any first age and band width. The open age needs a positive rate."""
     a = _years_lived_by_the_dying(rates, ages, sex)
     widths = np.diff(ages)
     closed = rates[..., :-1]
@@ -61,10 +64,33 @@ def life_expectancy(rates: Floats, ages: Ints, sex: str) -> Floats:
     return np.moveaxis(e, 0, -1)
 
 
+def linear_survivors(rates: Floats) -> Floats:
+    """Survivors to the start of each single adult age, at a fraction of the cost of a table."""
+    alive = np.ones_like(rates)
+    closed = rates[..., :-1]
+    np.cumprod(np.maximum(2 - closed, 0) / (2 + closed), axis=-1, out=alive[..., 1:])
+    return alive
+
+
+def exponential_survivors(rates: Floats) -> Floats:
+    """Survivors to the end of each single age, if the rate is constant within it."""
+    return np.exp(-rates.cumsum(axis=-1))
+
+
+def exponential_probabilities(rates: Floats) -> Floats:
+    """The probability of dying within a year at a constant rate: q = 1 − exp(−m)."""
+    return -np.expm1(-rates)
+
+
+def exponential_rates(probabilities: Floats) -> Floats:
+    """Invert `exponential_probabilities`."""
+    return -np.log1p(-probabilities)
+
+
 def partial_expectancy(
     rates_at: Callable[[int], Floats], ages: Sequence[int], end_age: int
 ) -> dict[int, Floats]:
-    """Years lived before `end_age`: ½ + S(x + 1) + ... + S(end − 1) + ½ S(end)."""
+    """Years lived before `end_age`: ½ + S(x + 1) + ... + ½ S(end), with exponential survivors."""
     results, remaining = {}, np.zeros(())
     for age in range(end_age - 1, min(ages) - 1, -1):
         remaining = 0.5 + np.exp(-rates_at(age)) * (0.5 + remaining)
@@ -100,6 +126,21 @@ def sampling_variance(rates: Floats, exposure: Floats, ages: Ints, sex: str, age
     after_death = np.diff(ages) - table.a[..., :-1] + table.e[..., 1:]
     q_slope = (table.person_years[..., :-1] / np.maximum(table.survivors[..., :-1], 1e-300)) ** 2
     slope[..., :-1] = table.survivors[..., :-1] * after_death * q_slope / np.diff(ages)
+    return _delta_variance(slope, rates, exposure)
+
+
+def partial_sampling_variance(rates: Floats, exposure: Floats) -> Floats:
+    """The variance of `partial_expectancy` over all these single ages, from the first."""
+    count = rates.shape[-1]
+    remaining = partial_expectancy(lambda age: rates[..., age], range(count), count)
+    after = np.zeros(rates.shape)
+    for age in range(1, count):
+        after[..., age - 1] = remaining[age]
+    return _delta_variance(exponential_survivors(rates) * (0.5 + after), rates, exposure)
+
+
+def _delta_variance(slope: Floats, rates: Floats, exposure: Floats) -> Floats:
+    """Carry each rate's Poisson variance, m / E, to a result that has this slope in the rate."""
     return (slope**2 * rates / exposure).sum(axis=-1)
 
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -30,6 +30,10 @@ class Panel:
     deaths: Floats
     exposure: Floats
     end_age: int | None = None  # where the last interval ends; None if it is open
+    # Deaths by cause, each shaped like `deaths`. What they leave of it has no stated cause.
+    causes: Mapping[str, Floats] = field(default_factory=dict)
+    has_counts: bool = True  # False if `deaths` and `exposure` are a life table's d and L
+    period_years: int = 1  # the calendar years summed in each of `years`, which is their middle
 
     @property
     def name(self) -> str:
@@ -43,39 +47,36 @@ class Panel:
 
     def total(self) -> Panel:
         """The national level: the sum of the groups, as a panel of one group."""
+        summed = self.map_counts(lambda counts: counts.sum(axis=0, keepdims=True))
+        return replace(summed, groups=(NATION,))
+
+    def map_counts(self, change: Callable[[Floats], Floats]) -> Panel:
+        """Apply one change to the deaths, the exposure and the deaths of each cause."""
         return replace(
             self,
-            groups=(NATION,),
-            deaths=self.deaths.sum(axis=0, keepdims=True),
-            exposure=self.exposure.sum(axis=0, keepdims=True),
+            deaths=change(self.deaths),
+            exposure=change(self.exposure),
+            causes={cause: change(deaths) for cause, deaths in self.causes.items()},
         )
 
     def between_years(self, first: int, last: int) -> Panel:
+        """Keep the years from `first` to `last`, both included."""
         return self._keep_years((self.years >= first) & (self.years <= last))
 
     def without_years(self, years: Collection[int]) -> Panel:
         return self._keep_years(~np.isin(self.years, list(years)))
 
     def _keep_years(self, keep: np.ndarray) -> Panel:
-        return replace(
-            self,
-            years=self.years[keep],
-            deaths=self.deaths[:, keep],
-            exposure=self.exposure[:, keep],
-        )
+        return replace(self.map_counts(lambda counts: counts[:, keep]), years=self.years[keep])
 
     def between_ages(self, first: int, open_age: int) -> Panel:
         """Drop the ages below `first`, and pool those from `open_age` into the last interval."""
         starts = np.flatnonzero((self.ages >= first) & (self.ages <= open_age))
-        return replace(
-            self,
-            ages=self.ages[starts],
-            deaths=np.add.reduceat(self.deaths, starts, axis=-1),
-            exposure=np.add.reduceat(self.exposure, starts, axis=-1),
-        )
+        pooled = self.map_counts(lambda counts: np.add.reduceat(counts, starts, axis=-1))
+        return replace(pooled, ages=self.ages[starts])
 
     def to_frame(self) -> pd.DataFrame:
-        """The canonical table."""
+        """Lay the counts out as the canonical table."""
         import pandas as pd
 
         cells = pd.MultiIndex.from_product(
@@ -86,12 +87,13 @@ class Panel:
         return pd.DataFrame(counts, index=cells).reset_index()
 
     def age_labels(self) -> list[str]:
+        """Name each age group as the canonical table does."""
         ends = [*self.ages[1:].tolist(), self.end_age]
         return [age_label(start, end) for start, end in zip(self.ages.tolist(), ends, strict=True)]
 
 
 def age_label(start: int, end: int | None) -> str:
-    """`50`, `50-54` or `90+`, for the ages from `start` up to but not including `end`."""
+    """Name the ages from `start` up to but not including `end`: `50`, `50-54` or `90+`."""
     if end is None:
         return f"{start}+"
     return str(start) if end == start + 1 else f"{start}-{end - 1}"

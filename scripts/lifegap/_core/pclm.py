@@ -18,12 +18,13 @@ DEFAULT_WEIGHTS = (0.1**0.5, 1e5**0.5)
 _MAX_ITERATIONS = 200
 _GRID_POINTS = 7
 _GOLDEN_STEPS = 12
+_GOLDEN_SHARE = 0.381966  # of the longer side, at which the next probe lies
 _TINY = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
 class PclmFit:
-    """One entry per row of the counts. `values` is g: counts, or rates if there is an offset."""
+    """A fit for each row of the counts. `values` is g: counts, or rates if there is an offset."""
 
     values: Floats
     coefficients: Floats
@@ -98,14 +99,13 @@ class Pclm:
         high, low = grid[np.maximum(best - 1, 0)], grid[np.minimum(best + 1, len(grid) - 1)]
         for _ in range(_GOLDEN_STEPS):
             upward = high - middle > middle - low
-            probe = middle + 0.381966 * (np.where(upward, high, low) - middle)
+            probe = middle + _GOLDEN_SHARE * (np.where(upward, high, low) - middle)
             trial = self.fit(np.exp(probe), coefficients)
             better = trial.bic < bic
-            limit = np.where(better, middle, probe)
-            low, high = (
-                np.where(upward == better, limit, low),
-                np.where(upward != better, limit, high),
-            )
+            # The worse of the two points becomes the limit on its side.
+            worse, worse_is_lower = np.where(better, middle, probe), upward == better
+            low = np.where(worse_is_lower, worse, low)
+            high = np.where(worse_is_lower, high, worse)
             middle, bic = np.where(better, probe, middle), np.minimum(trial.bic, bic)
             coefficients = np.where(better[:, None], trial.coefficients, coefficients)
         return self.fit(np.exp(middle), coefficients)

@@ -21,7 +21,7 @@ _LAST_AGE_RESPONSE = 0.1
 
 
 def last_age(open_age: int) -> int:
-    """Where the ungrouped table ends, with an open age of its own."""
+    """The open age of the ungrouped table."""
     return max(_LAST_AGE, open_age + 5)
 
 
@@ -34,7 +34,8 @@ def split_bands(
     """
     bands = band_matrix(ages, last_age(int(ages[-1])) + 6)
     shape = np.ones((len(counts), bands.shape[1])) if exposure is None else exposure.copy()
-    skip = int(ages[0] == 0 and ages[1] == 1)  # no smooth curve passes through infancy
+    has_infants = ages[0] == 0 and ages[1] == 1
+    skip = 1 if has_infants else 0  # no smooth curve passes through infancy
     fit = Pclm(counts[:, skip:], bands[skip:, skip:], offset=shape[:, skip:]).fit_by_bic()
     shape[:, skip:] = shape[:, skip:] * fit.values + 1e-300
     return shape / (shape @ bands.T @ bands) * (counts @ bands), fit.converged
@@ -118,6 +119,7 @@ def match_tail(tail: Floats, target: Floats, ages: Ints, sex: str) -> Floats:
 
 
 def _bisect(falling: Callable[[Floats], Floats], target: Floats) -> Floats:
+    """Find, for each element, the argument within ±64 at which `falling` meets `target`."""
     shift, step = np.zeros(target.shape), 32.0
     while step > 1e-12:
         shift += np.where(falling(shift) > target, step, -step)
