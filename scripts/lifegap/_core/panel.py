@@ -32,6 +32,7 @@ class Panel:
     end_age: int | None = None  # where the last interval ends; None if it is open
     # Deaths by cause, each shaped like `deaths`. What they leave of it has no stated cause.
     causes: Mapping[str, Floats] = field(default_factory=dict)
+    cause_fault: str | None = None  # why causes that the file has were set aside
     has_counts: bool = True  # False if `deaths` and `exposure` are a life table's d and L
     period_years: int = 1  # the calendar years summed in each of `years`, which is their middle
 
