@@ -56,16 +56,38 @@ def two_futures(request):
     return [cut_windows(one, horizons=(2, 4)) for one in (panel, other)]
 
 
+# Years are ungrouped in one batch, whose size changes the rounding by some 1e-12. That can decide
+# whether Tucker3 takes one more sweep, which moves a forecast by some 1e-7.
+ROUNDING = 1e-5
+
+
+def forecasts_from_2003(model, windows):
+    only = replace(windows, histories={2003: windows.histories[2003]})
+    return backtest_tables(model, only, ModelOptions(), 100)["backtest_errors"]
+
+
 @pytest.mark.parametrize("model", DEFAULT_MODELS)
 def test_nothing_after_an_origin_reaches_its_forecast(model, two_futures):
-    first, second = (
-        backtest_tables(model, windows, ModelOptions(), 100)["backtest_errors"].query(
-            "origin == 2003"
-        )
-        for windows in two_futures
-    )
+    first, second = (forecasts_from_2003(model, windows) for windows in two_futures)
     assert (first["observed"] - second["observed"]).min() > 1
-    assert_allclose(first[["forecast", *BOUNDS]], second[["forecast", *BOUNDS]], rtol=1e-9)
+    assert_allclose(first[["forecast", *BOUNDS]], second[["forecast", *BOUNDS]], rtol=ROUNDING)
+
+
+def test_nothing_after_an_origin_reaches_its_history(two_futures):
+    first, second = (windows.histories[2003] for windows in two_futures)
+    assert_allclose(first.extended.rates, second.extended.rates, rtol=1e-7)
+    assert_allclose(first.jump_off, second.jump_off, rtol=1e-7)
+
+
+def test_a_hundredth_of_a_leak_would_exceed_the_rounding(two_futures):
+    panel = two_futures[0].panel
+    leaky = replace(panel, deaths=panel.deaths.copy())
+    leaky.deaths[:, -5] *= 1.007
+    first, second = (
+        forecasts_from_2003("3d_coda", windows)["forecast"]
+        for windows in (two_futures[0], cut_windows(leaky, horizons=(4, 4)))
+    )
+    assert (first / second - 1).abs().min() > 10 * ROUNDING
 
 
 @pytest.mark.parametrize(("sex", "expected"), [("female", 0.378), ("male", 0.453)])
