@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from lifegap._core.confidence_set import confidence_set_p_values
+from lifegap._core.confidence_set import confidence_set
 from lifegap._core.decomposition import tucker3
 from lifegap._core.factors import hallin_liska, multilevel_factors
 from support import reference
@@ -37,4 +37,5 @@ def test_the_confidence_set_drops_a_poor_model_and_keeps_twins():
     rng = np.random.default_rng(1)
     good = rng.chisquare(1, 60)
     losses = np.column_stack([good + 1 + rng.normal(0, 0.3, 60), good, good, good[::-1]])
-    assert (confidence_set_p_values(losses, rng, 3) >= 0.05).tolist() == [False, True, True, True]
+    assert confidence_set(losses, rng)[1].tolist() == [False, True, True, True]
+    assert confidence_set(losses[:3], rng)[1].all()

@@ -14,6 +14,7 @@ def clr(parts: Floats) -> Floats:
 
 
 def inverse_clr(coordinates: Floats) -> Floats:
+    """The parts, summing to one, that have these centred log ratios."""
     parts = np.exp(coordinates - coordinates.max(axis=-1, keepdims=True))
     return parts / parts.sum(axis=-1, keepdims=True)
 

@@ -81,6 +81,7 @@ def _unfold(array: Floats, axis: int) -> Floats:
 
 
 def _project(array: Floats, bases: list[Floats], keep: int | None = None) -> Floats:
+    """The array in the coordinates of the bases, along every axis but `keep`."""
     for axis, basis in enumerate(bases):
         if axis != keep:
             array = np.moveaxis(np.moveaxis(array, axis, -1) @ basis, -1, axis)

@@ -46,6 +46,7 @@ def hallin_liska(series: Floats, most: int) -> int:
 
 
 def _counts_by_scale(series: Floats, most: int) -> np.ndarray:
+    """The number of factors that the criterion chooses at each scale of the penalty."""
     length, width = series.shape
     window = max(int(0.5 * np.sqrt(length)), 1)
     eigenvalues = _dynamic_eigenvalues(series, window)
@@ -65,7 +66,7 @@ def _dynamic_eigenvalues(series: Floats, window: int) -> Floats:
         term = (
             (1 - lag / (window + 1)) * np.exp(-1j * lag * frequencies)[:, None, None] * covariance
         )
-        spectrum += term + term.conj().swapaxes(1, 2) if lag else term
+        spectrum += (term + term.conj().swapaxes(1, 2)) if lag else term
     return np.maximum(np.linalg.eigvalsh(spectrum).mean(axis=0)[::-1], 0)
 
 
@@ -104,7 +105,7 @@ def _subsets(rest: Floats, count: int) -> np.ndarray:
 def _alternate(
     indices: Floats, factors: Floats, loads: np.ndarray, global_count: int
 ) -> FactorModel:
-    """Sequential least squares (Breitung and Eickmeier 2016), with the zero loadings imposed."""
+    """Fit factors and loadings in turn (Breitung and Eickmeier 2016), keeping the zeros."""
     loadings = np.zeros(loads.shape)
     total, loss, converged = (indices**2).sum(), np.inf, False
     for _ in range(2000):

@@ -11,21 +11,19 @@ observed year, which is the jump-off correction. A subclass only says what the i
 from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import ClassVar
 
 import numpy as np
 
 from lifegap._core.arrays import Floats
 from lifegap._core.decomposition import Components
 from lifegap._core.history import History
-from lifegap._core.timeseries.arima import Arima, fit_arima, simulate_jointly
-from lifegap._core.timeseries.selection import fit_ar1, select_arima, select_arma
+from lifegap._core.timeseries.arima import Arima, simulate_jointly
 from lifegap._models.base import Model, Parameter
 from lifegap._models.options import ModelOptions
 from lifegap._models.scales import Scale
+from lifegap._models.time_series import Dynamics, fit_indices
 from lifegap._notes import Note
-
-Dynamics = Literal["trend", "stationary", "ar1"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +39,8 @@ class Index:
 
 
 class BilinearModel(Model):
+    """A model that is a sum of time indices, each with its own response by group and age."""
+
     scale_type: ClassVar[type[Scale]]
 
     def __init__(self, history: History, options: ModelOptions) -> None:
@@ -80,14 +80,14 @@ class BilinearModel(Model):
         ]
 
     def common_indices(self, parts: Components) -> Iterator[Index]:
-        """K(t) and B(x), to which all groups respond alike."""
+        """Record B(x), and yield the indices K(t), to which all groups respond alike."""
         for rank, (time, age) in enumerate(zip(parts.time.T, parts.age, strict=True), start=1):
             self.estimates.append(Parameter("B", "age", age, rank=rank))
             self.record("explained", parts.explained[rank - 1], rank=rank)
             yield Index("K", time, np.broadcast_to(age, self.alpha.shape), rank=rank)
 
     def group_indices(self, parts: Components, dynamics: Dynamics) -> Iterator[Index]:
-        """κ(t, g) and β(x, g), each of which moves its own group alone."""
+        """Record β(x, g), and yield the indices κ(t, g), each of which moves one group alone."""
         for row, group in enumerate(self.history.groups):
             for rank, age in enumerate(parts.age[row], start=1):
                 self.estimates.append(Parameter("beta", "age", age, group, rank))
@@ -97,6 +97,7 @@ class BilinearModel(Model):
                 yield Index("kappa", parts.time[row, :, rank - 1], response, dynamics, group, rank)
 
     def record(self, name: str, value: float, group: str | None = None, rank: int = 1) -> None:
+        """Keep an estimate that is one number, for the table `parameters`."""
         self.estimates.append(Parameter(name, "none", np.array([value]), group, rank))
 
     def feasible(self, rank: int, *limits: int) -> int:
@@ -107,25 +108,17 @@ class BilinearModel(Model):
         return min(rank, most)
 
     def _rates(self, indices: Floats) -> Floats:
+        """Rates from (..., step, index) values, whose change is added to the jump-off."""
         change = (indices - indices[..., :1, :])[..., None, :, :] @ self._responses
         change += self._jump_off
         return self.scale.forecast_rates(change)
 
     def _fit_series(self) -> list[Arima]:
+        """A time series model for each index. Those with the same dynamics share one batch."""
         fitted: dict[int, Arima] = {}
         for dynamics in sorted({index.dynamics for index in self.indices}):
             rows = [row for row, index in enumerate(self.indices) if index.dynamics == dynamics]
             values = np.array([self.indices[row].values for row in rows])
-            fitted.update(zip(rows, self._fit_alike(values, dynamics), strict=True))
+            models = fit_indices(self.history.years, values, self.options, dynamics)
+            fitted.update(zip(rows, models, strict=True))
         return [fitted[row] for row in range(len(self.indices))]
-
-    def _fit_alike(self, series: Floats, dynamics: Dynamics) -> list[Arima]:
-        years, options = self.history.years, self.options
-        simple, terms = options.time_series == "simple", options.max_arma_terms
-        if dynamics == "trend" and simple:
-            return fit_arima(years, series, (0, 1, 0))
-        if dynamics == "trend":
-            return select_arima(years, series, max_d=options.max_differences, max_terms=terms)
-        if dynamics == "ar1" or simple:
-            return fit_ar1(years, series)
-        return select_arma(years, series, 0, drift=False, max_terms=terms)

@@ -39,7 +39,7 @@ class DynamCoda(BilinearModel):
             yield from self._factor_indices(model, age, rank)
 
     def parameters(self) -> list[Parameter]:
-        """Each group's κ is forecast through the factors on which it loads."""
+        """All estimates, with each group's κ forecast through the factors on which it loads."""
         known = super().parameters()
         loadings = {(p.name, p.group, p.rank): p.values[0] for p in known}
 

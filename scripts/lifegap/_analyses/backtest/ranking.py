@@ -4,14 +4,10 @@ import pandas as pd
 
 from lifegap._analyses.backtest.scores import clark_west, interval_scores, mean_rmse
 from lifegap._core.arrays import random_stream
-from lifegap._core.confidence_set import confidence_set_p_values
+from lifegap._core.confidence_set import MIN_PERIODS, confidence_set
 from lifegap._core.panel import Panel
 from lifegap._notes import Note, alert
 from lifegap._tables.build import MEAN, Tables, notes_table, records
-
-_SIGNIFICANCE = 0.05
-_MIN_TESTED_YEARS = 4
-_BLOCK_YEARS = 3
 
 
 def comparable_errors(tables: Tables) -> pd.DataFrame:
@@ -22,6 +18,7 @@ def comparable_errors(tables: Tables) -> pd.DataFrame:
 
 
 def rmse_table(panel: Panel, errors: pd.DataFrame) -> pd.DataFrame:
+    """Each model's RMSE by group, and its mean over the groups."""
     rows = []
     for model, rmse in mean_rmse(errors, ["model", "group"]).groupby("model", sort=False):
         # A group that is itself called `mean` must not pass for the average.
@@ -32,7 +29,7 @@ def rmse_table(panel: Panel, errors: pd.DataFrame) -> pd.DataFrame:
 
 
 def ranking_tables(panel: Panel, tables: Tables, seed: int) -> Tables:
-    """`tables` has the merged backtests of all models."""
+    """Score, rank and test the models, from the merged backtests of all of them."""
     if "backtest_errors" not in tables or (errors := comparable_errors(tables)).empty:
         return {"notes": notes_table(panel, "backtest", [alert("No model finished every window.")])}
     scores = interval_scores(errors).groupby(errors["model"], sort=False).mean()
@@ -41,13 +38,11 @@ def ranking_tables(panel: Panel, tables: Tables, seed: int) -> Tables:
     scores.insert(0, "rank", range(1, len(scores) + 1))
     origins = errors["origin"].unique()
     notes = [Note(f"{len(origins)} windows, whose fits end in {origins.min()} to {origins.max()}.")]
-    testable = errors["year"].nunique() >= _MIN_TESTED_YEARS
-    if not testable:
+    if errors["year"].nunique() < MIN_PERIODS:
         notes.append(
-            Note(f"With fewer than {_MIN_TESTED_YEARS} years scored, no model can be ruled out.")
+            Note(f"With fewer than {MIN_PERIODS} years scored, no model can be ruled out.")
         )
-    scores["confidence_set_p"] = _confidence_set(panel, errors, seed) if testable else 1.0
-    scores["in_confidence_set"] = scores["confidence_set_p"] >= _SIGNIFICANCE
+    scores = scores.join(_confidence_set(panel, errors, seed))
     return {
         "backtest_rmse": rmse_table(panel, errors),
         "backtest_ranking": records(panel, ["model", *scores.columns], scores.itertuples()),
@@ -56,22 +51,26 @@ def ranking_tables(panel: Panel, tables: Tables, seed: int) -> Tables:
     }
 
 
-def _confidence_set(panel: Panel, errors: pd.DataFrame, seed: int) -> pd.Series:
-    """Groups and windows share each year's luck, so a calendar year is one observation."""
+def _confidence_set(panel: Panel, errors: pd.DataFrame, seed: int) -> pd.DataFrame:
+    """Each model's p-value and membership of the model confidence set.
+
+    Groups and windows share each year's luck, so a calendar year is one observation.
+    """
     squared = (errors["forecast"] - errors["observed"]) ** 2
     losses = squared.groupby([errors["year"], errors["model"]]).mean().unstack()
     rng = random_stream(seed, "confidence set", panel.population, panel.sex)
-    return pd.Series(confidence_set_p_values(losses.to_numpy(), rng, _BLOCK_YEARS), losses.columns)
+    p_values, kept = confidence_set(losses.to_numpy(), rng)
+    return pd.DataFrame({"confidence_set_p": p_values, "in_confidence_set": kept}, losses.columns)
 
 
 def _clark_west(panel: Panel, errors: pd.DataFrame, best: str) -> pd.DataFrame:
-    """Each model against the best, by group, in the window of medium length."""
+    """Test each model against the best, by group, in the window of medium length."""
     origins = sorted(errors["origin"].unique())
     origin = origins[(len(origins) - 1) // 2]
     windows = dict(list(errors[errors["origin"] == origin].groupby(["model", "group"], sort=False)))
     rows = []
     for (model, group), window in windows.items():
-        if model != best and len(window) >= _MIN_TESTED_YEARS:
+        if model != best and len(window) >= MIN_PERIODS:
             series = (window["observed"], window["forecast"], windows[best, group]["forecast"])
             rows.append((model, best, group, origin, *clark_west(*(s.to_numpy() for s in series))))
     return records(panel, ["model", "best", "group", "origin", "statistic", "p_value"], rows)

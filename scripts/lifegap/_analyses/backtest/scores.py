@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lifegap._core.arrays import Floats
+from lifegap._core.timeseries.variance import newey_west
 
 
 def mean_rmse(errors: pd.DataFrame, by: list[str]) -> pd.Series:
@@ -35,11 +36,7 @@ def clark_west(observed: Floats, rival: Floats, best: Floats) -> tuple[float, fl
     Errors in successive years are correlated, so the variance is Newey and West's.
     """
     gain = (observed - rival) ** 2 - ((observed - best) ** 2 - (rival - best) ** 2)
-    count, centred = len(gain), gain - gain.mean()
-    lags = int(count ** (1 / 3))
-    variance = centred @ centred + 2 * sum(
-        (1 - lag / (lags + 1)) * centred[lag:] @ centred[:-lag] for lag in range(1, lags + 1)
-    )
+    variance = newey_west(gain - gain.mean(), lags=int(len(gain) ** (1 / 3)))
     if variance <= 1e-24:
         return 0.0, 1.0
     statistic = float(gain.sum() / np.sqrt(variance))

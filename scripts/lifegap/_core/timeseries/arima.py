@@ -65,14 +65,17 @@ class Arima:
 
     @property
     def mean_coefficients(self) -> Floats:
+        """The level and the drift, as far as differencing leaves them."""
         return self._regression[0]
 
     @property
     def innovations(self) -> Floats:
+        """The errors of one-step forecasts, scaled to have one variance."""
         return self._regression[1]
 
     @property
     def sigma(self) -> float:
+        """The innovations' standard deviation."""
         return float(np.sqrt((self.innovations**2).sum() / max(self.degrees_of_freedom, 1)))
 
     def forecast(self, horizon: int) -> Floats:
@@ -126,6 +129,7 @@ def fit_arima(
 
 
 def sample_of(years: Ints, series: Floats, d: int, drift: bool) -> arma.Sample:
+    """The d-th differences of (series, year), with what their likelihood needs."""
     return arma.Sample(_contrasts(years, series, d), *_design_and_mapping(years, d, drift))
 
 
@@ -157,6 +161,7 @@ def _contrasts(years: Ints, values: Floats, d: int) -> Floats:
 
 
 def _design_and_mapping(years: Ints, d: int, drift: bool) -> tuple[Floats, Floats | None]:
+    """The regressors of the differences and, if years are missing, their map from a full series."""
     elapsed = years - years[0]
     powers = elapsed.astype(float) ** np.arange(d, 1 + drift)[:, None]
     design = _contrasts(years, powers, d).T

@@ -15,6 +15,7 @@ from lifegap._core.arrays import Floats, Ints
 
 _MAX_NEWTON_STEPS = 60
 _DIFFERENCE_STEP = 1e-4
+_LARGER_THAN_ANY_SUM_OF_SQUARES = 1e200
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,24 +55,38 @@ def covariances(ar: Floats, ma: Floats, size: int, mapping: Floats | None) -> Fl
 def log_likelihoods(ar: Floats, ma: Floats, values: Floats, sample: Sample) -> Floats:
     """The likelihood of (batch, series, n) values, with β and the variance at their best."""
     size, regressors = sample.design.shape
-    columns = regressors + values.shape[1]
-    # Bordering the matrix makes one Cholesky factorisation whiten the data as well.
-    bordered = np.zeros((len(ar), size + columns, size + columns))
-    bordered[:, :size, :size] = covariances(ar, ma, size, sample.mapping)
-    bordered[:, size : size + regressors, :size] = sample.design.T
-    bordered[:, size + regressors :, :size] = values
-    diagonal = np.einsum("bii->bi", bordered)
-    diagonal[:, :size] *= 1 + 1e-12
-    diagonal[:, size:] = 1e200
-    factor = np.linalg.cholesky(bordered)
-    white = factor[:, size:, :size]
+    rows = np.empty((len(ar), regressors + values.shape[1], size))
+    rows[:, :regressors], rows[:, regressors:] = sample.design.T, values
+    white, half_log_determinant = _whiten(covariances(ar, ma, size, sample.mapping), rows)
+    # Least squares by Gram-Schmidt: take each regressor out of all the rows after it.
     for index in range(regressors):
         regressor = white[:, index : index + 1]
         share = (white[:, index + 1 :] * regressor).sum(axis=2) / (regressor**2).sum(axis=2)
         white[:, index + 1 :] -= share[..., None] * regressor
     variance = np.maximum((white[:, regressors:] ** 2).mean(axis=2), 1e-300)
-    half_log_determinant = np.log(np.einsum("bii->bi", factor)[:, :size]).sum(axis=1)
     return -size / 2 * (np.log(2 * np.pi * variance) + 1) - half_log_determinant[:, None]
+
+
+def _whiten(covariance: Floats, rows: Floats) -> tuple[Floats, Floats]:
+    """Make (batch, row, n) values uncorrelated: X L⁻ᵀ, where L Lᵀ is the covariance. Also log |L|.
+
+    NumPy has no batched triangular solve, but a Cholesky factorisation does one on its way:
+
+        ⎡ C  Xᵀ ⎤   has the factor   ⎡ L      0 ⎤
+        ⎣ X  cI ⎦                    ⎣ X L⁻ᵀ  * ⎦
+
+    The corner * is not used, so c need only be large enough to keep the whole positive definite.
+    """
+    batch, count, size = rows.shape
+    bordered = np.zeros((batch, size + count, size + count))
+    bordered[:, :size, :size] = covariance
+    bordered[:, size:, :size] = rows  # the factorisation reads the lower triangle alone
+    inside, border = np.arange(size), np.arange(size, size + count)
+    bordered[:, inside, inside] *= 1 + 1e-12  # a root on the unit circle leaves C nearly singular
+    bordered[:, border, border] = _LARGER_THAN_ANY_SUM_OF_SQUARES
+    factor = np.linalg.cholesky(bordered)
+    diagonal = np.diagonal(factor, axis1=1, axis2=2)
+    return factor[:, size:, :size], np.log(diagonal[:, :size]).sum(axis=1)
 
 
 def maximise(sample: Sample, p: int, q: int) -> tuple[Floats, Floats, Floats, np.ndarray]:
@@ -93,12 +108,13 @@ def maximise(sample: Sample, p: int, q: int) -> tuple[Floats, Floats, Floats, np
 
 
 def _coefficients(points: Floats, p: int) -> tuple[Floats, Floats]:
-    """Free parameters become partial autocorrelations, so that every trial is stationary."""
+    """AR and MA coefficients from free parameters, such that every trial is stationary."""
     ar = _from_partials(0.9995 * np.sin(points[:, :p]))
     return ar, -_from_partials(np.sin(points[:, p:]))
 
 
 def _from_partials(partials: Floats) -> Floats:
+    """Coefficients from partial autocorrelations, by the Durbin-Levinson recursion."""
     coefficients = partials.copy()
     for order in range(1, partials.shape[1]):
         coefficients[:, :order] -= partials[:, order, None] * coefficients[:, order - 1 :: -1]
@@ -148,6 +164,7 @@ def _newton(
 def _derivatives(
     height_at: Callable[[Floats, Ints], Floats], points: Floats, heights: Floats, series: Ints
 ) -> tuple[Floats, Floats]:
+    """Each point's gradient and Hessian, by finite differences."""
     size = points.shape[1]
     axes, pairs = np.eye(size), list(combinations(range(size), 2))
     moves = _DIFFERENCE_STEP * np.vstack([axes, -axes, *(axes[i] + axes[j] for i, j in pairs)])

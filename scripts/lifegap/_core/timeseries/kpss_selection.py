@@ -8,6 +8,7 @@ import numpy as np
 from lifegap._core.arrays import Floats, Ints
 from lifegap._core.timeseries.arima import Arima
 from lifegap._core.timeseries.selection import select_arma
+from lifegap._core.timeseries.variance import newey_west
 
 _TRENDS = ((0, False), (1, False), (1, True), (2, False))  # d, and whether there is a drift
 _MAX_ARMA_TERMS = 3
@@ -31,12 +32,9 @@ def select_series(years: Ints, series: Floats, max_differences: int) -> list[Ari
 
 
 def kpss_statistic(values: Floats) -> float:
-    """For stationarity around a level. statsmodels has it too, but takes seconds to import."""
+    """The statistic for stationarity around a level. statsmodels takes seconds to import."""
     count, residuals = len(values), values - values.mean()
-    lags = int(3 * np.sqrt(count) / 13)
-    long_run = residuals @ residuals + 2 * sum(
-        (1 - lag / (lags + 1)) * (residuals[lag:] @ residuals[:-lag]) for lag in range(1, lags + 1)
-    )
+    long_run = newey_west(residuals, lags=int(3 * np.sqrt(count) / 13))
     if long_run <= 1e-20 * (values @ values):
         return 0.0
     return float((residuals.cumsum() ** 2).sum() / (count * long_run))

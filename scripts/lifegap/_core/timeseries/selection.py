@@ -54,6 +54,7 @@ def fit_ar1(years: Ints, series: Floats) -> list[Arima]:
 
 
 def _best(candidates: tuple[Arima, ...], criterion: Criterion) -> Arima:
+    """The sound candidate with the lowest criterion. The first has no ARMA terms."""
     plain = candidates[0]
     if plain.sigma <= 1e-9 * np.abs(plain.values).max():
         return replace(plain, remark="the series has no noise, so it gets no ARMA terms")
@@ -72,6 +73,7 @@ def _flaw(model: Arima) -> str:
 
 
 def _differences(years: Ints, values: Floats, max_d: int) -> tuple[int, str]:
+    """How often to difference a series, and a remark if the test could not decide."""
     for d in range(max_d):
         rejected = rejects_unit_root(years, values)
         if rejected is None:
