@@ -35,10 +35,10 @@ class Scaled(Model):
         return self.forecast(horizon) * rng.choice(self.factors, paths)[:, None, None, None]
 
 
-def constant_force(forces, sex="male"):
+def constant_force(forces, sex="male", exposure=1e5):
     """A history with these forces at all ages, in its ungrouped tail too."""
     forces = np.array(forces)[:, None, None]
-    history = prepare_history(panel_of(forces * np.ones((1, 24, 41)), sex=sex))
+    history = prepare_history(panel_of(forces * np.ones((1, 24, 41)), exposure, sex=sex))
     flat = np.broadcast_to(forces, history.extended.rates.shape)
     return replace(history, extended=replace(history.extended, rates=flat))
 

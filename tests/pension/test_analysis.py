@@ -187,3 +187,32 @@ def test_a_model_that_fails_leaves_a_note(monkeypatch):
     found = analyse(histories())
     assert list(found) == ["notes"]
     assert "no fit" in found["notes"]["note"].item()
+
+
+@pytest.mark.parametrize(("sexes", "e65"), [("mean", 22.5), ("weighted", 23.75)])
+def test_a_link_weighs_the_sexes_as_it_says(sexes, e65):
+    both = [constant_force([1 / 25], "female", 3e5), constant_force([1 / 20], "male", 1e5)]
+    rule = {"name": "x", "age": 65, "link": {"target": 20, "step": 0.01, "sexes": sexes}}
+    design = design_of([history.panel for history in both], rules=[rule])
+    ages = pension_tables([Scaled(history) for history in both], design, 2)["pension_ages"]
+    assert ages["pension_age"].iloc[-1] == pytest.approx(65 + e65 - 20)
+
+
+def test_equal_ages_give_every_group_the_average(tables):
+    model = fit_model("lee_carter", histories()[1], OPTIONS)
+    e = life_expectancy(model.forecast(20), model.ages, "male")[:, -1]
+    rows = tables["pension_equal_ages"].query("rule == 'denmark' & sex == 'male' & year == 2033")
+    columns = {"same_years": e, "same_share": e / (model.ages + e - 20)}
+    weights = model.history.panel.exposure[:, -1, 68 - 50]
+    for principle, column in columns.items():
+        ages = rows.loc[rows["principle"] == principle, "equal_age"]
+        found = [np.interp(age, model.ages, own) for age, own in zip(ages, column, strict=True)]
+        assert found == pytest.approx([np.average(column[:, 68 - 50], weights=weights)] * 3)
+
+
+def test_every_measure_but_the_short_pension_has_a_gap_of_top_less_bottom(tables):
+    chosen = "rule == 'denmark' and sex == 'male'"
+    gaps = tables["pension_gaps"].query(f"{chosen} and year == 1960").set_index("measure")["gap"]
+    values = tables["pension_cohorts"].query(f"{chosen} and birth_year == 1960")
+    values = values.pivot(index="measure", columns="group", values="value").drop("short_pension")
+    assert gaps.to_dict() == pytest.approx((values["G3"] - values["G1"]).to_dict())

@@ -9,7 +9,7 @@ from scipy.stats import spearmanr
 from lifegap._analyses.pension import measures
 from lifegap._analyses.pension.drivers import split_change
 from lifegap._analyses.pension.pairing import correlation_of_changes, pair_by_rank
-from lifegap._core.lifetable import life_expectancy, life_table
+from lifegap._core.lifetable import life_expectancy
 
 AGES = np.arange(50, 116)
 
@@ -27,11 +27,6 @@ def test_fractional_ages_match_the_integral_under_gompertz(age, interest):
     values = measures.annuity(force(AGES + 0.5), AGES, "male", interest)
     exact = quad(discounted_survival, 0, 70)[0]
     assert measures.at_age(values, AGES, np.array(age)) == pytest.approx(exact, abs=0.01)
-
-
-def test_survivors_are_the_life_tables():
-    rates = np.minimum(force(AGES + 10), 3)
-    assert measures.survivors(rates) == pytest.approx(life_table(rates, AGES, "male").survivors)
 
 
 def test_a_cohort_is_followed_from_the_middle_of_its_birth_year():
@@ -90,3 +85,17 @@ def test_pairing_uses_every_path_once_and_gives_the_correlation(correlation):
 
 def test_series_without_noise_count_as_fully_correlated():
     assert correlation_of_changes(np.arange(9.0), np.arange(9.0) ** 2) == 1
+
+
+def test_the_share_of_adult_life_counts_from_20_to_death():
+    found = measures.share_of_adult_life(np.array([20.0, 15.0]), np.array([60, 65]))
+    assert found == pytest.approx([20 / 60, 15 / 60])
+
+
+def test_the_correlation_is_that_of_the_changes_and_never_negative():
+    first, second = np.random.default_rng(1).normal(size=(2, 30))
+    second += first
+    expected = np.corrcoef(first, second)[0, 1]
+    assert correlation_of_changes(first.cumsum(), second.cumsum()) == pytest.approx(expected, 0.05)
+    assert correlation_of_changes(first, -first) == 0
+    assert correlation_of_changes(first[:3], -first[:3]) == 1  # too few to tell

@@ -44,11 +44,12 @@ class Design:
         return np.arange(self.years[0], last + 1)
 
     def positions(self, years: Ints) -> Ints:
+        """Where these years stand in the calendar."""
         return years - self.calendar[0]
 
 
 def choose_design(panels: Sequence[Panel], settings: Mapping[str, Any], horizon: int) -> Design:
-    """`panels` are at the forecast's ages, and `settings` has the keys of the `pension` section."""
+    """Resolve the settings against panels at the forecast's ages, or raise `InputError`."""
     first, last = _common_years(panels)
     from_age = max(_FROM_AGE, *(int(panel.ages[0]) for panel in panels))
     years = last + np.arange(horizon + 1)
@@ -77,8 +78,10 @@ def choose_design(panels: Sequence[Panel], settings: Mapping[str, Any], horizon:
 
 def model_obstacle(name: str, panels: Sequence[Panel]) -> str | None:
     """A sentence on why a model is left out; it must apply to every sex."""
-    why = next(filter(None, map(model_class(name).obstacle, panels)), None)
-    return why and f"{name} is left out: {why.rstrip('.')}."
+    for panel in panels:
+        if why := model_class(name).obstacle(panel):
+            return f"{name} is left out: {why.rstrip('.')}."
+    return None
 
 
 def _common_years(panels: Sequence[Panel]) -> tuple[int, int]:

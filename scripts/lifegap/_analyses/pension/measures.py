@@ -31,14 +31,6 @@ def age_where(falling: Floats, ages: Ints, level: Floats) -> Floats:
     return ages[after - 1] + np.clip((high - level) / np.maximum(high - low, 1e-300), 0, 1)
 
 
-def survivors(rates: Floats) -> Floats:
-    """The life table's l(x) alone, which is several times cheaper than the whole table."""
-    alive = np.ones_like(rates)
-    closed = rates[..., :-1]
-    np.cumprod(np.maximum(2 - closed, 0) / (2 + closed), axis=-1, out=alive[..., 1:])
-    return alive
-
-
 def annuity(rates: Floats, ages: Ints, sex: str, interest: float) -> Floats:
     """The value at each age of 1 a year for life, paid continuously.
 
@@ -63,7 +55,7 @@ def equal_ages(column: Floats, ages: Ints, age: Floats, shares: Floats) -> Float
 
 
 def cohort_rates(rates: Floats, years: Ints, ages: Ints, birth_years: Ints) -> Floats:
-    """From (..., year, age) to (..., birth year, age).
+    """Turn rates over (..., year, age) into rates over (..., birth year, age).
 
     Those born in year c spend, on average, half of age x in year c + x and half in the next.
     """

@@ -17,13 +17,14 @@ _Expectancy = dict[tuple[str, int], Floats]
 
 @dataclass(frozen=True, eq=False)
 class PensionAges:
-    """By rule and scenario, over (joint path, calendar year). Path 0 is the central forecast."""
+    """The ages by rule and scenario, over (joint path, calendar year). Path 0 is central."""
 
     ages: Mapping[tuple[str, str], Floats]
     orders: Mapping[str, Ints]  # by sex: its own path on each joint path
     correlation: float | None  # None if no sexes were paired
 
     def on_paths_of(self, sex: str) -> dict[tuple[str, str], Floats]:
+        """The same ages, in the order of one sex's own paths."""
         joint_path = np.argsort(self.orders[sex])
         return {key: ages[joint_path] for key, ages in self.ages.items()}
 
@@ -31,15 +32,15 @@ class PensionAges:
 def pension_ages(
     outlooks: Sequence[Outlook], design: Design, rng: np.random.Generator
 ) -> PensionAges:
+    """Pair the sexes' paths, and apply every rule to the nation on each pair."""
     by_sex = {outlook.sex: outlook for outlook in outlooks}
     count, scenarios = 1 + outlooks[0].paths, outlooks[0].scenarios
     orders, correlation = dict.fromkeys(by_sex, np.arange(count)), None
     read = {rule.link.life_expectancy_at for rule in design.rules if rule.link}
-    national = {
-        sex: _read_nation(outlook, read | {design.national_age})
-        for sex, outlook in by_sex.items()
-        if read
-    }
+    national = {}
+    if read:
+        read.add(design.national_age)
+        national = {sex: _read_nation(outlook, read) for sex, outlook in by_sex.items()}
     if len(national) > 1:
         orders, correlation = _pair(by_sex, national, design, rng)
     ages = {}

@@ -10,17 +10,21 @@ from lifegap._analyses.pension.measures import at_age
 from lifegap._analyses.pension.outlook import FORECAST, STALLED, Outlook
 from lifegap._analyses.pension.rules import Rule, ages_by_birth_year
 from lifegap._core.arrays import Floats
-from lifegap._core.lifetable import life_expectancy
+from lifegap._core.lifetable import life_expectancy, linear_survivors
 
 # By rule and scenario (ages) or by rule and measure (outcomes); paths are the first axis.
 ByRule = Mapping[tuple[str, str], Floats]
 _Found = Iterator[tuple[tuple[str, str], Floats]]
+PRINCIPLES = ("same_years", "same_share")
+PERIOD_MEASURES = ("period_years", STALLED, *PRINCIPLES)
+COHORT_MEASURES = ("cohort_years", "survival", "expected_years", "annuity", "short_pension")
 _MOST_VALUES = 40_000_000  # 320 MB
 
 
 def rules_per_pass(outlook: Outlook, design: Design) -> list[tuple[Rule, ...]]:
     """The rules, in sets whose outcomes fit in memory together: usually there is one set."""
-    per_path = 4 * len(design.years) + 5 * len(design.birth_years)  # period and cohort measures
+    per_path = len(PERIOD_MEASURES) * len(design.years)
+    per_path += len(COHORT_MEASURES) * len(design.birth_years)
     size = max(_MOST_VALUES // (per_path * len(outlook.panel.groups) * outlook.paths), 1)
     return [design.rules[start : start + size] for start in range(0, len(design.rules), size)]
 
@@ -33,7 +37,8 @@ def outcomes_on_paths(outlook: Outlook, design: Design, ages: ByRule) -> ByRule:
     outcomes: dict[tuple[str, str], Floats] = {}
     done = 0
     for future in outlook.futures():
-        batch = slice(done, done := done + len(future))
+        batch = slice(done, done + len(future))
+        done = batch.stop
         in_force = {key: paths[batch] for key, paths in ages.items()}
         timeline = outlook.timeline(future)
         for key, values in (
@@ -74,7 +79,7 @@ def _stalled_measures(future: Floats, outlook: Outlook, design: Design, ages: By
 def _cohort_measures(timeline: Floats, outlook: Outlook, design: Design, ages: ByRule) -> _Found:
     grid, calendar, births = outlook.ages, design.calendar, design.birth_years
     rates = measures.cohort_rates(timeline, calendar, grid, births)
-    e, alive = life_expectancy(rates, grid, outlook.sex), measures.survivors(rates)
+    e, alive = life_expectancy(rates, grid, outlook.sex), linear_survivors(rates)
     annuity = measures.annuity(rates, grid, outlook.sex, design.interest)
     for rule in design.rules:
         age = ages_by_birth_year(ages[rule.name, FORECAST], calendar, births)[:, None]

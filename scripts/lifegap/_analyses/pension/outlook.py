@@ -72,7 +72,10 @@ class Outlook:
         return self._close(rates, self._open_age)
 
     def national_expectancy(self, future: Floats) -> dict[str, Floats]:
-        """By scenario, over (path, year, age). The groups keep their last shares at each age."""
+        """The nation's life expectancy by scenario, over (path, year, age).
+
+        The groups keep their last shares at each age.
+        """
         future, expectancy = self.as_observed(future), {}
         for scenario in self.scenarios:
             rates = self.stall(future) if scenario == STALLED else future
@@ -103,7 +106,7 @@ class _Tail:
         self._log_open_rates = -np.log(life_expectancy(scaled, ages[inside], sex)[..., 0])
 
     def spread(self, rates: Floats) -> Floats:
-        """`rates` run over (path, group, step, age)."""
+        """Extend rates over (path, group, step, age) to the last ungrouped age."""
         log_factors = [
             np.interp(np.log(rates[:, row, :, -1]), log_open_rates, _LOG_FACTORS)
             for row, log_open_rates in enumerate(self._log_open_rates)

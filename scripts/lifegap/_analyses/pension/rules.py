@@ -45,6 +45,7 @@ class Link:
         return range(last - self.years_averaged + 1, last + 1)
 
     def next_age(self, current: Floats, expectancy: Floats) -> Floats:
+        """The pension age after a review that reads this life expectancy."""
         surplus = self.life_expectancy_at + expectancy + self.allowance - self.target
         aim = self.base_age + self.share * (surplus - self.base_age)
         half = 0.5 if self.rounding == "nearest" else 0
@@ -91,7 +92,7 @@ class Rule:
 
 
 def ages_by_birth_year(ages: Floats, years: Ints, birth_years: Ints) -> Floats:
-    """Over (path, birth year): the age at which one born on 1 July first has the age in force."""
+    """The age at which one born on 1 July first has the age in force, over (path, birth year)."""
     age_at_new_year = years - (birth_years[:, None] + 0.5)
     reached = ages[:, None, :] < age_at_new_year + 1
     year = reached.argmax(axis=-1)

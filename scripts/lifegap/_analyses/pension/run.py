@@ -60,7 +60,7 @@ def pension_tables(models: Sequence[Model], design: Design, paths: int) -> Table
 
 
 def _both_sexes(panel: Panel) -> Panel:
-    """Only for its labels: the pension age belongs to no one sex."""
+    """A panel that labels rows with the sex `total`, for what belongs to no one sex."""
     return replace(panel, sex="total")
 
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from lifegap._models.registry import leading_model
+from lifegap._models.registry import leading_model, model_label
 
 
 class Selection:
-    """Rows are those of the first rule and the leading model, unless others are asked for."""
+    """Picks rows: those of the first rule and the leading model, unless others are asked for."""
 
     def __init__(self, tables: Mapping[str, pd.DataFrame]) -> None:
         self._tables, pension = tables, tables["pension"]
@@ -40,6 +40,7 @@ class Selection:
         return self.rows(name, **keys).iloc[0]
 
     def cohort(self, measure: str, **keys: Any) -> pd.DataFrame:
+        """One measure's rows for the birth year of the findings."""
         return self.rows("pension_cohorts", measure=measure, birth_year=self.birth_year, **keys)
 
     def ends(self, sex: str) -> list[str]:
@@ -49,6 +50,15 @@ class Selection:
             return [self.row("pension", sex=sex)["group"]]
         return [gaps["bottom"].iloc[0], gaps["top"].iloc[0]]
 
+    def basis(self) -> str:
+        """The end of a caption: the rule and the model."""
+        return f"Rule: {self.rule}. Model: {model_label(self.model)}."
+
+    def in_group(self, group: str, joint: str = " in ") -> str:
+        """` in group 1`, or nothing if there is only one group."""
+        return f"{joint}group {group}" if len(self.groups) > 1 else ""
+
     def target(self) -> float | None:
+        """The years that groups are held against, if the rule has such a number."""
         rows = self.rows("pension_target")
         return None if rows.empty else float(rows["target"].iloc[0])

@@ -9,15 +9,14 @@ import pandas as pd
 
 from lifegap._analyses.observed.run import extreme_groups
 from lifegap._analyses.pension.design import Design
-from lifegap._analyses.pension.outcomes import ByRule
+from lifegap._analyses.pension.outcomes import COHORT_MEASURES, PRINCIPLES, ByRule
 from lifegap._analyses.pension.outlook import FORECAST, STALLED, Outlook
 from lifegap._analyses.pension.rules import Rule, ages_by_birth_year
 from lifegap._core.arrays import Floats, Ints
 from lifegap._notes import Note
 from lifegap._tables.build import Tables, bounds, notes_table, tidy
 
-COHORT_MEASURES = ("cohort_years", "survival", "expected_years", "annuity", "short_pension")
-PRINCIPLES = ("same_years", "same_share")
+_WITHOUT_GAP = {"short_pension"}
 
 
 def estimate(name: str, paths: Floats) -> dict[str, Floats]:
@@ -27,6 +26,8 @@ def estimate(name: str, paths: Floats) -> dict[str, Floats]:
 
 @dataclass(frozen=True, eq=False)
 class RuleResults:
+    """Turns one rule's ages and outcomes on all paths into tables."""
+
     rule: Rule
     outlook: Outlook
     design: Design
@@ -44,8 +45,9 @@ class RuleResults:
         if STALLED in self.outlook.scenarios:
             yield {"pension_scenarios": self._stalled()}
         if len(self.outlook.panel.groups) > 1:
-            for measure in ("period_years", *COHORT_MEASURES[:-1]):
-                yield {"pension_gaps": self._gap(measure)}
+            for measure in ("period_years", *COHORT_MEASURES):
+                if measure not in _WITHOUT_GAP:
+                    yield {"pension_gaps": self._gap(measure)}
             yield from map(self._equal_ages, PRINCIPLES)
 
     def _table(self, axes: dict[str, Any], **values: Any) -> pd.DataFrame:

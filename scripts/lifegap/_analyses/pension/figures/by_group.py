@@ -1,5 +1,6 @@
 """Figures with a row for each group."""
 
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -7,11 +8,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from lifegap._analyses.pension.figures.labels import basis, who
 from lifegap._analyses.pension.selection import Selection
 from lifegap._figures.palette import group_colours
 from lifegap._figures.style import INK, Plot, legend, panels
 from lifegap._models.registry import model_label
+from lifegap._report.words import people
 
 _MOST_LABELS = 25
 _BLUE, _ORANGE = "#0072b2", "#e69f00"
@@ -36,12 +37,14 @@ def who_gets_what(chosen: Selection) -> Plot:
         _values(ax, at, rows["value"], ".0%" if is_chance else ".1f", len(chosen.groups))
         ax.set(xlim=(0, 1.02 * (1 if is_chance else longest)), xticks=[])
         ax.spines["bottom"].set_visible(False)
-        ax.set_title(f"{who(sex)}: {titles[measure]}" if is_chance else titles[measure])
+        ax.set_title(
+            f"{people(sex).capitalize()}: {titles[measure]}" if is_chance else titles[measure]
+        )
     caption = (
         f"Those born in {chosen.birth_year}, who get their pension at {age}. A group with shorter "
         f"lives loses twice: fewer live from {chosen.from_age} to the pension age, and those who "
         "do draw it for less long. Grey lines are 95% bounds; the groups' futures tend to move "
-        f"together, so gaps can be surer than these suggest. {basis(chosen)}"
+        f"together, so gaps can be surer than these suggest. {chosen.basis()}"
     )
     title = f"Years of pension for those born in {chosen.birth_year}"
     return Plot("pension_by_group", title, figure, caption, ["pension_cohorts"])
@@ -61,12 +64,12 @@ def equal_ages(chosen: Selection) -> Plot:
             ax.hlines(at, rows["lower95"], rows["upper95"], color=colour, linewidth=1)
             ax.plot(rows["equal_age"], at, "o", color=colour, markersize=4)
         ax.axvline(rows["pension_age"].iloc[0], color=INK, linewidth=0.9)
-        ax.set(title=who(sex), xlabel="Pension age")
+        ax.set(title=people(sex).capitalize(), xlabel="Pension age")
         ax.grid(axis="x")
     legend(figure, {label: colour for label, colour, _ in principles.values()}, "Ages that give")
     caption = (
         f"The ages that in {chosen.last_year} would give each group what its sex has on average "
-        f"under the common pension age (the black line), with 95% bounds. {basis(chosen)}"
+        f"under the common pension age (the black line), with 95% bounds. {chosen.basis()}"
     )
     title = f"Pension ages that would even things out in {chosen.last_year}"
     return Plot("pension_equal_ages", title, figure, caption, ["pension_equal_ages"])
@@ -84,7 +87,10 @@ def drivers(chosen: Selection) -> Plot:
             entries[f"{rows['start'].iloc[0]} to {rows['end'].iloc[0]},\n{period}"] = colour
         age = rows["age"].iloc[0]
         ax.axvline(0, color=INK, linewidth=0.6)
-        ax.set(title=who(sex), xlabel=f"Years added to national life expectancy at {age}")
+        ax.set(
+            title=people(sex).capitalize(),
+            xlabel=f"Years added to national life expectancy at {age}",
+        )
         ax.locator_params(axis="x", integer=False)
         ax.grid(axis="x")
     legend(figure, entries)
@@ -102,7 +108,7 @@ def _panels(
     labels = labels or chosen.groups
     height = 0.7 + 0.2 * min(len(labels), _MOST_LABELS)
     figure, axes = panels(count, columns, height, sharey=True, **sharing)
-    shown = range(len(labels))[:: -(-len(labels) // _MOST_LABELS)]
+    shown = range(0, len(labels), ceil(len(labels) / _MOST_LABELS))
     axes[0].set_yticks(shown, [labels[index] for index in shown])
     axes[0].set_ylim(len(labels) - 0.4, -0.6)
     for ax in axes:
@@ -114,7 +120,7 @@ def _panels(
 
 
 def _values(ax: Axes, at: pd.Series, values: pd.Series, spec: str, count: int) -> None:
-    """Inside the bars, whose colours run from dark to light."""
+    """Write the values inside the bars, whose colours run from dark to light."""
     if count <= _MOST_LABELS:
         for y, value in zip(at, values, strict=True):
             style: dict[str, Any] = {"color": "white" if y < 0.6 * count else INK, "weight": "bold"}

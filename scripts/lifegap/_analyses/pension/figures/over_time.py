@@ -7,11 +7,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from lifegap._analyses.pension.figures.labels import basis, who
 from lifegap._analyses.pension.selection import Selection
 from lifegap._figures.palette import group_colours
 from lifegap._figures.style import INK, Plot, fan, group_legend, legend, panels
 from lifegap._models.registry import model_label
+from lifegap._report.words import people
 
 _RULE_COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255"]
 
@@ -29,7 +29,7 @@ def period_years(chosen: Selection) -> Plot:
             rows = chosen.rows("pension", model=model, sex=sex)
             _groups(ax, rows, "year", "years_with_pension", chosen, sex)
             _target(ax, chosen)
-            ax.set_title(f"{who(sex)}: years with pension")
+            ax.set_title(f"{people(sex).capitalize()}: years with pension")
     _same_scale([ax for index, ax in enumerate(axes) if index % columns])
     _same_scale(axes[::columns])
     group_legend(figure, chosen.groups)
@@ -55,12 +55,12 @@ def cohorts(chosen: Selection) -> Plot:
         for ax, (measure, title) in zip(own, titles.items(), strict=False):
             rows = chosen.rows("pension_cohorts", measure=measure, sex=sex)
             _groups(ax, rows, "birth_year", "value", chosen, sex)
-            ax.set_title(f"{who(sex)}: {title}")
+            ax.set_title(f"{people(sex).capitalize()}: {title}")
         if has_gap:
             gaps = chosen.rows("pension_gaps", measure="expected_years", sex=sex)
             fan(own[-1], gaps, "year", "gap", INK)
             own[-1].axhline(0, color=INK, linewidth=0.6)
-            own[-1].set_title(f"{who(sex)}: gap, seen from {chosen.from_age}")
+            own[-1].set_title(f"{people(sex).capitalize()}: gap, seen from {chosen.from_age}")
     _same_scale([ax for index, ax in enumerate(axes) if index % columns < len(titles)])
     if has_gap:
         _same_scale(axes[len(titles) :: columns])
@@ -69,7 +69,7 @@ def cohorts(chosen: Selection) -> Plot:
     caption = (
         "The years of pension that each birth year can expect as mortality goes on changing: for "
         f"those who reach the pension age, and for all who are alive at {chosen.from_age}. Shades "
-        f"are 80% and 95% bounds. {basis(chosen)}"
+        f"are 80% and 95% bounds. {chosen.basis()}"
     )
     tables = ["pension_cohorts", *(["pension_gaps"] if has_gap else [])]
     return Plot("pension_cohorts", "Years of pension by year of birth", figure, caption, tables)
@@ -94,16 +94,17 @@ def what_if(chosen: Selection) -> Plot:
                 ax.plot(rows["year"], rows["years_with_pension"], **style)
     age_ax.set_title("Pension age")
     for ax, sex in zip(sex_axes, chosen.sexes, strict=True):
-        group = f", group {chosen.ends(sex)[0]}" if len(chosen.groups) > 1 else ""
-        ax.set_title(f"{who(sex)}{group}", wrap=True)
+        ax.set_title(
+            people(sex).capitalize() + chosen.in_group(chosen.ends(sex)[0], ", "), wrap=True
+        )
         _target(ax, chosen)
     sex_axes[0].set_ylabel("Years with pension")
     _same_scale(sex_axes)
     legend(figure, entries, "Rule")
-    stalled = " Dashed lines show the case in which some groups stop improving."
+    stalled = " Dashed lines show some groups ceasing to improve." if len(cases) > 1 else ""
     caption = (
         "The pension age under each rule, and what it leaves the shortest-lived group by each "
-        f"year's death rates.{stalled * (len(cases) > 1)} Model: {model_label(chosen.model)}."
+        f"year's death rates.{stalled} Model: {model_label(chosen.model)}."
     )
     tables = ["pension_ages", *(table for _, table, _ in cases)]
     return Plot("pension_what_if", "What if", figure, caption, tables)

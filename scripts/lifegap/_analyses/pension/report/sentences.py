@@ -21,7 +21,9 @@ def rule_label(rule: Mapping[str, Any]) -> str:
 def age_words(age: float) -> str:
     """`67`, or `67 years and 3 months`."""
     years, months = divmod(round(age * 12), 12)
-    return f"{years} years and {months} month{'s' * (months > 1)}" if months else str(years)
+    if not months:
+        return str(years)
+    return f"{years} years and {months} {'month' if months == 1 else 'months'}"
 
 
 def finding(chosen: Selection, rule: Mapping[str, Any]) -> str:
@@ -106,7 +108,7 @@ def _place(chosen: Selection, groups: list[str]) -> str:
         return f" in all groups but {others[0]}"
     if len(groups) > _MOST_NAMED:
         return f" in {len(groups)} of the {len(chosen.groups)} groups"
-    return f" in group{'s' * (len(groups) > 1)} {listing(groups)}"
+    return f" in {'group' if len(groups) == 1 else 'groups'} {listing(groups)}"
 
 
 def against_the_target(chosen: Selection) -> str:
@@ -146,7 +148,7 @@ def over_time(chosen: Selection) -> str:
         changes = []
         for group in chosen.ends(sex):
             values = chosen.rows("pension", sex=sex, group=group)["years_with_pension"]
-            where = f" in group {group}" * (len(chosen.groups) > 1)
+            where = chosen.in_group(group)
             changes.append(f"from {values.iloc[0]:.1f} to {values.iloc[-1]:.1f}{where}")
         said.append(f"For {people(sex)}, the years with pension go {listing(changes)}.")
     return " ".join(said)
@@ -222,7 +224,7 @@ def describe_rule(rule: Mapping[str, Any]) -> str:
     if link := rule["link"]:
         often = "every year" if link["every"] == 1 else f"every {link['every']} years"
         cap = f", by at most {link['cap'] * 12:g} months at a time" if link["cap"] else ""
-        share = f", rising by {link['share']:.0%} of each further gain" * (link["share"] != 1)
+        share = f", rising by {link['share']:.0%} of each gain" if link["share"] != 1 else ""
         said.append(
             f"After that it follows national life expectancy at {link['life_expectancy_at']}, with "
             f"a target of {link['target']:g} years with pension{share}. It is reviewed {often}, "

@@ -74,8 +74,9 @@ def rules(chosen: Selection) -> Table:
     for sex in chosen.sexes:
         for group in chosen.ends(sex):
             rows = chosen.cohort("expected_years", rule=None, sex=sex, group=group)
-            where = f", group {group}" * (len(chosen.groups) > 1)
-            columns[f"{people(sex).capitalize()}{where}"] = rows["value"].tolist()
+            columns[people(sex).capitalize() + chosen.in_group(group, ", ")] = rows[
+                "value"
+            ].tolist()
     caption = (
         f"years of pension under each rule for those born in {chosen.birth_year}, as seen from "
         f"{chosen.from_age}."
