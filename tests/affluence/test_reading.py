@@ -160,6 +160,12 @@ def test_parquet_with_nan_for_missing_amounts_and_unusual_ids(tmp_path, ids):
     assert cells_of(tmp_path / "r.parquet", deflators=DEFLATORS) == worked.CELLS
 
 
+def test_parquet_path_is_no_pattern(tmp_path):
+    write_parquet(tmp_path / "r1.parquet", _three_years())
+    path = write_parquet(tmp_path / "r.parquet", worked.ROWS).rename(tmp_path / "r[1].parquet")
+    assert cells_of(path, deflators=DEFLATORS) == worked.CELLS
+
+
 def test_price_index_from_a_file(tmp_path):
     path = tmp_path / "prices.csv"
     path.write_text("År;Indeks\n2000;50,0\n2001;80\n\n", encoding="cp1252")

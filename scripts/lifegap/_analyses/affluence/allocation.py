@@ -46,9 +46,11 @@ class Index:
     k: float | None = None
 
     def of(self, income: Floats, wealth: Floats) -> Floats:
-        """NaN where either amount is, so that every index ranks the same people."""
-        weights = {"income": (0, 1), "wealth": (1, 0)}[self.name] if self.k is None else (1, self.k)
-        return weights[0] * wealth + weights[1] * income
+        """Each person's index. It is NaN where either amount is, so all rank the same people."""
+        if self.k is not None:
+            return wealth + self.k * income
+        unknown = np.isnan(income) | np.isnan(wealth)
+        return np.where(unknown, np.nan, income if self.name == "income" else wealth)
 
 
 @dataclass(frozen=True)
@@ -95,7 +97,7 @@ class Cohort:
         ranked = np.array([rank_into_groups(value, self._grouping.groups) for value in values])
         lockdown_age = self._grouping.lockdown_age
         locking = lockdown_age is not None and age >= lockdown_age - 1
-        groups = self._lock(people.person, ranked) * resident if locking else ranked
+        groups = np.where(resident, self._lock(people.person, ranked), 0) if locking else ranked
         outcome = np.select(
             [groups[0] > 0, resident, recorded],
             [Outcome.COUNTED, Outcome.NO_INCOME_OR_WEALTH, Outcome.NOT_RESIDENT_YEAR_BEFORE],
@@ -104,7 +106,7 @@ class Cohort:
         return Allocation(ranked, groups, outcome, values[0])
 
     def _lock(self, person: Ints, ranked: Ints) -> Ints:
-        """Those who have a locked group keep it; the others keep this year's from now on."""
+        """Give everybody their locked group, and lock this year's for those who have none."""
         groups, known = ranked, np.zeros(len(person), bool)
         if len(self._locked):
             row, known = _look_up(person, self._locked)
@@ -125,7 +127,7 @@ def rank_into_groups(values: Floats, groups: int) -> Ints:
 
 
 def boundaries(values: Floats, groups: int) -> Floats:
-    """Halfway between the highest value of each group and the lowest of the next.
+    """The points halfway between the highest value of each group and the lowest of the next.
 
     NaN if there are too few people to fill the groups.
     """
@@ -137,5 +139,6 @@ def boundaries(values: Floats, groups: int) -> Floats:
 
 
 def _look_up(wanted: Ints, ascending: Ints) -> tuple[Ints, Flags]:
+    """The row of each wanted id, and whether it is there at all."""
     row = np.minimum(np.searchsorted(ascending, wanted), len(ascending) - 1)
     return row, ascending[row] == wanted

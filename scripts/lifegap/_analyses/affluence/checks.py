@@ -66,4 +66,4 @@ def _find(space: Workspace, table: str, condition: str, names: list[str]) -> tup
         return None
     places = [f"{names[file]}row {row}" for file, row in first]
     more = ", ..." if count > len(places) else ""
-    return f"{count:,} row{'s' * (count > 1)}", ", ".join(places) + more
+    return f"{count:,} {'row' if count == 1 else 'rows'}", ", ".join(places) + more

@@ -28,13 +28,13 @@ class Batch(NamedTuple):
 
 
 def batches(register: Register) -> list[Batch]:
-    """As few batches as the memory allows."""
+    """Split the birth years into as few batches as the memory allows."""
     divisor = math.ceil(register.largest_year * _BYTES_PER_ROW / (register.space.array_mb * 1e6))
     return [Batch(remainder, divisor) for remainder in range(divisor)]
 
 
 def cohorts_by_year(register: Register, youngest: int, batch: Batch) -> Iterator[Cohorts]:
-    """The people of this age and older. With a second thread, the next year is read ahead."""
+    """Give each year's people of this age and older. A second thread reads a year ahead."""
     if register.space.threads == 1:
         yield from (_read(register, year, youngest, batch) for year in register.years)
         return

@@ -65,11 +65,12 @@ def count_groups(
     Ranking starts at the first age, or earlier if lockdown or `youngest` needs it.
     """
     first_age, lockdown_age = grouping.ages[0], grouping.lockdown_age
-    youngest = min(
-        first_age, youngest or first_age, lockdown_age - 1 if lockdown_age else first_age
-    )
+    youngest = min(first_age, youngest or first_age)
+    lockdowns = [False]
+    if lockdown_age is not None:
+        youngest = min(youngest, lockdown_age - 1)
+        lockdowns = [True, False] if compared else [True]
     indices = list(dict.fromkeys([grouping.index, *compared]))
-    lockdowns = [False] if lockdown_age is None else [True, False] if compared else [True]
     schemes = [Scheme(index, lockdown) for index in indices for lockdown in lockdowns]
     counts = {sex: _no_counts(sex, register, grouping, schemes) for sex in ("female", "male")}
     for batch in batches(register):
@@ -117,8 +118,10 @@ def _add(
     indices: list[Index],
     first_age: int,
 ) -> None:
+    """Enter one cohort's year in every tally. `cell` is the year's position and the age."""
+
     def fill(tally: Tally, classes: Ints) -> None:
-        """Classes count from 1, and 0 is left out."""
+        """Count by class. Classes begin at 1, and those in class 0 are left out."""
         size = len(tally.persons) + 1
         tally.persons[:, *cell] = np.bincount(classes, minlength=size)[1:]
         tally.deaths[:, *cell] = np.bincount(classes[people.died], minlength=size)[1:]
@@ -129,6 +132,6 @@ def _add(
         groups = by_index[indices.index(scheme.ranked_on)]
         fill(tally, groups)
         counts.agreement[scheme][cell] = np.count_nonzero((groups == studied) & (groups > 0))
-    fill(counts.education, people.education * (studied > 0))
+    fill(counts.education, np.where(studied > 0, people.education, 0))
     if cell[1] >= first_age:
         fill(counts.outcomes, allocation.outcome + 1)

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from lifegap._analyses.affluence.labels import index_label
+from lifegap._analyses.affluence.outputs import index_label
 from lifegap._figures.palette import group_colours
 from lifegap._figures.style import INK, Plot, group_legend, legend, log_scale, panels
 from lifegap._tables.build import Tables

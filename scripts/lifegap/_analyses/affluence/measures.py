@@ -78,12 +78,12 @@ def extreme_ratio(deaths: Floats, exposure: Floats) -> float:
 
 
 def expected_deaths(deaths: Floats, exposure: Floats) -> Floats:
-    """At the rates of all groups together, over (group, year, age)."""
+    """The deaths at the rates of all groups together, over (group, year, age)."""
     return exposure * np.nan_to_num(ratio(deaths.sum(axis=0), exposure.sum(axis=0)))
 
 
 def ratio(above: Floats | Ints, below: Floats | Ints) -> Floats:
-    """NaN where there is nothing to divide by."""
+    """Divide, with NaN where there is nothing to divide by."""
     return np.divide(above, below, out=np.full(above.shape, np.nan), where=below > 0)
 
 

@@ -27,13 +27,14 @@ class Window:
         return replace(self, years=self.years[kept], positions=self.positions[kept])
 
     def panel(self, sex: str, tally: Tally) -> Panel:
-        """Groups are labelled from 1."""
+        """A tally as deaths and exposures, with its groups labelled from 1."""
         persons, deaths = (
-            np.add.reduceat(counts[:, self.positions], self.ages, axis=-1) for counts in tally
+            np.add.reduceat(counts[:, self.positions], self.ages, axis=-1).astype(float)
+            for counts in tally
         )
         groups = tuple(str(number + 1) for number in range(len(persons)))
         exposure = persons - deaths / 2
-        return Panel(self.population, sex, groups, self.years, self.ages, deaths * 1.0, exposure)
+        return Panel(self.population, sex, groups, self.years, self.ages, deaths, exposure)
 
 
 def window_of(counts: Sequence[Counts], grouping: Grouping, population: str) -> Window:
@@ -52,7 +53,7 @@ def window_of(counts: Sequence[Counts], grouping: Grouping, population: str) -> 
 
 
 def canonical_table(counts: Sequence[Counts], grouping: Grouping, population: str) -> pd.DataFrame:
-    """A complete grid, with nothing withheld."""
+    """The study's groups as the canonical table: a complete grid, with nothing withheld."""
     window = window_of(counts, grouping, population)
     panels = [window.panel(found.sex, found.study) for found in counts]
     frames = [panel.to_frame() for panel in panels if panel.exposure.any()]

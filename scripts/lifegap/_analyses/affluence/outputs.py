@@ -2,6 +2,7 @@
 
 from lifegap._tables.declare import AGE, GROUP, YEAR, Column, Table, label
 
+UNKNOWN_EDUCATION = "(unknown)"
 _GROUP = GROUP.means("the affluence group; 1 is the least affluent")
 _AGE = AGE.means("the age on 1 January")
 _AGES = label("ages", "the first and the last age")
@@ -87,3 +88,8 @@ TABLES = (
         ),
     ),
 )
+
+
+def index_label(name: str, k: float) -> str:
+    """An index of `affluence_comparison`, in words."""
+    return f"wealth + {k:g} × income" if name == "affluence" else f"{name} alone"

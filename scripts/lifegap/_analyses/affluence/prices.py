@@ -12,7 +12,7 @@ _LARGEST_FILE = 1_000_000
 
 
 def deflators(index: Mapping[int, float] | Path, base_year: int | None) -> dict[int, float]:
-    """The base year is by default the last of the index."""
+    """Each year's factor to the prices of the base year, by default the last of the index."""
     prices = _read(index) if isinstance(index, Path) else index
     base_year = base_year or max(prices, default=None)
     if base_year is None or base_year not in prices:

@@ -48,7 +48,7 @@ class Register:
         return self.space.db.execute("SELECT count(*) FROM imputed").fetchall()[0][0]
 
     def largest_household(self) -> int:
-        """In the last year, which is enough to show an id that stands for "none"."""
+        """The most members in the last year: enough to show an id that stands for "none"."""
         return self.space.db.execute(
             f"""SELECT coalesce(max(members), 1) FROM (
                     SELECT count(household) AS members FROM {self.year(self.years[-1])}
@@ -211,7 +211,7 @@ def _summarise_persons(space: Workspace, deflators: dict[int, float]) -> bool:
 
 
 def _education_levels(space: Workspace, path: Path) -> list[str]:
-    """The levels are published, so a column of ids or free text must not pass for them."""
+    """List the levels. They are published, so ids or free text must not pass for them."""
     levels = space.db.execute(
         f"""SELECT DISTINCT education FROM records WHERE education IS NOT NULL
             LIMIT {_MOST_EDUCATION_LEVELS + 1}"""
@@ -225,7 +225,7 @@ def _education_levels(space: Workspace, path: Path) -> list[str]:
 
 
 def _number_persons(space: Workspace) -> None:
-    """Ties go by id: whole numbers first, as numbers, then the others as text."""
+    """Number text ids in the order that breaks ties: whole numbers first, then the others."""
     space.db.execute(
         r"""CREATE TABLE numbers AS
             SELECT person, row_number() OVER (ORDER BY CASE WHEN regexp_full_match(person, '-?\d+')
@@ -235,7 +235,7 @@ def _number_persons(space: Workspace) -> None:
 
 
 def _impute(space: Workspace) -> None:
-    """A missing amount is the person's mean at fixed prices, put back into that year's prices.
+    """Fill each missing amount with the person's mean at fixed prices, in that year's prices.
 
     One year's amounts share a deflator, so this ranks people as rebasing every amount would, and
     keeps ties exact.

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from lifegap._analyses.affluence.labels import UNKNOWN_EDUCATION, index_label
+from lifegap._analyses.affluence.outputs import UNKNOWN_EDUCATION, index_label
 from lifegap._report.blocks import Block, Fold, Heading, Section, Table, Text
 from lifegap._report.results import Results
 from lifegap._report.words import people
@@ -119,7 +119,7 @@ def _comparison_sentences(comparison: pd.DataFrame) -> Iterator[str]:
 
 
 def _education_sentence(rows: pd.DataFrame) -> Iterator[str]:
-    """Over the years in which every level and both halves have a rate."""
+    """Compare education with affluence, over the years in which every class has a rate."""
     rows = rows[(rows["ages"] == rows["ages"].max()) & (rows["group"] != UNKNOWN_EDUCATION)]
     if rows.empty:
         return

@@ -56,7 +56,8 @@ def _persons(
     found = pd.DataFrame()
     while len(found) < size:
         drawn = _households(rng, size + 10, years, first_age)
-        drawn["household"] += len(found) and found["household"].max() + 1
+        if len(found):
+            drawn["household"] += found["household"].max() + 1
         drawn["first"] = np.maximum(years[0], drawn["birth_year"] + 1 + first_age)
         drawn["death_year"] = _death_years(rng, drawn, first_age)
         drawn["last"] = np.minimum(years[1], drawn["death_year"])
@@ -88,7 +89,7 @@ def _households(
 
 
 def _death_years(rng: np.random.Generator, persons: pd.DataFrame, first_age: int) -> Floats:
-    """Along a cohort the log rate is linear in age, so the Gompertz law can be inverted."""
+    """Draw years of death by inverting the Gompertz law, which holds along each cohort."""
     z = persons["z"].to_numpy()
     start = persons["birth_year"].to_numpy() + 1 + first_age
     progress = 0.016 + 0.002 * z
@@ -113,7 +114,8 @@ def _records(
     persons = persons.assign(education=_education(rng, persons), needs_care=needs_care)
     rows = persons.iloc[who].reset_index(drop=True)
     rows["year"] = year[when, 0]
-    income, wealth = (_money_rank(rng, persons["z"].to_numpy(), len(year))[present] for _ in "YW")
+    income = _money_rank(rng, persons["z"].to_numpy(), len(year))[present]
+    wealth = _money_rank(rng, persons["z"].to_numpy(), len(year))[present]
     never_taxed = (rng.random(len(persons)) < 0.002)[who]
     return pd.DataFrame(
         {
@@ -170,7 +172,7 @@ def _income(rows: pd.DataFrame, score: Floats) -> Floats:
 
 
 def _wealth(rng: np.random.Generator, rows: pd.DataFrame, score: Floats) -> Floats:
-    """Savings peak at retirement, and for some, care eats into them in the last years of life."""
+    """Net savings, which peak at retirement. Care eats into some in the last years of life."""
     year = rows["year"].to_numpy()
     age = year - 1 - rows["birth_year"].to_numpy()
     savings = 600e3 * np.exp(score - ((age - _PENSION_AGE) / 35) ** 2) * 1.012 ** (year - 2000)
@@ -180,5 +182,5 @@ def _wealth(rng: np.random.Generator, rows: pd.DataFrame, score: Floats) -> Floa
 
 
 def _reported(rng: np.random.Generator, amounts: Floats) -> Floats:
-    """Rounded, which makes ties, and with one in a hundred missing."""
+    """The amounts as recorded: rounded, which makes ties, and one in a hundred missing."""
     return np.where(rng.random(len(amounts)) < 0.01, np.nan, np.round(amounts, -2))

@@ -3,8 +3,8 @@
 The messages here never quote a file, since any line of it may be somebody's record.
 """
 
-import codecs
 import csv
+import glob
 import gzip
 import re
 import unicodedata
@@ -18,7 +18,7 @@ from pathlib import Path
 from lifegap._analyses.affluence.layout import OPTIONAL, REQUIRED, is_parquet
 from lifegap._analyses.affluence.workspace import Workspace, literal
 from lifegap._errors import InputError
-from lifegap._readers.cells.decode import decode
+from lifegap._readers.cells.decode import decode, wide_encoding
 
 _DELIMITERS = ",;\t|"
 _TITLE_LINES = 30
@@ -38,14 +38,11 @@ class Source:
 def open_source(
     space: Workspace, path: Path, names: Mapping[str, str], encoding: str | None, number: int
 ) -> Source:
-    """`names` maps standard column names to the file's own, and `number` is unique to the file."""
-    # DuckDB would take brackets or a star in the user's path for a pattern.
-    alias = space.folder / f"source-{number}"
+    """Open a file. `names` maps standard column names to its own; `number` is unique to it."""
     try:
         if is_parquet(path):
-            alias.symlink_to(path.resolve())
-            return _open_parquet(space, path, alias, names)
-        return _open_text(path, alias, names, encoding)
+            return _open_parquet(space, path, names)
+        return _open_text(path, space.folder / f"source-{number}", names, encoding)
     except (UnicodeError, LookupError):
         raise InputError(
             f"{path}: the file cannot be read as {encoding or 'Unicode'}. Save it as UTF-8."
@@ -54,10 +51,11 @@ def open_source(
         raise InputError(f"{path}: the file is damaged, or you may not read it.") from None
 
 
-def _open_parquet(space: Workspace, path: Path, alias: Path, names: Mapping[str, str]) -> Source:
+def _open_parquet(space: Workspace, path: Path, names: Mapping[str, str]) -> Source:
     import duckdb
 
-    table = f"read_parquet({literal(alias)}, hive_partitioning = false)"
+    # DuckDB would take brackets or a star in the user's path for a pattern.
+    table = f"read_parquet({literal(glob.escape(str(path.resolve())))}, hive_partitioning = false)"
     try:
         header = space.db.sql(f"FROM {table}").columns
     except duckdb.Error:
@@ -89,22 +87,12 @@ def _chunks(path: Path, encoding: str | None) -> Generator[str]:
     """A file's text in pieces that end with a line."""
     with path.open("rb") as file:
         start = file.read(4)
-    encoding = encoding or _wide_encoding(start)
+    encoding = encoding or wide_encoding(start)
     opener = gzip.open if start.startswith(b"\x1f\x8b") else open
     # Latin-1 passes any byte through, so the lines can be cut before the encoding is known.
     with opener(path, "rt", encoding=encoding or "latin-1") as text:
         while chunk := text.read(_CHUNK) + text.readline(_CHUNK):
             yield chunk if encoding else decode(chunk.encode("latin-1"), str(path))[0]
-
-
-def _wide_encoding(start: bytes) -> str | None:
-    if start in (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE):
-        return "utf-32"
-    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    if start[0::2] == b"\0\0":
-        return "utf-16-be"
-    return "utf-16-le" if start[1::2] == b"\0\0" else None
 
 
 def _find_header(lines: list[str], names: Mapping[str, str]) -> tuple[int, str, list[str]]:

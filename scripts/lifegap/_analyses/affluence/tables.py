@@ -10,8 +10,8 @@ import pandas as pd
 from lifegap._analyses.affluence import measures
 from lifegap._analyses.affluence.allocation import Grouping, Index, Outcome
 from lifegap._analyses.affluence.counts import Counts, Scheme, Tally
-from lifegap._analyses.affluence.labels import UNKNOWN_EDUCATION
 from lifegap._analyses.affluence.mortality import Window
+from lifegap._analyses.affluence.outputs import UNKNOWN_EDUCATION
 from lifegap._core.gravity.fit import smooth_rates
 from lifegap._core.gravity.likelihood import closed_ages
 from lifegap._core.panel import Panel, age_label
@@ -60,7 +60,7 @@ class Publication:
         return self.window.panel(self.counts.sex, tally)
 
     def _closed(self, tally: Tally) -> Panel:
-        """Single ages, up to the open one or to the oldest that anybody has."""
+        """The panel of single ages, up to the open one or to the oldest that anybody has."""
         panel = self._panel(tally)
         oldest = panel.ages[panel.exposure.any(axis=(0, 1))].max()
         return closed_ages(panel, panel.ages[0], oldest)
@@ -73,7 +73,7 @@ class Publication:
         return table.assign(**emptied, withheld=small)
 
     def _boundaries(self) -> pd.DataFrame:
-        """At the ages at which ranks decide the group."""
+        """The index between groups, at the ages at which ranks decide the group."""
         first, end = self.window.ages[0], self.grouping.ages[1]
         if lockdown := self.grouping.lockdown_age:
             first, end = min(first, lockdown - 1), min(end, lockdown)
@@ -125,7 +125,7 @@ class Publication:
         return self._withhold(table, deaths, "e", "lower90", "upper90")
 
     def _comparison(self) -> pd.DataFrame:
-        """Each scheme over all single ages, and then by ten of them."""
+        """Measure each scheme over all single ages, and then by ten of them."""
         first = self.window.ages[0]
         ages = range(first, max(self.window.ages[-1], first + 1))
         bands = dict.fromkeys([ages, *(ages[x : x + _BAND] for x in range(0, len(ages), _BAND))])
@@ -139,7 +139,9 @@ class Publication:
         persons, deaths = (x[:, *cells].astype(float) for x in self.counts.schemes[scheme])
         exposure = persons - deaths / 2
         return (
-            *(scheme.ranked_on.name, scheme.ranked_on.k, scheme.lockdown),
+            scheme.ranked_on.name,
+            scheme.ranked_on.k,
+            scheme.lockdown,
             age_label(ages.start, ages.stop),
             *measures.order_of(deaths, exposure),
             measures.extreme_ratio(deaths, exposure),
@@ -165,7 +167,7 @@ class Publication:
             return records(panel, ["group", "year", "age", "m"], [])
 
     def _standardised(self) -> Iterator[pd.DataFrame]:
-        """By affluence group, by the halves that are fairer to education, and by education."""
+        """Standardised rates by group, by the halves that are fairer to education, and by it."""
         study, half = self.counts.study, self.grouping.groups // 2
         halves = Tally(*(np.add.reduceat(counts, [0, half]) for counts in study))
         classes = {

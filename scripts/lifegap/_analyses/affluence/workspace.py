@@ -24,7 +24,8 @@ shutil.rmtree(sys.argv[1], ignore_errors=True)
 """
 _PYTHON_MB = 200
 # The rest is headroom: DuckDB's limit covers its buffers, not all that it allocates.
-_DATABASE_SHARE, _ARRAY_SHARE = 0.55, 0.25
+_DATABASE_SHARE = 0.55
+_ARRAY_SHARE = 0.25
 _LEAST_MB = 500
 
 
