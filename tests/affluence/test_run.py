@@ -10,6 +10,7 @@ from lifegap._cli.simulate_register import simulate_register
 from studies import lifegap
 
 HOSTILE_LEVEL = "<b>it's</b> $1-$2"
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture
