@@ -11,8 +11,10 @@ from lifegap._analyses.backtest.ranking import comparable_errors, ranking_tables
 from lifegap._analyses.backtest.run import backtest_tables, cut_windows
 from lifegap._analyses.backtest.scores import clark_west, interval_scores, mean_rmse
 from lifegap._analyses.backtest.windows import default_horizons, origins_of
+from lifegap._core.lifetable import life_expectancy
 from lifegap._errors import FitError
 from lifegap._models.lee_carter import LeeCarter
+from lifegap._models.naive import Naive
 from lifegap._models.options import ModelOptions
 from lifegap._models.registry import MODELS
 from lifegap._tables.build import BOUNDS, merge
@@ -99,6 +101,7 @@ def test_englands_lee_carter_error_is_that_of_an_independent_prototype(shared, s
     assert rmse["mean"] == pytest.approx(expected, abs=0.01)
 
 
+@pytest.mark.slow
 def test_bounds_cover_outcomes_of_a_random_walk():
     scores = []
     for seed in range(40):
@@ -169,3 +172,30 @@ def test_a_group_called_mean_is_kept_apart_from_the_average():
         ["mean (group)", 3],
         ["mean", 2],
     ]
+
+
+def test_each_forecast_stands_beside_the_observed_value_of_its_own_year():
+    panel = panel_of(gompertz_rates(2, 18), exposure=1e12)
+    tables = backtest_tables("naive", cut_windows(panel, horizons=(3, 4)), ModelOptions(), 10)
+    errors = tables["backtest_errors"]
+    e = life_expectancy(panel.rates, panel.ages, "male")
+    cells = (errors["group"] == "G2").astype(int), errors["year"] - 1990, errors["age"] - 50
+    assert len(errors) == 2 * (3 + 4) * 2
+    for column in ("observed", "forecast", *BOUNDS):
+        assert_allclose(errors[column], e[cells], atol=1e-3)
+
+
+@pytest.mark.parametrize("shock", [0, 0.03])
+def test_a_model_without_doubt_gets_bounds_as_wide_as_the_noise_of_observation(shock, monkeypatch):
+    def certain(self, horizon, paths, rng):
+        return self.forecast(horizon)[None].repeat(paths, axis=0)
+
+    monkeypatch.setattr(Naive, "simulate", certain)
+    monkeypatch.setattr(Naive, "period_noise", lambda self: shock)
+    rates, rng = gompertz_rates(1, 12, improvement=0), np.random.default_rng(1)
+    windows = cut_windows(panel_of(rates, exposure=2000), horizons=(1, 1))
+    errors = backtest_tables("naive", windows, ModelOptions(), 4000)["backtest_errors"]
+    shocked = rates[0, 0] * np.exp(rng.normal(0, shock, (4000, 1)))
+    observed = life_expectancy(rng.poisson(2000 * shocked) / 2000, np.arange(50, 91), "male")
+    width = np.ptp(np.quantile(observed[:, [0, 15]], [0.1, 0.9], axis=0), axis=0)
+    assert_allclose(errors["upper80"] - errors["lower80"], width, rtol=0.07)

@@ -157,3 +157,56 @@ def test_the_study_can_set_ranks_and_factor_counts(small_groups):
     assert len(ranked.indices) == 3 and "A rank of 9" in ranked.notes[0]
     factors = fit("dynam_coda", small_groups, global_factors=2, subset_factors=1)
     assert [index.name for index in factors.indices] == ["P1", "P2", "R1"]
+
+
+def test_rela_coda_measures_deviations_from_the_observed_nation_not_the_fitted_one():
+    rng = np.random.default_rng(1)
+    level = clr(life_table(gompertz_rates(2, 1), np.arange(50, 91), "male").deaths)
+    national = rng.normal(0, 0.05, (24, 41))  # far from rank one
+    own = np.array([0.1, -0.2])[:, None] * np.sin(np.arange(24))
+    groups = level + national + own[..., None] * np.linspace(-1, 1, 41)
+    history = history_of(rates_of(inverse_clr(groups)), rates_of(inverse_clr(level[0] + national)))
+    model = fit("rela_coda", history)
+    expected = (own[1] - own[1].mean()) * np.linalg.norm(np.linspace(-1, 1, 41))
+    assert_allclose(estimate(model, "kappa", "G2"), expected, atol=1e-9)
+
+
+@pytest.fixture(scope="module")
+def diverging():
+    """Two groups whose log rates part by 0.01 a year, while both fall."""
+    apart = np.array([0.005, -0.005])[:, None, None] * np.arange(24)[:, None]
+    rates = gompertz_rates(2) * np.exp(apart)
+    return prepare_history(panel_of(rates, rng=np.random.default_rng(1)))
+
+
+@pytest.mark.parametrize("time_series", ["auto", "simple"])
+@pytest.mark.parametrize("name", [*SEVEN, "naive", "logit_q", "logit_l"])
+def test_models_carry_on_the_gains_and_li_lee_stops_groups_parting(name, time_series, diverging):
+    model = fit(name, diverging, time_series=time_series)
+    e = life_expectancy(model.forecast(5), model.ages, "male")[..., 0]
+    past = life_expectancy(diverging.observed.rates, diverging.observed.ages, "male")[..., 0]
+    gain, past_gain = (e[:, 5] - e[:, 0]) / 5, (past[:, -1] - past[:, 0]) / 23
+    # A straight line in the clr of deaths makes gains speed up.
+    assert 0.9 < gain.mean() / past_gain.mean() < (2 if "coda" in name else 1.5)
+    parting = np.diff(gain).item() / np.diff(past_gain).item()
+    assert parting < 0.3 if name == "li_lee" else parting > 0.9
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "order"),
+    [
+        ("li_lee", {}, (1, 0, 0)),
+        ("rela_coda", {"time_series": "simple"}, (1, 0, 0)),
+        ("rela_coda", {"max_arma_terms": 0}, (0, 0, 0)),
+    ],
+)
+def test_deviations_from_the_nation_are_stationary_without_drift(name, options, order, diverging):
+    own = [p.series for p in fit(name, diverging, **options).parameters() if p.name == "kappa"]
+    assert [(series.order, series.drift) for series in own] == [(order, False)] * 2
+
+
+def test_the_naive_trend_is_that_of_the_last_ten_years():
+    course = np.append(np.full(14, 0.3), -0.03 * np.arange(10))
+    model = fit("naive", prepare_history(panel_of(gompertz_rates(2, 1) * np.exp(course)[:, None])))
+    assert_allclose(np.diff(np.log(model.forecast(3)), axis=1), -0.03)
+    assert_allclose(model.fitted()[:, -10:], model.history.observed.rates[:, -10:])
