@@ -18,9 +18,10 @@ import numpy as np
 from scipy.optimize import differential_evolution
 
 from lifegap._core.code_curve.calibration import align, calibrate
-from lifegap._core.code_curve.curve import BOUNDS, CONSTANT, YEARLY, Curves, probabilities_of
+from lifegap._core.code_curve.curve import BOUNDS, CONSTANT, YEARLY, Curves
 from lifegap._core.code_curve.loss import Loss
 from lifegap._core.code_curve.modal_age import smooth_modal_ages
+from lifegap._core.lifetable import exponential_probabilities
 from lifegap._core.panel import panels_of
 from lifegap._study.data import read_file
 
@@ -40,7 +41,7 @@ def read_populations():
 def time_calibration(panel):
     """The observed q, the fit, and the seconds without and with the P-spline alignment."""
     rates, exposure = panel.rates[0][:, AGES], panel.exposure[0][:, AGES]
-    q = probabilities_of(rates)
+    q = exponential_probabilities(rates)
     start = process_time()
     fit = calibrate(q, AGES)
     unaligned = process_time() - start

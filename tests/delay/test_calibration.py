@@ -10,9 +10,10 @@ from lifegap._core.code_curve.calibration import (
     calibrate_yearly,
     values_at_bounds,
 )
-from lifegap._core.code_curve.curve import BOUNDS, CONSTANT, YEARLY, Curves, probabilities_of
+from lifegap._core.code_curve.curve import BOUNDS, CONSTANT, YEARLY, Curves
 from lifegap._core.code_curve.loss import Loss
 from lifegap._core.code_curve.solver import minimise
+from lifegap._core.lifetable import exponential_probabilities
 
 AGES = np.arange(101)
 
@@ -25,7 +26,7 @@ def test_an_exact_surface_gives_back_its_parameters(truth):
 
 
 def test_poisson_deaths_give_back_the_parameters_closely(truth, simulate):
-    fit = calibrate(probabilities_of(simulate().rates[0, :, :101]), AGES)
+    fit = calibrate(exponential_probabilities(simulate().rates[0, :, :101]), AGES)
     assert fit.converged
     np.testing.assert_allclose(fit.curves.parameter("M"), truth.parameter("M"), atol=0.1)
     np.testing.assert_allclose(fit.curves.yearly, truth.yearly, rtol=0.08)
@@ -34,7 +35,7 @@ def test_poisson_deaths_give_back_the_parameters_closely(truth, simulate):
 
 @pytest.mark.parametrize("changed", [{}, {"g": (0.7, 1.0), "a": (-8.0, -5.0)}])
 def test_scipy_reaches_the_same_minimum(truth, simulate, changed):
-    observed = probabilities_of(simulate(births=1e5).rates[0, ::10, :101])
+    observed = exponential_probabilities(simulate(births=1e5).rates[0, ::10, :101])
     loss, bounds = Loss(observed), BOUNDS | changed
     limits = np.array([bounds[name] for name in YEARLY * 3 + CONSTANT]).T
 

@@ -22,11 +22,12 @@ def logit_l(table: LifeTable) -> Floats:
 
 
 def rates_from_logit_q(logits: Floats, open_rate: Floats, ages: Ints, sex: str) -> Floats:
+    """Invert `logit_q`."""
     return rates_from_probabilities(np.exp(-np.logaddexp(0, -logits)), open_rate, ages, sex)
 
 
 def rates_from_logit_l(logits: Floats, open_rate: Floats, ages: Ints, sex: str) -> Floats:
-    """Where the logits fall with age, survivors rise and the rate is negative."""
+    """Invert `logit_l`. Where the logits fall with age, survivors rise: the rate is negative."""
     cumulative_hazard = np.logaddexp(0, logits)
     q = -np.expm1(-np.diff(cumulative_hazard, axis=-1, prepend=0))
     return rates_from_probabilities(q, open_rate, ages, sex)

@@ -2,7 +2,7 @@
 
     q(x, t) = A(t) / (x/B + 1) + exp(a(t)) s(x − z) + b u / (1 + b u / g)
 
-Delay M(t) and compression β3(t) enter through b and u; see `_core.code.curve`. Like the other
+Delay M(t) and compression β3(t) enter through b and u; see `_core.code_curve`. Like the other
 models of the group study, a forecast applies the curve's change to the last observed rates.
 """
 
@@ -10,16 +10,22 @@ import numpy as np
 
 from lifegap._core.arrays import Floats
 from lifegap._core.code_curve.calibration import calibrate, warnings_about
-from lifegap._core.code_curve.curve import ALL_AGES, CONSTANT, YEARLY, Curves, probabilities_of
-from lifegap._core.code_curve.dynamics import from_series, to_series
+from lifegap._core.code_curve.curve import (
+    ALL_AGES,
+    CONSTANT,
+    YEARLY,
+    Curves,
+    from_series,
+    to_series,
+)
 from lifegap._core.code_curve.sample import calibration_surface, unsuitable_ages
 from lifegap._core.history import History
-from lifegap._core.lifetable import life_expectancy
+from lifegap._core.lifetable import exponential_probabilities, life_expectancy
 from lifegap._core.panel import Panel
-from lifegap._core.timeseries.arima import Arima, fit_arima, simulate_jointly
-from lifegap._core.timeseries.selection import select_arima
+from lifegap._core.timeseries.arima import simulate_jointly
 from lifegap._models.base import Model, Parameter
 from lifegap._models.options import ModelOptions
+from lifegap._models.time_series import fit_indices
 
 
 class CoDe(Model):
@@ -28,18 +34,21 @@ class CoDe(Model):
     def __init__(self, history: History, options: ModelOptions) -> None:
         super().__init__(history, options)
         surface = calibration_surface(history)
-        fits = [calibrate(probabilities_of(rates), surface.ages) for rates in surface.rates]
+        fits = [
+            calibrate(exponential_probabilities(rates), surface.ages) for rates in surface.rates
+        ]
         for group, fit in zip(history.groups, fits, strict=True):
             self.notes += [warning.about(f"Group {group}") for warning in warnings_about(fit)]
         yearly = np.array([fit.curves.yearly for fit in fits])
         self._curves = Curves(yearly, np.array([[fit.curves.constants] for fit in fits]))
-        self._series = self._fit_series(to_series(yearly).mT.reshape(-1, len(history.years)))
+        series = to_series(yearly).mT.reshape(-1, len(history.years))
+        self._series = fit_indices(history.years, series, options, criterion="aicc")
         self._jump_off = history.observed.rates[:, -1:] / self.fitted()[:, -1:]
 
     @classmethod
     def obstacle(cls, panel: Panel) -> str | None:
         reason = unsuitable_ages(panel)
-        return reason and f"it {reason}; see `forecast.ages`"
+        return f"it {reason}; see `forecast.ages`" if reason else None
 
     def fitted(self) -> Floats:
         return self._rates(self._curves.yearly)
@@ -53,26 +62,15 @@ class CoDe(Model):
     def parameters(self) -> list[Parameter]:
         """The time indices as they are projected, and the constants. h1 is 0."""
         names = ["log_A" if name == "A" else name for name in YEARLY]
-        series = iter(self._series)
         estimates = []
-        for group, constants in zip(self.history.groups, self._curves.constants, strict=True):
-            for name, model in zip(names, series, strict=False):
+        for row, group in enumerate(self.history.groups):
+            own_series = self._series[row * len(names) : (row + 1) * len(names)]
+            constants = self._curves.constants[row]
+            for name, model in zip(names, own_series, strict=True):
                 estimates.append(Parameter(name, "year", model.values, group, series=model))
             for name, value in zip(CONSTANT, constants.T, strict=True):
                 estimates.append(Parameter(name, "none", value, group))
         return estimates
-
-    def _fit_series(self, series: Floats) -> list[Arima]:
-        years, options = self.history.years, self.options
-        if options.time_series == "simple":
-            return fit_arima(years, series, (0, 1, 0))
-        return select_arima(
-            years,
-            series,
-            max_d=options.max_differences,
-            max_terms=options.max_arma_terms,
-            criterion="aicc",
-        )
 
     def _project(self, series: Floats) -> Floats:
         """Rates from series over (..., step, group and parameter)."""

@@ -11,14 +11,19 @@ import numpy as np
 
 from lifegap._core.arrays import Floats
 from lifegap._core.code_curve.calibration import Bounds, align, calibrate
-from lifegap._core.code_curve.curve import ALL_AGES, YEARLY, death_distribution, probabilities_of
-from lifegap._core.code_curve.dynamics import from_series, to_series
+from lifegap._core.code_curve.curve import (
+    ALL_AGES,
+    YEARLY,
+    death_distribution,
+    from_series,
+    to_series,
+)
 from lifegap._core.code_curve.modal_age import highest_age, interpolated_peak, smooth_modal_ages
 from lifegap._core.code_curve.sample import calibration_surface
 from lifegap._core.decomposition import components
 from lifegap._core.history import History
 from lifegap._core.kannisto import Kannisto, fit_kannisto
-from lifegap._core.lifetable import life_expectancy
+from lifegap._core.lifetable import exponential_probabilities, life_expectancy
 from lifegap._core.timeseries.arima import Arima, fit_arima, simulate_jointly
 from lifegap._core.timeseries.kpss_selection import select_series
 
@@ -36,7 +41,7 @@ class Observations:
         self.sex, self.years, self.ages = history.sex, history.years, surface.ages
         self.origin = int(self.years[-1])
         self.rates = surface.rates[0]
-        self.q = probabilities_of(self.rates)
+        self.q = exponential_probabilities(self.rates)
         self.e0 = life_expectancy(history.observed.rates[0], history.observed.ages, self.sex)[:, 0]
         self.modal_ages, self.smooth_converged = smooth_modal_ages(
             self.rates, surface.exposure[0], self.ages
@@ -44,7 +49,10 @@ class Observations:
 
 
 class NationalModel(ABC):
-    """States lie along the last axis, and step 0 of a projection is the last fitted year."""
+    """What the analysis asks of both models.
+
+    States lie along the last axis, and step 0 of a projection is the last fitted year.
+    """
 
     name: ClassVar[str]
     label: ClassVar[str]
@@ -62,13 +70,15 @@ class NationalModel(ABC):
         """Life expectancy at birth and the modal age, by name."""
 
     def e0(self, rates: Floats) -> Floats:
+        """Life expectancy at birth, from rates at `ALL_AGES`."""
         return life_expectancy(rates, ALL_AGES, self.data.sex)[..., 0]
 
     def forecast(self, horizon: int) -> Floats:
+        """The central states over (step, state)."""
         return self._states_of(np.column_stack([model.forecast(horizon) for model in self.series]))
 
     def simulate(self, horizon: int, paths: int, rng: np.random.Generator) -> Floats:
-        """States over (path, step, state)."""
+        """Simulated states over (path, step, state)."""
         return self._states_of(simulate_jointly(self.series, horizon, paths, rng))
 
     def _states_of(self, series: Floats) -> Floats:
@@ -76,6 +86,8 @@ class NationalModel(ABC):
 
 
 class CodeModel(NationalModel):
+    """The CoDe curve, with M aligned to the modal age and an ARIMA model for each parameter."""
+
     name = "code"
     label = "CoDe"
     state_names = YEARLY
@@ -91,12 +103,14 @@ class CodeModel(NationalModel):
         return self.fit.curves.with_yearly(states).rates(ALL_AGES)
 
     def lifespans(self, states: Floats) -> dict[str, Floats]:
-        """The modal age is M. `peak_age`, where the curve's deaths are highest, checks it."""
+        """Life expectancy; M as the modal age; and, to check M, where the curve's deaths peak."""
         rates = self.rates(states)
         return {
             "e0": self.e0(rates),
             "modal_age": states[..., YEARLY.index("M")],
-            "peak_age": interpolated_peak(death_distribution(probabilities_of(rates)), ALL_AGES),
+            "peak_age": interpolated_peak(
+                death_distribution(exponential_probabilities(rates)), ALL_AGES
+            ),
         }
 
     def _states_of(self, series: Floats) -> Floats:
@@ -123,11 +137,14 @@ class LeeCarterModel(NationalModel):
 
     def lifespans(self, states: Floats) -> dict[str, Floats]:
         rates = self.rates(states)
-        deaths = death_distribution(probabilities_of(rates))
+        deaths = death_distribution(exponential_probabilities(rates))
         return {"e0": self.e0(rates), "modal_age": highest_age(deaths, ALL_AGES)}
 
     def _oldest_ages(self, kappa: Floats) -> Kannisto:
-        """The law depends on κ alone, so a grid of fits serves any number of simulated years."""
+        """Kannisto's law for the ages above the data.
+
+        It depends on κ alone, so a grid of fits serves any number of simulated years.
+        """
         grid = np.unique(kappa)
         if len(grid) > _KAPPA_GRID_POINTS:
             grid = np.linspace(grid[0], grid[-1], _KAPPA_GRID_POINTS)

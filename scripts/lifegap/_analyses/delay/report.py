@@ -160,7 +160,10 @@ def _technical_tables(results: Results) -> Iterator[Table]:
     calibration = results.table("delay_calibration").drop(columns="gradient")
     yield Table(calibration.rename(columns=str.capitalize), "Convergence.", "delay_calibration", 5)
     series = results.table("delay_time_series").query("model == 'code'")
-    orders = [f"({row.p}, {row.d}, {row.q}){' + drift' * row.drift}" for row in series.itertuples()]
+    orders = [
+        f"({row.p}, {row.d}, {row.q}){' + drift' if row.drift else ''}"
+        for row in series.itertuples()
+    ]
     frame = _wide(series.assign(order=orders), ["origin"], "parameter", "order")
     yield Table(frame, "The ARIMA orders chosen; A is in logarithms.", "delay_time_series")
 

@@ -13,9 +13,9 @@ from lifegap._core.code_curve.curve import (
     CONSTANT,
     YEARLY,
     death_distribution,
-    probabilities_of,
 )
 from lifegap._core.code_curve.loss import Loss
+from lifegap._core.lifetable import exponential_probabilities
 from lifegap._core.panel import Panel
 from lifegap._tables.build import bounds, records, tidy
 
@@ -35,13 +35,15 @@ class Projection:
 
 
 def fit_table(panel: Panel, model: NationalModel) -> pd.DataFrame:
+    """A model's loss and errors in the years that it was fitted to."""
     loss = Loss(model.data.q)
-    q = probabilities_of(model.rates(model.states))[:, : len(model.data.ages)]
+    q = exponential_probabilities(model.rates(model.states))[:, : len(model.data.ages)]
     measures = {"loss": loss(q)} | {f"rmse_{scale}": rmse for scale, rmse in loss.rmse(q).items()}
     return tidy(panel, {"model": model.name, "measure": [*measures]}, value=[*measures.values()])
 
 
 def parameters_table(panel: Panel, model: CodeModel) -> pd.DataFrame:
+    """CoDe's yearly parameters, and then its constants, which have no year."""
     curves = model.fit.curves
     yearly = tidy(panel, {"parameter": YEARLY, "year": model.data.years}, value=curves.yearly.T)
     constant = tidy(panel, {"parameter": [*CONSTANT, "h1"]}, value=[*curves.constants, curves.h1])
@@ -49,6 +51,7 @@ def parameters_table(panel: Panel, model: CodeModel) -> pd.DataFrame:
 
 
 def series_table(panel: Panel, model: NationalModel) -> pd.DataFrame:
+    """The ARIMA model of each yearly parameter."""
     columns = ["model", "origin", "parameter", "p", "d", "q", "drift", "aicc", "remark"]
     rows = (
         (model.name, model.data.origin, name, *fit.order, fit.drift, fit.aicc, fit.remark)
@@ -70,6 +73,7 @@ def lifespan_table(panel: Panel, projection: Projection) -> pd.DataFrame:
 def projected_lifespans(
     panel: Panel, projection: Projection, labels: Mapping[str, object]
 ) -> pd.DataFrame:
+    """Life expectancy and modal age after the origin, with bounds."""
     model = projection.model
     central = model.lifespans(projection.central[1:])
     # Year by year, so that memory does not grow with the horizon.
@@ -81,12 +85,14 @@ def projected_lifespans(
 def projected_parameters(
     panel: Panel, projection: Projection, labels: Mapping[str, object]
 ) -> pd.DataFrame:
+    """The yearly parameters after the origin, with bounds."""
     axes = {**labels, "parameter": projection.model.state_names, "year": projection.years[1:]}
     limits = bounds(projection.simulated[:, 1:].mT)
     return tidy(panel, axes, value=projection.central[1:].T, **limits)
 
 
 def rates_table(panel: Panel, projection: Projection, scenario: str) -> pd.DataFrame:
+    """The central death rates after the origin."""
     model = projection.model
     axes = {"model": model.name, "scenario": scenario, "year": projection.years[1:]}
     return tidy(panel, {**axes, "age": ALL_AGES}, m=model.rates(projection.central[1:]))
@@ -102,7 +108,7 @@ def schedules_table(
 
 
 def model_schedules(panel: Panel, projection: Projection) -> pd.DataFrame:
-    """The first and the last fitted year, and the last projected one."""
+    """A model's q and d in the first and the last fitted year, and the last projected one."""
     model, ends = projection.model, [0, -1]
     past = model.data.years[ends], model.rates(model.states[ends])
     future = projection.years[-1:], model.rates(projection.central[-1:])
@@ -126,5 +132,5 @@ def effects_table(panel: Panel, model: CodeModel) -> pd.DataFrame:
 
 
 def _q_and_d(rates: Floats) -> Floats:
-    q = probabilities_of(rates)
+    q = exponential_probabilities(rates)
     return np.stack([q, death_distribution(q)], axis=-2)

@@ -21,7 +21,7 @@ COHORT_HORIZON = 10
 def correlation_table(
     paths: Paths, variant: Mapping[str, str], weights: Floats | None = None
 ) -> pd.DataFrame:
-    """Every portfolio with the nation; in the baseline, every pair of portfolios."""
+    """The correlation of each portfolio with the nation; in the baseline, of every pair."""
     names = np.array(paths.design.portfolios)
     rows, others = np.triu_indices(len(names), 1)
     if variant != BASELINE:

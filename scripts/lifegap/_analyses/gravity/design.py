@@ -1,6 +1,6 @@
 """What the study asks for, and what that comes to for one panel. Nothing is fitted here."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,7 +29,10 @@ Window = tuple[int, int]
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """`panel` has the fitted ages only. A plan is weights over the groups, which sum to 1."""
+    """The settings, resolved against one panel.
+
+    `panel` has the fitted ages only. A plan is weights over the groups, which sum to 1.
+    """
 
     panel: Panel
     rate_ages: tuple[int, ...]
@@ -46,6 +49,7 @@ class Design:
 
     @property
     def cohort_age(self) -> int:
+        """The age at which survivor indices start."""
         return self.expectancy_ages[0]
 
     @property
@@ -58,7 +62,7 @@ class Design:
         return int(np.searchsorted(self.panel.ages, age, side="right")) - 1
 
     def weights(self, age: int) -> Floats:
-        """(portfolio, group) weights. The nation's are the last year's shares at this age."""
+        """Each portfolio's weights on the groups. The nation's are the last year's shares."""
         exposure = self.panel.exposure[:, -1, self.position(age)]
         return np.vstack([np.eye(len(exposure)), *self.plans.values(), exposure / exposure.sum()])
 
@@ -78,8 +82,7 @@ def choose_design(
             "the gravity model compares groups, and there is only one: "
             "leave this population out with gravity.populations"
         )
-    notes: list[Note] = []
-    panel = _fitted_ages(panel, ages, notes)
+    panel = _fitted_ages(panel, ages)
     _check_fit(panel, "add years, pool small groups, or choose other gravity.ages")
     for first, last in windows or ():
         if first not in panel.years or last not in panel.years:
@@ -88,12 +91,18 @@ def choose_design(
                 f"data, from {panel.years[0]} to {panel.years[-1]}"
             )
         _check_fit(panel.between_years(first, last), f"widen [{first}, {last}] in gravity.windows")
+    notes = list(_notes_on_ages(panel, ages))
+    if plans is None:
+        weights, note = _default_plans(panel)
+        notes.append(note)
+    else:
+        weights = _own_plans(panel, plans)
     return Design(
         panel,
         _reported_ages(panel, "rate_ages", rate_ages, RATE_AGES),
         _reported_ages(panel, "expectancy_ages", expectancy_ages, EXPECTANCY_AGES),
         horizon,
-        _default_plans(panel, notes) if plans is None else _own_plans(panel, plans),
+        weights,
         None if windows is None else tuple((first, last) for first, last in windows),
         tuple(notes),
     )
@@ -104,7 +113,7 @@ def _single_ages(panel: Panel) -> range:
     return range(panel.ages[0], panel.end_age)
 
 
-def _fitted_ages(panel: Panel, ages: Sequence[int], notes: list[Note]) -> Panel:
+def _fitted_ages(panel: Panel, ages: Sequence[int]) -> Panel:
     """The closed ages in the range, less the oldest if their rates cannot be estimated."""
     closed = closed_ages(panel, *ages)
     usable = (closed.deaths.sum(axis=1) > 0).all(axis=0) & closed.exposure[:, -1].any(axis=0)
@@ -115,26 +124,22 @@ def _fitted_ages(panel: Panel, ages: Sequence[int], notes: list[Note]) -> Panel:
         )
     first_usable = int(np.argmax(usable))
     limit = closed.ages[first_usable:][~usable[first_usable:]].min(initial=ages[1] + 1)
-    fitted = closed_ages(closed, closed.ages[first_usable], limit - 1)
+    return closed_ages(closed, closed.ages[first_usable], limit - 1)
+
+
+def _notes_on_ages(fitted: Panel, wanted: Sequence[int]) -> Iterator[Note]:
     span = _single_ages(fitted)
-    if (span[0], span[-1]) != tuple(ages):
-        notes.append(
-            Note(
-                f"Of the ages {ages[0]} to {ages[1]}, the model fits {span[0]} to {span[-1]}: "
-                "it needs closed age intervals, with deaths in every group."
-            )
+    if (span[0], span[-1]) != tuple(wanted):
+        yield Note(
+            f"Of the ages {wanted[0]} to {wanted[1]}, the model fits {span[0]} to {span[-1]}: "
+            "it needs closed age intervals, with deaths in every group."
         )
     if len(span) > len(fitted.ages):
-        notes.append(
-            Note("Age bands are fitted as they are; a single age has the rate of its band.")
-        )
+        yield Note("Age bands are fitted as they are; a single age has the rate of its band.")
     if zeros := int((fitted.deaths == 0).sum()):
-        notes.append(
-            Note(
-                f"{zeros:,} of {fitted.deaths.size:,} cells have no deaths, so the fit omits them."
-            )
+        yield Note(
+            f"{zeros:,} of {fitted.deaths.size:,} cells have no deaths, so the fit omits them."
         )
-    return fitted
 
 
 def _check_fit(panel: Panel, remedy: str) -> None:
@@ -158,27 +163,23 @@ def _reported_ages(
     return tuple(dict.fromkeys(chosen or inside))
 
 
-def _default_plans(panel: Panel, notes: list[Note]) -> dict[str, Floats]:
+def _default_plans(panel: Panel) -> tuple[dict[str, Floats], Note]:
+    """The paper's plans if the groups can be deciles or quintiles, and a note on the choice."""
     count = len(panel.groups)
     if count not in (5, 10) or DECILE_PLANS.keys() & set(panel.groups):
-        notes.append(
-            Note(
-                "There are no pension plans, as the paper's are for deciles or quintiles. "
-                "Describe your own under gravity.plans."
-            )
+        return {}, Note(
+            "There are no pension plans, as the paper's are for deciles or quintiles. "
+            "Describe your own under gravity.plans."
         )
-        return {}
-    notes.append(
-        Note(
-            "The pension plans are the paper's, which take the groups to be "
-            f"{'deciles' if count == 10 else 'quintiles (pairs of deciles)'}, from the least "
-            f"affluent ({panel.groups[0]}) to the most ({panel.groups[-1]})."
-        )
-    )
-    return {
+    plans = {
         name: np.reshape(deciles, (count, -1)).sum(axis=1) / sum(deciles)
         for name, deciles in DECILE_PLANS.items()
     }
+    return plans, Note(
+        "The pension plans are the paper's, which take the groups to be "
+        f"{'deciles' if count == 10 else 'quintiles (pairs of deciles)'}, from the least "
+        f"affluent ({panel.groups[0]}) to the most ({panel.groups[-1]})."
+    )
 
 
 def _own_plans(panel: Panel, plans: Mapping[str, Mapping[str, float]]) -> dict[str, Floats]:

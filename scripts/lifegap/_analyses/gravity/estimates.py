@@ -32,6 +32,7 @@ class Fit:
 
 
 def process_table(fit: Fit) -> pd.DataFrame:
+    """The posterior of the parameters that drive κ."""
     parameters = fit.draws.process_parameters()
     values = np.column_stack(list(parameters.values()))
     return tidy(fit.panel, {"model": fit.model, "parameter": list(parameters)}, **_summary(values))
@@ -49,7 +50,7 @@ def density_table(fit: Fit) -> pd.DataFrame:
 
 
 def effect_tables(fit: Fit) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """β0 by age, and κ1 and κ2 by year."""
+    """The posterior of β0 by age, and that of κ1 and κ2 by year."""
     draws, groups = fit.draws, {**fit.key, "group": fit.panel.groups}
     periods = {**groups, "year": draws.years, "parameter": ["kappa1", "kappa2"]}
     return (

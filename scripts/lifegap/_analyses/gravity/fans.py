@@ -14,17 +14,19 @@ Key = Mapping[str, str | int]
 
 
 def rate_fans(paths: Paths, key: Key) -> Iterator[pd.DataFrame]:
+    """The groups' death rates, at each reported age."""
     for age in paths.design.rate_ages:
         yield _fan(paths, key, "rate", age, paths.rates(age))
 
 
 def expectancy_fans(paths: Paths, key: Key) -> Iterator[pd.DataFrame]:
+    """The groups' partial life expectancy, at each reported age."""
     for age, values in paths.partial_expectancy(paths.design.expectancy_ages).items():
         yield _fan(paths, key, "partial_e", age, values)
 
 
 def survivor_fan(paths: Paths, key: Key) -> pd.DataFrame:
-    """For the plans and the nation as well as the groups."""
+    """The survivor index of the groups, the plans and the nation."""
     age = paths.design.cohort_age
     return _fan(paths, key, "survivor", age, paths.of_portfolios(paths.survivors(age), age))
 

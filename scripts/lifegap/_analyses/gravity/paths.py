@@ -9,14 +9,14 @@ from lifegap._analyses.gravity.design import Design
 from lifegap._core.arrays import Floats, Ints
 from lifegap._core.gravity.fit import Draws
 from lifegap._core.gravity.projection import project, with_uncertainty
-from lifegap._core.lifetable import partial_expectancy
+from lifegap._core.lifetable import exponential_survivors, partial_expectancy
 
 SCENARIOS = 4000
 
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """Fitted or projected years. Results run over (draw, group, year)."""
+    """Each draw's κ in fitted or projected years. Results run over (draw, group, year)."""
 
     design: Design
     draws: Draws
@@ -24,19 +24,20 @@ class Paths:
     kappa: Floats
 
     def rates(self, age: int, years: int | slice = slice(None)) -> Floats:
-        """m at a single age. `years` are positions; a single one drops the year axis."""
+        """The death rate at a single age. `years` are positions; one alone drops its axis."""
         position = self.design.position(age)
         kappa, beta = self.kappa[:, :, years], self.draws.beta[..., position]
         change = kappa[..., 0] + kappa[..., 1] * self.draws.loadings[position, 1]
         return np.exp(change + (beta[..., None] if isinstance(years, slice) else beta))
 
     def survivors(self, age: int, horizon: int | None = None) -> Floats:
-        """S(t, x) for those aged x when the first year starts, while they are of fitted ages."""
+        """The survivors of those aged `age` when the first year starts, up to the last age."""
         ages = range(age, self.design.ages.stop)[: horizon or len(self.years)]
         hazards = np.stack([self.rates(x, step) for step, x in enumerate(ages)], axis=-1)
-        return np.exp(-hazards.cumsum(axis=-1))
+        return exponential_survivors(hazards)
 
     def partial_expectancy(self, ages: Sequence[int]) -> dict[int, Floats]:
+        """The years lived from each of `ages` to the end of the fitted ages."""
         return partial_expectancy(self.rates, ages, self.design.ages.stop)
 
     def of_portfolios(self, values: Floats, age: int) -> Floats:
@@ -45,6 +46,7 @@ class Paths:
 
 
 def fitted_paths(design: Design, draws: Draws) -> Paths:
+    """The paths through the fitted years."""
     return Paths(design, draws, draws.years, draws.kappa)
 
 

@@ -24,7 +24,7 @@ def rate_table(panel: Panel, fitted: Floats) -> pd.DataFrame:
 
 
 def moment_table(panel: Panel, rates: pd.DataFrame) -> pd.DataFrame:
-    """For each group, and for all cells. A normal law has a kurtosis of 3."""
+    """The residuals' moments in each group, and in all. A normal law has a kurtosis of 3."""
     exposed = rates.dropna(subset="residual")
     samples = [*exposed.groupby("group", sort=False)["residual"], (NATION, exposed["residual"])]
     rows = [

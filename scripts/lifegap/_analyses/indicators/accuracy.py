@@ -8,13 +8,11 @@ from lifegap._analyses.indicators.observed import Observed
 from lifegap._analyses.indicators.projection import Projection, project
 from lifegap._core.arrays import Floats
 from lifegap._core.composition import inverse_clr
-from lifegap._core.confidence_set import confidence_set_p_values
+from lifegap._core.confidence_set import MIN_PERIODS, confidence_set
 from lifegap._core.indicators import logit_l, logit_q
 
 RANKING_COLUMNS = ["model", "rmse", "preferred", "p_value"]
-_SIGNIFICANCE = 0.05
-MIN_HORIZONS = 4  # fewer leave the bootstrap nothing to draw from, so no model is ruled out
-_BLOCK_SIZE = 3  # the least that the R package MCS uses, which the paper cites
+MIN_HORIZONS = MIN_PERIODS
 
 
 def backtest(observed: dict[int, Observed], method: Method) -> pd.DataFrame:
@@ -63,8 +61,6 @@ def ranking(errors: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
     """Each model's mean RMSE over the horizons of one indicator, and the 95% confidence set."""
     models = errors["model"].unique()
     losses = errors.pivot(index="horizon", columns="model", values="rmse")[models].to_numpy()
-    p_values = np.ones(len(models))
-    if len(losses) >= MIN_HORIZONS:
-        p_values = confidence_set_p_values(losses, rng, _BLOCK_SIZE, "max")
-    columns = models, losses.mean(axis=0), (p_values >= _SIGNIFICANCE).astype(int), p_values
+    p_values, in_set = confidence_set(losses, rng, "max")
+    columns = models, losses.mean(axis=0), in_set.astype(int), p_values
     return pd.DataFrame(dict(zip(RANKING_COLUMNS, columns, strict=True)))

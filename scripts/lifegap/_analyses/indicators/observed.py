@@ -35,7 +35,7 @@ class Observed:
 
     @classmethod
     def of(cls, rates: Floats, years: Ints, sex: str) -> Observed:
-        """From positive rates at the single ages from 0, the last of them open."""
+        """Transform positive rates at the single ages from 0, the last of them open."""
         table = life_table(rates, np.arange(rates.shape[-1]), sex)
         indicators = {
             "M": np.log(rates),
@@ -51,6 +51,7 @@ class Observed:
         return np.arange(self.rates.shape[-1])
 
     def until(self, last_year: int) -> Observed:
+        """The years up to `last_year`."""
         kept = self.years <= last_year
         indicators = {model: values[kept] for model, values in self.indicators.items()}
         return replace(self, years=self.years[kept], rates=self.rates[kept], indicators=indicators)

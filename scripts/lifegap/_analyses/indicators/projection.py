@@ -21,9 +21,10 @@ from lifegap._core.lifetable import LifeTable, life_table, rates_from_deaths
 
 @dataclass(frozen=True, eq=False)
 class Projection:
-    """`rates` and `table` run over (`AGE_MODELS`, year, age), and `e0` over (`MODELS`, year).
+    """The life tables of all models.
 
-    Nothing keeps L's survivors from rising with age, so some of its rates may be negative.
+    `rates` and `table` run over (`AGE_MODELS`, year, age), and `e0` over (`MODELS`, year). Nothing
+    keeps L's survivors from rising with age, so some of its rates may be negative.
     """
 
     rates: Floats

@@ -21,6 +21,7 @@ _VALUES = ["published", "ours", "difference"]
 
 
 def published_findings(results: Results) -> list[str]:
+    """A sentence on how far the results are from the published ones, if any compare."""
     if not results.has(_SOURCE):
         return []
     compared = results.table(_SOURCE)
@@ -33,6 +34,7 @@ def published_findings(results: Results) -> list[str]:
 
 
 def published_blocks(results: Results) -> list[Block]:
+    """The comparison in full, table by table."""
     if not results.has(_SOURCE):
         return []
     compared = results.table(_SOURCE)
@@ -85,9 +87,8 @@ def _side_by_side(table: str, rows: pd.DataFrame) -> list[Block]:
         if measure == "preferred":
             frame, caption = _sets(figures), "the 95% model confidence sets"
         else:
-            frame = _cells(
-                figures, 0 if measure == "n_preferred" else 3 if table == "Table 3" else 2
-            )
+            printed_decimals = 3 if table == "Table 3" else 2
+            frame = _cells(figures, 0 if measure == "n_preferred" else printed_decimals)
             caption = f"{_described(measure)}, as published / ours (difference)"
         headed = frame.reset_index().rename(columns=str.capitalize)
         blocks.append(Table(headed, f"{table}: {caption}.", _SOURCE))
@@ -101,7 +102,7 @@ def _described(measure: str) -> str:
 
 
 def _cells(figures: pd.DataFrame, decimals: int) -> pd.DataFrame:
-    more = decimals and 3
+    more = 3 if decimals else 0
     cells = [
         f"{published:.{decimals}f} / {ours:.{more}f} ({difference:+z.{more}f})".replace("-", "−")
         for published, ours, difference in figures[_VALUES].to_numpy()

@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lifegap._core.arrays import Floats, Ints
+from lifegap._core.lifetable import exponential_rates
 
 YEARLY = ("A", "a", "M", "beta3")
 CONSTANT = ("B", "z", "beta1", "beta2", "g", "h2")
@@ -35,6 +36,7 @@ BOUNDS = {
 # With g near 1 the three terms can add up to more than 1 at the very oldest ages.
 _HIGHEST_Q = 1 - 1e-9
 _LARGEST_EXPONENT = 200
+_INFANT, _SLOPE = YEARLY.index("A"), YEARLY.index("beta3")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,24 +48,25 @@ class Curves:
     h1: float = 0.0
 
     def with_yearly(self, yearly: Floats) -> Curves:
+        """Curves with the same constants, and other yearly parameters."""
         return replace(self, yearly=yearly)
 
     def with_h1(self, h1: float) -> Curves:
         """The same curves, written with another h1: M and h2 move with it."""
         shift = h1 - self.h1
-        return Curves(
-            self.yearly + shift * np.equal(YEARLY, "M"),
-            self.constants + shift * np.equal(CONSTANT, "h2"),
-            h1,
-        )
+        yearly, constants = self.yearly.copy(), self.constants.copy()
+        yearly[..., YEARLY.index("M")] += shift
+        constants[..., CONSTANT.index("h2")] += shift
+        return Curves(yearly, constants, h1)
 
     def parameter(self, name: str) -> Floats:
+        """The values of one parameter, by its name."""
         if name in YEARLY:
             return self.yearly[..., YEARLY.index(name)]
         return self.constants[..., CONSTANT.index(name)]
 
     def probabilities(self, ages: Ints) -> Floats:
-        """q, with age as a new last axis."""
+        """The probabilities of dying, with age as a new last axis."""
         A, a, M, beta3 = _columns(self.yearly)
         B, z, beta1, beta2, g, h2 = _columns(self.constants)
         b = beta1 + (beta3 - beta1) * _logistic(beta2 * (ages - M + h2))
@@ -72,7 +75,8 @@ class Curves:
         return np.minimum(q, _HIGHEST_Q)
 
     def rates(self, ages: Ints) -> Floats:
-        return rates_of(self.probabilities(ages))
+        """The death rates, with age as a new last axis."""
+        return exponential_rates(self.probabilities(ages))
 
     def derivatives(self, ages: Ints) -> Floats:
         """The derivatives of q, over (..., parameter, age), in the order YEARLY, CONSTANT."""
@@ -100,17 +104,23 @@ class Curves:
         return np.stack(np.broadcast_arrays(*(slopes[name] for name in YEARLY + CONSTANT)), -2)
 
 
-def probabilities_of(rates: Floats) -> Floats:
-    """Equation 4: q = 1 − exp(−m)."""
-    return -np.expm1(-rates)
+def to_series(yearly: Floats) -> Floats:
+    """The yearly parameters on the scale of their ARIMA models: A in logarithms."""
+    series = yearly.copy()
+    series[..., _INFANT] = np.log(yearly[..., _INFANT])
+    return series
 
 
-def rates_of(probabilities: Floats) -> Floats:
-    return -np.log1p(-probabilities)
+def from_series(series: Floats) -> Floats:
+    """The inverse of `to_series`. The curve is not defined for A above 1 or a negative slope."""
+    yearly = series.copy()
+    yearly[..., _INFANT] = np.exp(np.minimum(series[..., _INFANT], 0))
+    yearly[..., _SLOPE] = np.maximum(series[..., _SLOPE], 0)
+    return yearly
 
 
 def death_distribution(q: Floats) -> Floats:
-    """d = l q, with l = 1 at the first age."""
+    """The share of deaths at each age, d = l q, with l = 1 at the first age."""
     deaths = q.copy()
     deaths[..., 1:] *= np.cumprod(1 - q[..., :-1], axis=-1)
     return deaths

@@ -13,7 +13,7 @@ SCALES = ("log_q", "q", "d")
 
 
 def on_scales(q: Floats) -> Floats:
-    """log q, q and d, over (..., scale, age)."""
+    """Probabilities on the three scales of the loss, over (..., scale, age)."""
     return np.stack([np.log(q), q, death_distribution(q)], axis=-2)
 
 
@@ -28,7 +28,7 @@ class Loss:
         return float((self.residuals(q) ** 2).sum())
 
     def residuals(self, q: Floats) -> Floats:
-        """Over (year, scale and age); their squares add up to the loss."""
+        """The weighted errors over (year, scale and age), whose squares add up to the loss."""
         return ((on_scales(q) - self._target) * self._weights).reshape(len(q), -1)
 
     def jacobian(self, q: Floats, derivatives: Floats) -> Floats:

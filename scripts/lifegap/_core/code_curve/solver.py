@@ -22,7 +22,10 @@ _LARGEST_DAMPING = 1e12
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """`gradient` is the largest cosine between the residuals and a free parameter's direction."""
+    """Where a descent ended.
+
+    `gradient` is the largest cosine between the residuals and a free parameter's direction.
+    """
 
     curves: Curves
     loss: float
@@ -68,7 +71,9 @@ def _normal_equations(
     gradient = (jacobian @ loss.residuals(q)[..., None])[..., 0]
     values = np.hstack([curves.yearly, np.tile(curves.constants, (len(q), 1))])
     slope = _pooled(gradient)
-    free = ~(((values <= bounds[0]) & (slope >= 0)) | ((values >= bounds[1]) & (slope <= 0)))
+    held_below = (values <= bounds[0]) & (slope >= 0)
+    held_above = (values >= bounds[1]) & (slope <= 0)
+    free = ~(held_below | held_above)
     normal = jacobian @ jacobian.mT
     return normal * free[:, :, None] * free[:, None, :], gradient * free
 

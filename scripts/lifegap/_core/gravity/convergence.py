@@ -23,6 +23,7 @@ def diagnose(draws: Floats, chains: int) -> tuple[Floats, Floats]:
 
 
 def has_converged(rhat: Floats, ess: Floats) -> np.ndarray:
+    """Whether each parameter passes both limits."""
     return (rhat < MAX_RHAT) & (ess >= MIN_ESS)
 
 

@@ -56,7 +56,8 @@ def likelihood_of(panel: Panel) -> Likelihood:
             f"and got {len(panel.years)} and {len(panel.ages)}"
         )
     informative = (panel.deaths > 0) & (panel.exposure > 0)
-    for group, age in np.argwhere(~informative.any(axis=1)):
+    if len(empty := np.argwhere(~informative.any(axis=1))):
+        group, age = empty[0]
         raise FitError(
             f"group {panel.groups[group]} has no deaths at age {panel.age_labels()[age]} "
             f"from {panel.years[0]} to {panel.years[-1]}"

@@ -23,19 +23,20 @@ _MAX_POINTS = 600
 
 @dataclass(eq=False)
 class Proposal:
-    """All components have one spread, and each is as high as the density at its centre."""
+    """A mixture whose components share one spread, each as high as the density at its centre."""
 
     spread: Floats
     centres: Floats
     log_heights: Floats
 
     def draw(self, rng: np.random.Generator, widening: float = 1.0) -> Floats:
+        """One point, from components that are `widening` times as wide."""
         centre = self.centres[np.argmax(self.log_heights + rng.gumbel(size=len(self.centres)))]
         scale = widening / np.sqrt(rng.chisquare(_DEGREES_OF_FREEDOM) / _DEGREES_OF_FREEDOM)
         return centre + scale * self.spread @ rng.standard_normal(len(centre))
 
     def log_density(self, point: Floats) -> float:
-        """Up to a constant."""
+        """The mixture's log density, up to a constant."""
         squares = (np.linalg.solve(self.spread, (point - self.centres).T) ** 2).sum(axis=0)
         power = (_DEGREES_OF_FREEDOM + len(point)) / 2
         return np.logaddexp.reduce(
@@ -46,6 +47,7 @@ class Proposal:
 def fit_proposal(
     log_density: Callable[[Floats], float], mode: Floats, rng: np.random.Generator
 ) -> Proposal:
+    """Begin with one component at the mode, and add others where the density needs them."""
     proposal = Proposal(_spread(log_density, mode), mode[None], np.array([log_density(mode)]))
     last_change = 0
     for step in range(_MAX_POINTS):

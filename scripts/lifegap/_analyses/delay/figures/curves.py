@@ -15,6 +15,7 @@ _EFFECTS = ("delay", "compression")
 
 
 def schedules(tables: Tables) -> Plot:
+    """Both models' curves beside the data, in the first, last and last projected year."""
     table = tables["delay_schedules"]
     cells = list(product(_MEASURES, MODELS))
     colours = group_colours(map(str, sorted(table["year"].unique())))
@@ -40,6 +41,7 @@ def schedules(tables: Tables) -> Plot:
 
 
 def effects(tables: Tables) -> Plot:
+    """What delay alone, and compression alone, do to the curve."""
     table = tables["delay_effects"]
     table = table[table["sex"] == table["sex"].iloc[0]]  # an illustration: one sex is enough
     cells = list(product(_MEASURES, _EFFECTS))

@@ -30,4 +30,5 @@ def rows_by_sex(
 
 
 def mark_origin(ax: Axes, origin: float) -> None:
+    """Draw a dotted line between the fitted and the projected years."""
     ax.axvline(origin + 0.5, color="#777777", linewidth=0.8, linestyle=":")

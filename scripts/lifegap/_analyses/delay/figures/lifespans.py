@@ -15,6 +15,7 @@ _BOUNDS = "Shading marks the 80% and 95% bounds."
 
 
 def projection(tables: Tables) -> Plot:
+    """Both models' lifespans, fitted to all years and projected."""
     caption = (
         f"Both models, fitted to all years and projected from the dotted line. {_BOUNDS} CoDe's "
         "modal age is its parameter M; Lee-Carter's moves in whole years; the observed one is "
@@ -25,6 +26,7 @@ def projection(tables: Tables) -> Plot:
 
 
 def backtest(tables: Tables) -> Plot:
+    """Both models' lifespans from the earlier origin, beside what followed."""
     caption = (
         "Both models, fitted up to the dotted line, against what was observed after it. "
         f"{_BOUNDS} (The paper's Figures 4 and 11.)"
@@ -50,6 +52,7 @@ def _both_models(table: pd.DataFrame, which_origin: str) -> Figure:
 
 
 def peak(tables: Tables) -> Plot:
+    """CoDe's M beside the age at which its deaths peak."""
     by_sex = tables["delay_lifespan"].query("model == 'code'").groupby("sex", sort=False)
     figure, axes = panels(by_sex.ngroups)
     styles: dict[str, dict[str, Any]] = {
@@ -73,6 +76,7 @@ def peak(tables: Tables) -> Plot:
 
 
 def scenarios(tables: Tables) -> Plot:
+    """CoDe's lifespans under each scenario."""
     table = tables["delay_scenarios"]
     colours = group_colours(table["scenario"])
     figure, parts = rows_by_sex(table, list(_MEASURES.values()), sharex=True)

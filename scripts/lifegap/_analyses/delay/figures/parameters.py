@@ -21,6 +21,7 @@ _PART_COLOURS = {
 
 
 def paths(tables: Tables) -> Plot:
+    """The backtest's projected parameters beside their later values."""
     projected = tables["delay_paths"].query("model == 'code' and scenario == 'baseline'")
     figure, parts = rows_by_sex(tables["delay_realised"], [*_PARAMETERS.values()], height=2.0)
     for sex, rows, axes in parts:
@@ -41,6 +42,7 @@ def paths(tables: Tables) -> Plot:
 
 
 def attribution(tables: Tables) -> Plot:
+    """Gains and backtest errors in life expectancy, stacked by parameter."""
     errors = tables["delay_errors"]
     figure, parts = rows_by_sex(
         tables["delay_gains"], ["Gain since the first year", "Backtest error"]

@@ -32,6 +32,7 @@ _PARAMETERS = {
 
 
 def effects(tables: Tables) -> Plot:
+    """The age and period effects of all groups, and of one group in each window."""
     ages, periods = (select(tables[f"gravity_{x}_effects"], model="M1") for x in ("age", "period"))
     shown = {
         "β0, by age": (ages, "age"),
@@ -59,6 +60,7 @@ def effects(tables: Tables) -> Plot:
 
 
 def fitted(tables: Tables) -> Plot:
+    """Fitted death rates and partial life expectancy."""
     rates, colours = tables["gravity_rates"], group_colours(groups_of(tables))
     known = rates["age"].unique()
     ages = dict.fromkeys(known[np.abs(known - age).argmin()] for age in _SECTION_AGES)
@@ -87,6 +89,7 @@ def fitted(tables: Tables) -> Plot:
 
 
 def posterior(tables: Tables) -> Plot:
+    """The densities of the process parameters in M1 and M2."""
     styles = dict(zip(("M1", "M2"), CONTRASTS, strict=False))
     renamed = {("M2", "psi"): "psi1", ("M1", "psi2"): "psi"}
     figure, axes = panels(len(_PARAMETERS), columns=4, height=1.7)

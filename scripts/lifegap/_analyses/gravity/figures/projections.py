@@ -37,6 +37,7 @@ _VARIANTS = {
 
 
 def fans(tables: Tables) -> Plot:
+    """Fan charts of rates, life expectancy, survival and ratios."""
     groups, span = groups_of(tables), all_years(tables)
     colours = group_colours(groups)
     rows = select(tables["gravity_fans"], **_BASELINE, **span)
@@ -65,6 +66,7 @@ def fans(tables: Tables) -> Plot:
 
 
 def correlations(tables: Tables) -> Plot:
+    """Forward correlations with the nation, and what a hedge achieves."""
     rows = select(tables["gravity_correlations"], **_BASELINE, prior="paper", other=NATION)
     curves = rows[rows["age"] == rows["other_age"]].groupby(["measure", "age"])
     hedges = tables["gravity_hedges"]
@@ -95,6 +97,7 @@ def correlations(tables: Tables) -> Plot:
 
 
 def sensitivity(tables: Tables) -> Plot:
+    """One group's correlation and bounds under other assumptions."""
     group, age = middle_group(tables), _first_rate_age(tables)
     curves = select(tables["gravity_correlations"], measure="rate", group=group, other=NATION)
     bounds = select(tables["gravity_fans"], group=group, **all_years(tables))

@@ -25,11 +25,12 @@ def select(table: pd.DataFrame, **labels: object) -> pd.DataFrame:
 
 
 def groups_of(tables: Tables) -> list[str]:
+    """The groups, in the order of the data."""
     return list(tables["gravity_rates"]["group"].unique())
 
 
 def middle_group(tables: Tables) -> str:
-    """The paper's example is group 5 of 10."""
+    """The group that serves as the example, like the paper's group 5 of 10."""
     groups = groups_of(tables)
     return groups[(len(groups) - 1) // 2]
 

@@ -14,6 +14,7 @@ _PROJECTED, _LATER = "#555555", "#d55e00"
 
 
 def residuals(tables: Tables) -> Plot:
+    """A map of each group's residuals, and a QQ plot of all."""
     rates, (groups, selection) = tables["gravity_rates"], _shown_groups(tables)
     year_edges = np.arange(rates["year"].min(), rates["year"].max() + 2)
     end_age = tables["gravity_life_expectancy"]["end_age"].iloc[0]

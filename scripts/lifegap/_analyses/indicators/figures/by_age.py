@@ -22,6 +22,7 @@ _MOST_LINES = 12
 
 
 def improvement(table: pd.DataFrame, featured: Sequence[Series]) -> Plot:
+    """The yearly fall in death rates by age, for each featured series and model."""
     figure = _grid([(", ".join(one), rows_of(table, one), "rho_m") for one in featured])
     caption = (
         "The yearly fall in the fitted and forecast death rate at each age. Under M, a steady "
@@ -32,6 +33,7 @@ def improvement(table: pd.DataFrame, featured: Sequence[Series]) -> Plot:
 
 
 def all_indicators(table: pd.DataFrame, series: Series) -> Plot:
+    """The yearly fall in four life table columns, for one series."""
     rows = rows_of(table, series)
     figure = _grid([(words, rows, column) for column, words in _INDICATORS.items()])
     caption = (

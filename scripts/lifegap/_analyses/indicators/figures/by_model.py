@@ -29,10 +29,12 @@ _GAINS_CAPTION = (
 
 
 def rows_of(table: pd.DataFrame, series: Series) -> pd.DataFrame:
+    """The rows of one population and sex."""
     return table[(table["population"] == series[0]) & (table["sex"] == series[1])]
 
 
 def life_expectancy(forecast: pd.DataFrame, featured: Sequence[Series]) -> Plot:
+    """Observed, fitted and forecast life expectancy of the featured series."""
     figure, axes = _lines(forecast, featured, "year", "e")
     for ax, rows in axes:
         observed = rows.drop_duplicates("year")
@@ -45,6 +47,7 @@ def life_expectancy(forecast: pd.DataFrame, featured: Sequence[Series]) -> Plot:
 
 
 def featured_gains(forecast: pd.DataFrame, featured: Sequence[Series]) -> Plot:
+    """The yearly gains in life expectancy of the featured series."""
     caption = f"{_GAINS_CAPTION} (the paper's Figure 1)."
     title = "Yearly gains in life expectancy"
     figure = _gains(forecast, featured)
@@ -52,7 +55,7 @@ def featured_gains(forecast: pd.DataFrame, featured: Sequence[Series]) -> Plot:
 
 
 def all_gains(forecast: pd.DataFrame, featured: Sequence[Series]) -> Iterator[Plot]:
-    """Every population, by sex, unless all of them are featured."""
+    """The yearly gains of every population, by sex, unless all of them are featured."""
     if forecast.groupby(["population", "sex"]).ngroups == len(featured):
         return
     caption = f"{_GAINS_CAPTION} (the paper's Figures A-1 and A-2)."
@@ -65,6 +68,7 @@ def all_gains(forecast: pd.DataFrame, featured: Sequence[Series]) -> Iterator[Pl
 
 
 def errors(table: pd.DataFrame, featured: Sequence[Series]) -> Plot:
+    """The backtest's errors by horizon, for the featured series."""
     rows = table[(table["part"] == "backtest") & (table["indicator"] == "e0")]
     figure, axes = _lines(rows, featured, "horizon", "rmse")
     for ax, _ in axes:
@@ -80,6 +84,7 @@ def errors(table: pd.DataFrame, featured: Sequence[Series]) -> Plot:
 
 
 def differences(published: pd.DataFrame) -> Plot:
+    """Our figures less the published ones, a panel for each table."""
     by_table = country_figures(published).groupby("table", sort=False)
     figure, axes = panels(by_table.ngroups, sharey=True)
     for ax, (table, figures) in zip(axes, by_table, strict=True):
