@@ -4,13 +4,16 @@ CORES ?= $(shell getconf _NPROCESSORS_ONLN)
 STUDY ?= config/denmark.yaml
 BIN := .venv/bin
 
-.PHONY: run test lint verify test-slurm
+.PHONY: run test test-quick lint docs verify freeze test-slurm
 
 run: .venv/installed
 	$(BIN)/lifegap run "$(STUDY)" --cores $(CORES)
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses $(CORES) --dist loadfile
+
+test-quick: .venv/installed-dev
+	$(BIN)/pytest --numprocesses $(CORES) --dist loadfile -m "not slow"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -19,9 +22,16 @@ lint: .venv/installed-dev
 	$(BIN)/snakefmt --check Snakefile rules
 	$(BIN)/snakemake --lint
 
+docs: .venv/installed
+	$(BIN)/python docs/make_study_page.py
+	$(BIN)/python docs/make_tables_page.py
+
 verify: .venv/installed
 	$(BIN)/lifegap run "$(STUDY)" --cores $(CORES) -- --forceall
 	$(BIN)/lifegap verify "$(STUDY)"
+
+freeze: run
+	$(BIN)/lifegap verify "$(STUDY)" --freeze
 
 # Needs root and Debian's slurm-wlm and munge: see docs/clusters.md.
 test-slurm: .venv/installed-dev

@@ -9,17 +9,16 @@ min_version("9.27")
 
 # Loads the study and holds it against its data, before any job starts.
 include: "rules/common.smk"
-include: "rules/inputs.smk"
 include: "rules/download.smk"
 include: "rules/data.smk"
-include: "rules/ungroup.smk"
-include: "rules/forecast.smk"
-include: "rules/backtest.smk"
-include: "rules/pension.smk"
-include: "rules/affluence.smk"
-include: "rules/gravity.smk"
-include: "rules/indicators.smk"
-include: "rules/delay.smk"
+
+
+# observed, forecast, backtest, pension, and the others in scripts/lifegap/_analyses/registry.py
+for name in ANALYSES:
+
+    include: f"rules/{name}.smk"
+
+
 include: "rules/report.smk"
 
 

@@ -21,8 +21,9 @@ sys.path.insert(0, str(ROOT / "scripts"))
 import numpy as np  # noqa: E402
 import pandas as pd  # noqa: E402
 
+from lifegap._analyses.backtest.cutting import Windows, cut_windows  # noqa: E402
+from lifegap._analyses.backtest.forecasts import backtest_tables  # noqa: E402
 from lifegap._analyses.backtest.ranking import comparable_errors  # noqa: E402
-from lifegap._analyses.backtest.run import Windows, backtest_tables, cut_windows  # noqa: E402
 from lifegap._analyses.backtest.scores import interval_scores, mean_rmse  # noqa: E402
 from lifegap._analyses.forecast.fitting import fit_model  # noqa: E402
 from lifegap._analyses.forecast.projection import expectancy_paths  # noqa: E402

@@ -13,8 +13,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
-from lifegap._analyses.indicators.published import agreement, differences, printed
 from lifegap._report.results import read_table
+
+from lifegap._analyses.indicators.published import agreement, differences, printed
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = Path(os.environ.get("LIFEGAP_SHARED", ROOT.parent / "shared"))

@@ -21,8 +21,8 @@ from lifegap._analyses.pension.run import model_tables  # noqa: E402
 from lifegap._core.history import prepare_history  # noqa: E402
 from lifegap._core.panel import panels_of  # noqa: E402
 from lifegap._models.options import ModelOptions  # noqa: E402
+from lifegap._settings.faults import validated  # noqa: E402
 from lifegap._study.inputs import Inputs  # noqa: E402
-from lifegap._study.load import validated  # noqa: E402
 from lifegap._study.schema import Study  # noqa: E402
 from lifegap._tables.build import Tables, merge  # noqa: E402
 

@@ -6,7 +6,9 @@ from pathlib import Path
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from lifegap._study.load import sections_in
+from lifegap._analyses.registry import CHOICES
+from lifegap._settings.common import Common
+from lifegap._settings.faults import sections_in
 from lifegap._study.schema import Study
 
 PAGE = Path(__file__).with_name("study-file.md")
@@ -50,6 +52,9 @@ def describe(section: type[BaseModel], place: str, done: dict[type, str]) -> lis
     lines = [f"\n## {heading}\n", *([f"{purpose}\n"] if purpose else [])]
     lines += ["| key | default | meaning |", "| --- | --- | --- |"]
     fields = {field.alias or name: field for name, field in section.model_fields.items()}
+    if section is Study:  # its own plain keys, then those that reach every analysis, then sections
+        order = sorted(fields, key=lambda key: (key in CHOICES, key in Common.model_fields))
+        fields = {key: fields[key] for key in order}
     for key, field in fields.items():
         meaning = (field.description or "See below.").replace("|", "\\|")
         lines.append(f"| `{key}` | {default_of(field)} | {meaning} |")

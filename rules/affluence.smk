@@ -1,29 +1,11 @@
 # From a population register to affluence groups. Only counts leave these jobs.
 
-AFFLUENCE = f"{WORK}/registers/{{number}}/{{sex}}.pickle"
-REGISTER_SEXES = ["female", "male"]
-
-
-wildcard_constraints:
-    number="[0-9]+",
-
-
-STAGES["affluence"] = Stage(
-    analysis="affluence",
-    tables=[
-        *["affluence_boundaries", "affluence_rates", "affluence_life_expectancy"],
-        *["affluence_comparison", "affluence_income_rates", "affluence_standardised_rates"],
-        "affluence_exclusions",
-    ],
-    parts=affluence_parts,
-)
-
 
 rule affluence_groups:
     input:
-        register_input,
+        register=lambda w: STUDY.registers()[int(w.number)].paths(),
     output:
-        f"{WORK}/registers/{{number}}/mortality.csv",
+        table=f"{WORK}/affluence_groups/{{number}}/mortality.csv",
     log:
         f"{LOGS}/affluence_groups/{{number}}.log",
     conda:
@@ -33,8 +15,13 @@ rule affluence_groups:
         mem_mb=growing(4000),
         runtime=growing(30),
     params:
-        settings=settings(register_settings),
-        data=lambda w: data_digest(register_entry(w).files()),
+        files=by_name,
+        settings=settings(
+            lambda w: STUDY.registers()[int(w.number)],
+            COMMON.only("seed"),
+            STUDY.affluence.only("k", "groups", "lockdown_age", "ages"),
+        ),
+        data=lambda w: data_digest(STUDY.registers()[int(w.number)].files()),
         source=source("affluence_groups"),
     message:
         "Forming the affluence groups of register {wildcards.number}"
@@ -44,9 +31,10 @@ rule affluence_groups:
 
 rule affluence_tables:
     input:
-        register_input,
+        register=lambda w: STUDY.registers()[int(w.number)].paths(),
     output:
-        expand(AFFLUENCE, sex=REGISTER_SEXES, allow_missing=True),
+        female=f"{WORK}/affluence_tables/{{number}}/female.pickle",
+        male=f"{WORK}/affluence_tables/{{number}}/male.pickle",
     log:
         f"{LOGS}/affluence_tables/{{number}}.log",
     conda:
@@ -55,8 +43,13 @@ rule affluence_tables:
         mem_mb=growing(4000),
         runtime=growing(60),
     params:
-        settings=settings(publication_settings),
-        data=lambda w: data_digest(register_entry(w).files()),
+        files=by_name,
+        settings=settings(
+            lambda w: STUDY.registers()[int(w.number)],
+            COMMON.only("seed", "years"),
+            STUDY.affluence.without("populations"),
+        ),
+        data=lambda w: data_digest(STUDY.registers()[int(w.number)].files()),
         source=source("affluence_tables"),
     message:
         "Comparing the indices of register {wildcards.number}"

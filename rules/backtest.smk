@@ -1,29 +1,35 @@
 # The rolling backtest of each model, and their ranking.
 
-BACKTEST = f"{WORK}/backtest/{{series}}/{{model}}.pickle"
-RANKING = f"{WORK}/ranking/{{series}}.pickle"
 
-STAGES["backtest"] = Stage(
-    analysis="forecast",
-    tables=[
-        *["backtest_errors", "backtest_failures", "backtest_rmse", "backtest_ranking"],
-        "clark_west",
-    ],
-    parts=lambda plan: {
-        one.key: [
-            *expand(BACKTEST, series=one.key, model=one.models),
-            RANKING.format(series=one.key),
-        ]
-        for one in plan.series_of("forecast")
-    },
-)
+rule cut_windows:
+    input:
+        panels=rules.prepare.output.panels,
+    output:
+        windows=f"{WORK}/cut_windows/{{series}}.pickle",
+    log:
+        f"{LOGS}/cut_windows/{{series}}.log",
+    conda:
+        CONDA
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(5),
+    params:
+        files=by_name,
+        settings=settings(
+            COMMON, ages=STUDY.forecast.ages, horizons=STUDY.forecast.backtest_horizons
+        ),
+        source=source("cut_windows"),
+    message:
+        "Ungrouping {wildcards.series} as of each origin"
+    shell:
+        step("cut_windows")
 
 
 rule backtest:
     input:
-        WINDOWS,
+        windows=rules.cut_windows.output.windows,
     output:
-        BACKTEST,
+        tables=f"{WORK}/backtest/{{series}}/{{model}}.pickle",
     log:
         f"{LOGS}/backtest/{{series}}/{{model}}.log",
     conda:
@@ -32,7 +38,10 @@ rule backtest:
         mem_mb=growing(700),
         runtime=growing(15),
     params:
-        settings=settings(lambda w: model_settings(w.model)),
+        files=by_name,
+        settings=settings(
+            lambda w: STUDY.forecast.for_model(w.model).without("horizon"), seed=STUDY.seed
+        ),
         source=source("backtest"),
     message:
         "Backtesting {wildcards.model} on {wildcards.series}"
@@ -42,10 +51,14 @@ rule backtest:
 
 rule rank:
     input:
-        WINDOWS,
-        lambda w: expand(BACKTEST, series=w.series, model=plan().series[w.series].models),
+        windows=rules.cut_windows.output.windows,
+        backtests=lambda w: expand(
+            rules.backtest.output.tables,
+            series=w.series,
+            model=plan().series[w.series].models["forecast"],
+        ),
     output:
-        RANKING,
+        tables=f"{WORK}/rank/{{series}}.pickle",
     log:
         f"{LOGS}/rank/{{series}}.log",
     conda:
@@ -54,7 +67,8 @@ rule rank:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
-        settings=settings({"seed": STUDY.seed}),
+        files=by_name,
+        settings=settings(seed=STUDY.seed),
         source=source("rank"),
     message:
         "Ranking the models of {wildcards.series}"

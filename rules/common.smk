@@ -3,10 +3,8 @@
 import json
 import os
 import sys
-from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
 from urllib.parse import unquote
 
 ROOT = Path(workflow.basedir)
@@ -15,12 +13,13 @@ PACKAGE_HOME = ROOT.parents[1] if ROOT.name == "_bundled" else ROOT / "scripts"
 if str(PACKAGE_HOME) not in sys.path:
     sys.path.append(str(PACKAGE_HOME))
 
+from lifegap._analyses.registry import ANALYSES, module, module_name
 from lifegap._errors import InputError
 from lifegap._models.registry import module_of
 from lifegap._study.inputs import PUBLISHED_TABLE, Inputs
 from lifegap._study.load import load_study
 from lifegap._workflow.digests import STEPS, data_digest, package_digest, step_digest
-from lifegap._workflow.plan import Plan, observed_ages
+from lifegap._workflow.plan import Plan
 from lifegap._workflow.preflight import preflight
 
 # The file is read again by lifegap's own reader: Snakemake's turns Norway, NO, into False.
@@ -34,12 +33,11 @@ except InputError as error:
     print(f"lifegap: {error}", file=sys.stderr, flush=True)
     os._exit(2)  # Snakemake would bury the message in a traceback
 
+COMMON = STUDY.common()
 RESULTS = f"results/{STUDY.name}"
 WORK = f"{RESULTS}/work"
 LOGS = f"{RESULTS}/logs"
-PANELS = f"{WORK}/panels"
 LATE_PLAN = f"{WORK}/plan.json"
-HISTORY = f"{WORK}/ungroup/{{series}}.pickle"
 CONDA = str(ROOT / "envs" / "lifegap.yaml")
 USES_CONDA = any(m.name == "CONDA" for m in workflow.deployment_settings.deployment_method)
 # These stay out of the commands' text, or moving the installation would rerun every job.
@@ -55,27 +53,16 @@ wildcard_constraints:
     population="[a-z0-9-]+",
     part="[a-z0-9-]+",
     model="[a-z0-9_]+",
-    stage="[a-z_]+",
-
-
-class Stage(NamedTuple):
-    """What an analysis hands to rules/report.smk, which writes its tables and draws its figures."""
-
-    analysis: str | None  # None: part of every study
-    tables: list[str]
-    parts: Callable[[Plan], dict[str, list[str]]]  # the jobs' results, by figure job
-    always: list[str] = []  # results for its tables, even if no figure is drawn from them
-
-
-STAGES: dict[str, Stage] = {}
+    analysis="[a-z_]+",
+    number="[0-9]+",
 
 
 def plan():
-    """Call it inside input and params functions: it may have to wait for the data."""
+    """The study's `Plan`. Call it inside input and params functions: it may wait for the data."""
     if EARLY_PLAN:
         return EARLY_PLAN
     # On a compute node the DAG has one job and no checkpoint, but the plan has been made.
-    path = checkpoints.plan_late.get().output[0] if workflow.is_main_process else LATE_PLAN
+    path = checkpoints.plan_late.get().output.plan if workflow.is_main_process else LATE_PLAN
     return parse_plan(Path(path).read_text(encoding="utf-8"))
 
 
@@ -88,32 +75,42 @@ def step(name):
     """The command that runs scripts/steps/<name>.py."""
     return (
         f'PYTHONPATH="$LIFEGAP_HOME" exec "$LIFEGAP_PYTHON" "$LIFEGAP_STEPS"/{name}.py'
-        " --inputs {input:q} --outputs {output:q} --settings {params.settings:q}"
+        " {params.files:q} --settings {params.settings:q}"
         " --threads {threads} --memory-mb {resources.mem_mb} > {log:q} 2>&1"
     )
 
 
-def settings(values):
-    """`params.settings`: a mapping, or a function from the wildcards to one."""
-    return lambda wildcards: json.dumps(values(wildcards) if callable(values) else values)
+def by_name(wildcards, input, output):
+    """`params.files`: what the step finds as `job.input.x`, `job.output.x` and `job.wildcards.x`."""
+    arguments = []
+    for option, named in {"--input": input, "--output": output, "--wildcard": wildcards}.items():
+        for name, value in named.items():
+            arguments += [option, name, *map(str, value if isinstance(value, list) else [value])]
+    return arguments
 
 
-def panel_settings(*series):
-    """The settings with which `Job.panels()` finds these series in the input `PANELS`."""
-    return {"series": list(series), "exclude_years": STUDY.exclude_years}
+def settings(*sections, **values):
+    """`params.settings`: sections for `job.settings(Type)`, and plain values for `job.params`.
+
+    Each may be a function of the wildcards. A job reruns when they change, so give it no more.
+    """
+
+    def as_json(wildcards):
+        def given(value):
+            return value(wildcards) if callable(value) else value
+
+        typed = {type(one).__name__: one.model_dump(mode="json") for one in map(given, sections)}
+        return json.dumps(typed | {name: given(value) for name, value in values.items()})
+
+    return as_json
 
 
-def model_settings(model):
-    options = STUDY.forecast.model_options(model, STUDY.seed)
-    return {"model": model, "options": options, "paths": STUDY.forecast.paths}
-
-
-def source(name):
-    """`params.source`: changes with the code of a step, and of the model in its wildcards."""
+def source(name, *modules):
+    """`params.source`: changes with the code of a step, of `modules`, and of the job's model."""
 
     def digest(wildcards):
         model = [module_of(wildcards.model)] if "model" in wildcards.keys() else []
-        return step_digest(name, *model)
+        return step_digest(name, *modules, *model)
 
     return digest
 
@@ -128,48 +125,44 @@ def by_input_size(factor):
     return lambda w, input, attempt: growing(round(500 + factor * input.size_mb))(w, attempt)
 
 
-def active_stages():
-    chosen = [None, *STUDY.chosen_analyses()]
-    return [name for name, stage in STAGES.items() if stage.analysis in chosen]
-
-
-def stages_with_results():
-    return [name for name in active_stages() if parts_of(name) or STAGES[name].always]
-
-
-def parts_of(stage):
-    return planned_parts(stage, plan())
+@cache
+def parts_of(analysis, known_plan):
+    """The analysis's saved results, as its outputs.py lists them; none if it runs on no series."""
+    runs = known_plan.series_of(analysis) or not ANALYSES[analysis].chosen_by
+    parts = module(analysis, "outputs").parts(STUDY, known_plan) if runs else []
+    return [(name, [f"{WORK}/{path}" for path in results]) for name, results in parts]
 
 
 @cache
-def planned_parts(stage, known_plan):
-    return STAGES[stage].parts(known_plan)
+def drawn_parts(analysis, known_plan):
+    return {name: results for name, results in parts_of(analysis, known_plan) if name}
 
 
-def results_of(*stages):
-    """An input function: all that the jobs of these stages computed."""
+def results_of(*analyses):
+    """An input function: all that the jobs of these analyses computed."""
 
     def paths(wildcards):
-        lists = [[STAGES[stage].always, *parts_of(stage).values()] for stage in stages]
-        return list(dict.fromkeys(path for stage in lists for part in stage for path in part))
+        parts = [part for analysis in analyses for part in parts_of(analysis, plan())]
+        return list(dict.fromkeys(path for _, results in parts for path in results))
 
     return paths
 
 
-def table_files(*stages):
-    return [f"{RESULTS}/tables/{name}.csv" for stage in stages for name in STAGES[stage].tables]
+def table_files(analysis):
+    return [f"{RESULTS}/tables/{table.name}.csv" for table in STUDY.tables_of(analysis)]
 
 
 def all_tables(wildcards):
-    return [*table_files(*stages_with_results()), NOTES]
+    ran = [analysis for analysis in STUDY.active_analyses() if parts_of(analysis, plan())]
+    return [
+        *(path for analysis in ran for path in table_files(analysis)),
+        *rules.write_notes.output,
+    ]
 
 
 def all_figures(wildcards):
-    stages = active_stages()
-    return [DRAWN.format(stage=stage, part=part) for stage in stages for part in parts_of(stage)]
-
-
-def figure_module(stage):
-    if stage == "diagram":
-        return "lifegap._analyses.forecast.figures.diagram"
-    return f"lifegap._analyses.{stage}.figures"
+    return [
+        rules.draw_figures.output.drawn.format(analysis=analysis, part=part)
+        for analysis in STUDY.active_analyses()
+        for part in drawn_parts(analysis, plan())
+    ]

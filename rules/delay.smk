@@ -1,28 +1,11 @@
 # Delay and compression: CoDe 2.1 beside Lee-Carter, on national totals.
 
-DELAY = f"{WORK}/delay/{{series}}.pickle"
-
-STAGES["delay"] = Stage(
-    analysis="delay",
-    tables=[
-        *["delay_parameters", "delay_fit", "delay_calibration", "delay_time_series"],
-        *["delay_lifespan", "delay_rates", "delay_schedules", "delay_paths", "delay_scenarios"],
-        *["delay_backtest", "delay_realised", "delay_errors", "delay_gains", "delay_effects"],
-        "delay_published",
-    ],
-    parts=lambda plan: {
-        key: expand(DELAY, series=[one.key for one in series])
-        for key, series in plan.populations_of("delay").items()
-    },
-)
-
 
 rule project_delay:
     input:
-        PANELS,
-        ROOT / "resources" / "published" / "delay" / "findings.csv",
+        panels=rules.prepare.output.panels,
     output:
-        DELAY,
+        tables=f"{WORK}/project_delay/{{series}}.pickle",
     log:
         f"{LOGS}/project_delay/{{series}}.log",
     conda:
@@ -31,7 +14,9 @@ rule project_delay:
         mem_mb=growing(600),
         runtime=growing(10),
     params:
-        settings=settings(delay_settings),
+        files=by_name,
+        settings=settings(COMMON, lambda w: STUDY.delay.for_series(*plan().identity_of(w.series))),
+        published=data_digest(sorted(ROOT.glob("resources/published/delay/*.csv"))),
         source=source("project_delay"),
     message:
         "Projecting delay and compression for {wildcards.series}"

@@ -13,7 +13,7 @@ for number, (path, address) in enumerate(DOWNLOADS.items(), start=1):
         name:
             f"download_{number}"
         output:
-            str(path),
+            file=str(path),
         log:
             f"{LOGS}/download_{number}.log",
         # Compute nodes often have no network.
@@ -24,7 +24,8 @@ for number, (path, address) in enumerate(DOWNLOADS.items(), start=1):
             mem_mb=200,
             runtime=60,
         params:
-            settings=settings(address),
+            files=by_name,
+            settings=settings(**address),
         message:
             "Downloading {output}"
         shell:

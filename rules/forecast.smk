@@ -1,29 +1,34 @@
 # Each model fitted to all years, with its forecasts and diagnostics.
 
-FIT = f"{WORK}/fit/{{series}}/{{model}}.pickle"
-TRENDS = f"{WORK}/trends/{{series}}.pickle"
 
-STAGES["forecast"] = Stage(
-    analysis="forecast",
-    tables=[
-        *["forecast", "forecast_gap", "forecast_rates", "parameters", "time_series"],
-        *["variance_explained", "in_sample_fit", "residuals"],
-        *["trend_correlation", "trend_clusters", "cointegration"],
-    ],
-    parts=lambda plan: {
-        one.key: expand([OBSERVED, UNGROUPING_NOTES, TRENDS], series=one.key)
-        + expand(FIT, series=one.key, model=one.models)
-        for one in plan.series_of("forecast")
-    },
-)
-STAGES["diagram"] = Stage(analysis="forecast", tables=[], parts=lambda plan: {"models": []})
+rule ungroup:
+    input:
+        panels=rules.prepare.output.panels,
+    output:
+        history=f"{WORK}/ungroup/{{series}}.pickle",
+        notes=f"{WORK}/ungroup/{{series}}.notes.pickle",
+    log:
+        f"{LOGS}/ungroup/{{series}}.log",
+    conda:
+        CONDA
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(5),
+    params:
+        files=by_name,
+        settings=settings(COMMON, ages=STUDY.forecast.ages),
+        source=source("ungroup"),
+    message:
+        "Ungrouping {wildcards.series}"
+    shell:
+        step("ungroup")
 
 
 rule fit:
     input:
-        HISTORY,
+        history=rules.ungroup.output.history,
     output:
-        FIT,
+        tables=f"{WORK}/fit/{{series}}/{{model}}.pickle",
     log:
         f"{LOGS}/fit/{{series}}/{{model}}.log",
     conda:
@@ -32,11 +37,11 @@ rule fit:
         mem_mb=growing(700),
         runtime=growing(10),
     params:
+        files=by_name,
         settings=settings(
-            lambda w: {
-                **model_settings(w.model),
-                "until": plan().series[w.series].last_year + STUDY.forecast.horizon,
-            }
+            lambda w: STUDY.forecast.for_model(w.model),
+            last_year=lambda w: plan().series[w.series].last_year,
+            seed=STUDY.seed,
         ),
         source=source("fit"),
     message:
@@ -47,9 +52,9 @@ rule fit:
 
 rule compare_trends:
     input:
-        HISTORY,
+        history=rules.ungroup.output.history,
     output:
-        TRENDS,
+        tables=f"{WORK}/compare_trends/{{series}}.pickle",
     log:
         f"{LOGS}/compare_trends/{{series}}.log",
     conda:
@@ -58,7 +63,8 @@ rule compare_trends:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
-        settings=settings({}),
+        files=by_name,
+        settings=settings(),
         source=source("compare_trends"),
     message:
         "Comparing the trends of {wildcards.series}"

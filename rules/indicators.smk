@@ -1,54 +1,41 @@
 # National forecasts from five life table indicators, and their backtests.
 
-INDICATOR_BATCH = f"{WORK}/indicators/batch-{{batch}}.pickle"
-INDICATORS_GATHERED = f"{WORK}/indicators/gathered.pickle"
-# A series takes about a second, and starting a job takes four.
-INDICATOR_SERIES_PER_JOB = 18
-
-
-STAGES["indicators"] = Stage(
-    analysis="indicators",
-    tables=[
-        *["indicator_forecast", "indicator_gains", "indicator_improvement", "indicator_errors"],
-        *["indicator_rmse", "indicator_long_rmse", "indicator_scale_rmse", "indicator_windows"],
-        "indicator_published",
-    ],
-    parts=lambda plan: {"national": [*indicator_results(plan), INDICATORS_GATHERED]},
-)
+from lifegap._analyses.indicators.outputs import batches
 
 
 rule compare_indicators:
     input:
-        PANELS,
+        panels=rules.prepare.output.panels,
     output:
-        INDICATOR_BATCH,
+        tables=f"{WORK}/compare_indicators/{{number}}.pickle",
     log:
-        f"{LOGS}/compare_indicators/{{batch}}.log",
+        f"{LOGS}/compare_indicators/{{number}}.log",
     conda:
         CONDA
     resources:
         mem_mb=growing(600),
         runtime=growing(10),
     params:
+        files=by_name,
         settings=settings(
-            lambda w: {
-                **panel_settings(*indicator_batches(plan())[int(w.batch)]),
-                "design": STUDY.indicators.design(),
-                "seed": STUDY.seed,
-            }
+            COMMON,
+            STUDY.indicators.without("populations", "featured"),
+            series=lambda w: batches(plan())[int(w.number)],
         ),
         source=source("compare_indicators"),
     message:
-        "Comparing the five indicators, batch {wildcards.batch}"
+        "Comparing the five indicators, batch {wildcards.number}"
     shell:
         step("compare_indicators")
 
 
 rule gather_indicators:
     input:
-        lambda w: indicator_results(plan()),
+        batches=lambda w: expand(
+            rules.compare_indicators.output.tables, number=range(len(batches(plan())))
+        ),
     output:
-        INDICATORS_GATHERED,
+        tables=f"{WORK}/gather_indicators.pickle",
     log:
         f"{LOGS}/gather_indicators.log",
     conda:
@@ -57,9 +44,10 @@ rule gather_indicators:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
-        settings=settings({"featured": STUDY.indicators.featured}),
-        source=source("gather_indicators"),
+        files=by_name,
+        settings=settings(),
         published=data_digest(sorted(ROOT.glob("resources/published/indicators/*.csv"))),
+        source=source("gather_indicators"),
     message:
         "Setting the indicators beside the published tables"
     shell:

@@ -1,43 +1,42 @@
-# From the stages' results to tables, figures, the workbook and the report.
+# From the analyses' results to tables, figures, the workbook and the report.
 
-DRAWN = f"{WORK}/figures/{{stage}}/{{part}}.pickle"
-NOTES = f"{RESULTS}/tables/notes.csv"
 RAW_FILES = [
     *Inputs.of(STUDY).files(),
     *(path for register in STUDY.registers().values() for path in register.files()),
 ]
 
-for stage in filter(table_files, active_stages()):
+for analysis in STUDY.active_analyses():
 
     rule:
         name:
-            f"write_{stage}_tables"
+            f"write_tables_of_{analysis}"
         input:
-            results_of(stage),
+            results=results_of(analysis),
         output:
-            table_files(stage),
+            tables=table_files(analysis),
         log:
-            f"{LOGS}/write_tables/{stage}.log",
+            f"{LOGS}/write_tables/{analysis}.log",
         conda:
             CONDA
         resources:
             mem_mb=by_input_size(4),
             runtime=growing(10),
         params:
-            settings=settings({}),
-            source=source("write_tables"),
+            files=by_name,
+            settings=settings(),
+            source=source("write_tables", module_name(analysis, "outputs")),
         message:
-            f"Writing the {stage} tables"
+            f"Writing the {analysis} tables"
         shell:
             step("write_tables")
 
 
 rule write_notes:
     input:
-        rules.prepare.output.notes,
-        results_of(*active_stages()),
+        reading=rules.prepare.output.notes,
+        results=results_of(*STUDY.active_analyses()),
     output:
-        NOTES,
+        notes=f"{RESULTS}/tables/notes.csv",
     log:
         f"{LOGS}/write_notes.log",
     conda:
@@ -46,48 +45,48 @@ rule write_notes:
         mem_mb=by_input_size(2),
         runtime=growing(10),
     params:
-        settings=settings(lambda w: {"notes": plan().notes()}),
-        source=source("write_tables"),
+        files=by_name,
+        settings=settings(planned=lambda w: plan().notes()),
+        source=source("write_notes"),
     message:
         "Gathering the notes"
     shell:
-        step("write_tables")
+        step("write_notes")
 
 
 rule draw_figures:
     input:
-        lambda w: parts_of(w.stage)[w.part],
+        results=lambda w: drawn_parts(w.analysis, plan())[w.part],
     output:
-        DRAWN,
+        drawn=f"{WORK}/figures/{{analysis}}/{{part}}.pickle",
     log:
-        f"{LOGS}/draw_figures/{{stage}}/{{part}}.log",
+        f"{LOGS}/draw_figures/{{analysis}}/{{part}}.log",
     conda:
         CONDA
     resources:
         mem_mb=growing(1000),
         runtime=growing(10),
     params:
+        files=by_name,
         settings=settings(
-            lambda w: {
-                "module": figure_module(w.stage),
-                "part": w.part,
-                "series": plan().identity_of(w.part),
-                "folder": f"{RESULTS}/figures",
-                "formats": STUDY.figure_formats,
-            }
+            series=lambda w: plan().identity_of(w.part),
+            section=lambda w: STUDY.keys_of(w.analysis),
+            with_diagrams=lambda w: w.part == next(iter(drawn_parts(w.analysis, plan()))),
+            folder=f"{RESULTS}/figures",
+            formats=STUDY.figure_formats,
         ),
-        source=lambda w: step_digest("draw_figures", figure_module(w.stage)),
+        source=lambda w: step_digest("draw_figures", module_name(w.analysis, "figures")),
     message:
-        "Drawing the {wildcards.stage} figures of {wildcards.part}"
+        "Drawing the {wildcards.analysis} figures of {wildcards.part}"
     shell:
         step("draw_figures")
 
 
 rule write_workbook:
     input:
-        all_tables,
+        tables=all_tables,
     output:
-        f"reports/{STUDY.name}.xlsx",
+        workbook=f"reports/{STUDY.name}.xlsx",
     log:
         f"{LOGS}/write_workbook.log",
     conda:
@@ -96,8 +95,9 @@ rule write_workbook:
         mem_mb=by_input_size(4),
         runtime=growing(15),
     params:
-        settings=settings({}),
-        source=source("write_workbook"),
+        files=by_name,
+        settings=settings(),
+        source=source("write_workbook", *(module_name(name, "outputs") for name in ANALYSES)),
     message:
         "Writing the workbook"
     shell:
@@ -106,8 +106,8 @@ rule write_workbook:
 
 rule write_report:
     input:
-        all_tables,
-        all_figures,
+        tables=all_tables,
+        figures=all_figures,
     output:
         report=f"reports/{STUDY.name}.html",
         provenance=f"{RESULTS}/provenance.json",
@@ -119,13 +119,11 @@ rule write_report:
         mem_mb=by_input_size(4),
         runtime=growing(10),
     params:
+        files=by_name,
         settings=settings(
-            lambda w: {
-                "study": STUDY.model_dump(mode="json") | {"analyses": plan().analyses()},
-                "stages": stages_with_results(),
-                "files": list(map(str, RAW_FILES)),
-                "folder": str(STUDY_FILE.resolve().parent),
-            }
+            study=lambda w: STUDY.model_dump(mode="json") | {"analyses": plan().analyses()},
+            files=list(map(str, RAW_FILES)),
+            folder=str(STUDY_FILE.resolve().parent),
         ),
         source=package_digest(),
     message:

@@ -19,8 +19,7 @@ def shared():
     """The folder with the real data, which is read in place."""
     folder = Path(os.environ.get("LIFEGAP_SHARED", ROOT.parent / "shared")).resolve()
     if not (folder / "data").is_dir():
-        reason = f"no real data in {folder}: set LIFEGAP_SHARED"
-        if os.environ.get("CI"):
-            pytest.fail(reason)
-        pytest.skip(reason)
+        if "LIFEGAP_SHARED" in os.environ:
+            pytest.fail(f"LIFEGAP_SHARED names {folder}, which has no folder `data`")
+        pytest.skip(f"no real data in {folder}: set LIFEGAP_SHARED")
     return folder

@@ -6,7 +6,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from lifegap._analyses.registry import declared_tables, module
 from lifegap._core.panel import Panel, panels_of
+from lifegap._errors import InputError
+from lifegap._report.data import ReportData
+from lifegap._study.load import with_defaults
+from lifegap._tables.files import StoredTables, as_published, read_table, with_empty_tables
 
 ROOT = Path(__file__).resolve().parents[1]
 DENMARK = ROOT / "resources" / "denmark_1974_2012.csv"
@@ -45,3 +50,34 @@ def gompertz_rates(groups=3, years=24, improvement=0.02):
     log_rates = -5.2 + 0.09 * np.append(np.arange(40), 43)
     by_group, by_year = -0.15 * np.arange(groups), -improvement * np.arange(years)
     return np.exp(log_rates + by_group[:, None, None] + by_year[:, None])
+
+
+def refusal(section, panels, study=None):
+    """What an analysis's `check` says against these panels; None if it accepts them."""
+    try:
+        section.check(study, panels)
+    except InputError as error:
+        return str(error)
+    return None
+
+
+def report_data(tables, settings=None):
+    """Tables as the report gets them: checked against their declarations, and read from CSV."""
+    declared = declared_tables()
+    published = {name: as_published(table, tables.get(name)) for name, table in declared.items()}
+    return ReportData(StoredTables(published, declared), {}, with_defaults(settings or {}))
+
+
+def plots(analysis, tables, settings=None):
+    """An analysis's figures by name, from tables as its jobs save them."""
+    from lifegap._figures.style import styled
+
+    complete = with_empty_tables(tables, declared_tables().values())
+    section = with_defaults({analysis: settings or {}})[analysis]
+    with styled():
+        return {plot.name: plot for plot in module(analysis, "figures").draw(complete, section)}
+
+
+def stored_table(folder, name):
+    """A table of a results folder."""
+    return read_table(declared_tables()[name], folder / "tables" / f"{name}.csv")

@@ -26,6 +26,7 @@ LAYERS = [
     "_core",
     "_files",
     "_notes",
+    "_words",
     "_errors",
 ]
 MATHEMATICS = ("snakemake", "pydantic", "pathlib", "lifegap._files")
@@ -35,8 +36,6 @@ FORBIDDEN = {
     "_readers": ("snakemake", "pydantic", "lifegap._models"),
     "_analyses": ("snakemake", *map(module_of, MODELS)),
 }
-# The one place where an analysis reaches up, for the threads and memory of its job.
-REACHES_UP = {("opening.py", "lifegap._workflow.job")}
 
 
 def imports_of(path):
@@ -77,8 +76,7 @@ def test_every_module_belongs_to_a_layer():
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_layer_imports_only_from_below(layer):
     above = [f"lifegap.{name}" for name in LAYERS[: LAYERS.index(layer)]]
-    found = imports_among(files_of(layer), [*above, *FORBIDDEN.get(layer, ())])
-    assert {(file, name.rpartition(".")[0]) for file, name in found} <= REACHES_UP
+    assert imports_among(files_of(layer), [*above, *FORBIDDEN.get(layer, ())]) == []
 
 
 def test_only_figures_import_matplotlib():
@@ -91,7 +89,7 @@ def test_no_computing_module_imports_figures_or_report():
     computing = [
         path
         for path in files_of("_analyses")
-        if not has_role(path, "figures") and not has_role(path, "report")
+        if not any(has_role(path, role) for role in ("figures", "report", "sections"))
     ]
     imported = {name for path in computing for name in imports_of(path)}
     roles = {"figures", "_figures", "report", "_report"}

@@ -9,9 +9,20 @@ from typing import TYPE_CHECKING, Any
 from lifegap._errors import FitError, InputError
 
 if TYPE_CHECKING:
-    from lifegap._api import Fit, backtest, fit, read
+    from lifegap._api import Fit, Results, analyse, backtest, fit, load, read, run
 
-__all__ = ["Fit", "FitError", "InputError", "backtest", "fit", "read"]
+__all__ = [
+    "Fit",
+    "FitError",
+    "InputError",
+    "Results",
+    "analyse",
+    "backtest",
+    "fit",
+    "load",
+    "read",
+    "run",
+]
 __version__ = "0.1.0"
 
 

@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class FitError(RuntimeError):
     """A model could not be fitted to valid data. The study records it and carries on."""
+
+
+class RunError(RuntimeError):
+    """The workflow stopped for a reason other than bad input. The message says what is known."""

@@ -1,6 +1,9 @@
 """What a result says about itself: a choice, a repair, or a reason for doubt."""
 
-from typing import Literal, Self
+from collections.abc import Iterable
+from typing import Literal, NamedTuple, Self
+
+from lifegap._words import listing
 
 Level = Literal["note", "alert"]
 
@@ -23,3 +26,45 @@ class Note(str):
 def alert(text: str) -> Note:
     """A note which says that a result may mislead, why, and what to do."""
     return Note(text, "alert")
+
+
+class NoteRow(NamedTuple):
+    """A row of the table `notes`. Notes on the files have an empty population and sex."""
+
+    population: str
+    sex: str
+    topic: str
+    note: str
+    level: str
+
+    @classmethod
+    def of(cls, population: str, sex: str, topic: str, notes: Iterable[Note]) -> list[Self]:
+        return [cls(population, sex, topic, str(note), note.level) for note in notes]
+
+
+class Alert(NamedTuple):
+    """An alert as it is shown: once for all the sexes and topics that share its words."""
+
+    text: str
+    topics: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return f"Alert: {self.text}"
+
+
+_PLAIN_TOPICS = ("reading", "data", "plan")  # naming these would tell a reader nothing
+
+
+def alerts_among(rows: Iterable[NoteRow]) -> list[Alert]:
+    """The alerts among some notes, each headed by what it concerns."""
+    alike: dict[tuple[str, str], list[NoteRow]] = {}
+    for row in rows:
+        if row.level == "alert":
+            alike.setdefault((row.population, row.note), []).append(row)
+    alerts = []
+    for (population, note), same in alike.items():
+        topics = tuple(dict.fromkeys(row.topic for row in same))
+        named = listing(topic for topic in topics if topic not in _PLAIN_TOPICS)
+        subject = ", ".join(filter(None, [population, listing(row.sex for row in same), named]))
+        alerts.append(Alert(f"{subject}: {note}" if subject else note, topics))
+    return alerts

@@ -1,20 +1,22 @@
 """Turn a register into deaths and exposures by affluence group."""
 
-from lifegap._analyses.affluence.allocation import Grouping
-from lifegap._analyses.affluence.counts import count_groups
-from lifegap._analyses.affluence.mortality import canonical_table
-from lifegap._analyses.affluence.opening import register_of
-from lifegap._files import write_text
-from lifegap._workflow.job import Job, run
+from lifegap._analyses.affluence.opening import Resources
+from lifegap._analyses.affluence.run import affluence_groups
+from lifegap._analyses.affluence.settings import AffluenceSettings, RegisterEntry
+from lifegap._settings.common import Common
+from lifegap._tables.files import write_table
+from lifegap._workflow.job import Job, run_step
 
 
 def main(job: Job) -> None:
-    grouping = Grouping(**job.settings["grouping"])
-    with register_of(job, education=False) as register:
-        counts = count_groups(register, grouping)
-    table = canonical_table(counts, grouping, job.settings["population"])
-    write_text(job.outputs[0], table.to_csv(index=False, lineterminator="\n"))
+    table = affluence_groups(
+        job.settings(RegisterEntry),
+        job.settings(Common),
+        job.settings(AffluenceSettings),
+        Resources(job.threads, job.memory_mb),
+    )
+    write_table(table, job.output.table)
 
 
 if __name__ == "__main__":
-    run(main)
+    run_step(main)

@@ -1,19 +1,22 @@
 """Compare ways of grouping a register, and make its tables for publication, for each sex."""
 
-from lifegap._analyses.affluence.allocation import Grouping
-from lifegap._analyses.affluence.opening import register_of
-from lifegap._analyses.affluence.run import analyse
-from lifegap._workflow.job import Job, run, save
+from lifegap._analyses.affluence.opening import Resources
+from lifegap._analyses.affluence.run import affluence_tables
+from lifegap._analyses.affluence.settings import AffluenceSettings, RegisterEntry
+from lifegap._settings.common import Common
+from lifegap._workflow.job import Job, run_step, save
 
 
 def main(job: Job) -> None:
-    settings = job.settings
-    grouping = Grouping(**settings["grouping"])
-    with register_of(job, education=True) as register:
-        by_sex = analyse(register, grouping, settings["population"], **settings["publication"])
-    for path in job.outputs:
-        save(by_sex.get(path.stem, {}), path)
+    by_sex = affluence_tables(
+        job.settings(RegisterEntry),
+        job.settings(Common),
+        job.settings(AffluenceSettings),
+        Resources(job.threads, job.memory_mb),
+    )
+    save(by_sex.get("female", {}), job.output.female)
+    save(by_sex.get("male", {}), job.output.male)
 
 
 if __name__ == "__main__":
-    run(main)
+    run_step(main)

@@ -1,19 +1,22 @@
 """Apply the pension rules to one population, with one model's forecasts of its sexes."""
 
-from lifegap._analyses.pension.design import choose_design
-from lifegap._analyses.pension.run import model_tables
-from lifegap._models.options import ModelOptions
-from lifegap._workflow.job import Job, load, run, save
+from lifegap._analyses.forecast.settings import ForecastSettings
+from lifegap._analyses.pension.run import apply_pension_rules
+from lifegap._analyses.pension.settings import PensionSettings
+from lifegap._workflow.job import Job, load, run_step, save
 
 
 def main(job: Job) -> None:
-    histories, settings = [load(path) for path in job.inputs], job.settings
-    horizon = settings["until"] - int(histories[0].years[-1])
-    design = choose_design([history.panel for history in histories], settings["pension"], horizon)
-    options = ModelOptions(**settings["options"])
-    tables = model_tables(settings["model"], histories, options, design, settings["paths"])
-    save(tables, job.outputs[0])
+    tables = apply_pension_rules(
+        job.wildcards.model,
+        [load(path) for path in job.input["histories"]],
+        job.params["last_year"],
+        job.settings(PensionSettings),
+        job.settings(ForecastSettings),
+        job.params["seed"],
+    )
+    save(tables, job.output.tables)
 
 
 if __name__ == "__main__":
-    run(main)
+    run_step(main)

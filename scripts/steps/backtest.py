@@ -1,15 +1,16 @@
 """Backtest one model on one population and sex, over all origins."""
 
-from lifegap._analyses.backtest.run import backtest_tables
-from lifegap._models.options import ModelOptions
-from lifegap._workflow.job import Job, load, run, save
+from lifegap._analyses.backtest.forecasts import backtest_tables
+from lifegap._analyses.forecast.settings import ForecastSettings
+from lifegap._workflow.job import Job, load, run_step, save
 
 
 def main(job: Job) -> None:
-    windows, settings = load(job.inputs[0]), job.settings
-    options = ModelOptions(**settings["options"])
-    save(backtest_tables(settings["model"], windows, options, settings["paths"]), job.outputs[0])
+    model, settings = job.wildcards.model, job.settings(ForecastSettings)
+    options = settings.model_options(job.params["seed"])
+    tables = backtest_tables(model, load(job.input.windows), options, settings.paths)
+    save(tables, job.output.tables)
 
 
 if __name__ == "__main__":
-    run(main)
+    run_step(main)

@@ -1,15 +1,17 @@
 """Forecast and backtest the five indicators for a batch of populations and sexes."""
 
-from lifegap._analyses.indicators.design import Design
-from lifegap._analyses.indicators.run import indicator_tables
-from lifegap._tables.build import merge
-from lifegap._workflow.job import Job, run, save
+from lifegap._analyses.indicators.run import compare_indicators
+from lifegap._analyses.indicators.settings import IndicatorsSettings
+from lifegap._settings.common import Common
+from lifegap._workflow.job import Job, run_step, save
 
 
 def main(job: Job) -> None:
-    design, seed = Design(**job.settings["design"]), job.settings["seed"]
-    save(merge(indicator_tables(panel, design, seed) for panel in job.panels()), job.outputs[0])
+    tables = compare_indicators(
+        job.panels(), job.settings(Common), job.settings(IndicatorsSettings)
+    )
+    save(tables, job.output.tables)
 
 
 if __name__ == "__main__":
-    run(main)
+    run_step(main)

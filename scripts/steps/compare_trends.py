@@ -1,12 +1,12 @@
 """Correlate, cluster and test the groups' trends."""
 
 from lifegap._analyses.forecast.trends import trend_tables
-from lifegap._workflow.job import Job, load, run, save
+from lifegap._workflow.job import Job, load, run_step, save
 
 
 def main(job: Job) -> None:
-    save(trend_tables(load(job.inputs[0])), job.outputs[0])
+    save(trend_tables(load(job.input.history)), job.output.tables)
 
 
 if __name__ == "__main__":
-    run(main)
+    run_step(main)

@@ -1,13 +1,15 @@
 """Repair and ungroup one population and sex as of each origin of the backtest."""
 
-from lifegap._analyses.backtest.run import cut_windows
-from lifegap._workflow.job import Job, run, save
+from lifegap._analyses.backtest.cutting import cut_windows
+from lifegap._settings.common import Common
+from lifegap._workflow.job import Job, run_step, save
 
 
 def main(job: Job) -> None:
     (panel,) = job.panels()
-    save(cut_windows(panel, job.settings["ages"], job.settings["horizons"]), job.outputs[0])
+    kept = job.settings(Common).without_excluded(panel)
+    save(cut_windows(kept, job.params["ages"], job.params["horizons"]), job.output.windows)
 
 
 if __name__ == "__main__":
-    run(main)
+    run_step(main)

@@ -1,12 +1,12 @@
 """Download a data file and verify its checksum."""
 
 from lifegap._readers.download import download
-from lifegap._workflow.job import Job, run
+from lifegap._workflow.job import Job, run_step
 
 
 def main(job: Job) -> None:
-    download(job.settings["url"], job.settings["sha256"], job.outputs[0])
+    download(job.params["url"], job.params["sha256"], job.output.file)
 
 
 if __name__ == "__main__":
-    run(main)
+    run_step(main)

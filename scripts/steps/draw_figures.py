@@ -1,23 +1,32 @@
-"""Draw the figures of one part of a stage, such as one population and sex."""
+"""Draw the figures of one part of an analysis, such as one population and sex."""
 
-from importlib import import_module
 from pathlib import Path
 
+from lifegap._analyses.registry import declared_tables, module
 from lifegap._figures.saving import save_plot
+from lifegap._figures.style import styled
 from lifegap._tables.build import merge, of_series
-from lifegap._workflow.job import Job, load, run, save
+from lifegap._tables.files import with_empty_tables
+from lifegap._workflow.job import Job, load, run_step, save
 
 
 def main(job: Job) -> None:
-    settings, tables = job.settings, merge(map(load, job.inputs))
-    if settings["series"]:
-        tables = of_series(tables, *settings["series"])
-    saved = [
-        save_plot(plot, tables, settings["part"], Path(settings["folder"]), settings["formats"])
-        for plot in import_module(settings["module"]).draw(tables)
-    ]
-    save(saved, job.outputs[0])
+    tables = merge(map(load, job.input["results"]))
+    if job.params["series"]:
+        tables = of_series(tables, *job.params["series"])
+    tables = with_empty_tables(tables, declared_tables().values())
+    figures = module(job.wildcards.analysis, "figures")
+    folder, formats = Path(job.params["folder"]), job.params["formats"]
+    with styled():
+        saved = [
+            save_plot(plot, tables, job.wildcards.part, folder, formats)
+            for plot in figures.draw(tables, job.params["section"])
+        ]
+        if job.params["with_diagrams"]:
+            for diagram in getattr(figures, "DIAGRAMS", ()):
+                saved.append(save_plot(diagram(), {}, "models", folder, formats))
+    save(saved, job.output.drawn)
 
 
 if __name__ == "__main__":
-    run(main)
+    run_step(main)

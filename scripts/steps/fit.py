@@ -1,17 +1,15 @@
 """Fit one model to one population and sex, and forecast."""
 
-from lifegap._analyses.forecast.run import model_tables
-from lifegap._models.options import ModelOptions
-from lifegap._workflow.job import Job, load, run, save
+from lifegap._analyses.forecast.fit import fit
+from lifegap._analyses.forecast.settings import ForecastSettings
+from lifegap._workflow.job import Job, load, run_step, save
 
 
 def main(job: Job) -> None:
-    history, settings = load(job.inputs[0]), job.settings
-    horizon = settings["until"] - int(history.years[-1])
-    options = ModelOptions(**settings["options"])
-    tables = model_tables(settings["model"], history, options, horizon, settings["paths"])
-    save(tables, job.outputs[0])
+    history, settings = load(job.input.history), job.settings(ForecastSettings)
+    last_year, seed = job.params["last_year"], job.params["seed"]
+    save(fit(job.wildcards.model, history, last_year, settings, seed), job.output.tables)
 
 
 if __name__ == "__main__":
-    run(main)
+    run_step(main)

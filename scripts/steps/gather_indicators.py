@@ -1,20 +1,13 @@
-"""Set all populations' results beside the published ones, and pick those to show in detail."""
+"""Set all populations' results beside the published ones."""
 
-from lifegap._analyses.indicators.published import comparison
+from lifegap._analyses.indicators.run import gather_indicators
 from lifegap._tables.build import merge
-from lifegap._workflow.job import Job, load, run, save
-
-_FEATURED_BY_DEFAULT = 3
+from lifegap._workflow.job import Job, load, run_step, save
 
 
 def main(job: Job) -> None:
-    tables = merge(map(load, job.inputs))
-    series = tables["indicator_rmse"][["population", "sex"]].drop_duplicates()
-    known = sorted(set(series["population"]))
-    featured = list(dict.fromkeys(job.settings["featured"] or known[:_FEATURED_BY_DEFAULT]))
-    shown = series.sort_values("sex").set_index("population").loc[featured].reset_index()
-    save({"indicator_published": comparison(tables), "featured": shown}, job.outputs[0])
+    save(gather_indicators(merge(map(load, job.input["batches"]))), job.output.tables)
 
 
 if __name__ == "__main__":
-    run(main)
+    run_step(main)

@@ -1,17 +1,14 @@
 """Observed life expectancy of every population and sex."""
 
-from lifegap._analyses.observed.run import observed_tables
-from lifegap._tables.build import merge
-from lifegap._workflow.job import Job, load, run, save
+from lifegap._analyses.forecast.settings import ForecastSettings
+from lifegap._analyses.observed.run import run
+from lifegap._settings.common import Common
+from lifegap._workflow.job import Job, run_step, save
 
 
 def main(job: Job) -> None:
-    parts = [
-        observed_tables(load(job.inputs[0] / f"{key}.pickle"), ages, job.settings["excluded"])
-        for key, ages in job.settings["ages"].items()
-    ]
-    save(merge(parts), job.outputs[0])
+    save(run(job.panels(), job.settings(Common), job.settings(ForecastSettings)), job.output.tables)
 
 
 if __name__ == "__main__":
-    run(main)
+    run_step(main)

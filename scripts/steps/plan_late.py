@@ -2,14 +2,15 @@
 
 from lifegap._files import write_text
 from lifegap._study.schema import Study
-from lifegap._workflow.job import Job, load, run
+from lifegap._workflow.job import Job, load, run_step
 from lifegap._workflow.plan import make_plan
 
 
 def main(job: Job) -> None:
-    panels = [load(path) for path in sorted(job.inputs[0].glob("*.pickle"))]
-    write_text(job.outputs[0], make_plan(Study.model_validate(job.settings), panels).to_json())
+    panels = [load(path) for path in sorted(job.input.panels.glob("*.pickle"))]
+    study = Study.model_validate(job.params["study"])
+    write_text(job.output.plan, make_plan(study, panels).to_json())
 
 
 if __name__ == "__main__":
-    run(main)
+    run_step(main)

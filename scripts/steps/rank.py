@@ -2,13 +2,13 @@
 
 from lifegap._analyses.backtest.ranking import ranking_tables
 from lifegap._tables.build import merge
-from lifegap._workflow.job import Job, load, run, save
+from lifegap._workflow.job import Job, load, run_step, save
 
 
 def main(job: Job) -> None:
-    windows, *backtests = map(load, job.inputs)
-    save(ranking_tables(windows.panel, merge(backtests), job.settings["seed"]), job.outputs[0])
+    panel, backtests = load(job.input.windows).panel, merge(map(load, job.input["backtests"]))
+    save(ranking_tables(panel, backtests, job.params["seed"]), job.output.tables)
 
 
 if __name__ == "__main__":
-    run(main)
+    run_step(main)

@@ -1,16 +1,16 @@
 """Repair and ungroup one population and sex, for the fits to all years."""
 
-from lifegap._core.history import prepare_history
-from lifegap._tables.build import notes_table
-from lifegap._workflow.job import Job, run, save
+from lifegap._analyses.forecast.ungrouping import ungroup, ungrouping_notes
+from lifegap._settings.common import Common
+from lifegap._workflow.job import Job, run_step, save
 
 
 def main(job: Job) -> None:
     (panel,) = job.panels()
-    history = prepare_history(panel, job.settings["ages"])
-    save(history, job.outputs[0])
-    save({"notes": notes_table(panel, "data", history.notes)}, job.outputs[1])
+    history = ungroup(panel, job.settings(Common), job.params["ages"])
+    save(history, job.output.history)
+    save(ungrouping_notes(history), job.output.notes)
 
 
 if __name__ == "__main__":
-    run(main)
+    run_step(main)

@@ -1,26 +1,21 @@
-"""Stack the jobs' results into the CSV files that the outputs name."""
+"""Stack the jobs' results into the CSV files of one analysis."""
 
-import pandas as pd
-
-from lifegap._files import atomic_path
+from lifegap._analyses.registry import declared_tables
 from lifegap._tables.build import merge
-from lifegap._workflow.job import Job, load, run
+from lifegap._tables.files import as_published, refuse_undeclared, write_table
+from lifegap._workflow.job import Job, load, run_step
 
 
 def main(job: Job) -> None:
-    names = {path.stem for path in job.outputs}
-    parts = [{n: table for n, table in load(path).items() if n in names} for path in job.inputs]
-    if planned := job.settings.get("notes"):
-        parts.append({"notes": pd.DataFrame(planned)})
+    declared, paths = declared_tables(), {path.stem: path for path in job.output["tables"]}
+    parts = []
+    for saved in map(load, job.input["results"]):
+        refuse_undeclared(saved, declared)
+        parts.append({name: table for name, table in saved.items() if name in paths})
     tables = merge(parts)
-    for path in job.outputs:
-        table = tables.get(path.stem, pd.DataFrame(columns=["population", "sex"]))
-        if path.stem == "notes":
-            table = table.drop_duplicates()
-        with atomic_path(path) as partial:
-            table = table.sort_values(["population", "sex"], kind="stable")
-            table.to_csv(partial, index=False, lineterminator="\n")
+    for name, path in paths.items():
+        write_table(as_published(declared[name], tables.get(name)), path)
 
 
 if __name__ == "__main__":
-    run(main)
+    run_step(main)

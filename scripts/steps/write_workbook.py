@@ -1,13 +1,16 @@
 """Gather all result tables in one workbook."""
 
-from lifegap._report.results import read_table
+from lifegap._analyses.registry import declared_tables
 from lifegap._report.workbook import write_workbook
-from lifegap._workflow.job import Job, run
+from lifegap._tables.files import StoredTables
+from lifegap._workflow.job import Job, run_step
 
 
 def main(job: Job) -> None:
-    write_workbook({path.stem: read_table(path) for path in job.inputs}, job.outputs[0])
+    declared = declared_tables()
+    tables = StoredTables({path.stem: path for path in job.input["tables"]}, declared)
+    write_workbook(tables, job.output.workbook, {name: declared[name].holds for name in tables})
 
 
 if __name__ == "__main__":
-    run(main)
+    run_step(main)

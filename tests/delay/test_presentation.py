@@ -5,7 +5,7 @@ import numpy as np
 from lifegap._analyses.delay.figures import draw
 from lifegap._analyses.delay.report import section
 from lifegap._report.blocks import Alert
-from lifegap._report.results import Results
+from lifegap._report.data import ReportData
 
 
 def section_of(tables, folder, scenarios=()):
@@ -13,7 +13,7 @@ def section_of(tables, folder, scenarios=()):
     for name, path in paths.items():
         tables[name].to_csv(path, index=False)
     settings = {"delay": {"scenarios": [{"name": name} for name in scenarios]}}
-    return section(Results(paths, {}, settings))
+    return section(ReportData(paths, {}, settings))
 
 
 def alerts_of(built):

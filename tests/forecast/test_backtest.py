@@ -7,8 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
+from lifegap._analyses.backtest.cutting import cut_windows
+from lifegap._analyses.backtest.forecasts import backtest_tables
 from lifegap._analyses.backtest.ranking import comparable_errors, ranking_tables, rmse_table
-from lifegap._analyses.backtest.run import backtest_tables, cut_windows
 from lifegap._analyses.backtest.scores import clark_west, interval_scores, mean_rmse
 from lifegap._analyses.backtest.windows import default_horizons, origins_of
 from lifegap._core.lifetable import life_expectancy

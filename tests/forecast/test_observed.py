@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from lifegap._analyses.observed.run import expectancy_at, observed_tables
+from lifegap._analyses.observed.expectancy import expectancy_at
+from lifegap._analyses.observed.run import observed_tables
 from lifegap._core.panel import panels_of
 from lifegap._study.data import read_file
 from lifegap._study.inputs import PUBLISHED_TABLE

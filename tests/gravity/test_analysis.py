@@ -9,7 +9,7 @@ from lifegap._analyses.gravity.figures import draw
 from lifegap._analyses.gravity.report import section
 from lifegap._analyses.gravity.run import analyse
 from lifegap._report.blocks import Alert, Text
-from lifegap._report.results import Results
+from lifegap._report.data import ReportData
 
 PANEL = simulated_panel(3, 12, 8, deaths=2000, psi=0.2, rho=0.4, nu=1.0).without_years([1988])
 PLANS = {"staff": {"1": 1, "2": 1}}
@@ -88,7 +88,7 @@ def test_a_fit_that_has_not_converged_says_so_first(tables, tmp_path):
     paths = {name: tmp_path / f"{name}.csv" for name in tables}
     for name, path in paths.items():
         tables[name].to_csv(path, index=False)
-    report = section(Results(paths, {}, {}))
+    report = section(ReportData(paths, {}, {}))
     assert isinstance(report.blocks[0], Alert)
     assert "M1 for 1985 to 1996 has not converged" in report.blocks[0].text
     hedge = tables["gravity_hedges"].query("measure == 'survivor' and group == 'staff'").iloc[-1]
@@ -96,7 +96,7 @@ def test_a_fit_that_has_not_converged_says_so_first(tables, tmp_path):
     assert "unconverged" in report.findings[0]
 
     tables["gravity_fits"].assign(converged=True).to_csv(paths["gravity_fits"], index=False)
-    assert not any(isinstance(block, Alert) for block in section(Results(paths, {}, {})).blocks)
+    assert not any(isinstance(block, Alert) for block in section(ReportData(paths, {}, {})).blocks)
 
 
 @pytest.mark.parametrize(
@@ -112,5 +112,5 @@ def test_a_trend_is_dated_only_if_a_later_start_was_possible(tables, tmp_path, c
     paths = {name: tmp_path / f"{name}.csv" for name in tables}
     for name, table in (tables | {"gravity_start_years": starts}).items():
         table.to_csv(paths[name], index=False)
-    blocks = section(Results(paths, {}, {})).blocks
+    blocks = section(ReportData(paths, {}, {})).blocks
     assert any(words in block.text for block in blocks if isinstance(block, Text))

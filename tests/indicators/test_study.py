@@ -15,7 +15,7 @@ from lifegap._analyses.indicators.report import section
 from lifegap._analyses.indicators.run import indicator_tables
 from lifegap._analyses.indicators.settings import IndicatorsSettings
 from lifegap._errors import InputError
-from lifegap._report.results import Results
+from lifegap._report.data import ReportData
 from lifegap._study.schema import Study
 from lifegap._tables.build import merge
 from lifegap._workflow.plan import make_plan
@@ -34,7 +34,7 @@ def results_of(tables, folder):
     paths = {name: folder / f"{name}.csv" for name in tables}
     for name, table in tables.items():
         table.to_csv(paths[name], index=False)
-    return Results(paths, {}, {})
+    return ReportData(paths, {}, {})
 
 
 @pytest.fixture(scope="module")

@@ -6,7 +6,7 @@ from lifegap._analyses.pension.report.sentences import age_words
 from lifegap._analyses.pension.run import pension_tables
 from lifegap._analyses.pension.settings import PensionSettings
 from lifegap._report.blocks import Alert, Table, Text
-from lifegap._report.results import Results
+from lifegap._report.data import ReportData
 from pension.cases import Scaled, constant_force, design_of
 
 
@@ -20,7 +20,7 @@ def study(folder, forces, factors=(1,), **settings):
     for name, path in paths.items():
         tables[name].to_csv(path, index=False)
     resolved = {"pension": PensionSettings(**settings).model_dump(mode="json")}
-    return tables, section(Results(paths, {}, resolved))
+    return tables, section(ReportData(paths, {}, resolved))
 
 
 @pytest.fixture(autouse=True)
@@ -64,7 +64,7 @@ def test_one_group_of_one_sex_without_a_target_has_no_comparisons(tmp_path):
 
 
 def test_without_results_the_section_is_a_warning():
-    assert isinstance(section(Results({}, {}, {})).blocks[0], Alert)
+    assert isinstance(section(ReportData({}, {}, {})).blocks[0], Alert)
     assert not list(draw({}))
 
 

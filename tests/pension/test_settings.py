@@ -5,8 +5,8 @@ import pytest
 
 from lifegap._analyses.pension.settings import PensionSettings
 from lifegap._errors import InputError
+from lifegap._settings.faults import validated
 from lifegap._settings.yaml_file import load_yaml
-from lifegap._study.load import validated
 from lifegap._study.schema import Study
 from lifegap._workflow.plan import make_plan
 from pension.cases import design_of

@@ -1,16 +1,16 @@
 """A whole run with hostile labels, in a folder with a space and an accent; and its report."""
 
 import json
-import os
 import shutil
 
 import pytest
 from python_calamine import CalamineWorkbook
 
 from lifegap._files import sha256
-from lifegap._report.results import read_table
 from studies import HOSTILE_LABELS, lifegap, write_study
+from support import stored_table
 
+pytestmark = pytest.mark.slow
 BOUNDS = "lower80,upper80,lower95,upper95"
 PROMISED_COLUMNS = {
     "life_expectancy": "group,year,age,e",
@@ -39,13 +39,13 @@ def folder(tmp_path_factory):
 
 
 def table(folder, name):
-    return read_table(folder / f"results/small/tables/{name}.csv")
+    return stored_table(folder / "results/small", name)
 
 
 @pytest.fixture(scope="module")
 def browser():
     if not (chromium := shutil.which("chromium")):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("chromium is not installed")
+        pytest.skip("chromium is not installed")
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:

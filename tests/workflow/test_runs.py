@@ -13,6 +13,7 @@ import pytest
 from studies import lifegap, start, table_bytes, write_study
 from support import ROOT
 
+pytestmark = pytest.mark.slow
 FORECAST = {"models": ["li_lee", "naive"], "paths": 100, "horizon": 5}
 STUDY = {"analyses": ["forecast"], "figure_formats": ["png"], "forecast": FORECAST}
 

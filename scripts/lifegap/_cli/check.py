@@ -2,13 +2,13 @@
 
 import io
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
-from typing import TextIO
 
+from lifegap._cli.terminal import show
 from lifegap._core.panel import Panel, panels_of
 from lifegap._errors import InputError
-from lifegap._notes import Note
+from lifegap._notes import Note, NoteRow, alerts_among
 from lifegap._readers.findings import DataError, amount, listing, spans
 from lifegap._readers.request import Reading
 from lifegap._study.data import read_file
@@ -19,7 +19,7 @@ from lifegap._workflow.plan import make_plan
 
 
 def check(path: Path, *, as_csv: bool) -> None:
-    """With `as_csv` the table goes to standard output, and all else to standard error."""
+    """Say what a file holds. With `as_csv`, only the table goes to standard output."""
     stream = sys.stderr if as_csv else sys.stdout
     study = load_study(path) if path.suffix.lower() in (".yaml", ".yml") else None
     if study and (reason := _why_not_yet(study)):
@@ -60,8 +60,8 @@ def _plan_lines(study: Study, panels: list[Panel], path: Path) -> list[str]:
     for series in plan.series.values():
         analyses = listing(["observed life expectancy", *series.analyses], 10)
         lines.append(f"  {series.population}, {series.sex}: {analyses}")
-        lines += [f"    {note}" for note in series.notes]
-    return lines
+        lines += [f"    {row.note}" for row in series.notes if row.level != "alert"]
+    return [*lines, *map(str, alerts_among(plan.notes()))]
 
 
 def summary(panels: list[Panel]) -> Iterator[str]:
@@ -82,15 +82,10 @@ def summary(panels: list[Panel]) -> Iterator[str]:
 
 
 def note_lines(notes: list[Note]) -> list[str]:
-    return ["How the data were read", *(f"  - {note}" for note in notes)] if notes else []
-
-
-def show(lines: Iterable[str], stream: TextIO) -> None:
-    """Print users' labels on any terminal, whatever its encoding."""
-    if isinstance(stream, io.TextIOWrapper):
-        stream.reconfigure(errors="backslashreplace")
-    stream.writelines(f"{line}\n" for line in lines)
-    stream.flush()
+    """The reader's routine notes, and then its alerts."""
+    routine = [f"  - {note}" for note in notes if note.level != "alert"]
+    alerts = alerts_among(NoteRow.of("", "", "reading", notes))
+    return [*(["How the data were read", *routine] if routine else []), *map(str, alerts)]
 
 
 def _print_table(reading: Reading) -> None:

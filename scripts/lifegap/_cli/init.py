@@ -10,15 +10,16 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from lifegap._cli.check import note_lines, show, summary
+from lifegap._cli.check import note_lines, summary
+from lifegap._cli.terminal import show
 from lifegap._core.panel import Panel, panels_of
 from lifegap._errors import InputError
 from lifegap._readers.counts.entries import default_name
 from lifegap._readers.counts.sources import Content, read_source
 from lifegap._readers.findings import DataError, listing
 from lifegap._readers.request import Reading, Source
+from lifegap._settings.faults import validated
 from lifegap._study.inputs import read_study_data
-from lifegap._study.load import validated
 from lifegap._study.schema import Study
 from lifegap._workflow.plan import make_plan
 
@@ -52,7 +53,9 @@ def init(files: list[Path], *, output: Path | None) -> None:
         lines.append(f"The study keeps to `years: {keys['years']}`, in which no cell is missing.")
     if obstacle:
         lines += [obstacle, "So the study gives observed life expectancy alone."]
-    command = "lifegap run" + f" {shlex.quote(str(output))}" * (output != _DEFAULT_OUTPUT)
+    command = "lifegap run"
+    if output != _DEFAULT_OUTPUT:
+        command += f" {shlex.quote(str(output))}"
     show([*lines, f"Wrote {output}. Next: {command}"], sys.stdout)
 
 

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from lifegap import __version__
-from lifegap._errors import InputError
+from lifegap._errors import InputError, RunError
 
 _STUDY_HELP = (
     "a study file, or the name of a shipped one: denmark, england, register, indicators, delay "
@@ -15,7 +15,7 @@ _STUDY_HELP = (
 
 
 def main(argv: list[str] | None = None) -> int:
-    """Returns 0 when done, 2 for bad input, and 1 for anything else."""
+    """Carry out a command. Returns 0 when done, 2 for bad input, and 1 for anything else."""
     argv = sys.argv[1:] if argv is None else argv
     split = argv.index("--") if argv[:1] == ["run"] and "--" in argv else len(argv)
     arguments = _parser().parse_args(argv[:split])
@@ -24,6 +24,9 @@ def main(argv: list[str] | None = None) -> int:
     except InputError as error:
         print(f"lifegap: {error}", file=sys.stderr)
         return 2
+    except RunError as error:
+        print(f"lifegap: {error}", file=sys.stderr)
+        return 1
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
@@ -41,7 +44,7 @@ def _dispatch(arguments: argparse.Namespace, snakemake_options: list[str]) -> in
         case "run":
             from lifegap._cli.run import run
 
-            return run(snakemake_options=snakemake_options, **options)
+            run(snakemake_options=snakemake_options, **options)
         case "verify":
             from lifegap._cli.verify import verify
 

@@ -1,122 +1,29 @@
-"""`lifegap run`: validate a study, then let Snakemake bring its results up to date."""
+"""`lifegap run`: bring a study's results up to date, and say what a reader must know."""
 
-import fcntl
-import os
-import re
-import subprocess
+import csv
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-from importlib.util import find_spec
 from pathlib import Path
-from urllib.parse import quote
+from typing import Any
 
-from lifegap._cli.progress import Progress
-from lifegap._cli.studies import SHIPPED, find_study
-from lifegap._errors import InputError
-from lifegap._files import PACKAGE, PARTIAL, WORKFLOW_ROOT
-from lifegap._study.load import load_study
-from lifegap._workflow.contents import forget_deleted_figures
-from lifegap._workflow.preflight import preflight
-
-# With these Snakemake only reports, so its output is the result.
-_REPORTING = re.compile(
-    r"-[a-z]*n[a-z]*|-[SDlhv]|--(dry-?run|(d3)?dag|(rule|file)graph|(detailed-)?summary"
-    r"|list.*|lint|help|version|report)"
-)
+from lifegap._cli.terminal import show
+from lifegap._notes import Alert, NoteRow, alerts_among
+from lifegap._workflow.launch import launch
 
 
-def run(
-    study: Path | None,
-    *,
-    directory: Path,
-    cores: int | None,
-    profile: str | None,
-    verbose: bool,
-    snakemake_options: list[str],
-) -> int:
-    source = find_study(study)
-    settings = load_study(source)
-    command = _command(directory, cores, profile) + _with_study(snakemake_options, source)
-    with _alone_in(directory):
-        preflight(settings, source, directory)
-        if any(map(_REPORTING.fullmatch, snakemake_options)):
-            return min(subprocess.run(command, env=_environment()).returncode, 1)
-        _clear_leftovers(directory, settings.name)
-        progress = Progress(settings.name, directory, verbose)
-        with subprocess.Popen(
-            command,
-            env=_environment(),
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            encoding="utf-8",
-            errors="replace",
-        ) as snakemake:
-            progress.follow(snakemake.stdout or [])
-    return progress.conclude(succeeded=snakemake.returncode == 0)
+def run(study: Path | None, **options: Any) -> None:
+    if not (finished := launch(study, **options)):
+        return
+    show([finished.summary], sys.stdout)
+    if finished.report.is_file():  # it is not, if Snakemake was given other targets
+        tables = finished.results / "tables"
+        places = [f"Report: {finished.report}", f"Tables: {tables}"]
+        show([*_alerts(tables / "notes.csv"), *places], sys.stdout)
 
 
-def _command(directory: Path, cores: int | None, profile: str | None) -> list[str]:
-    command = [sys.executable, "-m", "lifegap._workflow.engine"]
-    command += ["--snakefile", str(WORKFLOW_ROOT / "Snakefile")]
-    command += ["--directory", str(directory.resolve())]
-    command += ["--profile", str(_profile_folder(profile or "local"))]
-    if cores or not profile:
-        command += ["--cores", str(cores or "all")]
-    # Our own lock ends with its process, whereas Snakemake's outlives a crash.
-    return [*command, "--nolock", "--rerun-incomplete"]
-
-
-def _with_study(options: list[str], source: Path) -> list[str]:
-    """Snakemake keeps only its last `--config`, so the study joins the user's if there is one."""
-    options = ["--config" if option == "-C" else option for option in options]
-    if "--config" not in options:
-        options.append("--config")
-    after = len(options) - options[::-1].index("--config")
-    encoded = quote(str(source.resolve()))  # the value is read as YAML, where # begins a comment
-    return [*options[:after], f"study_file={encoded}", *options[after:]]
-
-
-def _profile_folder(profile: str) -> Path:
-    shipped = SHIPPED / "profiles" / profile
-    folder = Path(profile) if Path(profile, "config.yaml").is_file() else shipped
-    if not folder.is_dir():
-        raise InputError(f"--profile {profile}: give `slurm`, or a folder with a config.yaml.")
-    if profile == "slurm" and not find_spec("snakemake_executor_plugin_slurm"):
-        raise InputError("--profile slurm needs: pip install snakemake-executor-plugin-slurm")
-    return folder.resolve()
-
-
-def _environment() -> dict[str, str]:
-    """Snakemake changes folder, so a package that is not installed must be found by full path."""
-    paths = [*os.environ.get("PYTHONPATH", "").split(os.pathsep), str(PACKAGE.parent)]
-    places = {"PYTHONPATH": os.pathsep.join(str(Path(p).resolve()) for p in paths if p)}
-    if hmd := os.environ.get("LIFEGAP_HMD"):
-        places["LIFEGAP_HMD"] = str(Path(hmd).resolve())
-    return os.environ | places
-
-
-@contextmanager
-def _alone_in(directory: Path) -> Iterator[None]:
-    lock = directory / ".snakemake" / "lifegap" / "lock"
-    try:
-        lock.parent.mkdir(parents=True, exist_ok=True)
-    except (NotADirectoryError, FileExistsError, PermissionError) as error:
-        raise InputError(f"{directory}: {error.strerror}. Choose another --directory.") from None
-    with lock.open("w") as file:
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(
-                f"{directory.resolve()} is in use by another lifegap run. Wait for it to end, or "
-                "choose another --directory."
-            ) from None
-        yield
-
-
-def _clear_leftovers(directory: Path, name: str) -> None:
-    """Remove what a killed run half wrote, and have figures that were deleted drawn again."""
-    results = directory / "results" / name
-    for partial in [*results.rglob(f".*{PARTIAL}"), *directory.glob(f"reports/.*{PARTIAL}")]:
-        partial.unlink()
-    forget_deleted_figures(results)
+def _alerts(notes: Path) -> list[Alert]:
+    """Read the alerts without pandas, which would take a fifth of a run with nothing to do."""
+    if not notes.is_file():
+        return []
+    with notes.open(encoding="utf-8", newline="") as file:
+        rows = [NoteRow(**{"level": "note"} | row) for row in csv.DictReader(file)]
+    return alerts_among(rows)

@@ -1,1 +1,1 @@
-"""Plots of result tables, one module per stage of the workflow."""
+"""What the analyses draw with: one style, one palette, and saving."""

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 from PIL import Image
 
 from lifegap._figures.saved import SavedFigure, is_simulated
@@ -13,13 +14,12 @@ from lifegap._files import atomic_path
 from lifegap._tables.build import Tables
 
 _PREVIEW_WIDTH = 1350
+_SCREEN_DPI = 110
 _UNDATED: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-def save_plot(
-    plot: Plot, tables: Tables, part: str, folder: Path, formats: Sequence[str]
-) -> SavedFigure:
-    """`tables` are those of one part of a stage, such as one population and sex."""
+def add_title(plot: Plot, tables: Tables) -> tuple[str, str, str]:
+    """Head a figure with what its tables are about. Gives the title, population and sex."""
     used = [tables[name] for name in plot.tables if name in tables]
     populations, sexes = (
         sorted({str(label) for table in used for label in table[column].unique()})
@@ -31,7 +31,28 @@ def save_plot(
     if any(map(is_simulated, populations)) and not is_simulated(title):
         title += " (simulated data)"
     plot.figure.suptitle(title, x=0.01, ha="left", fontsize=10.5, fontweight="bold", wrap=True)
+    return title, population, sex
 
+
+def for_notebook(plot: Plot, tables: Tables) -> Figure:
+    """Finish a figure so that it keeps its look, and shows in a notebook without pyplot."""
+    add_title(plot, tables)
+    plot.figure.draw_without_rendering()  # ticks take the style that holds when they are made
+
+    def as_png() -> bytes:
+        image = io.BytesIO()
+        plot.figure.savefig(image, format="png", dpi=_SCREEN_DPI)
+        return image.getvalue()
+
+    vars(plot.figure)["_repr_png_"] = as_png
+    return plot.figure
+
+
+def save_plot(
+    plot: Plot, tables: Tables, part: str, folder: Path, formats: Sequence[str]
+) -> SavedFigure:
+    """Write a figure of one part of an analysis, such as one population and sex."""
+    title, population, sex = add_title(plot, tables)
     canvas = FigureCanvasAgg(plot.figure)
     canvas.draw()
     image = Image.frombuffer("RGBA", canvas.get_width_height(), bytes(canvas.buffer_rgba()))

@@ -1,6 +1,7 @@
 """One look for all figures: the same colour for a group or a model everywhere."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,29 +21,32 @@ INK = "#222222"
 DIVERGING = "RdBu_r"
 _MOST_IN_A_LEGEND = 30
 
-mpl.rcParams.update(
-    {
-        "font.size": 9,
-        "axes.titlesize": 9.5,
-        "axes.titlelocation": "left",
-        "axes.titley": 1.0,  # a fixed place spares measuring each panel several times
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.edgecolor": "#777777",
-        "axes.grid": True,
-        "axes.axisbelow": True,
-        "axes.formatter.useoffset": False,
-        "grid.color": "#ececec",
-        "lines.linewidth": 1.3,
-        "legend.frameon": False,
-        "figure.labelsize": 9,
-        "figure.dpi": 200,
-        "text.parse_math": False,  # a group may be called $5k-$10k
-        "svg.fonttype": "none",
-        "svg.hashsalt": "lifegap",
-        "pdf.fonttype": 42,
-    }
-)
+_STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # a fixed place spares measuring each panel several times
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": "#777777",
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#ececec",
+    "lines.linewidth": 1.3,
+    "legend.frameon": False,
+    "figure.labelsize": 9,
+    "figure.dpi": 200,
+    "text.parse_math": False,  # a group may be called $5k-$10k
+    "svg.fonttype": "none",
+    "svg.hashsalt": "lifegap",
+    "pdf.fonttype": 42,
+}
+
+
+def styled() -> AbstractContextManager[None]:
+    """Draw and save within this, which leaves the style of a user's own figures alone."""
+    return mpl.rc_context(_STYLE)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -55,3 +55,12 @@ class Section:
     title: str
     blocks: Sequence[Block]
     findings: Sequence[str] = field(default_factory=list)
+    topics: Sequence[str] = ()  # of the notes whose alerts stand here, besides the analysis's name
+
+
+def findings_by_population(sentences: Iterable[tuple[str, str]]) -> list[str]:
+    """Join (population, sentence) pairs into one finding for each population."""
+    said: dict[str, list[str]] = {}
+    for population, sentence in sentences:
+        said.setdefault(population, []).append(sentence)
+    return [f"{population}: {' '.join(own)}" for population, own in said.items()]

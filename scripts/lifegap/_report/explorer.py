@@ -6,13 +6,13 @@ import pandas as pd
 
 from lifegap._figures.palette import group_colours
 from lifegap._models.registry import leading_model, model_label
-from lifegap._report.results import Results
+from lifegap._report.data import ReportData
 from lifegap._tables.build import BOUNDS
 
 _MOST_FORECAST_ROWS = 25_000  # about a megabyte of the page
 
 
-def explorer_data(results: Results) -> dict[str, Any] | None:
+def explorer_data(results: ReportData) -> dict[str, Any] | None:
     """Each population's and sex's curves, as lists of rows, while they fit in the page."""
     series, rows_used, total = [], 0, 0
     for population, sex, forecast in results.series("forecast") if results.has("forecast") else []:
@@ -23,7 +23,9 @@ def explorer_data(results: Results) -> dict[str, Any] | None:
     return {"series": series, "left_out": total - len(series)} if series else None
 
 
-def _series(results: Results, population: str, sex: str, forecast: pd.DataFrame) -> dict[str, Any]:
+def _series(
+    results: ReportData, population: str, sex: str, forecast: pd.DataFrame
+) -> dict[str, Any]:
     age, models = int(forecast["age"].iloc[0]), list(forecast["model"].unique())
     observed = results.rows("life_expectancy", population, sex).query("age == @age")
     pension = []

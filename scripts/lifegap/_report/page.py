@@ -2,7 +2,6 @@
 
 import base64
 from collections.abc import Iterator, Mapping, Sequence
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -12,26 +11,20 @@ import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from lifegap._figures.saved import SavedFigure, is_simulated
-from lifegap._report.blocks import Alert, Block, Fold, Table
+from lifegap._notes import Alert
+from lifegap._report.blocks import Block, Fold, Section, Table
+from lifegap._report.data import ReportData
 from lifegap._report.explorer import explorer_data
-from lifegap._report.results import Results
 
-# Each names a module of this package with a function `section`.
-SECTIONS = [
-    *["pension", "observed", "forecast", "backtest", "affluence", "gravity", "indicators"],
-    *["delay", "notes"],
-]
 _IMAGE_BUDGET = 5_500_000  # bytes; with base64 and the tables, the page stays under 10 MB
 _MOST_ROWS = 400
 _FINDINGS_IN_VIEW = 4
 
 
-def render(results: Results, stages: Sequence[str], provenance: Mapping[str, Any]) -> str:
-    sections = {
-        name: import_module(_section_module(name)).section(results)
-        for name in SECTIONS
-        if name in (*stages, "notes")
-    }
+def render(
+    results: ReportData, sections: Mapping[str, Section], provenance: Mapping[str, Any]
+) -> str:
+    """The page: alerts and findings first, and then each section."""
     templates = Environment(
         loader=FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=True,
@@ -42,19 +35,31 @@ def render(results: Results, stages: Sequence[str], provenance: Mapping[str, Any
     templates.filters.update(kind=lambda block: type(block).__name__, base64=_base64, cells=_cells)
     blocks = [block for section in sections.values() for block in section.blocks]
     populations = results.table("notes")["population"].dropna().unique()
+    alerts = dict(enumerate(results.alerts(), start=1))
     return templates.get_template("page.html").render(
         title=results.settings["title"] or results.settings["name"],
         name=quote(results.settings["name"]),
         folder=f"../results/{quote(results.settings['name'])}",
         explorer=explorer_data(results),
         sections=sections,
-        alerts=[block for block in blocks if isinstance(block, Alert)],
+        alerts=alerts,
+        alerts_by_section=_alerts_by_section(alerts, sections),
         simulated=[population for population in populations if is_simulated(population)],
         embedded=_within_budget(blocks),
         findings_in_view=_FINDINGS_IN_VIEW,
         most_rows=_MOST_ROWS,
         provenance=provenance,
     )
+
+
+def _alerts_by_section(
+    alerts: Mapping[int, Alert], sections: Mapping[str, Section]
+) -> dict[str, list[int]]:
+    """The numbers of the alerts that concern each section."""
+    return {
+        name: [n for n, alert in alerts.items() if {name, *section.topics} & set(alert.topics)]
+        for name, section in sections.items()
+    }
 
 
 def _within_budget(blocks: Sequence[Block]) -> set[tuple[str, ...]]:
@@ -94,7 +99,3 @@ def _cell(value: Any, decimals: int) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     return f"{value:z,.{decimals}f}".replace("-", "−") if isinstance(value, float) else str(value)
-
-
-def _section_module(name: str) -> str:
-    return "lifegap._report.notes" if name == "notes" else f"lifegap._analyses.{name}.report"

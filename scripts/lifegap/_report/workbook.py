@@ -9,7 +9,7 @@ import io
 import math
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from xml.sax.saxutils import escape
 
@@ -27,7 +27,9 @@ _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_
 _CREATED = datetime.datetime(2000, 1, 1)
 
 
-def write_workbook(tables: dict[str, pd.DataFrame], path: Path) -> None:
+def write_workbook(
+    tables: Mapping[str, pd.DataFrame], path: Path, meanings: Mapping[str, str] | None = None
+) -> None:
     """Write a sheet of contents, then each table. One too long for a sheet continues on more."""
     sheets: dict[str, pd.DataFrame] = {}
     contents = []
@@ -37,6 +39,7 @@ def write_workbook(tables: dict[str, pd.DataFrame], path: Path) -> None:
             sheets[title] = table.iloc[start : start + ROWS_PER_SHEET]
             contents.append((title, name, start + 1, start + len(sheets[title]), len(table)))
     index = pd.DataFrame(contents, columns=["sheet", "table", "first_row", "last_row", "rows"])
+    index["holds"] = index["table"].map(meanings or {})
 
     sheets = {"contents": index} | sheets
     members = {f"xl/worksheets/sheet{n}.xml": table for n, table in enumerate(sheets.values(), 1)}

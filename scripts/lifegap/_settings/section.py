@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
 
 if TYPE_CHECKING:
     from lifegap._core.panel import Panel
+    from lifegap._notes import Note
     from lifegap._study.schema import Study
 
 
@@ -30,6 +31,7 @@ def _ascending(limits: tuple[int, int]) -> tuple[int, int]:
 Label = Annotated[str, BeforeValidator(_as_label)]
 StudyPath = Annotated[Path, AfterValidator(_beside_study_file)]
 Span = Annotated[tuple[int, int], AfterValidator(_ascending)]
+Unasked = Literal["yes", "where possible", "no"]
 
 
 class Section(BaseModel):
@@ -37,25 +39,43 @@ class Section(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
+    def only(self, *keys: str) -> Self:
+        """These settings with all other keys at their defaults, for a job that uses no more."""
+        return self.model_validate(self.model_dump(include=set(keys)))
+
+    def without(self, *keys: str) -> Self:
+        """These settings with `keys` at their defaults, so that a change in one reruns no job."""
+        return self.model_validate(self.model_dump(exclude=set(keys)))
+
 
 class AnalysisSection(Section):
-    """The settings of one analysis."""
+    """The settings of one analysis, and what they ask of the data."""
+
+    needs_life_tables: ClassVar[bool] = False  # whether it shows observed life expectancy
 
     populations: list[Label] | None = Field(
         None, min_length=1, description="The populations to analyse. Default: all."
     )
 
+    def unasked(self, study: Study) -> Unasked:
+        """Whether the analysis runs in a study that neither lists `analyses` nor has its keys."""
+        return "no"
+
+    def candidates(self, study: Study, populations: list[str]) -> list[str]:
+        """Those of the study's populations that `populations` chooses among."""
+        return populations
+
     def named_populations(self) -> dict[str, list[str]]:
         """Further keys that choose among the analysed populations, with the names in each."""
         return {}
 
-    def obstacle(self, panels: list[Panel]) -> str | None:
-        """Why one population cannot be analysed, with the remedy; None if it can.
+    def check(self, study: Study, panels: list[Panel]) -> None:
+        """Hold the settings against one population's data, before any job.
 
-        `panels` has one panel for each sex, without the excluded years. This runs before any job.
+        `panels` has one panel for each sex, without the excluded years. If they cannot be analysed,
+        this raises an `InputError` that says why, and what to do.
         """
-        return None
 
-    def conflict(self, study: Study, panels: list[Panel]) -> str | None:
-        """Like `obstacle`, for what also depends on the rest of the study."""
-        return None
+    def models_for(self, panel: Panel) -> tuple[list[str], list[Note]]:
+        """The models that get a job each on this panel, and a note on each one left out."""
+        return [], []

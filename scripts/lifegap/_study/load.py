@@ -1,84 +1,52 @@
-"""From a study file to a validated `Study`, or to one message that lists every fault."""
+"""From a study file to a validated `Study`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any
 
-from pydantic import BaseModel, ValidationError
-
+from lifegap._analyses.registry import CHOICES
 from lifegap._errors import InputError
-from lifegap._settings.spelling import unknown
+from lifegap._files import WORKFLOW_ROOT
+from lifegap._settings.faults import validated
 from lifegap._settings.yaml_file import load_yaml
-from lifegap._study.schema import ANALYSES, Study
+from lifegap._study.schema import Study
 
-Schema = TypeVar("Schema", bound=BaseModel)
-_MOST_FAULTS = 20
-
-
-def load_study(path: Path, overrides: Mapping[str, Any] | None = None) -> Study:
-    keys = _overridden(load_yaml(path), overrides or {})
-    # A heading with nothing under it asks for the defaults.
-    keys = {key: {} if key in ANALYSES and value is None else value for key, value in keys.items()}
-    return validated(Study, keys, str(path), folder=path.resolve().parent)
+SHIPPED = WORKFLOW_ROOT / "config"
 
 
-def validated(schema: type[Schema], keys: Any, source: str, folder: Path = Path()) -> Schema:
-    try:
-        return schema.model_validate(keys, context={"folder": folder})
-    except ValidationError as error:
-        faults = list(dict.fromkeys(_describe(schema, fault) for fault in error.errors()))
-        separator = "\n  " if len(faults) > 1 else " "
-        raise InputError(separator.join([f"{source}:", *faults[:_MOST_FAULTS]])) from None
-
-
-def _overridden(keys: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    merged = dict(keys)
-    for key, value in overrides.items():
-        nested = isinstance(value, dict) and isinstance(keys.get(key), dict)
-        merged[key] = _overridden(keys[key], value) if nested else value
-    return merged
-
-
-def _describe(schema: type[BaseModel], fault: Mapping[str, Any]) -> str:
-    location = fault["loc"]
-    if fault["type"] == "extra_forbidden":
-        known = _keys_at(schema, location[:-1])
-        return _place(location[:-1]) + unknown("key", str(location[-1]), known)
-    if fault["type"] == "missing" and isinstance(location[-1], str):
-        return f"{_place(location[:-1])}the key `{location[-1]}` is missing. Add it."
-    if fault["type"] == "value_error":
-        return _place(location) + fault["msg"].removeprefix("Value error, ")
-    if fault["type"] in ("missing", "tuple_type"):
-        return f"{_place(location)}give two numbers, such as [50, 90]."
-    if fault["type"] == "model_type":
-        return f"{_place(location)}give keys with values here, not {fault['input']!r:.60}."
-    return (
-        f"{_place(location)}{fault['msg'].replace('Input', 'it', 1)}, not {fault['input']!r:.60}."
+def find_study(given: Path | None) -> Path:
+    """The study file that a user means: by path, by a shipped study's name, or by default."""
+    if given is None:
+        return Path("study.yaml") if Path("study.yaml").is_file() else SHIPPED / "denmark.yaml"
+    shipped = {path.stem: path for path in sorted(SHIPPED.glob("*.yaml"))}
+    if given.is_file():
+        return given
+    if str(given) in shipped:
+        return shipped[str(given)]
+    raise InputError(
+        f"{given}: no such study file. Write one with `lifegap init DATA_FILE`, or name a shipped "
+        f"study: {', '.join(shipped)}."
     )
 
 
-def _place(location: tuple[str | int, ...]) -> str:
-    """`data[1].path: `, without the names that pydantic gives to the members of a union."""
-    steps = [f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in location]
-    shown = "".join(step for step in steps if not step.startswith(".(") and "[" not in step[1:])
-    return f"{shown[1:]}: " if shown else ""
+def load_study(path: Path, overrides: Mapping[str, Any] | None = None) -> Study:
+    """Read and validate a study file. `overrides` replace its keys, at any depth."""
+    keys = overridden(load_yaml(path), overrides or {})
+    # A heading with nothing under it asks for the defaults.
+    keys = {key: {} if key in CHOICES and value is None else value for key, value in keys.items()}
+    return validated(Study, keys, str(path), folder=path.resolve().parent)
 
 
-def _keys_at(schema: type[BaseModel], location: tuple[str | int, ...]) -> list[str]:
-    candidates = [schema]
-    for step in location:
-        fields = [field for model in candidates for key, field in _fields(model) if key == step]
-        candidates = [m for field in fields for m in sections_in(field.annotation)] or candidates
-    return list(dict.fromkeys(key for model in candidates for key, _ in _fields(model)))
+def overridden(keys: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """Merge two nested mappings; where they differ, `overrides` wins."""
+    merged = dict(keys)
+    for key, value in overrides.items():
+        nested = isinstance(value, dict) and isinstance(keys.get(key), dict)
+        merged[key] = overridden(keys[key], value) if nested else value
+    return merged
 
 
-def _fields(model: type[BaseModel]) -> list[tuple[str, Any]]:
-    return [(field.alias or name, field) for name, field in model.model_fields.items()]
-
-
-def sections_in(annotation: Any) -> Iterator[type[BaseModel]]:
-    """The mappings that a key of this type can hold."""
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        yield annotation
-    for argument in get_args(annotation):
-        yield from sections_in(argument)
+def with_defaults(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Give settings that an earlier release stored the keys that were added since."""
+    defaults = Study.model_validate({"name": "study", "data": "data.csv"}).model_dump(mode="json")
+    return overridden(defaults, settings)

@@ -1,8 +1,8 @@
 """The study file as a whole."""
 
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, field_validator
 
 from lifegap._analyses.affluence.settings import AffluenceSettings, RegisterEntry
 from lifegap._analyses.delay.settings import DelaySettings
@@ -10,12 +10,19 @@ from lifegap._analyses.forecast.settings import ForecastSettings
 from lifegap._analyses.gravity.settings import GravitySettings
 from lifegap._analyses.indicators.settings import IndicatorsSettings
 from lifegap._analyses.pension.settings import PensionSettings
-from lifegap._settings.section import AnalysisSection, Label, Section, Span, StudyPath
+from lifegap._analyses.registry import ANALYSES, CHOICES, tables_of
+from lifegap._settings.common import Common
+from lifegap._settings.section import AnalysisSection, Label, StudyPath
+from lifegap._settings.spelling import unknown
 from lifegap._study.data import TableEntry
 from lifegap._study.hmd import HmdEntry
+from lifegap._tables.declare import Table
 
-Analysis = Literal["forecast", "pension", "affluence", "gravity", "indicators", "delay"]
-ANALYSES: tuple[Analysis, ...] = get_args(Analysis)
+
+def _known(analysis: str) -> str:
+    if analysis not in CHOICES:
+        raise ValueError(unknown("analysis", analysis, CHOICES))
+    return analysis
 
 
 def _kind_of_entry(entry: Any) -> str:
@@ -42,7 +49,7 @@ Entry = Annotated[
 ]
 
 
-class Study(Section):
+class Study(Common):
     """Only `name` and `data` are required. Paths are relative to the study file."""
 
     name: Label = Field(description="Names the results folder and the report.")
@@ -54,9 +61,9 @@ class Study(Section):
     hmd_folder: StudyPath | None = Field(
         None, description="The folder of HMD files. Default: the variable `LIFEGAP_HMD`."
     )
-    analyses: list[Analysis] | None = Field(
+    analyses: list[Annotated[str, AfterValidator(_known)]] | None = Field(
         None,
-        description=f"Any of `{'`, `'.join(ANALYSES)}`. Default: `forecast`, `pension` where the "
+        description=f"Any of `{'`, `'.join(CHOICES)}`. Default: `forecast`, `pension` where the "
         "data allow it, `affluence` with a register, and any whose section is in the file.",
     )
     sexes: list[Literal["female", "male", "total"]] | None = Field(
@@ -65,11 +72,6 @@ class Study(Section):
     groups: list[Label] | None = Field(
         None, min_length=1, description="The groups to study, in order. Default: all."
     )
-    years: Span | None = Field(None, description="The first and the last year. Default: all.")
-    exclude_years: list[int] = Field(
-        [], description="Shock years. They show as observed, but are neither fitted nor scored."
-    )
-    seed: int = Field(1, ge=0, description="All random numbers derive from it.")
     figure_formats: list[Literal["svg", "png", "pdf"]] = Field(
         ["svg", "png"], min_length=1, description="The formats in which figures are saved."
     )
@@ -95,6 +97,10 @@ class Study(Section):
         section: AnalysisSection = getattr(self, analysis)
         return section
 
+    def keys_of(self, analysis: str) -> dict[str, Any]:
+        """An analysis's own section as plain data, for its figures; empty if it has none."""
+        return self.section(analysis).model_dump(mode="json") if analysis in CHOICES else {}
+
     def registers(self) -> dict[int, RegisterEntry]:
         """The register entries, by their position in `data`."""
         return {i: entry for i, entry in enumerate(self.data) if isinstance(entry, RegisterEntry)}
@@ -109,11 +115,33 @@ class Study(Section):
                 tables.append(entry)
         return tables
 
-    def chosen_analyses(self) -> list[Analysis]:
-        usual = {"forecast", "pension"} | ({"affluence"} if self.registers() else set())
-        chosen = usual | self.model_fields_set if self.analyses is None else set(self.analyses)
-        return [analysis for analysis in ANALYSES if analysis in chosen]
+    def common(self) -> Common:
+        return Common(**{key: getattr(self, key) for key in Common.model_fields})
+
+    def chosen_analyses(self) -> list[str]:
+        """The names under `analyses`, or else those that the study has keys for or usually gets."""
+        if self.analyses is not None:
+            return [name for name in CHOICES if name in self.analyses]
+        return [
+            name
+            for name in CHOICES
+            if name in self.model_fields_set or self.section(name).unasked(self) != "no"
+        ]
+
+    def active_analyses(self) -> list[str]:
+        """The chosen analyses, those that come with them, and those of every study."""
+        chosen = [None, *self.chosen_analyses()]
+        return [name for name, analysis in ANALYSES.items() if analysis.chosen_by in chosen]
 
     def insists_on(self, analysis: str) -> bool:
         """Whether data that do not suit an analysis are an error, or only worth a note."""
-        return analysis != "pension" or bool({"analyses", "pension"} & self.model_fields_set)
+        asked = self.analyses is not None or analysis in self.model_fields_set
+        return asked or self.section(analysis).unasked(self) == "yes"
+
+    def tables_of(self, analysis: str) -> list[Table]:
+        """The tables that an analysis writes with these settings."""
+        return [
+            table
+            for table in tables_of(analysis)
+            if table.only_with is None or getattr(self.section(analysis), table.only_with)
+        ]

@@ -8,10 +8,9 @@ import pandas as pd
 
 from lifegap._core.arrays import Floats
 from lifegap._core.panel import Panel
-from lifegap._notes import Note
+from lifegap._notes import Note, NoteRow
 
 Tables = dict[str, pd.DataFrame]
-NOTE_COLUMNS = ["topic", "note", "level"]
 MEAN = "mean"  # in a `group` column: the average over the groups
 BOUNDS = {"lower80": 0.1, "upper80": 0.9, "lower95": 0.025, "upper95": 0.975}
 
@@ -42,7 +41,16 @@ def records(panel: Panel, columns: list[str], rows: Iterable[Iterable[Any]]) -> 
 
 def notes_table(panel: Panel, topic: str, notes: Iterable[Note]) -> pd.DataFrame:
     """Rows of the `notes` table, which records every choice, repair and fallback."""
-    return records(panel, NOTE_COLUMNS, [(topic, str(note), note.level) for note in notes])
+    return note_rows(NoteRow.of(panel.population, panel.sex, topic, notes))
+
+
+def note_rows(rows: Iterable[NoteRow]) -> pd.DataFrame:
+    return pd.DataFrame(list(rows), columns=list(NoteRow._fields))
+
+
+def rows_of_notes(notes: pd.DataFrame) -> list[NoteRow]:
+    """The inverse of `note_rows`."""
+    return [NoteRow(*row) for row in notes[list(NoteRow._fields)].fillna("").to_numpy()]
 
 
 def bounds(paths: Floats) -> dict[str, Floats]:

@@ -5,6 +5,7 @@ Writing, reading, the workbook, `verify` and docs/tables.md all go by these decl
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,13 @@ class Table:
     @property
     def label_names(self) -> list[str]:
         return [name for name, column in self.columns.items() if column.is_label]
+
+
+class Part(NamedTuple):
+    """Saved results of an analysis that belong together, such as those of one series."""
+
+    name: str | None  # names the job that draws them, and ends its figures' names; None: no figures
+    results: list[str]  # the outputs of its rules, from the folder work/
 
 
 POPULATION = label("population", "a set of groups that are modelled together")

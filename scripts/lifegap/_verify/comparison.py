@@ -3,29 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from lifegap._tables.declare import Table
+from lifegap._tables.general import VERIFICATION
 from lifegap._verify.tolerances import coarsest_step, tolerance
 
-COLUMNS = [
-    "population",
-    "sex",
-    "table",
-    "status",
-    "row",
-    "column",
-    "expected",
-    "actual",
-    "tolerance",
-]
+COLUMNS = list(VERIFICATION.columns)
 
 
-def key_columns(table: pd.DataFrame) -> list[str]:
-    """A tidy table begins with its keys: the fewest leading columns that tell its rows apart."""
-    names = list(table.columns)
-    counts = range(min(2, len(names)), len(names))
-    return next((names[:n] for n in counts if not table.duplicated(names[:n]).any()), names)
-
-
-def differences(name: str, expected: pd.DataFrame, actual: pd.DataFrame) -> pd.DataFrame:
+def differences(table: Table, expected: pd.DataFrame, actual: pd.DataFrame) -> pd.DataFrame:
     """A row for each value beyond its tolerance, and for each missing or extra row or column."""
     found = [
         pd.DataFrame({"status": status, "column": [c for c in one if c not in other]})
@@ -34,7 +19,7 @@ def differences(name: str, expected: pd.DataFrame, actual: pd.DataFrame) -> pd.D
             ("extra column", actual, expected),
         )
     ]
-    keys = key_columns(expected if len(expected) else actual)
+    keys = table.key_names
     if set(keys) <= set(expected) & set(actual):
         expected, actual = _indexed(expected, keys), _indexed(actual, keys)
         found += [
@@ -47,39 +32,38 @@ def differences(name: str, expected: pd.DataFrame, actual: pd.DataFrame) -> pd.D
         expected = expected[expected.index.isin(actual.index)]
         actual = actual.reindex(expected.index)
         columns = [column for column in expected if column in actual and column not in keys]
-        found += [_changed(name, column, expected, actual, keys) for column in columns]
-    return pd.concat(found, ignore_index=True).assign(table=name).reindex(columns=COLUMNS)
+        found += [_changed(table, column, expected, actual, keys) for column in columns]
+    return pd.concat(found, ignore_index=True).assign(table=table.name).reindex(columns=COLUMNS)
 
 
-def shortened(name: str, table: pd.DataFrame) -> pd.DataFrame:
+def shortened(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     """The table with its numbers cut to the digits that the tolerances can tell apart."""
-    short = table.copy()
-    for column in table.columns[len(key_columns(table)) :]:
-        numbers, step = (
-            pd.to_numeric(table[column], errors="coerce"),
-            coarsest_step(name, column, table),
-        )
-        long = np.isfinite(numbers) & (step > 0) & table[column].str.contains(".", regex=False)
+    short = frame.copy()
+    for column in frame.columns.difference([*table.key_names, *table.label_names]):
+        numbers = pd.to_numeric(frame[column], errors="coerce")
+        step = coarsest_step(table, column, frame)
+        long = np.isfinite(numbers) & (step > 0) & frame[column].str.contains(".", regex=False)
         decimals = np.ceil(-np.log10(step[long].astype(float))).astype(int)
         short.loc[long, column] = list(map(repr, map(round, numbers[long], decimals)))
     return short
 
 
 def _indexed(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """Counting repeats makes a doubled row an extra one."""
+    """Index rows by their key and by its repeats, which makes a doubled row an extra one."""
     return table.set_index([*keys, table.groupby(keys).cumcount()], drop=False)
 
 
 def _changed(
-    name: str, column: str, expected: pd.DataFrame, actual: pd.DataFrame, keys: list[str]
+    table: Table, column: str, expected: pd.DataFrame, actual: pd.DataFrame, keys: list[str]
 ) -> pd.DataFrame:
     before, after = expected[column], actual[column]
-    allowed = tolerance(name, column, expected)
+    allowed = tolerance(table, column, expected)
     with np.errstate(invalid="ignore"):
         distance = (
             pd.to_numeric(before, errors="coerce") - pd.to_numeric(after, errors="coerce")
         ).abs()
-    differs = ((before != after) & ~((distance <= allowed) & np.isfinite(distance))).to_numpy()
+    is_close = (distance <= allowed) & np.isfinite(distance) & (column not in table.label_names)
+    differs = ((before != after) & ~is_close).to_numpy()
     values = {"expected": before[differs], "actual": after[differs], "tolerance": allowed[differs]}
     return _describe(
         expected[differs],

@@ -1,45 +1,48 @@
-"""Reading and freezing the tables of a results folder."""
+"""Reading a results folder's tables as text, and freezing them as the expected ones."""
 
-import json
 import lzma
 from pathlib import Path
 
 import pandas as pd
 
+from lifegap._analyses.registry import declared_tables
 from lifegap._errors import InputError
 from lifegap._files import atomic_path
+from lifegap._tables.declare import Table
+from lifegap._tables.files import upgraded
+from lifegap._tables.general import VERIFICATION
 from lifegap._verify.comparison import shortened
-from lifegap._workflow.provenance import FORMAT_VERSION
-
-VERIFICATION = "verification"
-_PROVENANCE = "provenance.json"
+from lifegap._workflow.folder import PROVENANCE, table_paths
 
 
-def table_paths(folder: Path) -> dict[str, Path]:
-    """The tables of a results folder or of a frozen one, by name."""
-    _check_format(folder / _PROVENANCE)
-    patterns = [f"{part}/*.{kind}" for part in ("data", "tables") for kind in ("csv", "csv.xz")]
-    paths = {
-        p.name.partition(".")[0]: p for pattern in patterns for p in sorted(folder.glob(pattern))
-    }
-    return {name: path for name, path in paths.items() if name not in ("", VERIFICATION)}
+def compared_paths(folder: Path) -> dict[str, Path]:
+    """The tables of a folder, except the record of its last verification."""
+    return {name: path for name, path in table_paths(folder).items() if name != VERIFICATION.name}
 
 
-def read_as_text(path: Path) -> pd.DataFrame:
+def declaration(name: str, path: Path) -> Table:
+    """The declaration of the table in a file; an undeclared one is refused."""
+    if name not in declared_tables():
+        raise InputError(f"{path} is none of lifegap's tables. Move it out of that folder.")
+    return declared_tables()[name]
+
+
+def read_as_text(table: Table, path: Path) -> pd.DataFrame:
     try:
-        return pd.read_csv(path, dtype=str, keep_default_na=False).fillna("")
+        return upgraded(table, pd.read_csv(path, dtype=str, keep_default_na=False).fillna(""))
     except (ValueError, EOFError, lzma.LZMAError) as error:
         raise InputError(f"{path} is no table ({error}). Delete it and make it again.") from None
 
 
 def freeze(results: Path, frozen: Path) -> int:
     """Copy the tables, shortened and compressed, in place of those frozen before."""
-    before = set(table_paths(frozen).values())
+    before = set(compared_paths(frozen).values())
     if any(path.suffix == ".csv" for path in before):
         raise InputError(f"{frozen} holds a run's own results. Freeze into another folder.")
-    contents = {frozen / _PROVENANCE: (results / _PROVENANCE).read_bytes()}
-    for name, path in table_paths(results).items():
-        text = shortened(name, read_as_text(path)).to_csv(index=False, lineterminator="\n")
+    contents = {frozen / PROVENANCE: (results / PROVENANCE).read_bytes()}
+    for name, path in compared_paths(results).items():
+        table = declaration(name, path)
+        text = shortened(table, read_as_text(table, path)).to_csv(index=False, lineterminator="\n")
         contents[frozen / path.parent.name / f"{name}.csv.xz"] = lzma.compress(
             text.encode(), preset=6 | lzma.PRESET_EXTREME
         )
@@ -49,14 +52,3 @@ def freeze(results: Path, frozen: Path) -> int:
     for stale in before - set(contents):
         stale.unlink()
     return len(contents) - 1
-
-
-def _check_format(provenance: Path) -> None:
-    try:
-        version = (
-            json.loads(provenance.read_bytes())["format_version"] if provenance.is_file() else 1
-        )
-    except (ValueError, KeyError, TypeError):
-        raise InputError(f"{provenance} is damaged. Delete it and run the study again.") from None
-    if version != FORMAT_VERSION:
-        raise InputError(f"{provenance.parent} has result format {version}. Upgrade lifegap.")

@@ -3,9 +3,9 @@
 Snakemake misses an edit to an imported module, and to a file whose time stamp is old.
 """
 
+import ast
 import hashlib
-import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
@@ -13,8 +13,6 @@ from lifegap._files import PACKAGE, WORKFLOW_ROOT, sha256
 
 STEPS = WORKFLOW_ROOT / "scripts" / "steps"
 _LARGEST_HASHED = 256 * 2**20
-_TYPE_HINTS_ONLY = re.compile(r"^if TYPE_CHECKING:\n(?:(?: .*)?\n)*", re.MULTILINE)
-_IMPORT = re.compile(r"^\s*from (lifegap[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 @cache
@@ -71,15 +69,25 @@ def _needs(path: Path) -> list[Path]:
     """The modules that a file imports, and the data files beside it that it names."""
     if path.suffix != ".py":
         return []
-    source = _TYPE_HINTS_ONLY.sub("", path.read_text(encoding="utf-8"))
-    needs = []
-    for module, names in _IMPORT.findall(source):
-        for name in [module, *(f"{module}.{name}" for name in re.findall(r"\w+", names))]:
-            needs += _files_of(name)
+    source = path.read_text(encoding="utf-8")
+    needs = [file for name in _imports(ast.parse(source)) for file in _files_of(name)]
     for beside in _data_files(path.parent):
         if beside.relative_to(path.parent).parts[0] in source:
             needs.append(beside)
     return needs
+
+
+def _imports(node: ast.AST) -> Iterator[str]:
+    """The names of all that may be modules among the imports, except those for type hints."""
+    if isinstance(node, ast.Import):
+        yield from (alias.name for alias in node.names)
+    elif isinstance(node, ast.ImportFrom) and node.module:
+        yield node.module
+        yield from (f"{node.module}.{alias.name}" for alias in node.names)
+    elif not (isinstance(node, ast.If) and getattr(node.test, "id", "") == "TYPE_CHECKING"):
+        for child in ast.iter_child_nodes(node):
+            if not isinstance(child, ast.expr):  # an expression holds no import
+                yield from _imports(child)
 
 
 @cache
@@ -90,6 +98,9 @@ def _data_files(folder: Path) -> list[Path]:
 
 
 def _files_of(module: str) -> list[Path]:
-    place = PACKAGE.joinpath(*module.split(".")[1:])
-    candidates = [place.with_suffix(".py"), place / "__init__.py"] if place != PACKAGE else []
+    top, *inner = module.split(".")
+    if top != "lifegap" or not inner:
+        return []
+    place = PACKAGE.joinpath(*inner)
+    candidates = [place.with_suffix(".py"), place / "__init__.py"]
     return [path for path in candidates if path.is_file()]

@@ -1,6 +1,6 @@
 """Snakemake, as `lifegap run` starts it."""
 
-from lifegap._workflow.orphans import exit_with_parent
+from lifegap._workflow.job import exit_with_parent
 
 if __name__ == "__main__":
     exit_with_parent()

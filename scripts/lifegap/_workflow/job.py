@@ -1,4 +1,4 @@
-"""A step's side of a rule: its files and settings, and how it fails."""
+"""A step's side of a rule: its named files and typed settings, and how it fails."""
 
 from __future__ import annotations
 
@@ -7,38 +7,65 @@ import json
 import os
 import pickle
 import resource
+import signal
 import sys
+import threading
+import time
 import traceback
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from lifegap._errors import InputError
 from lifegap._files import atomic_path
-from lifegap._workflow.orphans import exit_with_parent
 
 if TYPE_CHECKING:
+    from pydantic import BaseModel
+
     from lifegap._core.panel import Panel
 
 BAD_INPUT = "Bad input: "
 FAILURE = "Failure: "
+Settings = TypeVar("Settings", bound="BaseModel")
 
 
-@dataclass(frozen=True)
+class NamedFiles:
+    """A rule's inputs or outputs: `files.history` for one file, `files["fits"]` for a list."""
+
+    def __init__(self, paths: Mapping[str, list[Path]]) -> None:
+        self._paths = paths
+
+    def __getattr__(self, name: str) -> Path:
+        (path,) = self._paths[name]
+        return path
+
+    def __getitem__(self, name: str) -> list[Path]:
+        return self._paths[name]
+
+
 class Job:
-    inputs: list[Path]
-    outputs: list[Path]
-    settings: dict[str, Any]
-    threads: int
-    memory_mb: int
+    """What a rule hands to its step, under the names that the rule gives."""
+
+    def __init__(self, arguments: argparse.Namespace) -> None:
+        self.input, self.output = (
+            NamedFiles({name: list(map(Path, paths)) for name, *paths in named})
+            for named in (arguments.input, arguments.output)
+        )
+        self.wildcards = SimpleNamespace(**dict(arguments.wildcard))
+        self.params: dict[str, Any] = arguments.settings  # the keywords of the rule's `settings`
+        self.threads: int = arguments.threads
+        self.memory_mb: int = arguments.memory_mb
+
+    def settings(self, kind: type[Settings]) -> Settings:
+        """The section of this type among the rule's `settings`."""
+        return kind.model_validate(self.params[kind.__name__])
 
     def panels(self) -> list[Panel]:
-        """The panels that the rule's `panel_settings` named; its first input is their folder."""
-        return [
-            load(self.inputs[0] / f"{key}.pickle").without_years(self.settings["exclude_years"])
-            for key in self.settings["series"]
-        ]
+        """From the input `panels`: those that the setting `series` lists, or the wildcard's."""
+        keys = self.params.get("series")
+        keys = [self.wildcards.series] if keys is None else keys
+        return [load(self.input.panels / f"{key}.pickle") for key in keys]
 
 
 def load(path: Path) -> Any:
@@ -51,17 +78,29 @@ def save(value: object, path: Path) -> None:
         partial.write_bytes(pickle.dumps(value))
 
 
-def run(step: Callable[[Job], None]) -> None:
+def exit_with_parent() -> None:
+    """End this process as soon as the one that started it is gone, lest it go on writing."""
+    parent = os.getppid()
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.1)
+        os.kill(os.getpid(), signal.SIGKILL)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def run_step(step: Callable[[Job], None]) -> None:
     """Run a step. The log of one that fails ends with the cause, which `lifegap run` shows."""
     parser = argparse.ArgumentParser(description=sys.modules[step.__module__].__doc__)
-    parser.add_argument("--inputs", nargs="*", type=Path, default=[])
-    parser.add_argument("--outputs", nargs="+", type=Path, required=True)
+    for option in ("--input", "--output", "--wildcard"):
+        parser.add_argument(option, nargs="+", action="append", default=[], help="name, values")
     parser.add_argument("--settings", type=json.loads, default={})
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--memory-mb", type=int, default=1000)
     exit_with_parent()
     try:
-        step(Job(**vars(parser.parse_args())))
+        step(Job(parser.parse_args()))
     except InputError as error:
         print(f"{BAD_INPUT}{error}", file=sys.stderr)
         sys.exit(2)

@@ -6,8 +6,9 @@ import json
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING
 
+from lifegap._analyses.registry import ANALYSES
 from lifegap._errors import InputError
-from lifegap._notes import Note
+from lifegap._notes import Note, NoteRow
 from lifegap._settings.spelling import unknown
 from lifegap._workflow.keys import population_keys, series_key
 
@@ -24,26 +25,35 @@ class Series:
     sex: str
     population_key: str
     groups: int
-    last_year: int  # excluded or not
+    last_year: int  # of the data, even if the study excludes it
     has_life_tables: bool = True
     analyses: list[str] = field(default_factory=list)
-    models: list[str] = field(default_factory=list)  # those of the `forecast` analysis
-    notes: list[Note] = field(default_factory=list)
+    models: dict[str, list[str]] = field(default_factory=dict)  # by analysis
+    notes: list[NoteRow] = field(default_factory=list)
 
     @property
     def key(self) -> str:
         return series_key(self.population_key, self.sex)
 
+    def add_notes(self, *notes: Note, topic: str = "plan") -> None:
+        self.notes += NoteRow.of(self.population, self.sex, topic, notes)
+
 
 class Plan:
+    """The series of a study by their keys, each with what is to be done to it."""
+
     def __init__(self, series: list[Series]) -> None:
         self.series = {one.key: one for one in series}
 
-    def with_life_tables(self) -> list[Series]:
-        return [one for one in self.series.values() if one.has_life_tables]
-
     def series_of(self, analysis: str) -> list[Series]:
-        return [one for one in self.series.values() if analysis in one.analyses]
+        """The series that an analysis runs on. Those of every study need life tables."""
+        name = ANALYSES[analysis].chosen_by
+        if name is None:
+            return [one for one in self.series.values() if one.has_life_tables]
+        return [one for one in self.series.values() if name in one.analyses]
+
+    def keys_of(self, analysis: str) -> list[str]:
+        return [one.key for one in self.series_of(analysis)]
 
     def populations_of(self, analysis: str) -> dict[str, list[Series]]:
         """The same series, by the key of their population."""
@@ -52,6 +62,9 @@ class Plan:
             populations.setdefault(one.population_key, []).append(one)
         return populations
 
+    def sexes_of(self, population_key: str) -> list[Series]:
+        return [one for one in self.series.values() if one.population_key == population_key]
+
     def identity_of(self, key: str) -> tuple[str, str] | None:
         """The population and sex that a key stands for, if it is that of a series."""
         return (self.series[key].population, self.series[key].sex) if key in self.series else None
@@ -59,40 +72,22 @@ class Plan:
     def analyses(self) -> list[str]:
         return list(dict.fromkeys(name for one in self.series.values() for name in one.analyses))
 
-    def notes(self) -> list[dict[str, str]]:
-        """Rows of the `notes` table."""
-        return [
-            {
-                "population": one.population,
-                "sex": one.sex,
-                "topic": "plan",
-                "note": str(note),
-                "level": note.level,
-            }
-            for one in self.series.values()
-            for note in one.notes
-        ]
+    def notes(self) -> list[NoteRow]:
+        return [row for one in self.series.values() for row in one.notes]
 
     def to_json(self) -> str:
-        return json.dumps(
-            [
-                asdict(one) | {"notes": [(note, note.level) for note in one.notes]}
-                for one in self.series.values()
-            ]
-        )
+        return json.dumps([asdict(one) for one in self.series.values()])
 
     @classmethod
     def from_json(cls, text: str) -> Plan:
-        return cls(
-            [
-                Series(**keys | {"notes": [Note(*note) for note in keys["notes"]]})
-                for keys in json.loads(text)
-            ]
-        )
+        series = [Series(**keys) for keys in json.loads(text)]
+        for one in series:
+            one.notes = [NoteRow(*row) for row in one.notes]
+        return cls(series)
 
 
 def make_plan(study: Study, panels: list[Panel]) -> Plan:
-    """Raises `InputError` if the data do not allow what the study asks."""
+    """Decide what runs on each series. Raises `InputError` if the data do not allow the study."""
     keys = population_keys(panel.population for panel in panels)
     _check_excluded_years(study, panels)
     planned = []
@@ -102,7 +97,7 @@ def make_plan(study: Study, panels: list[Panel]) -> Plan:
             Series(population, panel.sex, key, len(panel.groups), int(panel.years[-1]))
             for panel in own
         ]
-        kept = [panel.without_years(study.exclude_years) for panel in own]
+        kept = [study.without_excluded(panel) for panel in own]
         for analysis in study.chosen_analyses():
             if population in _populations(study, analysis, list(keys)):
                 _admit(study, analysis, kept, series)
@@ -112,11 +107,9 @@ def make_plan(study: Study, panels: list[Panel]) -> Plan:
 
 
 def _populations(study: Study, analysis: str, known: list[str]) -> list[str]:
+    """The populations of an analysis, once every name in its section is found to be known."""
     named = study.section(analysis).populations
-    if analysis == "affluence":
-        known = [entry.population_name for entry in study.registers().values()]
-        if not known:
-            raise InputError("The analysis `affluence` needs a `register` entry under `data`.")
+    known = study.section(analysis).candidates(study, known)
     for name in named or []:
         if name not in known:
             raise InputError(f"{analysis}.populations: {unknown('population', name, known)}")
@@ -131,40 +124,39 @@ def _populations(study: Study, analysis: str, known: list[str]) -> list[str]:
 
 
 def _admit(study: Study, analysis: str, panels: list[Panel], series: list[Series]) -> None:
+    """Add an analysis to the series of one population, or a note on why it is left out."""
     section = study.section(analysis)
-    obstacle = section.obstacle(panels) or section.conflict(study, panels)
-    if obstacle and study.insists_on(analysis):
-        raise InputError(f"`{analysis}` cannot run on {panels[0].population}: {obstacle}")
+    try:
+        section.check(study, panels)
+    except InputError as error:
+        if study.insists_on(analysis):
+            message = f"`{analysis}` cannot run on {panels[0].population}: {error}"
+            raise InputError(message) from None
+        for one in series:
+            one.add_notes(Note(f"`{analysis}` is left out: {error}"))
+        return
     for one, panel in zip(series, panels, strict=True):
-        if obstacle:
-            one.notes.append(Note(f"`{analysis}` is left out: {obstacle}"))
-            continue
         one.analyses.append(analysis)
-        if analysis == "forecast":
-            one.models, notes = study.forecast.applicable_models(panel)
-            one.notes += notes
+        one.models[analysis], notes = section.models_for(panel)
+        one.add_notes(*notes)
 
 
 def _check_life_tables(study: Study, panels: list[Panel], series: list[Series]) -> None:
-    """Data too thin for life tables may still serve an analysis that needs none."""
+    """Refuse data too thin for life tables, unless they serve an analysis that needs none."""
     from lifegap._core.closure import select_ages
 
     for one, panel in zip(series, panels, strict=True):
         try:
-            select_ages(panel, observed_ages(study, one))
+            select_ages(panel, study.forecast.ages_of(one.population))
         except InputError as error:
-            if not one.analyses or "forecast" in one.analyses:
+            needed = any(study.section(name).needs_life_tables for name in one.analyses)
+            if needed or not one.analyses:
                 raise
             one.has_life_tables = False
-            one.notes.append(Note(f"Observed life expectancy is left out. {error}"))
-
-
-def observed_ages(study: Study, series: Series) -> tuple[int, int] | None:
-    named = study.forecast.populations
-    return study.forecast.ages if named is None or series.population in named else None
+            one.add_notes(Note(f"Observed life expectancy is left out. {error}"))
 
 
 def _check_excluded_years(study: Study, panels: list[Panel]) -> None:
     for panel in panels:
-        if not len(panel.without_years(study.exclude_years).years):
+        if not len(study.without_excluded(panel).years):
             raise InputError(f"`exclude_years` leaves no year of {panel.name}. Exclude fewer.")

@@ -11,16 +11,26 @@ from typing import Any
 from lifegap import __version__
 from lifegap._files import WORKFLOW_ROOT, sha256
 from lifegap._workflow.digests import package_digest
+from lifegap._workflow.folder import FORMAT_VERSION
 
-FORMAT_VERSION = 1
 _PACKAGES = [
-    *["arch", "arviz-stats", "charset-normalizer", "duckdb", "matplotlib", "numpy", "pandas"],
-    *["pydantic", "python-calamine", "scipy", "snakemake", "statsmodels"],
+    "arch",
+    "arviz-stats",
+    "charset-normalizer",
+    "duckdb",
+    "matplotlib",
+    "numpy",
+    "pandas",
+    "pydantic",
+    "python-calamine",
+    "scipy",
+    "snakemake",
+    "statsmodels",
 ]
 
 
 def provenance(settings: Mapping[str, Any], inputs: Iterable[str], folder: str) -> dict[str, Any]:
-    """Files are named from the study's `folder`, so that a shared report shows no private path."""
+    """Record a run. Files are named from the study's `folder`, so that no private path shows."""
     return {
         "format_version": FORMAT_VERSION,
         "lifegap": __version__,

@@ -1,6 +1,6 @@
 """The affluence groups of a register: Figures 1, 2, 5 and 11 of Cairns et al. (2019), and more."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ _UNLOCKED = _LOCKED | {"linestyle": "--", "markerfacecolor": "white"}
 _EDUCATION_COLOURS = ["#d55e00", "#cc6677", "#aa4499", "#e69f00", "#882255", "#999933"]
 
 
-def draw(tables: Tables) -> Iterator[Plot]:
+def draw(tables: Tables, settings: Mapping[str, Any]) -> Iterator[Plot]:
     """A figure is left out if all its numbers are withheld."""
     drawings = [
         (_exposures, "affluence_rates", "initial_exposure"),
@@ -31,7 +31,7 @@ def draw(tables: Tables) -> Iterator[Plot]:
         (_education, "affluence_standardised_rates", "rate"),
     ]
     for drawing, name, column in drawings:
-        if name in tables and tables[name][column].notna().any():
+        if tables[name][column].notna().any():
             yield drawing(tables)
 
 

@@ -1,26 +1,32 @@
-"""What the two steps that read a register have in common."""
+"""Opening the register that an entry of `data` names."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 from lifegap._analyses.affluence.prices import deflators
 from lifegap._analyses.affluence.records import Register, load_register
 from lifegap._analyses.affluence.settings import RegisterEntry
 from lifegap._analyses.affluence.simulate import simulate
 from lifegap._analyses.affluence.workspace import workspace
-from lifegap._workflow.job import Job
+
+
+class Resources(NamedTuple):
+    threads: int = 1
+    memory_mb: int = 4000
 
 
 @contextmanager
-def register_of(job: Job, *, education: bool) -> Iterator[Register]:
-    """The register in the job's settings. Its records are gone when the block ends."""
-    entry = RegisterEntry.model_validate(job.settings["entry"])
+def register_of(
+    entry: RegisterEntry, seed: int, resources: Resources, *, education: bool
+) -> Iterator[Register]:
+    """Read or simulate a register. Its records are gone when the block ends."""
     factors = None if entry.price_index is None else deflators(entry.price_index, entry.price_year)
-    with workspace(job.threads, job.memory_mb) as space:
+    with workspace(*resources) as space:
         source = entry.source
         if not isinstance(source, Path):
-            source = simulate(space, seed=job.settings["seed"], **source.simulate.model_dump())
+            source = simulate(space, seed=seed, **source.simulate.model_dump())
         yield load_register(
             space,
             source,

@@ -1,6 +1,16 @@
 """The tables of a register's affluence groups."""
 
-from lifegap._tables.declare import AGE, GROUP, YEAR, Column, Table, label
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from lifegap._tables.declare import AGE, GROUP, YEAR, Column, Part, Table, label
+
+if TYPE_CHECKING:
+    from lifegap._study.schema import Study
+    from lifegap._workflow.plan import Plan
+
+FIGURES_BY = ("population", "sex")
 
 UNKNOWN_EDUCATION = "(unknown)"
 _GROUP = GROUP.means("the affluence group; 1 is the least affluent")
@@ -93,3 +103,20 @@ TABLES = (
 def index_label(name: str, k: float) -> str:
     """An index of `affluence_comparison`, in words."""
     return f"wealth + {k:g} × income" if name == "affluence" else f"{name} alone"
+
+
+def parts(study: Study, plan: Plan) -> list[Part]:
+    """People are ranked within their sex, so a study of the `total` shows both."""
+    return [
+        Part(
+            f"{one.population_key}-{sex}",
+            [
+                f"affluence_tables/{number}/{sex}.pickle"
+                for number, entry in study.registers().items()
+                if entry.population_name == one.population
+            ],
+        )
+        for one in plan.series_of("affluence")
+        for sex in ("female", "male")
+        if one.sex in (sex, "total")
+    ]

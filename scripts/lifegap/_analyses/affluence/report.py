@@ -6,15 +6,15 @@ import pandas as pd
 
 from lifegap._analyses.affluence.outputs import UNKNOWN_EDUCATION, index_label
 from lifegap._report.blocks import Block, Fold, Heading, Section, Table, Text
-from lifegap._report.results import Results
-from lifegap._report.words import people
+from lifegap._report.data import ReportData
+from lifegap._words import people
 
 _BOUNDARY_AGES = (55, 65)
 _PAPERS_YEARS = (1990, 2010)
 _MEASURES = {"ordered": "In order, %", "separated": "Clearly, %", "same_group": "Same group, %"}
 
 
-def section(results: Results) -> Section:
+def section(results: ReportData) -> Section:
     blocks: list[Block] = [Text(text) for text in _method(results.settings["affluence"])]
     findings: dict[str, list[str]] = {}
     for population, sex, rows in results.series("affluence_exclusions"):

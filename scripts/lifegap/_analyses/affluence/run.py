@@ -2,15 +2,50 @@
 
 from collections.abc import Iterator, Sequence
 
+import pandas as pd
+
 from lifegap._analyses.affluence.allocation import Grouping, Index
 from lifegap._analyses.affluence.counts import count_groups
-from lifegap._analyses.affluence.mortality import Window, window_of
+from lifegap._analyses.affluence.mortality import Window, canonical_table, window_of
+from lifegap._analyses.affluence.opening import Resources, register_of
 from lifegap._analyses.affluence.records import Register
+from lifegap._analyses.affluence.settings import AffluenceSettings, RegisterEntry
 from lifegap._analyses.affluence.tables import Publication
 from lifegap._notes import Note
-from lifegap._tables.build import Tables
+from lifegap._settings.common import Common
+from lifegap._tables.build import Tables, merge
 
 _LARGE_HOUSEHOLD = 30
+
+
+def run(entries: Sequence[RegisterEntry], common: Common, settings: AffluenceSettings) -> Tables:
+    """The published tables of each register."""
+    by_entry = (affluence_tables(entry, common, settings, Resources()) for entry in entries)
+    return merge(tables for by_sex in by_entry for tables in by_sex.values())
+
+
+def affluence_groups(
+    entry: RegisterEntry, common: Common, settings: AffluenceSettings, resources: Resources
+) -> pd.DataFrame:
+    """A register's deaths and exposures by affluence group, as the canonical table."""
+    grouping = _grouping(settings)
+    with register_of(entry, common.seed, resources, education=False) as register:
+        counts = count_groups(register, grouping)
+    return canonical_table(counts, grouping, entry.population_name)
+
+
+def affluence_tables(
+    entry: RegisterEntry, common: Common, settings: AffluenceSettings, resources: Resources
+) -> dict[str, Tables]:
+    """A register's published tables, by sex."""
+    keys = settings.model_dump(include={"compare_k", "standardised_ages", "min_cell"})
+    with register_of(entry, common.seed, resources, education=True) as register:
+        grouping = _grouping(settings)
+        return analyse(register, grouping, entry.population_name, years=common.years, **keys)
+
+
+def _grouping(settings: AffluenceSettings) -> Grouping:
+    return Grouping(settings.k, settings.groups, settings.lockdown_age, settings.ages)
 
 
 def analyse(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import (
     ConfigDict,
@@ -17,7 +17,10 @@ from pydantic import (
 
 from lifegap._analyses.affluence.layout import register_files
 from lifegap._errors import InputError
-from lifegap._settings.section import AnalysisSection, Label, Section, Span, StudyPath
+from lifegap._settings.section import AnalysisSection, Label, Section, Span, StudyPath, Unasked
+
+if TYPE_CHECKING:
+    from lifegap._study.schema import Study
 
 RegisterColumn = Literal[
     "person",
@@ -107,6 +110,10 @@ class RegisterEntry(Section):
         name = self.population or "Register"
         return name if "(simulated)" in name else f"{name} (simulated)"
 
+    def paths(self) -> list[Path]:
+        """What the entry names. A folder stays whole: its files may be too many for a command."""
+        return [path for path in (self.source, self.price_index) if isinstance(path, Path)]
+
     def files(self) -> list[Path]:
         """The user's files that this entry reads."""
         files = register_files(self.source) if isinstance(self.source, Path) else []
@@ -150,3 +157,11 @@ class AffluenceSettings(AnalysisSection):
         if any(first < 1 or last > OLDEST_AGE for first, last in self.standardised_ages):
             raise ValueError(f"standardised_ages needs ages from 1 to {OLDEST_AGE}")
         return self
+
+    def unasked(self, study: Study) -> Unasked:
+        return "yes" if study.registers() else "no"
+
+    def candidates(self, study: Study, populations: list[str]) -> list[str]:
+        if not study.registers():
+            raise InputError("The analysis `affluence` needs a `register` entry under `data`.")
+        return [entry.population_name for entry in study.registers().values()]

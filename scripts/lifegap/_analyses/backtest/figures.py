@@ -1,6 +1,7 @@
 """The backtest: each model's error, bias and coverage."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
@@ -10,8 +11,8 @@ from lifegap._models.registry import model_label
 from lifegap._tables.build import MEAN, Tables
 
 
-def draw(tables: Tables) -> Iterator[Plot]:
-    if "backtest_ranking" not in tables:  # no model finished every window
+def draw(tables: Tables, settings: Mapping[str, Any]) -> Iterator[Plot]:
+    if tables["backtest_ranking"].empty:  # no model finished every window
         return
     ranking, rmse = tables["backtest_ranking"], tables["backtest_rmse"]
     rmse = rmse[rmse["group"] != MEAN]

@@ -4,9 +4,9 @@ import pandas as pd
 
 from lifegap._analyses.forecast.report import by_model_and_group
 from lifegap._models.registry import BASELINE, RECOMMENDED, model_label
-from lifegap._report.blocks import Block, Fold, Section, Table, Text
-from lifegap._report.results import Results
-from lifegap._report.words import listing, people
+from lifegap._report.blocks import Block, Fold, Section, Table, Text, findings_by_population
+from lifegap._report.data import ReportData
+from lifegap._words import listing, people
 
 _RIVALS_NAMED = 3
 _HEADINGS = {
@@ -21,7 +21,7 @@ _HEADINGS = {
 }
 
 
-def section(results: Results) -> Section:
+def section(results: ReportData) -> Section:
     blocks: list[Block] = [
         Text(
             "Each model was fitted to the years up to an origin, and its forecast of life "
@@ -31,7 +31,7 @@ def section(results: Results) -> Section:
             "rules models out too readily."
         )
     ]
-    sentences: dict[str, list[str]] = {}
+    sentences = []
     for population, sex, ranking in results.series("backtest_ranking"):
         subject = f"{population}, {sex}"
         frame = ranking.assign(model=ranking["model"].map(model_label))[list(_HEADINGS)]
@@ -43,8 +43,8 @@ def section(results: Results) -> Section:
         ]
         blocks += results.figures("backtest", population=population, sex=sex)
         blocks.append(Fold(f"{subject}: tables", tables))
-        sentences.setdefault(population, []).append(_verdict(sex, ranking))
-    findings = [f"{population}: {' '.join(said)}" for population, said in sentences.items()]
+        sentences.append((population, _verdict(sex, ranking)))
+    findings = findings_by_population(sentences)
     return Section("Which forecast deserves trust", blocks, findings)
 
 
@@ -67,7 +67,7 @@ def _verdict(sex: str, ranking: pd.DataFrame) -> str:
     return f"{sentence} No model is clearly best: the lead over {who} may be chance."
 
 
-def _by_group(results: Results, population: str, sex: str) -> list[Table]:
+def _by_group(results: ReportData, population: str, sex: str) -> list[Table]:
     rmse = by_model_and_group(results.rows("backtest_rmse", population, sex), "rmse")
     caption = f"{population}, {sex}: RMSE by group, in years (the paper's Tables 2 and 3)."
     tables = [Table(rmse, caption, "backtest_rmse", 3)]

@@ -1,91 +1,22 @@
-"""One model's forecasts from past origins, beside what was then observed."""
+"""The entry point of the backtest. The workflow makes a job of each call in it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Sequence
 
-import numpy as np
-import pandas as pd
-
-from lifegap._analyses.backtest.windows import default_horizons, origins_of
-from lifegap._analyses.forecast.fitting import fit_model
-from lifegap._analyses.forecast.projection import expectancy_paths
-from lifegap._analyses.observed.run import expectancy_at, reported_ages
-from lifegap._core.arrays import Floats, random_stream
-from lifegap._core.closure import select_ages
-from lifegap._core.history import History, prepare_histories
-from lifegap._core.lifetable import sampling_variance
+from lifegap._analyses.backtest.cutting import cut_windows
+from lifegap._analyses.backtest.forecasts import backtest_tables
+from lifegap._analyses.backtest.ranking import ranking_tables
+from lifegap._analyses.forecast.settings import ForecastSettings
 from lifegap._core.panel import Panel
-from lifegap._errors import FitError
-from lifegap._models.base import Model
-from lifegap._models.options import ModelOptions
-from lifegap._notes import alert
-from lifegap._tables.build import Tables, bounds, merge, notes_table, records, tidy
+from lifegap._settings.common import Common
+from lifegap._tables.build import Tables, merge
 
 
-@dataclass(frozen=True, eq=False)
-class Windows:
-    """The data as known at each origin, and the whole panel to score against."""
-
-    panel: Panel
-    histories: Mapping[int, History]
-
-
-def cut_windows(
-    panel: Panel, ages: tuple[int, int] | None = None, horizons: tuple[int, int] | None = None
-) -> Windows:
-    origins = origins_of(panel.years, horizons or default_horizons(panel.years))
-    return Windows(select_ages(panel, ages)[0], prepare_histories(panel, ages, origins))
-
-
-def backtest_tables(name: str, windows: Windows, options: ModelOptions, paths: int) -> Tables:
-    """A window in which the model fails is listed, and the others go on."""
-    parts, failures = [], []
-    for origin, history in windows.histories.items():
-        try:
-            model = fit_model(name, history, options)
-            parts.append({"backtest_errors": _errors(model, windows.panel, paths)})
-        except FitError as error:
-            failures.append((name, origin, str(error)))
-    notes = [
-        alert(f"The model failed on the years up to {origin}, and is not ranked: {cause}.")
-        for _, origin, cause in failures
-    ]
-    return merge(parts) | {
-        "backtest_failures": records(windows.panel, ["model", "origin", "cause"], failures),
-        "notes": notes_table(windows.panel, name, notes),
-    }
-
-
-def _errors(model: Model, panel: Panel, paths: int) -> pd.DataFrame:
-    origin, at = int(model.history.years[-1]), reported_ages(model.history.panel)
-    later = panel.between_years(origin + 1, panel.years[-1])
-    steps = later.years - origin
-    central, simulated = expectancy_paths(model, int(steps[-1]), paths)
-    identity = (panel.population, panel.sex, model.name, origin)
-    rng = random_stream(model.options.seed, "observation", *identity)
-    simulated += _observation_noise(model, at) * rng.standard_normal(simulated.shape)
-    return tidy(
-        panel,
-        {
-            "model": model.name,
-            "group": panel.groups,
-            "origin": origin,
-            "year": later.years,
-            "age": at,
-        },
-        observed=expectancy_at(later.rates, later.ages, panel.sex, at),
-        forecast=central[:, steps],
-        **bounds(simulated[:, :, steps]),
-    )
-
-
-def _observation_noise(model: Model, at: list[int]) -> Floats:
-    """How far an observed life expectancy strays from the underlying one, judged at the origin."""
-    surface, sex = model.history.observed, model.history.sex
-    rates, exposure = surface.rates[:, -1:], surface.exposure[:, -1:]
-    poisson = np.stack(
-        [sampling_variance(rates, exposure, surface.ages, sex, age) for age in at], axis=-1
-    )
-    shifted = (rates * np.exp(sign * model.period_noise()) for sign in (-1, 1))
-    better, worse = (expectancy_at(rates, surface.ages, sex, at) for rates in shifted)
-    return np.sqrt(poisson + ((better - worse) / 2) ** 2)
+def run(panels: Sequence[Panel], common: Common, settings: ForecastSettings) -> Tables:
+    """Backtest each model on each panel, and rank the models."""
+    parts, options = [], settings.model_options(common.seed)
+    for panel in map(common.without_excluded, panels):
+        windows = cut_windows(panel, settings.ages, settings.backtest_horizons)
+        models, _ = settings.models_for(panel)
+        tables = merge(backtest_tables(name, windows, options, settings.paths) for name in models)
+        parts += [tables, ranking_tables(windows.panel, tables, common.seed)]
+    return merge(parts)

@@ -1,6 +1,16 @@
 """The tables of the delay analysis."""
 
-from lifegap._tables.declare import AGE, BOUNDS, MODEL, ORIGIN, YEAR, Column, Table, label
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from lifegap._tables.declare import AGE, BOUNDS, MODEL, ORIGIN, YEAR, Column, Part, Table, label
+
+if TYPE_CHECKING:
+    from lifegap._study.schema import Study
+    from lifegap._workflow.plan import Plan
+
+FIGURES_BY = ("population",)
 
 _MODEL = MODEL.means("`code` or `lee_carter`")
 _MODEL_OR_DATA = MODEL.means("`code`, `lee_carter`, or `observed` for the data")
@@ -148,3 +158,10 @@ TABLES = (
         ),
     ),
 )
+
+
+def parts(study: Study, plan: Plan) -> list[Part]:
+    return [
+        Part(population, [f"project_delay/{one.key}.pickle" for one in series])
+        for population, series in plan.populations_of("delay").items()
+    ]

@@ -6,8 +6,8 @@ import pandas as pd
 
 from lifegap._models.registry import model_label
 from lifegap._report.blocks import Alert, Block, Fold, Heading, Section, Table, Text
-from lifegap._report.results import Results
-from lifegap._report.words import listing, people
+from lifegap._report.data import ReportData
+from lifegap._words import listing, people
 
 _MEASURES = {
     "loss": "Loss",
@@ -31,7 +31,7 @@ _IN_VIEW = ("delay_projection", "delay_parts", "delay_scenarios")
 _FOLDED = ("delay_backtest", "delay_parameters", "delay_schedules", "delay_peak", "delay_effects")
 
 
-def section(results: Results) -> Section:
+def section(results: ReportData) -> Section:
     blocks: list[Block] = [
         Text(
             "Lives lengthen when deaths shift to higher ages, which is delay, and when they gather "
@@ -60,7 +60,7 @@ def section(results: Results) -> Section:
     return Section("Delay and compression", blocks, findings)
 
 
-def _alerts(results: Results) -> Iterator[Alert]:
+def _alerts(results: ReportData) -> Iterator[Alert]:
     for row in results.table("delay_calibration").query("not converged").itertuples():
         yield Alert(
             f"{row.population}, {row.sex}: the CoDe calibration ({row.calibration}) did not "
@@ -75,7 +75,7 @@ def _alerts(results: Results) -> Iterator[Alert]:
             )
 
 
-def _outlook(results: Results, population: str, sex: str) -> str:
+def _outlook(results: ReportData, population: str, sex: str) -> str:
     gains = results.rows("delay_gains", population, sex)
     first, origin, last = gains["start"].min(), gains["start"].max(), gains["end"].max()
     parts = gains[gains["end"] == origin].set_index("part")["gain"]
@@ -92,7 +92,7 @@ def _outlook(results: Results, population: str, sex: str) -> str:
     )
 
 
-def _diagnosis(results: Results, population: str, sex: str) -> str:
+def _diagnosis(results: ReportData, population: str, sex: str) -> str:
     scores = results.rows("delay_backtest", population, sex).query("measure == 'e0'")
     rmse = scores.set_index("model")["rmse"]
     parts = results.rows("delay_errors", population, sex).groupby("part")["error"].mean()
@@ -131,7 +131,7 @@ def _beside_the_paper(published: pd.DataFrame) -> Iterator[Block]:
     yield Fold("All findings", [Table(frame, f"All findings. {numbers}", "delay_published", 5)])
 
 
-def _tables(results: Results) -> Iterator[Block]:
+def _tables(results: ReportData) -> Iterator[Block]:
     fit = _wide(results.table("delay_fit"), ["model"], "measure", "value")
     yield Table(fit, "In-sample fit; lower is better (the paper's Table 2).", "delay_fit", 5)
     backtest = _wide(results.table("delay_backtest"), ["model"], "measure", "rmse")
@@ -153,7 +153,7 @@ def _tables(results: Results) -> Iterator[Block]:
     yield Fold("Calibration and time series", list(_technical_tables(results)))
 
 
-def _technical_tables(results: Results) -> Iterator[Table]:
+def _technical_tables(results: ReportData) -> Iterator[Table]:
     parameters = results.table("delay_parameters")
     constants = _wide(parameters[parameters["year"].isna()], [], "parameter", "value")
     yield Table(constants, "CoDe's constants.", "delay_parameters", 3)

@@ -11,6 +11,7 @@ from lifegap._analyses.delay import tables as results
 from lifegap._analyses.delay.attribution import errors_table, gains_table
 from lifegap._analyses.delay.models import CodeModel, LeeCarterModel, NationalModel, Observations
 from lifegap._analyses.delay.scenarios import BASELINE, Scenario
+from lifegap._analyses.delay.settings import DelaySettings
 from lifegap._analyses.delay.tables import Projection
 from lifegap._analyses.delay.window import backtest_origin
 from lifegap._core.arrays import random_stream
@@ -21,7 +22,9 @@ from lifegap._core.code_curve.solver import Solution
 from lifegap._core.history import History, prepare_histories
 from lifegap._core.panel import Panel
 from lifegap._errors import InputError
+from lifegap._files import RESOURCES
 from lifegap._notes import Note, alert
+from lifegap._settings.common import Common
 from lifegap._tables.build import Tables, merge, notes_table, records, tidy
 
 _NOTABLE_GAP = 0.25  # years of life expectancy
@@ -40,6 +43,21 @@ class Options:
     bounds: Bounds = field(default_factory=dict)
     scenarios: Sequence[Scenario] = ()
     seed: int = 1
+
+
+def run(panels: Sequence[Panel], common: Common, settings: DelaySettings) -> Tables:
+    """Project and backtest CoDe and Lee-Carter on the national total of each panel."""
+    findings = pd.read_csv(RESOURCES / "published" / "delay" / "findings.csv")
+    parts = []
+    for panel in map(common.without_excluded, panels):
+        own = settings.for_series(panel.population, panel.sex)
+        scenarios = [
+            Scenario(**one.model_dump(exclude={"populations", "sexes"})) for one in own.scenarios
+        ]
+        keys = own.model_dump(exclude={"populations", "scenarios"})
+        options = Options(**keys, scenarios=scenarios, seed=common.seed)
+        parts.append(analyse(panel, options, findings))
+    return merge(parts)
 
 
 def analyse(panel: Panel, options: Options, findings: pd.DataFrame) -> Tables:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from lifegap._errors import InputError
 from lifegap._settings.section import AnalysisSection, Label, Section
 
 if TYPE_CHECKING:
     from lifegap._core.panel import Panel
+    from lifegap._study.schema import Study
 
 Yearly = Literal["A", "a", "M", "beta3"]
 Name = Literal["A", "a", "M", "beta3", "B", "z", "beta1", "beta2", "g", "h2"]
@@ -130,33 +132,30 @@ class DelaySettings(AnalysisSection):
             raise ValueError(f"the name '{taken[0]}' is taken: give each scenario its own")
         return scenarios
 
-    def options(self, population: str, sex: str) -> dict[str, Any]:
-        """The settings of one job, which reruns only if a scenario of its own changes."""
-        scenarios = [
-            scenario.model_dump(exclude={"populations", "sexes"})
-            for scenario in self.scenarios
-            if scenario.applies_to(population, sex)
-        ]
-        return self.model_dump(exclude={"populations"}) | {"scenarios": scenarios}
+    def for_series(self, population: str, sex: str) -> Self:
+        """These settings with only the scenarios that apply, so that no other reruns its job."""
+        own = [scenario for scenario in self.scenarios if scenario.applies_to(population, sex)]
+        return self.without("populations").model_copy(update={"scenarios": own})
 
     def named_populations(self) -> dict[str, list[str]]:
         return {"scenarios": [name for one in self.scenarios for name in one.populations or []]}
 
-    def obstacle(self, panels: list[Panel]) -> str | None:
-        return next(filter(None, map(self._obstacle_for, panels)), None)
+    def check(self, study: Study, panels: list[Panel]) -> None:
+        for panel in panels:
+            self._check_panel(panel)
 
-    def _obstacle_for(self, panel: Panel) -> str | None:
+    def _check_panel(self, panel: Panel) -> None:
         from lifegap._analyses.backtest.windows import MIN_FITTED_YEARS
         from lifegap._analyses.delay.window import backtest_origin
         from lifegap._core.code_curve.sample import unsuitable_ages
 
         if reason := unsuitable_ages(panel):
-            return (
+            raise InputError(
                 f"the CoDe model {reason}. Supply the whole age range, or leave the population "
                 "out with `delay.populations`."
             )
         if backtest_origin(panel.years, self.backtest_horizon) is None:
-            return (
+            raise InputError(
                 f"its {len(panel.years)} years leave fewer than {MIN_FITTED_YEARS} to fit before "
                 "the backtest. Supply more years, or lower `delay.backtest_horizon`."
             )
@@ -164,8 +163,7 @@ class DelaySettings(AnalysisSection):
         for scenario in self.scenarios:
             early = [year for path in scenario.path.values() for year in path if year <= last_year]
             if early and scenario.applies_to(panel.population, panel.sex):
-                return (
+                raise InputError(
                     f"the scenario '{scenario.name}' sets a value for {early[0]}, but the data "
                     f"run to {last_year}. Give its `path` later years."
                 )
-        return None

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from lifegap._analyses.forecast.fitting import finite, numerical_failures
-from lifegap._analyses.observed.run import expectancy_at, extreme_groups, reported_ages
+from lifegap._analyses.observed.expectancy import expectancy_at, extreme_groups, reported_ages
 from lifegap._core.arrays import Floats, random_stream
 from lifegap._models.base import Model
 from lifegap._tables.build import Tables, bounds, tidy

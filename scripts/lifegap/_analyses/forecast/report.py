@@ -2,15 +2,15 @@
 
 import pandas as pd
 
-from lifegap._models.registry import leading_model, model_label
-from lifegap._report.blocks import Block, Fold, Section, Table, Text
-from lifegap._report.results import Results
-from lifegap._report.words import people
+from lifegap._models.registry import MODELS, leading_model, model_label
+from lifegap._report.blocks import Block, Fold, Section, Table, Text, findings_by_population
+from lifegap._report.data import ReportData
+from lifegap._words import people
 
 _PARAMETERS = ["alpha", "kappa", "beta", "deviations", "gamma", "second_rank", "improvements"]
 
 
-def section(results: Results) -> Section:
+def section(results: ReportData) -> Section:
     blocks: list[Block] = [
         Text(
             "Each model carries past trends forward. The bounds are for the underlying life "
@@ -19,20 +19,20 @@ def section(results: Results) -> Section:
         ),
         *results.figures("forecast", "forecast_fans"),
     ]
-    sentences: dict[str, list[str]] = {}
+    sentences = []
     for population, sex, rows in results.series("forecast"):
         blocks.append(Fold(f"{population}, {sex}: all models", _detail(results, population, sex)))
-        sentences.setdefault(population, []).append(_outlook(results, rows))
-    blocks.append(Fold("How the CoDa models are built", results.figures("diagram")))
-    findings = [f"{population}: {' '.join(said)}" for population, said in sentences.items()]
-    return Section("How long each group will live", blocks, findings)
+        sentences.append((population, _outlook(results, rows)))
+    blocks.append(Fold("How the CoDa models are built", results.figures("forecast", "structure")))
+    findings = findings_by_population(sentences)
+    return Section("How long each group will live", blocks, findings, topics=list(MODELS))
 
 
 def _at_the_horizon(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[(rows["year"] == rows["year"].max()) & (rows["age"] == rows["age"].min())]
 
 
-def _outlook(results: Results, forecast: pd.DataFrame) -> str:
+def _outlook(results: ReportData, forecast: pd.DataFrame) -> str:
     model = leading_model(forecast["model"].unique())
     final = _at_the_horizon(forecast[forecast["model"] == model]).set_index("group")
     first = final.iloc[0]
@@ -62,7 +62,7 @@ def by_model_and_group(rows: pd.DataFrame, column: str) -> pd.DataFrame:
     return table.rename_axis("Model").reset_index(allow_duplicates=True)
 
 
-def _detail(results: Results, population: str, sex: str) -> list[Block]:
+def _detail(results: ReportData, population: str, sex: str) -> list[Block]:
     def figures(*names: str) -> list[Block]:
         return [*results.figures("forecast", *names, population=population, sex=sex)]
 

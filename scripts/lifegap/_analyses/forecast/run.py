@@ -1,27 +1,22 @@
-"""All tables of one model's fit to all years."""
+"""The entry point of the forecasts. The workflow makes a job of each call in it."""
 
-from lifegap._analyses.forecast.estimates import diagnostic_tables, parameter_table
-from lifegap._analyses.forecast.fitting import fit_model
-from lifegap._analyses.forecast.projection import forecast_tables, rate_table
-from lifegap._core.history import History
-from lifegap._errors import FitError
-from lifegap._models.options import ModelOptions
-from lifegap._notes import alert
-from lifegap._tables.build import Tables, notes_table
+from collections.abc import Sequence
+
+from lifegap._analyses.forecast.fit import fit
+from lifegap._analyses.forecast.settings import ForecastSettings
+from lifegap._analyses.forecast.trends import trend_tables
+from lifegap._analyses.forecast.ungrouping import ungroup, ungrouping_notes
+from lifegap._core.panel import Panel
+from lifegap._settings.common import Common
+from lifegap._tables.build import Tables, merge
 
 
-def model_tables(
-    name: str, history: History, options: ModelOptions, horizon: int, paths: int
-) -> Tables:
-    """A model that fails leaves only a note, so that the others can finish."""
-    try:
-        model = fit_model(name, history, options)
-        return {
-            **forecast_tables(model, horizon, paths),
-            "forecast_rates": rate_table(model, horizon),
-            "parameters": parameter_table(model, horizon),
-            **diagnostic_tables(model),
-            "notes": notes_table(history.panel, name, model.notes),
-        }
-    except FitError as error:
-        return {"notes": notes_table(history.panel, name, [alert(f"The model failed: {error}.")])}
+def run(panels: Sequence[Panel], common: Common, settings: ForecastSettings) -> Tables:
+    """Fit each model to each panel, and compare the groups' trends."""
+    parts = []
+    for panel in panels:
+        history, last_year = ungroup(panel, common, settings.ages), int(panel.years[-1])
+        models, _ = settings.models_for(common.without_excluded(panel))
+        parts += [ungrouping_notes(history), trend_tables(history)]
+        parts += [fit(model, history, last_year, settings, common.seed) for model in models]
+    return merge(parts)

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import fields
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, PositiveInt, model_validator
 
+from lifegap._errors import InputError
 from lifegap._models.options import ModelOptions
 from lifegap._models.registry import MODELS, model_class
 from lifegap._notes import Note
-from lifegap._settings.section import AnalysisSection, Span
+from lifegap._settings.section import AnalysisSection, Span, Unasked
 from lifegap._settings.spelling import unknown
 
 if TYPE_CHECKING:
     from lifegap._core.panel import Panel
+    from lifegap._study.schema import Study
 
 MIN_YEARS = 8
 
@@ -31,6 +33,8 @@ ModelName = Annotated[str, AfterValidator(_registered)]
 class ForecastSettings(AnalysisSection):
     """Forecasts of each group's life table, and their rolling backtest."""
 
+    needs_life_tables = True
+
     ages: Span | None = Field(
         None,
         description="The first age and the open age. Default: from 50 to the data's open age, or "
@@ -42,7 +46,7 @@ class ForecastSettings(AnalysisSection):
         description=f"Any of `{'`, `'.join(MODELS)}`. Default: all up to `naive` that apply.",
     )
     time_series: Literal["auto", "simple"] = Field(
-        "auto",
+        ModelOptions.time_series,
         description="`auto` chooses ARIMA orders for the paper's models. `simple` takes a random "
         "walk with drift, and AR(1) for deviations.",
     )
@@ -58,8 +62,12 @@ class ForecastSettings(AnalysisSection):
         description="Ranks by model, such as `{inde_coda: 1, 3d_coda: [3, 3, 2]}`. "
         "docs/methods.md gives their order and defaults.",
     )
-    max_differences: int = Field(1, ge=1, le=2, description="The largest d of an ARIMA model.")
-    max_arma_terms: int = Field(2, ge=0, le=4, description="The largest p + q of an ARIMA model.")
+    max_differences: int = Field(
+        ModelOptions.max_differences, ge=1, le=2, description="The largest d of an ARIMA model."
+    )
+    max_arma_terms: int = Field(
+        ModelOptions.max_arma_terms, ge=0, le=4, description="The largest p + q of an ARIMA model."
+    )
     global_factors: int | None = Field(
         None, ge=1, le=5, description="Dynam-CoDa's factors on all groups. Default: Hallin-Liška."
     )
@@ -77,16 +85,24 @@ class ForecastSettings(AnalysisSection):
                 raise ValueError(f"{name} takes {count} ranks: correct its entry under `ranks`")
         return self
 
-    def model_options(self, model: str, seed: int) -> dict[str, Any]:
-        """The arguments of `ModelOptions`, without what concerns other models alone."""
-        keys = {field.name for field in fields(ModelOptions)} - {"ranks"}
-        if model != "dynam_coda":
-            keys -= {"global_factors", "subset_factors"}
-        ranks = {model: self.ranks[model]} if model in self.ranks else {}
-        return self.model_dump(include=keys) | {"ranks": ranks, "seed": seed}
+    def ages_of(self, population: str) -> tuple[int, int] | None:
+        """The ages of a population's life tables: `ages` holds for those that are forecast."""
+        return self.ages if population in (self.populations or [population]) else None
 
-    def applicable_models(self, panel: Panel) -> tuple[list[str], list[Note]]:
-        """The models that suit a panel, and a note on each of the others."""
+    def for_model(self, model: str) -> Self:
+        """These settings without what concerns other jobs than those that fit `model`."""
+        ranks = {model: self.ranks[model]} if model in self.ranks else {}
+        own = self.without("populations", "ages", "models", "backtest_horizons")
+        return own.model_copy(update={"ranks": ranks})
+
+    def model_options(self, seed: int) -> ModelOptions:
+        keys = {field.name for field in fields(ModelOptions)}
+        return ModelOptions(**self.model_dump(include=keys), seed=seed)
+
+    def unasked(self, study: Study) -> Unasked:
+        return "yes"
+
+    def models_for(self, panel: Panel) -> tuple[list[str], list[Note]]:
         from lifegap._core.closure import select_ages
 
         panel = select_ages(panel, self.ages)[0]
@@ -99,31 +115,27 @@ class ForecastSettings(AnalysisSection):
         ]
         return [name for name, why in obstacles.items() if not why], notes
 
-    def obstacle(self, panels: list[Panel]) -> str | None:
+    def check(self, study: Study, panels: list[Panel]) -> None:
         for panel in panels:
-            models, notes = self.applicable_models(panel)
-            if not models:
-                return f"none of `forecast.models` applies. {' '.join(notes)} Choose another."
-            if lack := self._lack_of_years(panel):
-                return lack
-        return None
+            self.check_panel(panel)
 
-    def _lack_of_years(self, panel: Panel) -> str | None:
-        from lifegap._analyses.backtest.windows import MIN_FITTED_YEARS, default_horizons
+    def check_panel(self, panel: Panel) -> None:
+        """Refuse a panel that no model suits, or that is too short for a backtest."""
+        from lifegap._analyses.backtest.windows import check_horizon, default_horizons
 
+        models, notes = self.models_for(panel)
+        if not models:
+            raise InputError(
+                f"none of `forecast.models` applies. {' '.join(notes)} Choose another."
+            )
         years = panel.years
         if len(years) < MIN_YEARS:
             gaps = ", with gaps between them" if years[-1] - years[0] >= len(years) else ""
-            return (
+            raise InputError(
                 f"too few years: a forecast with a backtest needs {MIN_YEARS}, and there are only "
                 f"{len(years)} ({', '.join(map(str, years))}{gaps}). Add years, or set "
                 "`analyses: []` for observed life expectancy alone."
             )
-        longest = int(years[-1] - years[MIN_FITTED_YEARS - 1])
-        shortest, wanted = self.backtest_horizons or default_horizons(years)
-        if (wanted if self.backtest_horizons else shortest) > longest:
-            return (
-                f"too few years: a backtest of {wanted} years leaves fewer than {MIN_FITTED_YEARS} "
-                f"to fit. Set `forecast.backtest_horizons` to at most {longest}."
-            )
-        return None
+        # Default horizons are dropped one by one where the years are too few; chosen ones are not.
+        needed = self.backtest_horizons[1] if self.backtest_horizons else default_horizons(years)[0]
+        check_horizon(years, needed, "forecast.backtest_horizons")

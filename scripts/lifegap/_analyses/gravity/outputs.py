@@ -1,16 +1,27 @@
 """The tables of the gravity model."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from lifegap._tables.declare import (
     AGE,
     GROUP,
     MODEL,
     YEAR,
     Column,
+    Part,
     Table,
     label,
     monte_carlo,
     within,
 )
+
+if TYPE_CHECKING:
+    from lifegap._study.schema import Study
+    from lifegap._workflow.plan import Plan
+
+FIGURES_BY = ("population", "sex")
 
 _QUANTILE = within("q05", "q95")
 _SPREAD = monte_carlo(relative=0.15)
@@ -203,3 +214,7 @@ TABLES = (
         ),
     ),
 )
+
+
+def parts(study: Study, plan: Plan) -> list[Part]:
+    return [Part(key, [f"gravity_fit/{key}.pickle"]) for key in plan.keys_of("gravity")]

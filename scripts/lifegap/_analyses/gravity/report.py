@@ -4,8 +4,8 @@ import pandas as pd
 
 from lifegap._core.panel import NATION
 from lifegap._report.blocks import Alert, Block, Fold, Section, Table, Text
-from lifegap._report.results import Results
-from lifegap._report.words import listing, people
+from lifegap._report.data import ReportData
+from lifegap._words import listing, people
 
 _HEDGE_HORIZON = 10
 # What each check claims, and what its value is.
@@ -29,7 +29,7 @@ _FINDINGS = {
 }
 
 
-def section(results: Results) -> Section:
+def section(results: ReportData) -> Section:
     blocks: list[Block] = [
         *_convergence_alerts(results.table("gravity_fits")),
         Text(
@@ -62,7 +62,7 @@ def _convergence_alerts(fits: pd.DataFrame) -> list[Block]:
 class _Series:
     """The part of the section for one population and sex."""
 
-    def __init__(self, results: Results, population: str, sex: str) -> None:
+    def __init__(self, results: ReportData, population: str, sex: str) -> None:
         self.results, self.population, self.sex = results, population, sex
 
     def blocks(self) -> list[Block]:

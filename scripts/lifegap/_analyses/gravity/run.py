@@ -1,21 +1,30 @@
 """The whole analysis of one population and sex, as result tables."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from lifegap._analyses.gravity import checks, correlations, estimates, fans, validation
 from lifegap._analyses.gravity.correlations import BASELINE, PRIORS
-from lifegap._analyses.gravity.design import Design, Window
+from lifegap._analyses.gravity.design import Design, Window, choose_design
 from lifegap._analyses.gravity.estimates import Fit
 from lifegap._analyses.gravity.paths import Paths, fitted_paths, projected_paths
+from lifegap._analyses.gravity.settings import GravitySettings
 from lifegap._core.arrays import Floats, random_stream
 from lifegap._core.gravity.fit import sample_posterior
 from lifegap._core.panel import Panel
 from lifegap._errors import FitError
 from lifegap._notes import Note
-from lifegap._tables.build import Tables, notes_table, records, tidy
+from lifegap._settings.common import Common
+from lifegap._tables.build import Tables, merge, notes_table, records, tidy
+
+
+def run(panels: Sequence[Panel], common: Common, settings: GravitySettings) -> Tables:
+    """Fit, project and validate the gravity model for each panel."""
+    designs = (choose_design(common.without_excluded(one), **settings.design()) for one in panels)
+    return merge(analyse(design, common.seed, settings.draws) for design in designs)
 
 
 def analyse(design: Design, seed: int, draws: int) -> Tables:

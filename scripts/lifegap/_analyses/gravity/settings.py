@@ -11,6 +11,7 @@ from lifegap._settings.section import AnalysisSection, Label, Span
 
 if TYPE_CHECKING:
     from lifegap._core.panel import Panel
+    from lifegap._study.schema import Study
 
 
 def _has_members(weights: dict[str, float]) -> dict[str, float]:
@@ -66,12 +67,11 @@ class GravitySettings(AnalysisSection):
         """The arguments of `choose_design`."""
         return self.model_dump(exclude={"populations", "draws"})
 
-    def obstacle(self, panels: list[Panel]) -> str | None:
+    def check(self, study: Study, panels: list[Panel]) -> None:
         from lifegap._analyses.gravity.design import choose_design
 
         for panel in panels:
             try:
                 choose_design(panel, **self.design())
             except InputError as error:
-                return f"{panel.sex}: {error}"
-        return None
+                raise InputError(f"{panel.sex}: {error}") from None

@@ -1,6 +1,17 @@
 """The tables of the comparison of indicators."""
 
-from lifegap._tables.declare import AGE, MODEL, YEAR, Column, Table, monte_carlo
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from lifegap._tables.declare import AGE, MODEL, YEAR, Column, Part, Table, monte_carlo
+
+if TYPE_CHECKING:
+    from lifegap._study.schema import Study
+    from lifegap._workflow.plan import Plan
+
+FIGURES_BY = ()
 
 _MODEL = MODEL.means("`M`, `Q`, `L`, `D` or `E`, after the indicator that it extrapolates")
 _AGE_MODEL = MODEL.means("`M`, `Q`, `L` or `D`")
@@ -107,3 +118,16 @@ TABLES = (
         ),
     ),
 )
+_SERIES_PER_JOB = 18  # a series takes about a second, and starting a job takes four
+
+
+def batches(plan: Plan) -> list[list[str]]:
+    """The keys of each job's series."""
+    keys = plan.keys_of("indicators")
+    count = math.ceil(len(keys) / _SERIES_PER_JOB)
+    return [keys[first::count] for first in range(count)]
+
+
+def parts(study: Study, plan: Plan) -> list[Part]:
+    compared = [f"compare_indicators/{number}.pickle" for number in range(len(batches(plan)))]
+    return [Part("national", [*compared, "gather_indicators.pickle"])]

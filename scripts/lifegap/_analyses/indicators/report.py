@@ -9,8 +9,8 @@ from lifegap._analyses.indicators.report_published import (
     published_findings,
 )
 from lifegap._report.blocks import Block, Fold, Heading, Section, Table, Text
-from lifegap._report.results import Results
-from lifegap._report.words import listing, people
+from lifegap._report.data import ReportData
+from lifegap._words import listing, people
 
 _SERIES = ["population", "sex"]
 _MOST_NAMED = 2  # with more populations, the findings sum them up
@@ -23,7 +23,7 @@ _INTRODUCTION = (
 )
 
 
-def section(results: Results) -> Section:
+def section(results: ReportData) -> Section:
     figures = results.figures("indicators")
     by_population = [figure for figure in figures if figure.name.startswith("indicator_gains_")]
     blocks: list[Block] = [
@@ -46,7 +46,7 @@ def section(results: Results) -> Section:
     return Section("Five indicators, five forecasts", blocks, findings)
 
 
-def _jump_off(results: Results) -> list[Text]:
+def _jump_off(results: ReportData) -> list[Text]:
     windows = results.table("indicator_windows")
     if not (windows.loc[windows["part"] == "forecast", "jump_off"] == "fitted").any():
         return []
@@ -60,7 +60,7 @@ def _jump_off(results: Results) -> list[Text]:
     ]
 
 
-def _findings(results: Results) -> list[str]:
+def _findings(results: ReportData) -> list[str]:
     rmse = results.table("indicator_rmse")
     if rmse["population"].nunique() > _MOST_NAMED:
         return [
@@ -117,7 +117,7 @@ def _pessimism(gains: pd.DataFrame) -> str:
     )
 
 
-def _gains(results: Results) -> Table:
+def _gains(results: ReportData) -> Table:
     gains = results.table("indicator_gains")
     periods = gains.assign(years=gains["start"].astype(str) + "–" + gains["end"].astype(str))
     frame = periods.pivot(index=[*_SERIES, "years"], columns="model", values="gain")[list(MODELS)]
@@ -125,7 +125,7 @@ def _gains(results: Results) -> Table:
     return Table(_headed(frame), caption, "indicator_gains")
 
 
-def _accuracy(results: Results) -> list[Block]:
+def _accuracy(results: ReportData) -> list[Block]:
     what = "RMSE of life expectancy at birth, in years, averaged over the horizons"
     caption = f"{what}. The models that could be best form the 95% confidence set"
     rmse = results.table("indicator_rmse")
@@ -149,7 +149,7 @@ def _ranking(rmse: pd.DataFrame) -> pd.DataFrame:
     return _headed(frame)
 
 
-def _scales(results: Results) -> Table:
+def _scales(results: ReportData) -> Table:
     rmse = results.table("indicator_scale_rmse")
     rows = rmse[rmse["indicator"] != "clr_d_over_years"]
     by_model = rows.assign(scale=rows["indicator"].map(SCALES)).groupby(
@@ -164,7 +164,7 @@ def _scales(results: Results) -> Table:
     return Table(_headed(frame), caption, "indicator_scale_rmse", 3)
 
 
-def _windows(results: Results) -> Table:
+def _windows(results: ReportData) -> Table:
     windows = results.table("indicator_windows")
     horizons = windows[["shortest", "longest"]].dropna().astype(int).astype(str)
     described = windows.assign(

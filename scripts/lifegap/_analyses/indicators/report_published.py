@@ -5,8 +5,8 @@ import pandas as pd
 from lifegap._analyses.indicators.design import MODELS
 from lifegap._analyses.indicators.published import agreement, country_figures, differences
 from lifegap._report.blocks import Block, Fold, Heading, Table, Text
-from lifegap._report.results import Results
-from lifegap._report.words import listing
+from lifegap._report.data import ReportData
+from lifegap._words import listing
 
 SCALES = {
     "log_m": "log m",
@@ -20,7 +20,7 @@ _SOURCE = "indicator_published"
 _VALUES = ["published", "ours", "difference"]
 
 
-def published_findings(results: Results) -> list[str]:
+def published_findings(results: ReportData) -> list[str]:
     """A sentence on how far the results are from the published ones, if any compare."""
     if not results.has(_SOURCE):
         return []
@@ -33,7 +33,7 @@ def published_findings(results: Results) -> list[str]:
     ]
 
 
-def published_blocks(results: Results) -> list[Block]:
+def published_blocks(results: ReportData) -> list[Block]:
     """The comparison in full, table by table."""
     if not results.has(_SOURCE):
         return []

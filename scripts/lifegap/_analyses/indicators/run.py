@@ -1,5 +1,7 @@
 """All tables of the comparison of indicators, for one population and sex."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from lifegap._analyses.backtest.windows import origins_of
@@ -7,14 +9,37 @@ from lifegap._analyses.indicators.accuracy import MIN_HORIZONS, RANKING_COLUMNS,
 from lifegap._analyses.indicators.changes import change_tables
 from lifegap._analyses.indicators.design import Design, Method
 from lifegap._analyses.indicators.observed import Observed, observe
-from lifegap._analyses.indicators.published import paper_table
+from lifegap._analyses.indicators.published import comparison, paper_table
+from lifegap._analyses.indicators.settings import IndicatorsSettings
 from lifegap._analyses.indicators.windows import horizons_for, long_window, main_window
 from lifegap._core.arrays import random_stream
 from lifegap._core.panel import Panel
 from lifegap._notes import Note
+from lifegap._settings.common import Common
 from lifegap._tables.build import Tables, merge, notes_table, records, tidy
 
 _TOPIC = "indicators"
+
+
+def run(panels: Sequence[Panel], common: Common, settings: IndicatorsSettings) -> Tables:
+    """Compare the indicators on each panel, and set the results beside the published ones."""
+    tables = compare_indicators(panels, common, settings)
+    return tables | gather_indicators(tables)
+
+
+def compare_indicators(
+    panels: Sequence[Panel], common: Common, settings: IndicatorsSettings
+) -> Tables:
+    """The tables that each panel has by itself."""
+    design = Design(**settings.design())
+    return merge(
+        indicator_tables(common.without_excluded(panel), design, common.seed) for panel in panels
+    )
+
+
+def gather_indicators(tables: Tables) -> Tables:
+    """The table that needs the results of all panels."""
+    return {"indicator_published": comparison(tables)}
 
 
 def indicator_tables(panel: Panel, design: Design, seed: int) -> Tables:

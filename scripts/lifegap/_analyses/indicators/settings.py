@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 from pydantic import AfterValidator, Field
 
 from lifegap._analyses.indicators.design import LAST_AGE, Design, JumpOff, Trend
+from lifegap._errors import InputError
 from lifegap._settings.section import AnalysisSection, Label, Span
 
 if TYPE_CHECKING:
     from lifegap._core.panel import Panel
+    from lifegap._study.schema import Study
 
 
 def _ahead(horizons: tuple[int, int]) -> tuple[int, int]:
@@ -83,8 +85,9 @@ class IndicatorsSettings(AnalysisSection):
     def named_populations(self) -> dict[str, list[str]]:
         return {"featured": self.featured or []}
 
-    def obstacle(self, panels: list[Panel]) -> str | None:
+    def check(self, study: Study, panels: list[Panel]) -> None:
         from lifegap._analyses.indicators.windows import obstacle
 
-        design = Design(**self.design())
-        return next(filter(None, (obstacle(panel, design) for panel in panels)), None)
+        for panel in panels:
+            if reason := obstacle(panel, Design(**self.design())):
+                raise InputError(reason)

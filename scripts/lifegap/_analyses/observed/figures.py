@@ -1,6 +1,7 @@
 """Observed life expectancy by group."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -10,7 +11,7 @@ from lifegap._figures.style import INK, Plot, group_legend, panels
 from lifegap._tables.build import Tables
 
 
-def draw(tables: Tables) -> Iterator[Plot]:
+def draw(tables: Tables, settings: Mapping[str, Any]) -> Iterator[Plot]:
     observed, gap = tables["life_expectancy"], tables["life_expectancy_gap"]
     colours, by_age = group_colours(observed["group"]), list(observed.groupby("age"))
     figure, axes = panels(len(by_age) + (not gap.empty), height=2.8)

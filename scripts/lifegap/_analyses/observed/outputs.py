@@ -1,6 +1,16 @@
 """The tables of what was observed."""
 
-from lifegap._tables.declare import AGE, ARITHMETIC, BOTTOM, GROUP, TOP, YEAR, Column, Table
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from lifegap._tables.declare import AGE, ARITHMETIC, BOTTOM, GROUP, TOP, YEAR, Column, Part, Table
+
+if TYPE_CHECKING:
+    from lifegap._study.schema import Study
+    from lifegap._workflow.plan import Plan
+
+FIGURES_BY = ("population", "sex")
 
 TABLES = (
     Table(
@@ -27,3 +37,10 @@ TABLES = (
         ),
     ),
 )
+
+
+def parts(study: Study, plan: Plan) -> list[Part]:
+    """A nation by itself gets no figure here if an analysis shows it."""
+    results = ["life_tables.pickle"]
+    drawn = [one for one in plan.series_of("observed") if one.groups > 1 or not one.analyses]
+    return [Part(None, results), *(Part(one.key, results) for one in drawn)]

@@ -4,15 +4,15 @@ import numpy as np
 import pandas as pd
 
 from lifegap._report.blocks import Alert, Block, Fold, Section, Table, Text
-from lifegap._report.results import Results
-from lifegap._report.words import listing, people
+from lifegap._report.data import ReportData
+from lifegap._words import listing, people
 
 _TITLE = "Life expectancy so far"
 _NOTICEABLE_TREND = 0.1  # years of gap per decade
 _SHOCKS_NAMED = 6
 
 
-def section(results: Results) -> Section:
+def section(results: ReportData) -> Section:
     if not results.has("life_expectancy"):
         return Section(_TITLE, [Text("The data are too thin for life tables: see the notes.")])
     blocks: list[Block] = [*_shock_alerts(results), *results.figures("observed")]
@@ -31,7 +31,7 @@ def section(results: Results) -> Section:
     ]
     if not findings and results.table("life_expectancy")["population"].nunique() == 1:
         findings = [_level_sentence(*series) for series in results.series("life_expectancy")]
-    return Section(_TITLE, blocks, findings)
+    return Section(_TITLE, blocks, findings, topics=("reading", "data"))
 
 
 def _by_decade(rows: pd.DataFrame) -> pd.DataFrame:
@@ -65,7 +65,7 @@ def _level_sentence(population: str, sex: str, rows: pd.DataFrame) -> str:
     )
 
 
-def _shock_alerts(results: Results) -> list[Block]:
+def _shock_alerts(results: ReportData) -> list[Block]:
     shocks = results.table("shocks")
     forecast = results.table("forecast")["population"].unique() if results.has("forecast") else []
     shocks = shocks[shocks["shock"] & ~shocks["excluded"] & shocks["population"].isin(forecast)]

@@ -1,16 +1,18 @@
 """Observed life expectancy, the gap between groups, and years that look like shocks."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
 
-from lifegap._core.arrays import Floats, Ints
-from lifegap._core.closure import SECOND_REPORTED_AGE, select_ages
+from lifegap._analyses.forecast.settings import ForecastSettings
+from lifegap._analyses.observed.expectancy import expectancy_at, extreme_groups, reported_ages
+from lifegap._core.closure import select_ages
 from lifegap._core.lifetable import life_expectancy
 from lifegap._core.panel import Panel
 from lifegap._notes import Note
-from lifegap._tables.build import Tables, notes_table, tidy
+from lifegap._settings.common import Common
+from lifegap._tables.build import Tables, merge, notes_table, tidy
 
 _BASELINE_YEARS = 3
 _MIN_YEARS_FOR_SHOCKS = 8
@@ -18,26 +20,18 @@ _SHOCK_DEVIATIONS = 3.5
 _SMALLEST_SHOCK = 0.3  # years of life expectancy
 
 
-def reported_ages(panel: Panel) -> list[int]:
-    """The ages at which life expectancy is reported: the first, and 65."""
-    return sorted({int(panel.ages[0])} | ({SECOND_REPORTED_AGE} & set(panel.ages.tolist())))
-
-
-def expectancy_at(rates: Floats, ages: Ints, sex: str, at: list[int]) -> Floats:
-    """Life expectancy at the ages `at`, along the last axis."""
-    return life_expectancy(rates, ages, sex)[..., np.searchsorted(ages, at)]
-
-
-def extreme_groups(panel: Panel) -> tuple[int, int]:
-    """The rows of the groups with the highest and the lowest life expectancy over all years."""
-    order = life_expectancy(panel.rates, panel.ages, panel.sex)[..., 0].mean(axis=1).argsort()
-    return int(order[-1]), int(order[0])
+def run(panels: Sequence[Panel], common: Common, forecast: ForecastSettings) -> Tables:
+    """The observed tables of each panel, at the ages of its forecasts."""
+    return merge(
+        observed_tables(panel, forecast.ages_of(panel.population), common.exclude_years)
+        for panel in panels
+    )
 
 
 def observed_tables(
     panel: Panel, ages: tuple[int, int] | None, excluded: Collection[int]
 ) -> Tables:
-    """Excluded years show like all others, but do not decide which groups are top and bottom."""
+    """One panel's tables. Excluded years show, but do not decide which groups are the extremes."""
     panel, notes = select_ages(panel, ages)
     at = reported_ages(panel)
     e = expectancy_at(panel.rates, panel.ages, panel.sex, at)

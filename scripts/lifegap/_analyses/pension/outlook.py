@@ -6,7 +6,7 @@ from copy import deepcopy
 import numpy as np
 
 from lifegap._analyses.forecast.fitting import finite
-from lifegap._analyses.observed.run import extreme_groups
+from lifegap._analyses.observed.expectancy import extreme_groups
 from lifegap._analyses.pension.design import Design
 from lifegap._core.arrays import Floats, Ints
 from lifegap._core.history import History

@@ -1,5 +1,9 @@
 """The tables of the pension analysis."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from lifegap._tables.declare import (
     AGE,
     BOTTOM,
@@ -9,10 +13,17 @@ from lifegap._tables.declare import (
     TOP,
     YEAR,
     Column,
+    Part,
     Table,
     label,
     monte_carlo,
 )
+
+if TYPE_CHECKING:
+    from lifegap._study.schema import Study
+    from lifegap._workflow.plan import Plan
+
+FIGURES_BY = ("population",)
 
 _RULE = label("rule", "the pension rule's name")
 _PENSION_AGE = Column("pension_age", "the age in force under the central forecast")
@@ -137,3 +148,15 @@ TABLES = (
         only_with="export_life_tables",
     ),
 )
+
+
+def parts(study: Study, plan: Plan) -> list[Part]:
+    models = study.pension.chosen_models()
+    return [
+        Part(
+            population,
+            [f"ungroup/{one.key}.notes.pickle" for one in series]
+            + [f"apply_pension_rules/{population}/{model}.pickle" for model in models],
+        )
+        for population, series in plan.populations_of("pension").items()
+    ]

@@ -7,12 +7,15 @@ import numpy as np
 import pandas as pd
 
 from lifegap._analyses.forecast.fitting import fit_model, numerical_failures
-from lifegap._analyses.pension.design import Design, model_obstacle
+from lifegap._analyses.forecast.settings import ForecastSettings
+from lifegap._analyses.forecast.ungrouping import ungroup, ungrouping_notes
+from lifegap._analyses.pension.design import Design, choose_design, model_obstacle
 from lifegap._analyses.pension.drivers import split_change
 from lifegap._analyses.pension.measures import cohort_rates
 from lifegap._analyses.pension.nation import PensionAges, pension_ages
 from lifegap._analyses.pension.outcomes import ByRule, outcomes_on_paths, rules_per_pass
 from lifegap._analyses.pension.outlook import Outlook
+from lifegap._analyses.pension.settings import PensionSettings
 from lifegap._analyses.pension.tables import RuleResults, estimate
 from lifegap._core.arrays import Floats, random_stream
 from lifegap._core.history import History
@@ -22,7 +25,39 @@ from lifegap._errors import FitError
 from lifegap._models.base import Model
 from lifegap._models.options import ModelOptions
 from lifegap._notes import Note, alert
+from lifegap._settings.common import Common
 from lifegap._tables.build import Tables, merge, notes_table, records, tidy
+
+
+def run(
+    panels: Sequence[Panel], common: Common, settings: PensionSettings, forecast: ForecastSettings
+) -> Tables:
+    """Apply the pension rules to each population, with each model."""
+    parts: list[Tables] = []
+    for population in dict.fromkeys(panel.population for panel in panels):
+        sexes = [panel for panel in panels if panel.population == population]
+        histories = [ungroup(panel, common, forecast.ages) for panel in sexes]
+        last_year = max(int(panel.years[-1]) for panel in sexes)
+        parts += map(ungrouping_notes, histories)
+        parts += [
+            apply_pension_rules(model, histories, last_year, settings, forecast, common.seed)
+            for model in settings.chosen_models()
+        ]
+    return merge(parts)
+
+
+def apply_pension_rules(
+    model: str,
+    histories: Sequence[History],
+    last_year: int,
+    settings: PensionSettings,
+    forecast: ForecastSettings,
+    seed: int,
+) -> Tables:
+    """One population's tables from one model. The horizon counts from `last_year`."""
+    horizon = last_year + (settings.horizon or forecast.horizon) - int(histories[0].years[-1])
+    design = choose_design([history.panel for history in histories], settings.model_dump(), horizon)
+    return model_tables(model, histories, forecast.model_options(seed), design, forecast.paths)
 
 
 def model_tables(

@@ -11,7 +11,7 @@ from lifegap._analyses.forecast.settings import MIN_YEARS, ModelName
 from lifegap._errors import InputError
 from lifegap._files import RESOURCES
 from lifegap._models.registry import RECOMMENDED
-from lifegap._settings.section import AnalysisSection, Label, Section, Span
+from lifegap._settings.section import AnalysisSection, Label, Section, Span, Unasked
 from lifegap._settings.spelling import unknown
 from lifegap._settings.yaml_file import load_yaml
 
@@ -198,19 +198,20 @@ class PensionSettings(AnalysisSection):
     def chosen_models(self) -> list[str]:
         return list(dict.fromkeys(self.models or [RECOMMENDED, _PAPERS_MODEL]))
 
-    def conflict(self, study: Study, panels: list[Panel]) -> str | None:
+    def unasked(self, study: Study) -> Unasked:
+        return "where possible"
+
+    def check(self, study: Study, panels: list[Panel]) -> None:
         from lifegap._analyses.pension.design import choose_design, model_obstacle
         from lifegap._core.closure import select_ages
 
         if (years := min(len(panel.years) for panel in panels)) < MIN_YEARS:
-            return f"too few years: a forecast needs {MIN_YEARS}, and there are {years}. Add years."
-        try:
-            panels = [select_ages(panel, study.forecast.ages)[0] for panel in panels]
-            choose_design(panels, self.model_dump(), self.horizon or study.forecast.horizon)
-        except InputError as error:
-            return str(error)
+            raise InputError(
+                f"too few years: a forecast needs {MIN_YEARS}, and there are {years}. Add years."
+            )
+        panels = [select_ages(panel, study.forecast.ages)[0] for panel in panels]
+        choose_design(panels, self.model_dump(), self.horizon or study.forecast.horizon)
         obstacles = [model_obstacle(name, panels) for name in self.chosen_models()]
         if all(obstacles):
             reasons = " ".join(map(str, obstacles))
-            return f"none of `pension.models` applies. {reasons} Choose another."
-        return None
+            raise InputError(f"none of `pension.models` applies. {reasons} Choose another.")

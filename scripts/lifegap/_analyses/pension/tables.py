@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lifegap._analyses.observed.run import extreme_groups
+from lifegap._analyses.observed.expectancy import extreme_groups
 from lifegap._analyses.pension.design import Design
 from lifegap._analyses.pension.outcomes import COHORT_MEASURES, PRINCIPLES, ByRule
 from lifegap._analyses.pension.outlook import FORECAST, STALLED, Outlook

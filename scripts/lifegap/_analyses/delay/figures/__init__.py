@@ -1,13 +1,14 @@
 """The figures of the delay analysis for one population, with a row of panels for each sex."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from lifegap._analyses.delay.figures import curves, lifespans, parameters
 from lifegap._figures.style import Plot
 from lifegap._tables.build import Tables
 
 
-def draw(tables: Tables) -> Iterator[Plot]:
+def draw(tables: Tables, settings: Mapping[str, Any]) -> Iterator[Plot]:
     yield lifespans.projection(tables)
     yield lifespans.backtest(tables)
     yield curves.schedules(tables)

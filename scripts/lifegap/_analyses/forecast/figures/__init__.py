@@ -1,13 +1,16 @@
 """The figures of one population's and sex's fits and forecasts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
-from lifegap._analyses.forecast.figures import diagnostics, parameters, projections
+from lifegap._analyses.forecast.figures import diagnostics, diagram, parameters, projections
 from lifegap._figures.style import Plot
 from lifegap._tables.build import Tables
 
+DIAGRAMS = (diagram.structure,)
 
-def draw(tables: Tables) -> Iterator[Plot]:
-    if "forecast" in tables:  # it is missing if every model failed
+
+def draw(tables: Tables, settings: Mapping[str, Any]) -> Iterator[Plot]:
+    if not tables["forecast"].empty:  # as it is if every model failed
         for module in (projections, parameters, diagnostics):
             yield from module.draw(tables)

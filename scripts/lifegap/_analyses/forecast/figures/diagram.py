@@ -1,13 +1,11 @@
 """How the CoDa models take the data apart: the paper's Figure 1. It shows no data."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
 from lifegap._figures.style import INK, Plot, legend, panels
-from lifegap._tables.build import Tables
 
 _OWN, _SHARED, _DATA = "#f4c98f", "#9cc3e0", "#e6e6e6"
 _SHAPES = {"matrix": (1.7, 1.5), "column": (0.5, 1.5), "row": (1.5, 0.5), "core": (0.7, 0.7)}
@@ -31,7 +29,7 @@ _MODELS: dict[str, list[Any]] = {
 }
 
 
-def draw(tables: Tables) -> Iterator[Plot]:
+def structure() -> Plot:
     figure, axes = panels(len(_MODELS), 2, 1.3)
     for ax, (title, terms) in zip(axes, _MODELS.items(), strict=True):
         left = 0.0
@@ -44,7 +42,7 @@ def draw(tables: Tables) -> Iterator[Plot]:
         "Each model splits the centred log ratios of life-table deaths, by year (down), age "
         "(across) and group (in depth), into time indices and age responses (the paper's Figure 1)."
     )
-    yield Plot("structure", "The four CoDa models", figure, caption, [])
+    return Plot("structure", "The four CoDa models", figure, caption, [])
 
 
 def _term(ax: Axes, term: Any, left: float) -> float:

@@ -16,7 +16,7 @@ _MOST_PANELS = 20
 
 def draw(tables: Tables) -> Iterator[Plot]:
     observed, forecast = (_at_first_age(tables[name]) for name in ("life_expectancy", "forecast"))
-    yield _fans(observed, forecast)
+    yield fans(tables)
     yield _all_models(observed, forecast)
     if not tables["forecast_gap"].empty:
         yield _gaps(
@@ -48,7 +48,9 @@ def _group_panels(observed: pd.DataFrame) -> tuple[Figure, dict[str, Axes], str]
     return figure, dict(zip(shown, axes, strict=True)), remark
 
 
-def _fans(observed: pd.DataFrame, forecast: pd.DataFrame) -> Plot:
+def fans(tables: Tables) -> Plot:
+    """The leading model's forecast of each group, within its bounds."""
+    observed, forecast = (_at_first_age(tables[name]) for name in ("life_expectancy", "forecast"))
     model, colours = leading_model(forecast["model"].unique()), group_colours(observed["group"])
     forecast = forecast[forecast["model"] == model]
     figure, axes, remark = _group_panels(observed)

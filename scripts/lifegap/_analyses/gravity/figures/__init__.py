@@ -1,13 +1,14 @@
 """The figures of the gravity analysis. Numbers in captions are those of Cairns et al. (2019)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from lifegap._analyses.gravity.figures import estimates, projections, validation
 from lifegap._figures.style import Plot
 from lifegap._tables.build import Tables
 
 
-def draw(tables: Tables) -> Iterator[Plot]:
+def draw(tables: Tables, settings: Mapping[str, Any]) -> Iterator[Plot]:
     yield estimates.effects(tables)
     yield estimates.fitted(tables)
     yield estimates.posterior(tables)

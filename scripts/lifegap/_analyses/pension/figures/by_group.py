@@ -12,7 +12,7 @@ from lifegap._analyses.pension.selection import Selection
 from lifegap._figures.palette import group_colours
 from lifegap._figures.style import INK, Plot, legend, panels
 from lifegap._models.registry import model_label
-from lifegap._report.words import people
+from lifegap._words import people
 
 _MOST_LABELS = 25
 _BLUE, _ORANGE = "#0072b2", "#e69f00"

@@ -11,7 +11,7 @@ from lifegap._analyses.pension.selection import Selection
 from lifegap._figures.palette import group_colours
 from lifegap._figures.style import INK, Plot, fan, group_legend, legend, panels
 from lifegap._models.registry import model_label
-from lifegap._report.words import people
+from lifegap._words import people
 
 _RULE_COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255"]
 

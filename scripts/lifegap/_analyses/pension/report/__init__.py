@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from lifegap._analyses.pension.report import sentences, tables
 from lifegap._analyses.pension.selection import Selection
 from lifegap._report.blocks import Alert, Block, Fold, Heading, Section, Text
-from lifegap._report.results import Results
+from lifegap._report.data import ReportData
 
 _TITLE = "Who gets how many years of pension"
 _TABLES = ["ages", "cohorts", "gaps", "target", "drivers", "scenarios", "equal_ages"]
@@ -19,7 +19,7 @@ _INTRODUCTION = (
 )
 
 
-def section(results: Results) -> Section:
+def section(results: ReportData) -> Section:
     if not results.has("pension"):
         return Section(_TITLE, [Alert("No model gave pension results. The notes say why.")])
     # Populations with groups come first: they answer the question.
@@ -36,14 +36,14 @@ def section(results: Results) -> Section:
     return Section(_TITLE, blocks, [sentences.finding(chosen, rules[0]) for chosen in selections])
 
 
-def _selections(results: Results) -> Iterator[Selection]:
+def _selections(results: ReportData) -> Iterator[Selection]:
     names = [name for name in ("pension", *(f"pension_{n}" for n in _TABLES)) if results.has(name)]
     parts = {name: dict(list(results.table(name).groupby("population"))) for name in names}
     for population in parts["pension"]:
         yield Selection({n: part[population] for n, part in parts.items() if population in part})
 
 
-def _blocks(results: Results, chosen: Selection) -> Iterator[Block]:
+def _blocks(results: ReportData, chosen: Selection) -> Iterator[Block]:
     def figure(name: str) -> list[Block]:
         return [*results.figures("pension", name, population=chosen.population)]
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from lifegap._analyses.pension.selection import Selection
 from lifegap._models.registry import model_label
-from lifegap._report.words import listing, people
+from lifegap._words import listing, people
 
 _SMALL_RISK = 0.05
 _MOST_NAMED = 4

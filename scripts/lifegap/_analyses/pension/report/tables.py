@@ -5,7 +5,7 @@ import pandas as pd
 from lifegap._analyses.pension.selection import Selection
 from lifegap._models.registry import model_label
 from lifegap._report.blocks import Table
-from lifegap._report.words import people
+from lifegap._words import people
 
 
 def _who(rows: pd.DataFrame) -> dict[str, list[str]]:

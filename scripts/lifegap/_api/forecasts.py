@@ -1,51 +1,48 @@
-"""The Python calls. Their options are the study file's keys, and their frames its result tables."""
+"""Forecasts and backtests of single models: `lifegap.fit` and `lifegap.backtest`."""
+
+from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Collection, Sequence
-from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from lifegap._analyses.backtest.ranking import ranking_tables
-from lifegap._analyses.backtest.run import backtest_tables, cut_windows
+from lifegap._analyses.backtest.run import run as run_backtest
 from lifegap._analyses.forecast.estimates import parameter_table
 from lifegap._analyses.forecast.fitting import fit_model
 from lifegap._analyses.forecast.projection import expectancy_paths, forecast_tables, rate_table
 from lifegap._analyses.forecast.settings import ForecastSettings
-from lifegap._analyses.observed.run import reported_ages
-from lifegap._core.history import prepare_history
+from lifegap._analyses.forecast.ungrouping import ungroup
+from lifegap._analyses.observed.expectancy import reported_ages
+from lifegap._analyses.observed.run import run as run_observed
+from lifegap._api.alerts import warn_of
+from lifegap._api.results import chosen_series
 from lifegap._core.panel import Panel
 from lifegap._errors import FitError, InputError
 from lifegap._models.base import Model
-from lifegap._models.options import ModelOptions
 from lifegap._models.registry import RECOMMENDED
 from lifegap._readers.frames import checked_panels
-from lifegap._study.data import read_file
-from lifegap._study.load import validated
-from lifegap._tables.build import merge, notes_table, tidy
+from lifegap._settings.common import Common
+from lifegap._settings.faults import validated
+from lifegap._tables.build import notes_table, rows_of_notes, tidy
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _LONGEST_HORIZON = 100
 _MOST_PATHS = 20_000
 
 
-def read(path: str | Path, **options: Any) -> pd.DataFrame:
-    """A data file as the canonical table: population, sex, group, year, age, deaths, exposure.
-
-    The options are the keys of a `data` entry, such as `exposures` for a second file, and `sexes`,
-    `groups` and `years`. The reader's decisions are in the frame's `attrs["notes"]`.
-    """
-    reading = read_file(path, **options)
-    reading.table.attrs["notes"] = reading.notes
-    return reading.table
-
-
 class Fit:
     """One model, fitted to each population and sex of a table. `lifegap.fit` makes it."""
 
-    def __init__(self, models: list[Model], settings: ForecastSettings) -> None:
-        self._models, self._settings = models, settings
+    def __init__(
+        self, models: list[Model], panels: list[Panel], common: Common, settings: ForecastSettings
+    ) -> None:
+        self._models, self._panels = models, panels
+        self._common, self._settings = common, settings
 
     def __repr__(self) -> str:
         series = "; ".join(model.history.panel.name for model in self._models)
@@ -90,12 +87,27 @@ class Fit:
         return self._stack(parameter_table)
 
     def notes(self) -> pd.DataFrame:
-        """Every repair of the data, and every choice and fallback of the model."""
+        """Every repair of the data, and every choice and fallback of the model, with its level."""
         return self._stack(
             lambda model: notes_table(
                 model.history.panel, model.name, [*model.history.notes, *model.notes]
             )
         )
+
+    def plot(
+        self, horizon: int | None = None, *, population: str | None = None, sex: str | None = None
+    ) -> Figure:
+        """The fan chart of one population and sex: the first, unless they are named."""
+        from lifegap._analyses.forecast.figures.projections import fans
+        from lifegap._figures.saving import for_notebook
+        from lifegap._figures.style import styled
+
+        series = [(panel.population, panel.sex) for panel in self._panels]
+        row = series.index(chosen_series(series, population, sex))
+        tables = run_observed([self._panels[row]], self._common, self._settings)
+        tables |= forecast_tables(self._models[row], self._steps(horizon), self._settings.paths)
+        with styled():
+            return for_notebook(fans(tables), tables)
 
     def _steps(self, horizon: int | None) -> int:
         chosen = self._settings.horizon if horizon is None else horizon
@@ -114,11 +126,14 @@ def fit(
     **options: Any,
 ) -> Fit:
     """Fit a model to a canonical table. The options are the keys of the `forecast` section."""
-    settings = validated(ForecastSettings, options | {"models": [model]}, "lifegap.fit")
-    model_options = ModelOptions(**settings.model_options(model, seed))
-    panels = _suitable_panels(panel, settings, exclude_years)
-    histories = [prepare_history(one, settings.ages) for one in panels]
-    return Fit([fit_model(model, history, model_options) for history in histories], settings)
+    keys = options | {"models": [model], "exclude_years": list(exclude_years), "seed": seed}
+    common, settings = _settings(keys, "lifegap.fit")
+    panels = _suitable_panels(panel, common, settings)
+    histories = [ungroup(one, common, settings.ages) for one in panels]
+    models = [fit_model(model, one, settings.model_options(common.seed)) for one in histories]
+    fitted = Fit(models, panels, common, settings)
+    warn_of(rows_of_notes(fitted.notes()))
+    return fitted
 
 
 def backtest(
@@ -137,38 +152,43 @@ def backtest(
     if table not in ("rmse", "errors", "ranking"):
         raise InputError(f"lifegap.backtest: `table` is rmse, errors or ranking, not {table!r}.")
     names = [models] if isinstance(models, str) else models
-    settings = validated(ForecastSettings, options | {"models": names}, "lifegap.backtest")
-    parts = []
-    for one in _suitable_panels(panel, settings, exclude_years):
-        windows = cut_windows(one, settings.ages, settings.backtest_horizons)
-        chosen, left_out = settings.applicable_models(one)
-        tables = merge(
-            backtest_tables(
-                name, windows, ModelOptions(**settings.model_options(name, seed)), settings.paths
-            )
-            for name in chosen
-        )
-        for note in [*(left_out if names else []), *tables["notes"]["note"]]:
-            warnings.warn(f"{one.name}: {note}", stacklevel=2)
-        parts.append(tables if table == "errors" else ranking_tables(one, tables, seed))
-    if (result := merge(parts).get(f"backtest_{table}")) is None:
+    keys = options | {"models": names, "exclude_years": list(exclude_years), "seed": seed}
+    common, settings = _settings(keys, "lifegap.backtest")
+    panels = _suitable_panels(panel, common, settings)
+    for one in panels if names else []:
+        for left_out in settings.models_for(common.without_excluded(one))[1]:
+            warnings.warn(f"{one.name}: {left_out}", stacklevel=2)
+    tables = run_backtest(panels, common, settings)
+    warn_of(rows_of_notes(tables["notes"]))
+    if f"backtest_{table}" not in tables:
         raise FitError("no model finished its backtest")
-    return result
+    return tables[f"backtest_{table}"]
+
+
+def _settings(keys: dict[str, Any], call: str) -> tuple[Common, ForecastSettings]:
+    shared = {key: value for key, value in keys.items() if key in Common.model_fields}
+    own = {key: value for key, value in keys.items() if key not in shared}
+    return validated(Common, shared, call), validated(ForecastSettings, own, call)
 
 
 def _suitable_panels(
-    table: pd.DataFrame, settings: ForecastSettings, exclude_years: Collection[int]
+    table: pd.DataFrame, common: Common, settings: ForecastSettings
 ) -> list[Panel]:
     panels = [
-        panel.without_years(exclude_years)
+        panel.between_years(*common.years) if common.years else panel
         for panel in checked_panels(table)
         if panel.population in (settings.populations or [panel.population])
     ]
-    if not panels or not all(len(panel.years) for panel in panels):
-        raise InputError("`populations` or `exclude_years` leaves nothing to fit.")
-    for panel in panels:
-        if obstacle := settings.obstacle([panel]):
-            raise InputError(f"{panel.name}: {obstacle}")
+    fitted = list(map(common.without_excluded, panels))
+    if not fitted or not all(len(panel.years) for panel in fitted):
+        raise InputError("`populations`, `years` or `exclude_years` leaves nothing to fit.")
+    for panel in fitted:
+        try:
+            settings.check_panel(panel)
+        except InputError as error:
+            raise InputError(
+                f"{panel.name}: {str(error).removeprefix(f'{panel.name}: ')}"
+            ) from None
     return panels
 
 

@@ -1,47 +1,36 @@
 """A study's results, as the report reads them."""
 
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from lifegap._figures.saved import SavedFigure
-
-# Columns with the users' own labels, which stay text even if they look like numbers.
-_LABELS = ["population", "group", "other", "top", "bottom", "rule", "plan", "scenario", "education"]
-
-
-def read_table(path: Path) -> pd.DataFrame:
-    """A result table, with labels such as `01` and `NA` as typed."""
-    return pd.read_csv(
-        path,
-        dtype=dict.fromkeys(_LABELS, str),
-        keep_default_na=False,
-        na_values=[""],
-        low_memory=False,
-    )
+from lifegap._notes import Alert, alerts_among
+from lifegap._tables.build import rows_of_notes
 
 
-class Results:
+class ReportData:
+    """The tables, the saved figures by analysis, and the study file with its defaults filled in."""
+
     def __init__(
         self,
-        tables: Mapping[str, Path],
+        tables: Mapping[str, pd.DataFrame],
         figures: Mapping[str, list[SavedFigure]],
         settings: Mapping[str, Any],
     ) -> None:
-        self.settings = settings  # the study file, with its defaults filled in
-        self._paths, self._figures = tables, figures
-        self._tables: dict[str, pd.DataFrame] = {}
+        self.tables, self._figures, self.settings = tables, figures, settings
         self._rows: dict[str, dict[tuple[str, str], Any]] = {}
 
     def has(self, name: str) -> bool:
-        return name in self._paths and not self.table(name).empty
+        """Whether a table is there, with rows."""
+        return name in self.tables and not self.tables[name].empty
 
     def table(self, name: str) -> pd.DataFrame:
-        if name not in self._tables:
-            self._tables[name] = read_table(self._paths[name])
-        return self._tables[name]
+        return self.tables[name]
+
+    def alerts(self) -> list[Alert]:
+        return alerts_among(rows_of_notes(self.tables["notes"]))
 
     def rows(self, name: str, population: str, sex: str) -> pd.DataFrame:
         """One population's and sex's part of a table."""
@@ -56,12 +45,12 @@ class Results:
             yield population, sex, rows
 
     def figures(
-        self, stage: str, *names: str, population: str | None = None, sex: str | None = None
+        self, analysis: str, *names: str, population: str | None = None, sex: str | None = None
     ) -> list[SavedFigure]:
-        """A stage's figures: all of them, or those with these names, population and sex."""
+        """An analysis's figures: all of them, or those with these names, population and sex."""
         return [
             figure
-            for figure in self._figures.get(stage, [])
+            for figure in self._figures.get(analysis, [])
             if (not names or figure.name in names)
             and population in (None, figure.population)
             and sex in (None, figure.sex)

@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Iterable
 from pathlib import Path
 
+from lifegap._errors import InputError, RunError
 from lifegap._workflow.job import BAD_INPUT, FAILURE
 
 _STEPS_DONE = re.compile(r"^(\d+) of (\d+) steps")
@@ -52,19 +53,11 @@ class Progress:
     def _seconds(self) -> int:
         return round(time.monotonic() - self._started)
 
-    def conclude(self, succeeded: bool) -> int:
-        """Say how the run ended, and return the exit status."""
-        if not succeeded:
-            return self._explain_failure()
-        print(f"Done: {self._done} jobs in {self._seconds()} s." if self._done else "Up to date.")
-        report = self._directory / "reports" / f"{self._study}.html"
-        if report.is_file():
-            print(
-                f"Report: {report}\nTables: {self._directory / 'results' / self._study / 'tables'}"
-            )
-        return 0
+    def summary(self) -> str:
+        return f"Done: {self._done} jobs in {self._seconds()} s." if self._done else "Up to date."
 
-    def _explain_failure(self) -> int:
+    def failure(self) -> InputError | RunError:
+        """Why the run stopped, from the logs of the jobs that failed."""
         logs = {
             path: path.read_text(errors="replace") if path.is_file() else ""
             for path in self._failed_logs
@@ -72,15 +65,13 @@ class Progress:
         faults = {
             text.rpartition(BAD_INPUT)[2].strip() for text in logs.values() if BAD_INPUT in text
         }
-        for fault in sorted(faults):
-            print(f"lifegap: {fault}", file=sys.stderr)
         if faults:
-            return 2
+            return InputError("\n".join(sorted(faults)))
+        lines = []
         for path, text in logs.items():
             cause = text.rpartition(FAILURE)[2].strip()[-1000:]
             cause = cause or "it left no message; it may have run out of memory, time or disk space"
-            print(f"lifegap: a job failed: {cause}\n  Its log: {path}", file=sys.stderr)
-        if not logs:
-            print("lifegap: Snakemake stopped:\n" + "".join(self._last_lines), file=sys.stderr)
-        print("Once the cause is mended, the same command finishes the run.", file=sys.stderr)
-        return 1
+            lines.append(f"a job failed: {cause}\n  Its log: {path}")
+        lines = lines or ["Snakemake stopped:\n" + "".join(self._last_lines)]
+        remedy = "Once the cause is mended, the same command finishes the run."
+        return RunError("\n".join([*lines, remedy]))

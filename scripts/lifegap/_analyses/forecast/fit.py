@@ -1,0 +1,36 @@
+"""All tables of one model's fit to all years."""
+
+from lifegap._analyses.forecast.estimates import diagnostic_tables, parameter_table
+from lifegap._analyses.forecast.fitting import fit_model
+from lifegap._analyses.forecast.projection import forecast_tables, rate_table
+from lifegap._analyses.forecast.settings import ForecastSettings
+from lifegap._core.history import History
+from lifegap._errors import FitError
+from lifegap._models.options import ModelOptions
+from lifegap._notes import alert
+from lifegap._tables.build import Tables, notes_table
+
+
+def fit(
+    model: str, history: History, last_year: int, settings: ForecastSettings, seed: int
+) -> Tables:
+    """Fit a model, and forecast to the horizon. That counts from `last_year`, fitted or not."""
+    horizon = last_year + settings.horizon - int(history.years[-1])
+    return model_tables(model, history, settings.model_options(seed), horizon, settings.paths)
+
+
+def model_tables(
+    name: str, history: History, options: ModelOptions, horizon: int, paths: int
+) -> Tables:
+    """One model's tables. If it fails it leaves only an alert, so that the others can finish."""
+    try:
+        model = fit_model(name, history, options)
+        return {
+            **forecast_tables(model, horizon, paths),
+            "forecast_rates": rate_table(model, horizon),
+            "parameters": parameter_table(model, horizon),
+            **diagnostic_tables(model),
+            "notes": notes_table(history.panel, name, model.notes),
+        }
+    except FitError as error:
+        return {"notes": notes_table(history.panel, name, [alert(f"The model failed: {error}.")])}

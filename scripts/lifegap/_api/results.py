@@ -1,0 +1,183 @@
+"""`lifegap.Results`, and `lifegap.load`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from lifegap._analyses.registry import ANALYSES, declared_tables, module, tables_of
+from lifegap._analyses.sections import sections_of
+from lifegap._api.alerts import warn_of
+from lifegap._errors import InputError
+from lifegap._figures.saved import is_simulated
+from lifegap._report.data import ReportData
+from lifegap._settings.spelling import unknown
+from lifegap._study.load import with_defaults
+from lifegap._tables.build import Tables, rows_of_notes
+from lifegap._tables.files import StoredTables, with_empty_tables
+from lifegap._workflow.folder import read_provenance, table_paths
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from lifegap._figures.style import Plot
+
+
+class Results(Mapping[str, pd.DataFrame]):
+    """The tables of a study by name, with its alerts, findings and figures.
+
+    `lifegap.analyse`, `lifegap.run` and `lifegap.load` make it.
+    """
+
+    def __init__(
+        self, tables: Mapping[str, Path | pd.DataFrame], settings: Mapping[str, Any]
+    ) -> None:
+        self._tables = StoredTables(tables, declared_tables())
+        self._report = ReportData(self._tables, {}, settings)
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self:
+            raise KeyError(unknown("table", str(name), self))
+        return self._tables[name].copy()  # so that a user's edits do not reach the figures
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._tables
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._tables)
+
+    def __len__(self) -> int:
+        return len(self._tables)
+
+    __eq__, __hash__ = object.__eq__, object.__hash__  # a mapping's would compare frames
+
+    @property
+    def alerts(self) -> list[str]:
+        """Each reason why a result may mislead, with what to do."""
+        return [alert.text for alert in self._report.alerts()]
+
+    @cached_property
+    def findings(self) -> list[str]:
+        """The paragraphs that open the report."""
+        sections = sections_of(self._report).values()
+        return [finding for section in sections for finding in section.findings]
+
+    def plot(self, name: str, *, population: str | None = None, sex: str | None = None) -> Figure:
+        """Draw a figure of the report, by the name that its file begins with.
+
+        Most show one population and sex: the first, unless they are named.
+        """
+        from lifegap._figures.saving import for_notebook
+        from lifegap._figures.style import styled
+
+        names = []
+        with styled():
+            for plot, tables in self._plots(name, population, sex):
+                if plot.name == name:
+                    return for_notebook(plot, tables)
+                names.append(plot.name)
+        raise InputError(unknown("figure", name, names))
+
+    def _plots(
+        self, wanted: str, population: str | None, sex: str | None
+    ) -> Iterator[tuple[Plot, Tables]]:
+        """Draw the figures one by one, beginning with the analysis most likely to have `wanted`."""
+
+        def is_unlike(analysis: str) -> bool:
+            first_words = {table.name.partition("_")[0] for table in tables_of(analysis)}
+            return wanted.partition("_")[0] not in first_words
+
+        series = {name: self._series_of(name) for name in ANALYSES}
+        chosen_series([one for own in series.values() for one in own], population, sex)
+        for analysis in sorted(ANALYSES, key=is_unlike):
+            if not (candidates := _matching(series[analysis], population, sex)):
+                continue
+            tables, figures = self._part(analysis, *candidates[0]), module(analysis, "figures")
+            for plot in figures.draw(tables, self._report.settings.get(analysis, {})):
+                yield plot, tables
+            for diagram in getattr(figures, "DIAGRAMS", ()):
+                yield diagram(), {}
+
+    def _series_of(self, analysis: str) -> list[tuple[str, str]]:
+        table = self._tables.get(tables_of(analysis)[0].name)
+        if table is None:
+            return []
+        return list(dict.fromkeys(zip(table["population"], table["sex"], strict=True)))
+
+    def _part(self, analysis: str, population: str, sex: str) -> Tables:
+        """The rows that one of the analysis's figure jobs gets."""
+        labels, tables = {"population": population, "sex": sex}, {}
+        for name in {table.name for one in (analysis, "observed") for table in tables_of(one)}:
+            if (rows := self._tables.get(name)) is not None:
+                for column in module(analysis, "outputs").FIGURES_BY:
+                    rows = rows[rows[column] == labels[column]]
+                tables[name] = rows
+        return with_empty_tables(tables, declared_tables().values())
+
+    def _warnings(self) -> list[str]:
+        populations = {population for name in ANALYSES for population, _ in self._series_of(name)}
+        simulated = "; ".join(sorted(filter(is_simulated, populations)))
+        label = [f"Results for {simulated} rest on simulated data."] if simulated else []
+        return [*label, *map(str, self._report.alerts())]
+
+    def __repr__(self) -> str:
+        heading = f"<lifegap.Results: {self._report.settings['name']}>"
+        return "\n\n".join(
+            [heading, *self._warnings(), *self.findings, f"Tables: {', '.join(self)}"]
+        )
+
+    def _repr_html_(self) -> str:
+        declared = declared_tables()
+        tables = "".join(
+            f"<li><code>{escape(name)}</code> {escape(declared[name].holds)}</li>"
+            for name in self
+            if name in declared
+        )
+        return "".join(
+            [
+                f"<h4>lifegap results: {escape(self._report.settings['name'])}</h4>",
+                *(f"<p><strong>{escape(text)}</strong></p>" for text in self._warnings()),
+                *(f"<p>{escape(finding)}</p>" for finding in self.findings),
+                f"<details><summary>{len(self)} tables</summary><ul>{tables}</ul></details>",
+            ]
+        )
+
+
+def load(folder: str | Path) -> Results:
+    """Open a results folder, such as `results/england`, of this or any earlier release."""
+    results = stored_results(Path(folder))
+    warn_of(rows_of_notes(results["notes"]))
+    return results
+
+
+def stored_results(folder: Path) -> Results:
+    """The tables and settings in a folder. Its cache is never read."""
+    paths, provenance = table_paths(folder), read_provenance(folder)
+    if "notes" not in paths or "settings" not in provenance:
+        raise InputError(
+            f"{folder} holds no finished results. Give a folder such as results/NAME, with "
+            "`tables` and `provenance.json` in it, or run the study first."
+        )
+    return Results(paths, with_defaults(provenance["settings"]))
+
+
+def chosen_series(
+    series: Sequence[tuple[str, str]], population: str | None, sex: str | None
+) -> tuple[str, str]:
+    """The first series with this population and sex; None stands for any."""
+    if matching := _matching(series, population, sex):
+        return matching[0]
+    known = "; ".join(dict.fromkeys(map(", ".join, series))) or "nothing"
+    asked = ", ".join(filter(None, [population, sex])) or "any population"
+    raise InputError(f"There is nothing to draw for {asked}. There are results for: {known}.")
+
+
+def _matching(
+    series: Sequence[tuple[str, str]], population: str | None, sex: str | None
+) -> list[tuple[str, str]]:
+    return [one for one in series if population in (None, one[0]) and sex in (None, one[1])]

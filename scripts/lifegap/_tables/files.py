@@ -1,0 +1,117 @@
+"""Writing and reading result tables, as their declarations say."""
+
+import io
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from lifegap._errors import InputError
+from lifegap._files import atomic_path
+from lifegap._notes import NoteRow
+from lifegap._tables.build import Tables, merge, note_rows
+from lifegap._tables.declare import Table
+from lifegap._tables.general import NOTES
+
+
+class UndeclaredError(Exception):
+    """An analysis made something other than its outputs.py declares: a bug, not bad input."""
+
+
+def refuse_undeclared(names: Iterable[str], declared: Mapping[str, Table]) -> None:
+    if unknown := sorted(set(names) - set(declared)):
+        raise UndeclaredError(f"no outputs.py declares the table {', '.join(unknown)}")
+
+
+def with_empty_tables(tables: Tables, declared: Iterable[Table]) -> Tables:
+    """Add each declared table that no job made, with its header alone."""
+    return {table.name: pd.DataFrame(columns=list(table.columns)) for table in declared} | tables
+
+
+def as_published(table: Table, frame: pd.DataFrame | None) -> pd.DataFrame:
+    """A table as it is written: the declared columns, sorted by population and sex."""
+    columns = list(table.columns)
+    if frame is None or frame.empty:
+        return pd.DataFrame(columns=columns)
+    if set(frame.columns) != set(columns):
+        raise UndeclaredError(
+            f"the table {table.name} has the columns {', '.join(frame.columns)}, but its "
+            f"outputs.py declares {', '.join(columns)}"
+        )
+    return frame[columns].sort_values(["population", "sex"], kind="stable")
+
+
+def published_notes(results: Iterable[Tables], planned: Iterable[NoteRow]) -> pd.DataFrame:
+    """The table `notes`: those of all results and then those of the plan, each once."""
+    parts = [{"notes": tables["notes"]} for tables in results if "notes" in tables]
+    notes = merge([*parts, {"notes": note_rows(planned)}])["notes"]
+    return as_published(NOTES, notes.drop_duplicates())
+
+
+def write_table(frame: pd.DataFrame, path: Path) -> None:
+    with atomic_path(path) as partial:
+        frame.to_csv(partial, index=False, lineterminator="\n")
+
+
+def read_table(table: Table, source: Path | io.StringIO) -> pd.DataFrame:
+    """A table as any release wrote it. Labels such as `01` and `NA` stay as they were typed."""
+    try:
+        frame = pd.read_csv(
+            source,
+            dtype=dict.fromkeys(table.label_names, str),
+            keep_default_na=False,
+            na_values=[""],
+            low_memory=False,
+            float_precision="round_trip",
+        )
+    except (ValueError, EOFError) as error:
+        raise InputError(f"{source} is no table ({error}). Run the study again.") from None
+    return upgraded(table, frame)
+
+
+def upgraded(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    """Give a table of the first release what it lacked: its header if empty, and notes' levels."""
+    if frame.empty:
+        return frame.reindex(columns=list(dict.fromkeys([*frame.columns, *table.columns])))
+    if table is NOTES and "level" not in frame:
+        return frame.assign(level=frame["note"].str.contains(_FIRST_ALERTS).map(_LEVELS))
+    return frame
+
+
+# The first release had no levels, so its wording alone can tell which notes were alerts.
+_FIRST_ALERTS = (
+    r"^The model failed|^\w+ failed: |^No model finished|not converged:|did not converge in \d"
+    r"|stopped short of convergence\.$|do not read M|its projections inherit"
+)
+_LEVELS = {True: "alert", False: "note"}
+
+
+class StoredTables(Mapping[str, pd.DataFrame]):
+    """Result tables by name, each read when it is first asked for.
+
+    A frame passes through CSV like a file, so that its types are those of a study's table.
+    """
+
+    def __init__(
+        self, sources: Mapping[str, Path | pd.DataFrame], declared: Mapping[str, Table]
+    ) -> None:
+        self._sources, self._declared = sources, declared
+        self._read: Tables = {}
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self._read:
+            source = self._sources[name]
+            text = source if isinstance(source, Path) else io.StringIO(source.to_csv(index=False))
+            # A later release may have added a table of which nothing is known here.
+            table = self._declared.get(name, Table(name, "", (), ()))
+            self._read[name] = read_table(table, text)
+        return self._read[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._sources
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._sources)
+
+    def __len__(self) -> int:
+        return len(self._sources)
