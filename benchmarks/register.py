@@ -19,10 +19,10 @@ import duckdb
 import numpy as np
 import pandas as pd
 
-from lifegap._analyses.affluence.allocation import Grouping
 from lifegap._analyses.affluence.counts import count_groups
 from lifegap._analyses.affluence.mortality import canonical_table
 from lifegap._analyses.affluence.records import load_register
+from lifegap._analyses.affluence.settings import AffluenceSettings
 from lifegap._analyses.affluence.workspace import workspace
 from lifegap._cli.simulate_register import simulate_register
 
@@ -32,8 +32,8 @@ KEYS = ["sex", "group", "year", "age"]
 
 def with_lifegap(path: Path) -> pd.DataFrame:
     with workspace(threads=2, memory_mb=4000) as space:
-        counts = count_groups(load_register(space, path, education=False), Grouping())
-    table = canonical_table(counts, Grouping(), "Benchmark (simulated)")
+        counts = count_groups(load_register(space, path, education=False), AffluenceSettings())
+    table = canonical_table(counts, AffluenceSettings(), "Benchmark (simulated)")
     return table.assign(group=table["group"].astype(int), age=table["age"].str[:2].astype(int))
 
 

@@ -5,10 +5,10 @@ import csv
 import duckdb
 import numpy as np
 
-from lifegap._analyses.affluence.allocation import Grouping
 from lifegap._analyses.affluence.counts import count_groups
 from lifegap._analyses.affluence.mortality import canonical_table
 from lifegap._analyses.affluence.records import load_register
+from lifegap._analyses.affluence.settings import AffluenceSettings
 from lifegap._analyses.affluence.workspace import workspace
 
 
@@ -75,15 +75,15 @@ def write_parquet(path, rows):
     return path
 
 
-def counts_of(path, grouping, compared=(), threads=1, **options):
+def counts_of(path, settings, compared=(), threads=1, **options):
     with workspace(threads) as space:
-        return count_groups(load_register(space, path, **options), grouping, compared=compared)
+        return count_groups(load_register(space, path, **options), settings, compared=compared)
 
 
-def cells_of(path, grouping=None, **options):
+def cells_of(path, settings=None, **options):
     """The canonical table's occupied cells: {(sex, year, age, group): (persons, deaths)}."""
-    grouping = grouping or Grouping(groups=3, ages=(65, 69))
-    table = canonical_table(counts_of(path, grouping, **options), grouping, "Test")
+    settings = settings or AffluenceSettings(groups=3, ages=(65, 69))
+    table = canonical_table(counts_of(path, settings, **options), settings, "Test")
     return {
         (row.sex, row.year, row.age, int(row.group)): (row.exposure + row.deaths / 2, row.deaths)
         for row in table.itertuples()

@@ -15,7 +15,6 @@ from affluence.plain import plain_counts, plain_groups
 from affluence.registers import cells_of, counts_of, random_rows, write_csv, write_parquet
 from lifegap._analyses.affluence.allocation import (
     Cohort,
-    Grouping,
     Index,
     Outcome,
     People,
@@ -27,16 +26,17 @@ from lifegap._analyses.affluence.counts import count_groups
 from lifegap._analyses.affluence.mortality import canonical_table
 from lifegap._analyses.affluence.prices import deflators
 from lifegap._analyses.affluence.records import load_register
+from lifegap._analyses.affluence.settings import AffluenceSettings
 from lifegap._analyses.affluence.workspace import workspace
 
-GROUPING = Grouping(groups=3, ages=(65, 69))
+SETTINGS = AffluenceSettings(groups=3, ages=(65, 69))
 DEFLATORS = deflators(worked.PRICES, None)
 
 
 @pytest.fixture(scope="module")
 def worked_counts(tmp_path_factory):
     path = write_csv(tmp_path_factory.mktemp("worked") / "people.csv", worked.ROWS)
-    return counts_of(path, GROUPING, deflators=DEFLATORS)
+    return counts_of(path, SETTINGS, deflators=DEFLATORS)
 
 
 @pytest.mark.parametrize("write", [write_csv, write_parquet])
@@ -56,7 +56,7 @@ def test_boundaries_lie_halfway_between_neighbours_at_fixed_prices(worked_counts
 
 
 def test_canonical_table_is_a_complete_grid_with_central_exposure(worked_counts):
-    table = canonical_table(worked_counts, GROUPING, "Test").set_index(["sex", "group", "year"])
+    table = canonical_table(worked_counts, SETTINGS, "Test").set_index(["sex", "group", "year"])
     assert len(table) == 2 * 3 * 4 * 5
     first = table.loc["male"].loc["1"].loc[2001]
     assert first["age"].tolist() == ["65", "66", "67", "68", "69+"]
@@ -74,11 +74,12 @@ def _occupied(counts, scheme, first_age):
     return found
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(
     seed=st.integers(0, 10**6),
     grouping=st.builds(
-        Grouping,
+        AffluenceSettings,
         k=st.sampled_from([0, 12.5, 15]),
         groups=st.integers(2, 10),
         lockdown_age=st.sampled_from([None, 65, 67, 70]),
@@ -114,12 +115,12 @@ def test_plain_version_agrees_exactly_on_shuffled_registers(
 
 def test_order_threads_and_batches_of_cohorts_change_nothing(tmp_path):
     rows = [row | {"wealth": (row["wealth"] or 0) / 3} for row in random_rows(1, people=250)]
-    expected = counts_of(write_csv(tmp_path / "a.csv", rows), GROUPING)
+    expected = counts_of(write_csv(tmp_path / "a.csv", rows), SETTINGS)
     with workspace(threads=2) as space:
         tight = replace(space, array_mb=0.01)
         register = load_register(tight, write_csv(tmp_path / "b.csv", rows[::-1]))
         assert len(batches(register)) > 2
-        found = count_groups(register, GROUPING)
+        found = count_groups(register, SETTINGS)
     for one, other in zip(found, expected, strict=True):
         np.testing.assert_array_equal(one.study, other.study)
         np.testing.assert_array_equal(one.outcomes, other.outcomes)
@@ -144,7 +145,7 @@ def test_group_sizes_differ_by_at_most_one_and_boundaries_separate_them(values, 
 @given(st.integers(0, 10**6))
 def test_nobody_moves_after_lockdown(seed):
     rng = np.random.default_rng(seed)
-    cohort, before, seen = Cohort(GROUPING, [GROUPING.index]), None, {}
+    cohort, before, seen = Cohort(3, 67, [Index("affluence", 15)]), None, {}
     for age in range(63, 75):
         ids = np.flatnonzero(rng.random(40) < 0.8)
         amounts, resident = rng.normal(size=(2, len(ids))), rng.random(len(ids)) < 0.9

@@ -6,22 +6,24 @@ import pytest
 
 from affluence import worked
 from affluence.registers import life, steady, write_csv
-from lifegap._analyses.affluence.allocation import Grouping
 from lifegap._analyses.affluence.records import load_register
 from lifegap._analyses.affluence.run import analyse
+from lifegap._analyses.affluence.settings import AffluenceSettings
 from lifegap._analyses.affluence.workspace import workspace
 from lifegap._cli.simulate_register import simulate_register
 from lifegap._errors import InputError
 
 PEOPLE = 50_001  # one more than a batch
 MIN_CELL = 8
+pytestmark = pytest.mark.slow
 
 
-def _analysed(path, grouping, *min_cells):
-    options = {"compare_k": [10, 20], "standardised_ages": [(30, 59), (55, 64)]}
+def _analysed(path, settings, *min_cells):
+    options = {"compare_k": [10, 20]}
     with workspace() as space:
         register = load_register(space, path)
-        return [analyse(register, grouping, "T", min_cell=n, **options)["male"] for n in min_cells]
+        changed = (settings.model_copy(update=options | {"min_cell": n}) for n in min_cells)
+        return [analyse(register, one, "T")["male"] for one in changed]
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +35,7 @@ def simulated(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def results(simulated):
-    return _analysed(simulated, Grouping(groups=3, ages=(55, 90)), 0, MIN_CELL)
+    return _analysed(simulated, AffluenceSettings(groups=3, ages=(55, 90)), 0, MIN_CELL)
 
 
 def test_simulated_register_has_what_real_ones_have(simulated):
@@ -110,7 +112,7 @@ def test_small_counts_are_withheld_with_all_that_would_give_them_away(results):
 
 def test_boundaries_between_small_groups_are_withheld(tmp_path):
     path = write_csv(tmp_path / "r.csv", worked.ROWS)
-    [tables] = _analysed(path, Grouping(groups=3, ages=(65, 69)), 2)
+    [tables] = _analysed(path, AffluenceSettings(groups=3, ages=(65, 69)), 2)
     shown = tables["affluence_boundaries"].dropna().drop(columns=["population", "sex"])
     # Only the six men of 65 in 2001 have two in every group.
     assert shown.to_numpy().tolist() == [[2001, 65, 1, 155, False], [2001, 65, 2, 275, False]]
@@ -120,6 +122,6 @@ def test_boundaries_between_small_groups_are_withheld(tmp_path):
 @pytest.mark.parametrize("lockdown_age", [None, 40])
 def test_register_of_one_man_gives_tables_that_tell_nothing(tmp_path, born, lockdown_age):
     path = write_csv(tmp_path / "r.csv", life(1, "male", born, steady(2000, 2001, 5, 5), died=2001))
-    [tables] = _analysed(path, Grouping(lockdown_age=lockdown_age), 5)
+    [tables] = _analysed(path, AffluenceSettings(lockdown_age=lockdown_age), 5)
     for name in ("boundaries", "rates", "life_expectancy", "comparison"):
         assert tables[f"affluence_{name}"]["withheld"].all()

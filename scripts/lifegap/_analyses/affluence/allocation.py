@@ -53,20 +53,6 @@ class Index:
         return np.where(unknown, np.nan, income if self.name == "income" else wealth)
 
 
-@dataclass(frozen=True)
-class Grouping:
-    """The rules of a study. `ages` are the first and the open age, on 1 January."""
-
-    k: float = 15
-    groups: int = 10
-    lockdown_age: int | None = 67
-    ages: tuple[int, int] = (55, 95)
-
-    @property
-    def index(self) -> Index:
-        return Index("affluence", self.k)
-
-
 class Allocation(NamedTuple):
     """A cohort's year. Groups are over (index, person), and 0 for those left out."""
 
@@ -79,8 +65,9 @@ class Allocation(NamedTuple):
 class Cohort:
     """Follows a cohort through the years, and remembers the groups that are locked."""
 
-    def __init__(self, grouping: Grouping, indices: list[Index]) -> None:
-        self._grouping = grouping
+    def __init__(self, groups: int, lockdown_age: int | None, indices: list[Index]) -> None:
+        self._groups = groups
+        self._lockdown_age = lockdown_age
         self._indices = indices
         self._locked = np.empty(0, np.int64)
         self._locked_groups = np.empty((len(indices), 0), np.int8)
@@ -94,9 +81,8 @@ class Cohort:
             resident = recorded & before.resident_all_year[row]
             income, wealth = np.where(resident, before.income[row], np.nan), before.wealth[row]
         values = [index.of(income, wealth) for index in self._indices]
-        ranked = np.array([rank_into_groups(value, self._grouping.groups) for value in values])
-        lockdown_age = self._grouping.lockdown_age
-        locking = lockdown_age is not None and age >= lockdown_age - 1
+        ranked = np.array([rank_into_groups(value, self._groups) for value in values])
+        locking = self._lockdown_age is not None and age >= self._lockdown_age - 1
         groups = np.where(resident, self._lock(people.person, ranked), 0) if locking else ranked
         outcome = np.select(
             [groups[0] > 0, resident, recorded],

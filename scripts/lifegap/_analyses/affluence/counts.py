@@ -10,7 +10,6 @@ import numpy as np
 from lifegap._analyses.affluence.allocation import (
     Allocation,
     Cohort,
-    Grouping,
     Index,
     Outcome,
     People,
@@ -19,6 +18,7 @@ from lifegap._analyses.affluence.allocation import (
 from lifegap._analyses.affluence.cohorts import Cohorts, batches, cohorts_by_year, count_younger
 from lifegap._analyses.affluence.fields import OLDEST_AGE, UNITS
 from lifegap._analyses.affluence.records import Register
+from lifegap._analyses.affluence.settings import AffluenceSettings
 from lifegap._core.arrays import Floats, Ints
 
 
@@ -55,7 +55,7 @@ class Counts:
 
 def count_groups(
     register: Register,
-    grouping: Grouping,
+    settings: AffluenceSettings,
     *,
     compared: Sequence[Index] = (),
     youngest: int | None = None,
@@ -64,17 +64,19 @@ def count_groups(
 
     Ranking starts at the first age, or earlier if lockdown or `youngest` needs it.
     """
-    first_age, lockdown_age = grouping.ages[0], grouping.lockdown_age
+    first_age, lockdown_age = settings.ages[0], settings.lockdown_age
     youngest = min(first_age, youngest or first_age)
     lockdowns = [False]
     if lockdown_age is not None:
         youngest = min(youngest, lockdown_age - 1)
         lockdowns = [True, False] if compared else [True]
-    indices = list(dict.fromkeys([grouping.index, *compared]))
+    indices = list(dict.fromkeys([Index("affluence", settings.k), *compared]))
     schemes = [Scheme(index, lockdown) for index in indices for lockdown in lockdowns]
-    counts = {sex: _no_counts(sex, register, grouping, schemes) for sex in ("female", "male")}
+    counts = {sex: _no_counts(sex, register, settings, schemes) for sex in ("female", "male")}
     for batch in batches(register):
-        cohorts: dict[tuple[str, int], Cohort] = defaultdict(lambda: Cohort(grouping, indices))
+        cohorts: dict[tuple[str, int], Cohort] = defaultdict(
+            lambda: Cohort(settings.groups, lockdown_age, indices)
+        )
         before: Cohorts = {}
         for position, present in enumerate(cohorts_by_year(register, youngest - 1, batch)):
             year = register.years[position]
@@ -84,7 +86,7 @@ def count_groups(
                 if (age := year - 1 - born) >= youngest:
                     allocation = cohorts[sex, born].allocate(age, people, before.get((sex, born)))
                     _add(counts[sex], (position, age), people, allocation, indices, first_age)
-                    limits = boundaries(allocation.values, grouping.groups)
+                    limits = boundaries(allocation.values, settings.groups)
                     counts[sex].boundaries[:, position, age] = limits * scale
             before = present
     for sex, year, persons, deaths in count_younger(register, first_age):
@@ -93,7 +95,9 @@ def count_groups(
     return [found for found in counts.values() if found.outcomes.persons.any()]
 
 
-def _no_counts(sex: str, register: Register, grouping: Grouping, schemes: list[Scheme]) -> Counts:
+def _no_counts(
+    sex: str, register: Register, settings: AffluenceSettings, schemes: list[Scheme]
+) -> Counts:
     shape = len(register.years), OLDEST_AGE + 1
 
     def zeros(classes: int) -> Tally:
@@ -102,11 +106,11 @@ def _no_counts(sex: str, register: Register, grouping: Grouping, schemes: list[S
     return Counts(
         sex,
         register.years,
-        {scheme: zeros(grouping.groups) for scheme in schemes},
+        {scheme: zeros(settings.groups) for scheme in schemes},
         {scheme: np.zeros(shape, np.int64) for scheme in schemes},
         zeros(len(register.education_levels) + 1),
         zeros(len(Outcome)),
-        np.full((grouping.groups - 1, *shape), np.nan),
+        np.full((settings.groups - 1, *shape), np.nan),
     )
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from lifegap._analyses.affluence.allocation import Grouping
 from lifegap._analyses.affluence.counts import Counts, Tally
+from lifegap._analyses.affluence.settings import AffluenceSettings
 from lifegap._core.arrays import Ints
 from lifegap._core.panel import Panel
 from lifegap._errors import InputError
@@ -37,9 +37,9 @@ class Window:
         return Panel(self.population, sex, groups, self.years, self.ages, deaths, exposure)
 
 
-def window_of(counts: Sequence[Counts], grouping: Grouping, population: str) -> Window:
+def window_of(counts: Sequence[Counts], settings: AffluenceSettings, population: str) -> Window:
     """The years that follow another, and the study's ages from the youngest who is counted."""
-    first_age, open_age = grouping.ages
+    first_age, open_age = settings.ages
     ages = np.flatnonzero(sum(found.study.persons.sum(axis=(0, 1)) for found in counts))
     if not (ages >= first_age).any():
         raise InputError(
@@ -52,9 +52,11 @@ def window_of(counts: Sequence[Counts], grouping: Grouping, population: str) -> 
     return Window(population, years[positions], positions, np.arange(youngest, open_age + 1))
 
 
-def canonical_table(counts: Sequence[Counts], grouping: Grouping, population: str) -> pd.DataFrame:
+def canonical_table(
+    counts: Sequence[Counts], settings: AffluenceSettings, population: str
+) -> pd.DataFrame:
     """The study's groups as the canonical table: a complete grid, with nothing withheld."""
-    window = window_of(counts, grouping, population)
+    window = window_of(counts, settings, population)
     panels = [window.panel(found.sex, found.study) for found in counts]
     frames = [panel.to_frame() for panel in panels if panel.exposure.any()]
     return pd.concat(frames, ignore_index=True)

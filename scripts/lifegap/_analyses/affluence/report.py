@@ -5,7 +5,15 @@ from collections.abc import Iterator
 import pandas as pd
 
 from lifegap._analyses.affluence.outputs import UNKNOWN_EDUCATION, index_label
-from lifegap._report.blocks import Block, Fold, Heading, Section, Table, Text
+from lifegap._report.blocks import (
+    Block,
+    Fold,
+    Heading,
+    Section,
+    Table,
+    Text,
+    findings_by_population,
+)
 from lifegap._report.data import ReportData
 from lifegap._words import people
 
@@ -16,13 +24,13 @@ _MEASURES = {"ordered": "In order, %", "separated": "Clearly, %", "same_group": 
 
 def section(results: ReportData) -> Section:
     blocks: list[Block] = [Text(text) for text in _method(results.settings["affluence"])]
-    findings: dict[str, list[str]] = {}
+    findings: list[tuple[str, str]] = []
     for population, sex, rows in results.series("affluence_exclusions"):
         expectancy, comparison, boundaries, standardised = (
             results.rows(f"affluence_{name}", population, sex)
             for name in ("life_expectancy", "comparison", "boundaries", "standardised_rates")
         )
-        findings.setdefault(population, []).extend(_expectancy_sentence(sex, expectancy))
+        findings += [(population, text) for text in _expectancy_sentence(sex, expectancy)]
         sentences = [*_comparison_sentences(comparison), *_education_sentence(standardised)]
         leading, further = (
             results.figures("affluence", *names, population=population, sex=sex)
@@ -43,8 +51,7 @@ def section(results: ReportData) -> Section:
             *leading,
             Fold("Boundaries, education, exposure and exclusions", [*tables, *further]),
         ]
-    summaries = [f"{name}: {' '.join(found)}" for name, found in findings.items() if found]
-    return Section("Affluence groups", blocks, summaries)
+    return Section("Affluence groups", blocks, findings_by_population(findings))
 
 
 def _method(settings: dict) -> Iterator[str]:

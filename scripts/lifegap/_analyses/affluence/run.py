@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from lifegap._analyses.affluence.allocation import Grouping, Index
+from lifegap._analyses.affluence.allocation import Index
 from lifegap._analyses.affluence.counts import count_groups
 from lifegap._analyses.affluence.mortality import Window, canonical_table, window_of
 from lifegap._analyses.affluence.opening import Resources, register_of
@@ -28,68 +28,60 @@ def affluence_groups(
     entry: RegisterEntry, common: Common, settings: AffluenceSettings, resources: Resources
 ) -> pd.DataFrame:
     """A register's deaths and exposures by affluence group, as the canonical table."""
-    grouping = _grouping(settings)
     with register_of(entry, common.seed, resources, education=False) as register:
-        counts = count_groups(register, grouping)
-    return canonical_table(counts, grouping, entry.population_name)
+        counts = count_groups(register, settings)
+    return canonical_table(counts, settings, entry.population_name)
 
 
 def affluence_tables(
     entry: RegisterEntry, common: Common, settings: AffluenceSettings, resources: Resources
 ) -> dict[str, Tables]:
     """A register's published tables, by sex."""
-    keys = settings.model_dump(include={"compare_k", "standardised_ages", "min_cell"})
     with register_of(entry, common.seed, resources, education=True) as register:
-        grouping = _grouping(settings)
-        return analyse(register, grouping, entry.population_name, years=common.years, **keys)
-
-
-def _grouping(settings: AffluenceSettings) -> Grouping:
-    return Grouping(settings.k, settings.groups, settings.lockdown_age, settings.ages)
+        return analyse(register, settings, entry.population_name, common.years)
 
 
 def analyse(
     register: Register,
-    grouping: Grouping,
+    settings: AffluenceSettings,
     population: str,
-    *,
-    compare_k: Sequence[float],
-    standardised_ages: Sequence[tuple[int, int]],
-    min_cell: int,
     years: tuple[int, int] | None = None,
 ) -> dict[str, Tables]:
     """The tables of each sex. `years` limits what is shown, not what is ranked."""
-    compared = [Index("income"), Index("wealth"), *(Index("affluence", k) for k in compare_k)]
-    youngest = min((first for first, _ in standardised_ages), default=None)
-    counts = count_groups(register, grouping, compared=compared, youngest=youngest)
-    window = window_of(counts, grouping, population)
-    notes = list(_register_notes(register, window, grouping, min_cell))
+    compared = [Index("income"), Index("wealth")]
+    compared += [Index("affluence", k) for k in settings.compare_k]
+    youngest = min((first for first, _ in settings.standardised_ages), default=None)
+    counts = count_groups(register, settings, compared=compared, youngest=youngest)
+    window = window_of(counts, settings, population)
+    notes = list(_register_notes(register, window, settings))
     window = window.between_years(*years) if years else window
-    settings = window, grouping, register.education_levels, standardised_ages, min_cell
     return {
-        found.sex: Publication(found, *settings, list(notes)).tables()
+        found.sex: Publication(
+            found, window, settings, register.education_levels, list(notes)
+        ).tables()
         for found in counts
         if window.panel(found.sex, found.study).exposure.any()
     }
 
 
 def _register_notes(
-    register: Register, window: Window, grouping: Grouping, min_cell: int
+    register: Register, window: Window, settings: AffluenceSettings
 ) -> Iterator[Note]:
-    if window.ages[0] > grouping.ages[0]:
+    if window.ages[0] > settings.ages[0]:
         yield Note(f"The ages start at {window.ages[0]}: nobody younger could be ranked.")
     if lost := [year for year in register.years[1:] if year not in window.years]:
         yield Note(f"Left out, as the register lacks the year before: {', '.join(map(str, lost))}.")
-    if grouping.lockdown_age and grouping.lockdown_age <= grouping.ages[1]:
+    if settings.lockdown_age and settings.lockdown_age <= settings.ages[1]:
         yield (
             Note(
-                f"Those aged {grouping.lockdown_age} or more in {window.years[0]} are ranked once, "
+                f"Those aged {settings.lockdown_age} or more in {window.years[0]} are ranked once, "
                 "on late amounts that illness may have lowered. That can widen the first years' "
                 "gaps."
             )
         )
     if incomplete := register.incomplete_rows():
-        count = f"{incomplete:,}" if incomplete >= min_cell else f"Fewer than {min_cell}"
+        least = settings.min_cell
+        count = f"{incomplete:,}" if incomplete >= least else f"Fewer than {least}"
         yield (
             Note(
                 f"{count} of the register's rows lack an income or a wealth. Each gets the "

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from lifegap._analyses.affluence import measures
-from lifegap._analyses.affluence.allocation import Grouping, Index, Outcome
+from lifegap._analyses.affluence.allocation import Index, Outcome
 from lifegap._analyses.affluence.counts import Counts, Scheme, Tally
 from lifegap._analyses.affluence.mortality import Window
 from lifegap._analyses.affluence.outputs import UNKNOWN_EDUCATION
+from lifegap._analyses.affluence.settings import AffluenceSettings
 from lifegap._core.gravity.fit import smooth_rates
 from lifegap._core.gravity.likelihood import closed_ages
 from lifegap._core.panel import Panel, age_label
@@ -32,10 +33,8 @@ class Publication:
 
     counts: Counts
     window: Window
-    grouping: Grouping
+    settings: AffluenceSettings
     education_levels: Sequence[str]
-    standardised_ages: Sequence[tuple[int, int]]
-    min_cell: int
     notes: list[Note] = field(default_factory=list)
 
     def tables(self) -> Tables:
@@ -67,15 +66,15 @@ class Publication:
 
     def _withhold(self, table: pd.DataFrame, counts: np.ndarray, *columns: str) -> pd.DataFrame:
         """Empty these columns in the rows that rest on a small count, and mark those rows."""
-        small = np.ravel(counts) < self.min_cell
+        small = np.ravel(counts) < self.settings.min_cell
         table = table.astype({name: "Int64" for name in columns if table[name].dtype.kind == "i"})
         emptied = {name: table[name].mask(small) for name in columns}
         return table.assign(**emptied, withheld=small)
 
     def _boundaries(self) -> pd.DataFrame:
         """The index between groups, at the ages at which ranks decide the group."""
-        first, end = self.window.ages[0], self.grouping.ages[1]
-        if lockdown := self.grouping.lockdown_age:
+        first, end = self.window.ages[0], self.settings.ages[1]
+        if lockdown := self.settings.lockdown_age:
             first, end = min(first, lockdown - 1), min(end, lockdown)
         cells = self.window.positions, slice(first, end)
         values = np.moveaxis(self.counts.boundaries[:, *cells], 0, -1)
@@ -83,7 +82,7 @@ class Publication:
         axes = {
             "year": self.window.years,
             "age": np.arange(first, end),
-            "boundary": np.arange(1, self.grouping.groups),
+            "boundary": np.arange(1, self.settings.groups),
         }
         sizes = np.broadcast_to(smallest_group[..., np.newaxis], values.shape)
         return self._withhold(tidy(self._study, axes, value=values), sizes, "value")
@@ -105,7 +104,7 @@ class Publication:
 
     def _life_expectancy(self) -> pd.DataFrame:
         panel = self._closed(self.counts.study)
-        wanted = {self.window.ages[0], self.grouping.lockdown_age or _EXPECTANCY_AGE}
+        wanted = {self.window.ages[0], self.settings.lockdown_age or _EXPECTANCY_AGE}
         ages = sorted(wanted.intersection(panel.ages))
         shape = len(ages), *panel.deaths.shape[:2]
         e, error, deaths = np.empty((3, *shape))
@@ -153,7 +152,7 @@ class Publication:
         """CBD-X rates for groups by income alone without lockdown (the paper's Figure 5)."""
         panel = self._closed(self.counts.schemes[INCOME_ALONE])
         # An age's own parameter must not rest on a count that is withheld.
-        enough = (panel.deaths.sum(axis=1) >= max(self.min_cell, 1)).all(axis=0)
+        enough = (panel.deaths.sum(axis=1) >= max(self.settings.min_cell, 1)).all(axis=0)
         try:
             if not enough.any():
                 raise FitError("no age has enough deaths in every group")
@@ -168,7 +167,7 @@ class Publication:
 
     def _standardised(self) -> Iterator[pd.DataFrame]:
         """Standardised rates by group, by the halves that are fairer to education, and by it."""
-        study, half = self.counts.study, self.grouping.groups // 2
+        study, half = self.counts.study, self.settings.groups // 2
         halves = Tally(*(np.add.reduceat(counts, [0, half]) for counts in study))
         classes = {
             "affluence": (self._study.groups, study),
@@ -179,7 +178,7 @@ class Publication:
                 (*self.education_levels, UNKNOWN_EDUCATION),
                 self.counts.education,
             )
-        for first, last in self.standardised_ages:
+        for first, last in self.settings.standardised_ages:
             if not study.persons[..., [first, last]].any(axis=(0, 1)).all():
                 self.notes.append(
                     Note(
@@ -206,5 +205,7 @@ class Publication:
         table = tidy(self._study, axes, persons=persons, deaths=deaths)
         # That nobody was left out for some reason tells nothing of anybody.
         for column, counts in (("persons", persons), ("deaths", deaths)):
-            table = self._withhold(table, np.where(persons > 0, counts, self.min_cell), column)
+            table = self._withhold(
+                table, np.where(persons > 0, counts, self.settings.min_cell), column
+            )
         return table
