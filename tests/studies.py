@@ -1,6 +1,7 @@
 """Small simulated studies, run through the command as a user would."""
 
 import os
+import shutil
 import subprocess
 import sys
 from dataclasses import replace
@@ -27,6 +28,14 @@ def write_study(folder, *, labels=("01", "NA"), sexes=("male",), **keys):
     study = {"name": "small", "data": [{"path": "dødsfald.csv"}], "groups": list(labels), **keys}
     (folder / "study.yaml").write_text(yaml.safe_dump(study))
     return folder / "study.yaml"
+
+
+def copy_of_the_workflow(root):
+    """All that a run needs, in a folder where a test may edit it."""
+    for part in ("rules", "scripts", "config", "envs", "resources"):
+        shutil.copytree(ROOT / part, root / part)
+    shutil.copy(ROOT / "Snakefile", root)
+    return root
 
 
 def start(*arguments, cwd, root=ROOT, **options):

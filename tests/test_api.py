@@ -16,9 +16,20 @@ def table():
 
 
 def test_the_public_surface():
-    assert lifegap.__all__ == ["Fit", "FitError", "InputError", "backtest", "fit", "read"]
+    assert lifegap.__all__ == [
+        "Fit",
+        "FitError",
+        "InputError",
+        "Results",
+        "analyse",
+        "backtest",
+        "fit",
+        "load",
+        "read",
+        "run",
+    ]
     methods = {name for name in dir(lifegap.Fit) if not name.startswith("_")}
-    assert methods == {"forecast", "rates", "simulate", "fitted", "parameters", "notes"}
+    assert methods == {"forecast", "rates", "simulate", "fitted", "parameters", "notes", "plot"}
 
 
 def test_the_command_starts_without_heavy_libraries():
@@ -35,6 +46,13 @@ def test_a_file_is_read_and_forecast_for_both_sexes():
         "male",
     }
     assert (np.diff(forecast[["lower95", "lower80", "e", "upper80", "upper95"]]) > 0).all()
+
+
+def test_a_fit_draws_its_fan_chart(table):
+    fit = lifegap.fit(table, "naive", paths=100)
+    observed, forecast = fit.plot(4).axes[0].lines
+    assert observed.get_xdata()[-1] == 2009
+    assert_allclose(forecast.get_ydata(), fit.forecast(4).query("group == 'G1' and age == 50")["e"])
 
 
 def test_a_fit_gives_its_parts_as_frames(table):

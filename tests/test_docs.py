@@ -1,4 +1,4 @@
-"""The manual's commands and examples work, and its generated page is current."""
+"""The manual's commands and examples work, and its generated pages are current."""
 
 import os
 import re
@@ -10,7 +10,7 @@ import sys
 
 import pytest
 
-from studies import lifegap, write_study
+from studies import copy_of_the_workflow, lifegap, write_study
 from support import DENMARK, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -29,9 +29,23 @@ def python(code, cwd):
     return ran.stdout
 
 
-def test_the_study_files_page_is_that_of_the_schema():
-    page = runpy.run_path(str(ROOT / "docs/make_study_page.py"))["page"]()
-    assert (ROOT / "docs/study-file.md").read_text() == page, "run docs/make_study_page.py"
+@pytest.mark.parametrize("script", ["make_study_page.py", "make_tables_page.py"])
+def test_a_generated_page_is_current(script):
+    generator = runpy.run_path(str(ROOT / "docs" / script))
+    assert generator["PAGE"].read_text() == generator["page"](), "run `make docs`"
+
+
+def test_the_rule_graph_names_every_rule_and_each_has_its_step():
+    rules = "".join(path.read_text() for path in (ROOT / "rules").glob("*.smk"))
+    steps = set(re.findall(r'step\("(\w+)"\)', rules))
+    for rule, step in re.findall(
+        r'^(?:rule|checkpoint) (\w+):.*?step\("(\w+)"', rules, re.M | re.S
+    ):
+        assert step == ("run_analysis" if rule.startswith("run_") else rule)
+        steps.add(rule)
+    (graph,) = blocks("docs/architecture.md", "mermaid")
+    shown = set(re.findall(r"\w+", graph)) - {"flowchart", "LR", "results", "saved"}
+    assert shown == steps - {"run_analysis"}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -44,6 +58,7 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
 def test_the_python_examples_run(page):
     (example,) = blocks(page, "python")
@@ -61,6 +76,7 @@ def test_the_readmes_make_targets_exist():
         )
 
 
+@pytest.mark.slow
 def test_the_readmes_commands_take_a_file_to_a_report(tmp_path):
     write_study(tmp_path, sexes=("female", "male")).unlink()
     (tmp_path / "dødsfald.csv").rename(tmp_path / "deaths.csv")
@@ -72,6 +88,32 @@ def test_the_readmes_commands_take_a_file_to_a_report(tmp_path):
     assert "years of pension" in report.read_text()
 
 
+@pytest.mark.slow
+def test_an_analysis_can_be_added_as_the_page_says(tmp_path):
+    root, page = copy_of_the_workflow(tmp_path), "docs/architecture.md"
+    text = (ROOT / page).read_text()
+    for name, code in re.findall(r"^`(scripts/\S+)`\n\n```python\n(.*?)```", text, re.M | re.S):
+        (root / name).parent.mkdir(exist_ok=True)
+        (root / name).write_text(code)
+    (root / "rules/crude.smk").write_text(blocks(page, "snakemake")[0])
+    entry, import_line, field = blocks(page, "python")[-1].splitlines()
+    for name, before, line in [
+        ("_analyses/registry.py", "}\nCHOICES", f"    {entry}"),
+        ("_study/schema.py", "from lifegap._analyses.delay", import_line),
+        ("_study/schema.py", "    delay: ", f"    {field}"),
+    ]:
+        path = root / "scripts/lifegap" / name
+        path.write_text(path.read_text().replace(before, f"{line}\n{before}", 1))
+    write_study(root / "study", analyses=["crude"], crude={"per": 100}, figure_formats=["png"])
+    lifegap("run", cwd=root / "study", root=root)
+    results = root / "study/results/small"
+    assert (results / "tables/crude_rates.csv").read_text().count("\n") == 1 + 2 * 14
+    assert list(results.glob("figures/crude_rates-*.png"))
+    report = (root / "study/reports/small.html").read_text()
+    assert "The highest male rate" in report and "Deaths per 100 years" in report
+
+
+@pytest.mark.slow
 def test_a_model_can_be_added_as_the_page_says(tmp_path):
     shutil.copytree(ROOT / "scripts", tmp_path / "scripts")
     page, models = "docs/adding-a-model.md", tmp_path / "scripts/lifegap/_models"

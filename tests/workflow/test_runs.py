@@ -4,14 +4,12 @@ import os
 import random
 import re
 import resource
-import shutil
 import signal
 import time
 
 import pytest
 
-from studies import lifegap, start, table_bytes, write_study
-from support import ROOT
+from studies import copy_of_the_workflow, lifegap, start, table_bytes, write_study
 
 pytestmark = pytest.mark.slow
 FORECAST = {"models": ["li_lee", "naive"], "paths": 100, "horizon": 5}
@@ -21,19 +19,18 @@ STUDY = {"analyses": ["forecast"], "figure_formats": ["png"], "forecast": FORECA
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     """A run on one core, by a copy of the workflow that tests may edit."""
-    root = tmp_path_factory.mktemp("work flow")
-    for part in ("rules", "scripts", "config", "envs", "resources"):
-        shutil.copytree(ROOT / part, root / part)
-    shutil.copy(ROOT / "Snakefile", root)
+    root = copy_of_the_workflow(tmp_path_factory.mktemp("work flow"))
     write_study(root / "study", **STUDY)
     lifegap("run", "--cores", 1, cwd=root / "study", root=root)
     return root / "study"
 
 
 def pending(folder):
-    """The jobs that a run would start, by their messages."""
+    """The computing rules that a run would start, and the models of their jobs."""
     output = lifegap("run", "--", "--dry-run", cwd=folder, root=folder.parent)
-    return set(re.findall(r"^Job \d+: (\w+(?: li_lee| naive)?)", output, re.MULTILINE))
+    counts = re.findall(r"^(\w+) +(\d+)$", output, re.MULTILINE)
+    computing = {rule for rule, _ in counts if not re.match("write_|draw_|all$|total$", rule)}
+    return computing, set(re.findall(r"^Job \d+: .*\b(li_lee|naive)\b", output, re.MULTILINE))
 
 
 @pytest.fixture
@@ -63,21 +60,23 @@ def test_an_unchanged_study_reruns_nothing(finished):
 
 def test_a_changed_setting_reruns_what_uses_it(finished, edit):
     edit(finished / "study.yaml", "horizon: 5", "horizon: 6")
-    assert pending(finished) - {"Writing", "Drawing", "Gathering"} == {
-        "Fitting li_lee",
-        "Fitting naive",
-    }
+    assert pending(finished) == ({"fit"}, {"li_lee", "naive"})
 
 
 def test_an_edited_model_reruns_that_model_alone(finished, edit):
     edit(finished.parent / "scripts/lifegap/_models/naive.py", "YEARS = 10", "YEARS = 9")
-    computing = pending(finished) - {"Writing", "Drawing", "Gathering"}
-    assert computing == {"Fitting naive", "Backtesting naive", "Ranking"}
+    assert pending(finished) == ({"fit", "backtest", "rank"}, {"naive"})
+
+
+def test_an_edited_caption_computes_nothing_again(finished, edit):
+    figures = finished.parent / "scripts/lifegap/_analyses/backtest/figures.py"
+    edit(figures, '"Backtest"', '"Hindcast"')
+    assert pending(finished) == (set(), set())
 
 
 def test_changed_data_are_noticed_even_with_an_old_time_stamp(finished, edit):
     edit(finished / "dødsfald.csv", ",20000.0\n", ",20001.0\n")
-    assert {"Reading", "Ungrouping", "Fitting li_lee"} <= pending(finished)
+    assert {"prepare", "ungroup", "fit"} <= pending(finished)[0]
 
 
 def test_killed_runs_resume_to_the_same_tables_on_two_cores(finished, tmp_path):

@@ -3,13 +3,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from lifegap._analyses.registry import declared_tables
 from lifegap._cli.main import main
 from lifegap._verify.comparison import differences, shortened
 
-FORECAST = """population,sex,model,group,year,e
-Testland,male,naive,01,2020,30.123456789
-Testland,male,naive,01,2021,30.3
-Testland,male,naive,NA,2020,
+FORECAST = """population,sex,model,group,year,age,e
+Testland,male,naive,01,2020,50,30.123456789
+Testland,male,naive,01,2021,50,30.3
+Testland,male,naive,NA,2020,50,
 """
 
 
@@ -41,10 +42,10 @@ def test_unchanged_and_reordered_results_agree(table, capsys):
         ("30.3", "31", "model=naive, group=01, year=2021"),
         ("30.3", "", "e is empty, expected 30.3"),
         ("30.3", "inf", "e is inf, expected 30.3"),
-        ("2020,\n", "2020,0\n", "e is 0, expected empty"),
-        ("Testland,male,naive,NA,2020,\n", "", "missing row population=Testland"),
-        ("30.3\n", "30.3\nTestland,male,naive,01,2021,30.3\n", "extra row"),
-        ("year,e", "year,x", "missing column e"),
+        ("50,\n", "50,0\n", "e is 0, expected empty"),
+        ("Testland,male,naive,NA,2020,50,\n", "", "missing row population=Testland"),
+        ("30.3\n", "30.3\nTestland,male,naive,01,2021,50,30.3\n", "extra row"),
+        ("age,e", "age,x", "missing column e"),
     ],
 )
 def test_a_difference_is_named(table, capsys, old, new, message):
@@ -74,20 +75,18 @@ def test_a_later_result_format_is_refused(table, capsys):
     assert "Upgrade lifegap" in capsys.readouterr().err
 
 
-@given(
-    st.lists(st.floats(-1e12, 1e12), min_size=1, max_size=8), st.sampled_from(["mortality", "x"])
-)
-def test_a_frozen_table_agrees_with_its_original(values, name):
-    original = pd.DataFrame(
-        {"population": "P", "sex": "male", "age": range(len(values)), "v": values}
-    )
-    assert differences(name, shortened(name, original.astype(str)), original.astype(str)).empty
+@given(st.lists(st.floats(-1e12, 1e12), min_size=1, max_size=8), st.sampled_from(["e", "gap"]))
+def test_a_frozen_table_agrees_with_its_original(values, column):
+    table = declared_tables()["life_expectancy" if column == "e" else "life_expectancy_gap"]
+    keys = dict.fromkeys(table.key_names, "1")
+    original = pd.DataFrame(keys | {"age": range(len(values)), column: values})
+    assert differences(table, shortened(table, original.astype(str)), original.astype(str)).empty
 
 
 def test_bounds_get_room_for_monte_carlo_error_and_central_values_do_not():
-    expected = pd.DataFrame(
-        [["P", "male", "30", "29", "31"]], columns=["population", "sex", "e", "lower95", "upper95"]
-    )
-    assert differences("forecast", expected, expected.assign(upper95="31.2")).empty
+    forecast = declared_tables()["forecast"]
+    values = {"e": "30", "lower95": "29", "upper95": "31"}
+    expected = pd.DataFrame([dict.fromkeys(forecast.key_names, "1") | values])
+    assert differences(forecast, expected, expected.assign(upper95="31.2")).empty
     moved = expected.assign(e="30.01", upper95="31.3")
-    assert differences("forecast", expected, moved)["column"].tolist() == ["e", "upper95"]
+    assert differences(forecast, expected, moved)["column"].tolist() == ["e", "upper95"]

@@ -62,7 +62,6 @@ def read_table(table: Table, source: Path | io.StringIO) -> pd.DataFrame:
             keep_default_na=False,
             na_values=[""],
             low_memory=False,
-            float_precision="round_trip",
         )
     except (ValueError, EOFError) as error:
         raise InputError(f"{source} is no table ({error}). Run the study again.") from None

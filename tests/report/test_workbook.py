@@ -29,5 +29,5 @@ def test_a_long_table_continues_on_further_sheets(tmp_path, monkeypatch):
     workbook.write_workbook(tables, tmp_path / "a.xlsx")
     contents, first, second, empty = sheets(tmp_path / "a.xlsx").values()
     assert first[1:] + second[1:] == [[n] for n in range(5)]
-    assert contents[2] == ["x" * 27 + " (2)", "x" * 40, 4, 5, 5]
+    assert contents[2] == ["x" * 27 + " (2)", "x" * 40, 4, 5, 5, ""]
     assert empty == [["n"]]

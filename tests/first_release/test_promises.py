@@ -1,0 +1,71 @@
+"""What the first release offered and stored still works.
+
+study.tar.xz has a study of simulated groups, with the tables that commit 81d56a2 made of it.
+"""
+
+import runpy
+import tarfile
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import lifegap
+from lifegap._analyses.registry import declared_tables
+from lifegap._cli.main import main
+
+HERE = Path(__file__).parent
+PROMISED = (HERE / "interface.txt").read_text().splitlines()
+
+
+@pytest.fixture
+def folder(tmp_path):
+    with tarfile.open(HERE / "study.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    return tmp_path
+
+
+def test_its_keys_flags_names_arguments_and_models_are_all_there():
+    offered = runpy.run_path(str(HERE / "interface.py"))["promises"]()
+    assert {line for line in PROMISED if not line.startswith("table ")} - set(offered) == set()
+
+
+@pytest.mark.parametrize(
+    ("name", "header"), [line.split()[1:] for line in PROMISED if line.startswith("table ")]
+)
+def test_its_tables_begin_with_the_same_columns(name, header):
+    columns = header.split(",")
+    assert list(declared_tables()[name].columns)[: len(columns)] == columns
+
+
+def test_its_study_file_can_run(folder, capsys):
+    assert main(["check", str(folder / "study.yaml")]) == 0
+    assert "forecast" in capsys.readouterr().out
+
+
+def test_its_results_open_whole(folder):
+    results = lifegap.load(folder / "results/small")
+    stored = list(folder.glob("results/small/*/*.csv"))
+    assert set(results) == {path.stem for path in stored}
+    for path in stored:
+        text = pd.read_csv(path, dtype=str, keep_default_na=False)
+        table = results[path.stem]
+        assert list(table)[: text.shape[1]] == list(text) and len(table) == len(text)
+        for column in table[list(text)].select_dtypes("float"):
+            assert table[column].dropna().tolist() == [float(x) for x in text[column] if x]
+    assert list(results["life_expectancy"]["group"].unique()) == ["01", "NA"]
+    assert set(results["notes"]["level"]) == {"note"}
+
+
+def test_its_results_give_findings_and_figures(folder):
+    results = lifegap.load(folder / "results/small")
+    assert all(words in " ".join(results.findings) for words in ("pension", "2020", "2018"))
+    for name in ("life_expectancy", "forecast_fans", "backtest", "pension_by_group"):
+        assert "simulated" in results.plot(name).get_suptitle()
+
+
+def test_a_failure_that_it_noted_is_an_alert(folder):
+    with (folder / "results/small/tables/notes.csv").open("a") as notes:
+        notes.write("Testland (simulated),total,pension,rela_coda failed: no fit.\n")
+    with pytest.warns(UserWarning, match="rela_coda failed"):
+        assert len(lifegap.load(folder / "results/small").alerts) == 1
