@@ -68,7 +68,7 @@ class Inputs(Section):
         panels = [simulate_groups(p, published, self.seed or 0) for p in panels_of(nation.table)]
         note = Note(
             f"The groups of {panels[0].population} are simulated. They add up to the real national "
-            "figures, and lie as far apart as in Table 1 of Kjærgaard et al. (2020). ReportData "
+            "figures, and lie as far apart as in Table 1 of Kjærgaard et al. (2020). Results "
             "for them do not reproduce that paper, whose data are confidential."
         )
         return Reading(pd.concat([panel.to_frame() for panel in panels]), [*nation.notes, note])
