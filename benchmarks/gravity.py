@@ -21,10 +21,10 @@ import pandas as pd  # noqa: E402
 
 from gravity import simulated  # noqa: E402
 from gravity.plain_sampler import PlainSampler  # noqa: E402
-from lifegap._analyses.gravity.design import choose_design  # noqa: E402
 from lifegap._analyses.gravity.run import analyse  # noqa: E402
+from lifegap._analyses.gravity.settings import GravitySettings  # noqa: E402
 from lifegap._core.gravity.convergence import diagnose  # noqa: E402
-from lifegap._core.gravity.fit import CHAINS, DRAWS, sample_posterior  # noqa: E402
+from lifegap._core.gravity.fit import CHAINS, sample_posterior  # noqa: E402
 from lifegap._core.gravity.likelihood import national_covariance  # noqa: E402
 from support import read_panels  # noqa: E402
 
@@ -90,7 +90,7 @@ def england(_: argparse.Namespace) -> None:
     shared = Path(os.environ.get("LIFEGAP_SHARED", ROOT.parent / "shared"))
     for panel in read_panels(shared / "data" / "groups" / "england_imd10.csv").values():
         start = time.process_time()
-        tables = analyse(choose_design(panel, (55, 89), 25), seed=1, draws=DRAWS)
+        tables = analyse(panel, GravitySettings(ages=(55, 89)), seed=1)
         print(f"\n{panel.name}: {time.process_time() - start:.1f} seconds")
         for name in ("fits", "posterior", "residuals", "checks"):
             print(

@@ -5,9 +5,9 @@ rule project_delay:
     input:
         panels=rules.prepare.output.panels,
     output:
-        tables=f"{WORK}/project_delay/{{series}}.pickle",
+        tables=f"{WORK}/project_delay/{{population}}.pickle",
     log:
-        f"{LOGS}/project_delay/{{series}}.log",
+        f"{LOGS}/project_delay/{{population}}.log",
     conda:
         CONDA
     resources:
@@ -15,10 +15,14 @@ rule project_delay:
         runtime=growing(10),
     params:
         files=by_name,
-        settings=settings(COMMON, lambda w: STUDY.delay.for_series(*plan().identity_of(w.series))),
+        settings=settings(
+            COMMON,
+            lambda w: STUDY.delay.for_population(plan().sexes_of(w.population)[0].population),
+            series=lambda w: [one.key for one in plan().sexes_of(w.population)],
+        ),
         published=data_digest(sorted(ROOT.glob("resources/published/delay/*.csv"))),
         source=source("project_delay"),
     message:
-        "Projecting delay and compression for {wildcards.series}"
+        "Projecting delay and compression for {wildcards.population}"
     shell:
         step("project_delay")

@@ -1,4 +1,4 @@
-"""CoDe and Lee-Carter for one population and sex: fit, projections, backtest and scenarios."""
+"""CoDe and Lee-Carter for one population: fit, projections, backtest and scenarios."""
 
 from lifegap._analyses.delay.run import run
 from lifegap._analyses.delay.settings import DelaySettings

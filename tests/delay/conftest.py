@@ -3,15 +3,14 @@
 from functools import cache
 
 import numpy as np
-import pandas as pd
 import pytest
 
-from lifegap._analyses.delay.run import Options, analyse
-from lifegap._analyses.delay.scenarios import Scenario
+from lifegap._analyses.delay.run import run
+from lifegap._analyses.delay.settings import DelaySettings
 from lifegap._core.code_curve.curve import Curves
 from lifegap._core.panel import Panel, panels_of
+from lifegap._settings.common import Common
 from lifegap._study.data import read_file
-from support import ROOT
 
 
 @pytest.fixture(scope="session")
@@ -39,11 +38,6 @@ def simulate(truth):
 
 
 @pytest.fixture(scope="session")
-def findings():
-    return pd.read_csv(ROOT / "resources" / "published" / "delay" / "findings.csv")
-
-
-@pytest.fixture(scope="session")
 def hmd(shared):
     """A population of the paper, 1960 to 2014."""
 
@@ -58,7 +52,11 @@ def hmd(shared):
 
 
 @pytest.fixture(scope="session")
-def tables(simulate, findings):
-    """The analysis of the simulated counts, with two scenarios."""
-    scenarios = (Scenario("no delay", yearly_change={"M": 0}), Scenario("plateau", fix={"g": 0.5}))
-    return analyse(simulate(), Options(horizon=10, paths=100, scenarios=scenarios), findings)
+def tables(simulate):
+    """The analysis of the simulated counts, with two scenarios, and one for the other sex."""
+    scenarios = [
+        {"name": "no delay", "yearly_change": {"M": 0}},
+        {"name": "plateau", "fix": {"g": 0.5}},
+        {"name": "for men", "sexes": ["male"], "fix": {"g": 0.7}},
+    ]
+    return run([simulate()], Common(), DelaySettings(horizon=10, paths=100, scenarios=scenarios))

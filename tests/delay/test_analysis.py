@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lifegap._analyses.delay.run import Options, analyse
+from lifegap._analyses.delay.run import analyse
+from lifegap._analyses.delay.settings import DelaySettings
 from lifegap._core.code_curve.curve import ALL_AGES
 from lifegap._core.lifetable import life_expectancy
 from support import DENMARK, read_panels
 
-QUICK = Options(horizon=10, paths=100)
+pytestmark = pytest.mark.slow
+QUICK = DelaySettings(horizon=10, paths=100)
 
 
 def e0(tables, model, origin=None):
@@ -51,12 +53,12 @@ def test_errors_add_up_to_projected_less_observed(tables):
 
 
 def test_a_halt_in_delay_is_traced_to_delay_and_does_not_reach_the_backtest(
-    tables, truth, simulate, findings
+    tables, truth, simulate
 ):
     panel, halted = simulate(), truth.yearly.copy()
     halted[20:, 2] = halted[19, 2]
     excess = truth.with_yearly(halted).rates(panel.ages) / truth.rates(panel.ages)
-    changed = analyse(replace(panel, deaths=panel.deaths * excess), QUICK, findings)
+    changed = analyse(replace(panel, deaths=panel.deaths * excess), QUICK, seed=1)
     errors = changed["delay_errors"].query("year == 2009").set_index("part")["error"]
     assert errors["delay"] > 2
     assert errors.drop("delay").abs().max() < 0.1
@@ -79,7 +81,7 @@ def test_all_calibrations_are_recorded_and_other_data_are_not_set_beside_the_pap
     recorded = tables["delay_calibration"].set_index("calibration")["converged"].to_dict()
     purposes = ["all years", "backtest", "held-out years", "scenario plateau"]
     assert recorded == dict.fromkeys(purposes, True)
-    assert tables["delay_published"].empty
+    assert "delay_published" not in tables
 
 
 def in_bands(panel):
@@ -98,9 +100,9 @@ def with_gaps(panel):
 
 
 @pytest.mark.parametrize("reshape", [in_bands, without_open_age, with_gaps])
-def test_awkward_data_give_finite_results_near_the_observed_level(reshape, findings):
+def test_awkward_data_give_finite_results_near_the_observed_level(reshape):
     panel = reshape(read_panels(DENMARK)["female"].between_years(2001, 2012))
-    tables = analyse(panel, QUICK, findings)
+    tables = analyse(panel, QUICK, seed=1)
     for name in ("delay_lifespan", "delay_parameters", "delay_fit", "delay_schedules"):
         assert np.isfinite(tables[name]["value"]).all()
     gap = (e0(tables, "code", 2012)["value"] - e0(tables, "observed")["value"]).dropna()
@@ -108,10 +110,10 @@ def test_awkward_data_give_finite_results_near_the_observed_level(reshape, findi
     assert abs(gap.mean()) < 0.5
 
 
-def test_a_small_population_is_told_of_its_zeros_and_of_the_bias(findings):
+def test_a_small_population_is_told_of_its_zeros_and_of_the_bias():
     panel = read_panels(DENMARK)["female"].between_years(2001, 2012)
     deaths = np.random.default_rng(1).poisson(panel.deaths / 50).astype(float)
-    tables = analyse(replace(panel, deaths=deaths, exposure=panel.exposure / 50), QUICK, findings)
+    tables = analyse(replace(panel, deaths=deaths, exposure=panel.exposure / 50), QUICK, seed=1)
     assert np.isfinite(tables["delay_lifespan"]["value"]).all()
     gap = (e0(tables, "code", 2012)["value"] - e0(tables, "observed")["value"]).mean()
     notes = " ".join(tables["notes"]["note"])
@@ -119,8 +121,14 @@ def test_a_small_population_is_told_of_its_zeros_and_of_the_bias(findings):
     assert f"CoDe's fitted life expectancy is on average {gap:.2f} years above" in notes
 
 
-def test_a_note_says_when_m_cannot_be_the_modal_age(tables, simulate, findings):
+def test_a_note_says_when_m_cannot_be_the_modal_age(tables, simulate):
     assert not tables["notes"]["note"].str.contains("do not read M").any()
-    options = replace(QUICK, horizon=1, bounds={"M": (70, 79)})
-    notes = analyse(simulate().between_years(1980, 1986), options, findings)["notes"]["note"]
+    settings = DelaySettings(paths=100, horizon=1, bounds={"M": (70, 79)})
+    notes = analyse(simulate().between_years(1980, 1986), settings, seed=1)["notes"]["note"]
     assert notes.str.contains("all years: M averages 79.00 .* do not read M").any()
+
+
+def test_a_scenario_for_no_sex_of_the_population_gets_an_alert(tables):
+    assert set(tables["delay_scenarios"]["scenario"]) == {"baseline", "no delay", "plateau"}
+    (said,) = tables["notes"].query("level == 'alert'")["note"]
+    assert "'for men' is missing" in said

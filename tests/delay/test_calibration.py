@@ -9,6 +9,7 @@ from lifegap._core.code_curve.calibration import (
     calibrate,
     calibrate_yearly,
     values_at_bounds,
+    warnings_about,
 )
 from lifegap._core.code_curve.curve import BOUNDS, CONSTANT, YEARLY, Curves
 from lifegap._core.code_curve.loss import Loss
@@ -93,4 +94,6 @@ def test_a_modal_age_beyond_the_bounds_of_m_leaves_the_fit_as_it_is(truth):
 def test_a_loss_that_is_not_a_number_has_not_converged(truth):
     observed = truth.probabilities(AGES)[::10]
     observed[0, 50] = np.nan
-    assert not calibrate(observed, AGES).converged
+    fit = calibrate(observed, AGES)
+    assert not fit.converged
+    assert "did not converge" in next(note for note in warnings_about(fit) if note.level == "alert")

@@ -4,12 +4,15 @@ import numpy as np
 import pytest
 
 from lifegap._analyses.delay.models import LeeCarterModel, Observations
-from lifegap._analyses.delay.run import Options, analyse
+from lifegap._analyses.delay.published import published_table
+from lifegap._analyses.delay.run import analyse
+from lifegap._analyses.delay.settings import DelaySettings
 from lifegap._analyses.delay.tables import fit_table
 from lifegap._core.code_curve.calibration import calibrate
 from lifegap._core.code_curve.loss import Loss
 from lifegap._core.history import prepare_history
 
+pytestmark = pytest.mark.slow
 # From a separate implementation of equation 5: the loss, and M in 1960 and 2014 with h1 = 0.
 REFERENCE = {
     ("FRATNP", "female"): (0.00149, 81.5, 91.1),
@@ -37,9 +40,11 @@ def test_the_calibration_and_the_in_sample_findings(hmd, code, sex):
     assert (ours["log_q"] < lee_carter["rmse_log_q"]) == ((code, sex) == ("JPN", "female"))
 
 
-def test_japanese_women_bear_out_the_paper_and_a_false_finding_shows(hmd, findings):
-    altered = findings.copy()
-    altered.loc[altered["finding"] == "rmse_d", "published"] = "lee_carter"
-    table = analyse(hmd("JPN", "female"), Options(paths=100), altered)["delay_published"]
-    assert len(table) == 8
+def test_japanese_women_bear_out_the_paper_and_a_false_finding_shows(hmd):
+    panel = hmd("JPN", "female")
+    tables = analyse(panel, DelaySettings(paths=100), seed=1)
+    assert tables["delay_published"]["agrees"].tolist() == [True] * 8
+    fit = tables["delay_fit"]
+    fit.loc[(fit["model"] == "code") & (fit["measure"] == "rmse_d"), "value"] = 1
+    table = published_table(panel, tables)
     assert table.loc[~table["agrees"], "finding"].tolist() == ["rmse_d"]

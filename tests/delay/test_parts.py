@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 from lifegap._analyses.delay.attribution import split_change
 from lifegap._analyses.delay.models import CodeModel, LeeCarterModel, Observations
-from lifegap._analyses.delay.scenarios import Scenario
+from lifegap._analyses.delay.scenarios import impose
+from lifegap._analyses.delay.settings import ScenarioSettings
 from lifegap._core.code_curve.curve import ALL_AGES, BOUNDS, YEARLY
 from lifegap._core.code_curve.modal_age import smooth_modal_ages
 from lifegap._core.history import prepare_history
@@ -97,7 +98,8 @@ def test_lee_carter_continues_a_steady_decline_and_extends_kannistos_law():
 )
 def test_a_scenario_sets_one_path_and_leaves_the_others(keys, name, expected):
     states = np.random.default_rng(1).random((3, 5, 4))
-    imposed = Scenario("test", **keys).impose(states, 2014, np.array([0.004, -8, 90, 0.12]))
+    scenario = ScenarioSettings(name="test", **keys)
+    imposed = impose(scenario, states, 2014, np.array([0.004, -8, 90, 0.12]))
     named = np.equal(YEARLY, name)
     np.testing.assert_allclose(imposed[..., named][..., 0], [expected] * 3)
     np.testing.assert_array_equal(imposed[..., ~named], states[..., ~named])

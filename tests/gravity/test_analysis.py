@@ -4,22 +4,25 @@ import numpy as np
 import pytest
 
 from gravity.simulated import simulated_panel
-from lifegap._analyses.gravity.design import choose_design
-from lifegap._analyses.gravity.figures import draw
 from lifegap._analyses.gravity.report import section
 from lifegap._analyses.gravity.run import analyse
-from lifegap._report.blocks import Alert, Text
-from lifegap._report.data import ReportData
+from lifegap._analyses.gravity.settings import GravitySettings
+from lifegap._report.blocks import Text
+from support import plots, report_data
 
+pytestmark = pytest.mark.slow
 PANEL = simulated_panel(3, 12, 8, deaths=2000, psi=0.2, rho=0.4, nu=1.0).without_years([1988])
 PLANS = {"staff": {"1": 1, "2": 1}}
 
 
+def quickly(panel, **keys):
+    """With chains that are too short to converge."""
+    return analyse(panel, GravitySettings(**keys).model_copy(update={"draws": 20}), seed=1)
+
+
 @pytest.fixture(scope="module")
 def tables():
-    """The chains are too short to converge."""
-    design = choose_design(PANEL, (55, 94), 15, plans=PLANS, windows=[(1985, 1993)])
-    return analyse(design, seed=1, draws=20)
+    return quickly(PANEL, horizon=15, plans=PLANS, windows=[(1985, 1993)])
 
 
 def test_tables_are_complete_and_have_no_repeated_rows(tables):
@@ -61,8 +64,7 @@ def test_the_papers_findings_hold_on_data_from_its_model(tables):
 def test_a_window_learns_nothing_from_later_years(tables):
     later = PANEL.without_years([])
     later.deaths[:, later.years > 1993] *= 2
-    design = choose_design(later, (55, 94), 1, plans={}, windows=[(1985, 1993)])
-    changed = analyse(design, seed=1, draws=20)
+    changed = quickly(later, horizon=1, plans={}, windows=[(1985, 1993)])
     before, after = (t["gravity_fans"].query("last_year == 1993") for t in (tables, changed))
     assert before["year"].max() == 1996
     assert before["q50"].tolist() == after["q50"].tolist()
@@ -70,33 +72,24 @@ def test_a_window_learns_nothing_from_later_years(tables):
 
 
 def test_figures_show_the_numbers_of_the_tables(tables):
-    plots = {plot.name: plot for plot in draw(tables)}
-    assert len(plots) == 8
-    assert all(ax.has_data() for plot in plots.values() for ax in plot.figure.axes)
+    figures = {name: plot.figure for name, plot in plots("gravity", tables).items()}
+    assert all(ax.has_data() for figure in figures.values() for ax in figure.axes)
     curve = tables["gravity_correlations"].query(
         "model == 'M1' and uncertainty == 'full' and prior == 'paper' and measure == 'rate' "
         "and group == 'staff' and other == 'all'"
     )
-    drawn = [
-        line.get_ydata().tolist() for line in plots["gravity_correlations"].figure.axes[0].lines
-    ]
-    assert curve["correlation"].tolist() in drawn
+    lines = [line for ax in figures["gravity_correlations"].axes for line in ax.lines]
+    assert curve["correlation"].tolist() in [line.get_ydata().tolist() for line in lines]
 
 
-def test_a_fit_that_has_not_converged_says_so_first(tables, tmp_path):
+def test_a_fit_that_has_not_converged_gets_an_alert_and_a_caveat(tables):
     assert not tables["gravity_posterior"]["converged"].any()
-    paths = {name: tmp_path / f"{name}.csv" for name in tables}
-    for name, path in paths.items():
-        tables[name].to_csv(path, index=False)
-    report = section(ReportData(paths, {}, {}))
-    assert isinstance(report.blocks[0], Alert)
-    assert "M1 for 1985 to 1996 has not converged" in report.blocks[0].text
+    results = report_data(tables)
+    assert "M1 for 1985 to 1996 has not converged" in results.alerts()[0].text
+    (finding,) = section(results).findings
     hedge = tables["gravity_hedges"].query("measure == 'survivor' and group == 'staff'").iloc[-1]
-    assert f"{hedge['variance_reduction']:.0%} for the staff plan" in report.findings[0]
-    assert "unconverged" in report.findings[0]
-
-    tables["gravity_fits"].assign(converged=True).to_csv(paths["gravity_fits"], index=False)
-    assert not any(isinstance(block, Alert) for block in section(ReportData(paths, {}, {})).blocks)
+    assert f"{hedge['variance_reduction']:.0%} for the staff plan" in finding
+    assert "unconverged" in finding
 
 
 @pytest.mark.parametrize(
@@ -107,10 +100,7 @@ def test_a_fit_that_has_not_converged_says_so_first(tables, tmp_path):
         ([False, True, False], "trend dates from 1986"),
     ],
 )
-def test_a_trend_is_dated_only_if_a_later_start_was_possible(tables, tmp_path, chosen, words):
+def test_a_trend_is_dated_only_if_a_later_start_was_possible(tables, chosen, words):
     starts = tables["gravity_start_years"][: len(chosen)].assign(chosen=chosen)
-    paths = {name: tmp_path / f"{name}.csv" for name in tables}
-    for name, table in (tables | {"gravity_start_years": starts}).items():
-        table.to_csv(paths[name], index=False)
-    blocks = section(ReportData(paths, {}, {})).blocks
+    blocks = section(report_data(tables | {"gravity_start_years": starts})).blocks
     assert any(words in block.text for block in blocks if isinstance(block, Text))

@@ -10,10 +10,11 @@ from gravity.simulated import simulated_panel
 from lifegap._analyses.gravity.design import choose_design
 from lifegap._analyses.gravity.settings import GravitySettings
 from lifegap._analyses.gravity.validation import default_windows, start_year_table
+from support import refusal
 
 
 def design_of(panel, **settings):
-    return choose_design(panel, (55, 94), 25, **settings)
+    return choose_design(panel, GravitySettings(**settings))
 
 
 def test_default_plans_are_the_papers():
@@ -56,14 +57,14 @@ def test_a_single_age_has_the_rate_of_its_band():
 )
 def test_obstacles_name_the_key_and_the_remedy(settings, message):
     panels = [simulated_panel(2, 8, 10)]
-    assert GravitySettings().obstacle(panels) is None
-    assert message in GravitySettings(**settings).obstacle(panels)
+    assert refusal(GravitySettings(), panels) is None
+    assert message in refusal(GravitySettings(**settings), panels)
 
 
 def test_unsuitable_data_and_empty_plans_are_refused():
     panel = simulated_panel(2, 8, 10)
-    assert "only one" in GravitySettings().obstacle([panel.total()])
-    assert "needs 5 years" in GravitySettings().obstacle([panel.between_years(1985, 1988)])
+    assert "only one" in refusal(GravitySettings(), [panel.total()])
+    assert "needs 5 years" in refusal(GravitySettings(), [panel.between_years(1985, 1988)])
     with pytest.raises(ValidationError, match="weight above 0"):
         GravitySettings(plans={"staff": {1: 0}})
 

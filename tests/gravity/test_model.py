@@ -10,6 +10,8 @@ from lifegap._models.registry import model_class
 from pension.cases import analyse
 from support import gompertz_rates, panel_of
 
+pytestmark = pytest.mark.slow
+
 
 def test_it_continues_a_known_trend_up_to_the_open_age_across_a_gap():
     rng, truth = np.random.default_rng(1), gompertz_rates(groups=3, years=22)

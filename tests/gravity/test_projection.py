@@ -11,15 +11,19 @@ from gravity.simulated import COVARIANCE, draw_truth, dynamics, simulated_panel
 from lifegap._analyses.gravity import correlations
 from lifegap._analyses.gravity.checks import ordered_groups, plausibility
 from lifegap._analyses.gravity.design import choose_design
+from lifegap._analyses.gravity.fans import quantiles
 from lifegap._analyses.gravity.paths import projected_paths
-from lifegap._analyses.gravity.quantiles import quantiles
+from lifegap._analyses.gravity.settings import GravitySettings
 from lifegap._core.gravity.fit import Draws
 from lifegap._core.gravity.projection import expected_kappa, project, rate_moments, with_uncertainty
 from lifegap._core.lifetable import partial_expectancy
 
 GROUPS, AGES = 3, 20
 PANEL = simulated_panel(GROUPS, 6, AGES)
-DESIGN = choose_design(PANEL, (55, 94), 12, [60], [62], {"plan": {"1": 1, "3": 3}})
+PLANS = {"plan": {"1": 1, "3": 3}}
+DESIGN = choose_design(
+    PANEL, GravitySettings(horizon=12, rate_ages=[60], expectancy_ages=[62], plans=PLANS)
+)
 
 
 def known(size, psi=(0.1, 0.5), rho=0.3, nu=1.5):

@@ -15,6 +15,7 @@ def mean_and_error(values, chains):
     return by_chain.mean(axis=(1, 2)), array_stats.mcse(by_chain)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", GRAVITIES)
 def test_posterior_agrees_with_the_plain_sampler(model):
     covariance = np.array([[0.02, 0.004], [0.004, 0.01]])
@@ -34,6 +35,7 @@ def test_posterior_agrees_with_the_plain_sampler(model):
     assert draws.rho.mean() < 0.4 or draws.nu.mean() > 1.3
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth():
     rng = np.random.default_rng(5)
     hits = []
@@ -47,6 +49,7 @@ def test_intervals_cover_the_truth():
         assert np.mean([hit[name] for hit in hits]) == pytest.approx(0.9, abs=0.05)
 
 
+@pytest.mark.slow
 def test_short_chains_are_extended_then_flagged_and_the_seed_fixes_them():
     panel = simulated_panel(3, 6, 4)
     first, again, other = (

@@ -12,9 +12,10 @@ from numpy.testing import assert_allclose
 
 from lifegap._analyses.indicators.accuracy import backtest, ranking
 from lifegap._analyses.indicators.changes import change_tables
-from lifegap._analyses.indicators.design import MODELS, Design, Method
+from lifegap._analyses.indicators.design import MODELS, Method
 from lifegap._analyses.indicators.observed import Observed, observe
 from lifegap._analyses.indicators.projection import extrapolate, project
+from lifegap._analyses.indicators.settings import IndicatorsSettings
 from lifegap._analyses.indicators.windows import horizons_for
 from lifegap._core.indicators import logit_l, logit_q, rates_from_logit_l, rates_from_logit_q
 from lifegap._core.lifetable import life_expectancy, life_table, rates_from_deaths
@@ -22,7 +23,7 @@ from support import DENMARK, panel_of, read_panels
 
 AGES = np.arange(111)
 YEARS = np.arange(1990, 2020)
-PAPER = Design().backtest_method
+PAPER = IndicatorsSettings().backtest_method
 
 
 def kannisto_rates():
@@ -37,6 +38,10 @@ def log_linear_rates(improvement):
 
 def national_panel(rates, exposure=1e5, **options):
     return panel_of(rates[None], exposure, first_age=0, **options)
+
+
+def changes_of(observed, **keys):
+    return change_tables(national_panel(observed.rates), observed, IndicatorsSettings(**keys))
 
 
 def danish_bands():
@@ -93,7 +98,7 @@ def test_model_d_continues_deaths_that_are_straight_in_clr():
 def test_rates_of_improvement_follow_the_papers_table_a1():
     improvement = np.linspace(0.03, 0.005, 111)
     observed = Observed.of(log_linear_rates(improvement), YEARS, "male")
-    rho = change_tables(observed, Design())[0]["indicator_improvement"]
+    rho = changes_of(observed)["indicator_improvement"]
     assert rho["year"].unique().tolist() == [1995, 2005, 2015, 2025, 2035, 2045]
     by_model = rho.set_index(["model", "year", "age"]).sort_index()
     assert_allclose(by_model.loc["M", "rho_m"].unstack(), np.tile(improvement[:-1], (6, 1)))
@@ -106,12 +111,12 @@ def test_rates_of_improvement_follow_the_papers_table_a1():
 )
 def test_gains_cover_the_decades_of_the_forecast(horizon, periods):
     rates = log_linear_rates(0.02)
-    tables, notes = change_tables(Observed.of(rates, YEARS, "male"), Design(horizon=horizon))
+    tables = changes_of(Observed.of(rates, YEARS, "male"), horizon=horizon)
     gains = tables["indicator_gains"].query("model == 'M'")
     assert list(zip(gains["start"], gains["end"], strict=True)) == periods
     ends = rates[0] * 0.98 ** (np.array(periods[0]) - 1990)[:, None]
     assert gains["gain"].iloc[0] == pytest.approx(np.ptp(life_expectancy(ends, AGES, "male")[:, 0]))
-    assert notes == []
+    assert tables["notes"].empty
 
 
 def test_only_unusable_rates_are_repaired():
@@ -151,6 +156,7 @@ def test_bands_are_ungrouped_and_keep_their_life_expectancy():
     assert any("bands were split" in note for note in notes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("panel", [danish_bands(), read_panels(DENMARK)["female"]])
 def test_nothing_after_an_origin_reaches_its_tables(panel):
     changed = replace(panel, deaths=panel.deaths * np.where(panel.years > 2005, 0.7, 1)[:, None])
@@ -178,10 +184,10 @@ def test_rising_survivors_are_counted_and_not_scored():
     errors = backtest(observed, PAPER).query("indicator == 'log_m'").set_index("model")
     assert errors["undefined"].gt(0).to_dict() == {"M": False, "Q": False, "L": True, "D": False}
     assert np.isfinite(errors["rmse"]).all()
-    tables, notes = change_tables(observed[2009], Design(jump_off="observed"))
+    tables = changes_of(observed[2009], jump_off="observed")
     rho = tables["indicator_improvement"]
     assert set(rho.loc[rho["rho_m"].isna(), "model"]) == {"L"}
-    assert "survivors rise" in notes[0]
+    assert "survivors rise" in tables["notes"]["note"].item()
 
 
 def test_the_confidence_set_keeps_equals_and_drops_a_clear_loser():

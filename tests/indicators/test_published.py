@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from lifegap._analyses.indicators.design import Design, Method
+from lifegap._analyses.indicators.design import Method
 from lifegap._analyses.indicators.published import (
     agreement,
     comparison,
@@ -14,9 +14,11 @@ from lifegap._analyses.indicators.published import (
     printed,
 )
 from lifegap._analyses.indicators.run import indicator_tables
+from lifegap._analyses.indicators.settings import IndicatorsSettings
 from lifegap._tables.build import MEAN, merge
 
-PAPER = Design(years=(1960, 2014), long_backtest_from=1900)
+pytestmark = pytest.mark.slow
+PAPER = IndicatorsSettings(years=(1960, 2014), long_backtest_from=1900)
 
 
 @pytest.fixture(scope="module")

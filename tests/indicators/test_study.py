@@ -4,22 +4,18 @@ import re
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pytest
 from pydantic import ValidationError
 
-from lifegap._analyses.indicators.design import Design
-from lifegap._analyses.indicators.figures import draw
 from lifegap._analyses.indicators.published import comparison
 from lifegap._analyses.indicators.report import section
 from lifegap._analyses.indicators.run import indicator_tables
 from lifegap._analyses.indicators.settings import IndicatorsSettings
 from lifegap._errors import InputError
-from lifegap._report.data import ReportData
 from lifegap._study.schema import Study
 from lifegap._tables.build import merge
 from lifegap._workflow.plan import make_plan
-from support import DENMARK, read_panels
+from support import DENMARK, plots, read_panels, refusal, report_data
 
 MEN = read_panels(DENMARK)["male"]
 
@@ -30,28 +26,22 @@ def without_exposure(panel):
     return replace(panel, exposure=exposure)
 
 
-def results_of(tables, folder):
-    paths = {name: folder / f"{name}.csv" for name in tables}
-    for name, table in tables.items():
-        table.to_csv(paths[name], index=False)
-    return ReportData(paths, {}, {})
-
-
 @pytest.fixture(scope="module")
 def tables():
     """Three populations that end in different years; the last has a gap and a short backtest."""
-    design = Design(trend="random_walk", jump_off="observed", backtest_horizons=(2, 4))
+    settings = IndicatorsSettings(
+        trend="random_walk", jump_off="observed", backtest_horizons=(2, 4)
+    )
     panels = [
         replace(MEN.between_years(1990, last), population=name).without_years(gap)
         for name, last, gap in [("A", 2010, []), ("B", 2011, []), ("C", 2012, [2009])]
     ]
-    tables = merge(indicator_tables(panel, design, seed=1) for panel in panels)
+    tables = merge(indicator_tables(panel, settings, seed=1) for panel in panels)
     return tables | {"indicator_published": comparison(tables)}
 
 
-def test_the_defaults_are_those_of_the_design():
-    assert Design(**IndicatorsSettings().design()) == Design()
-    assert IndicatorsSettings().obstacle([MEN]) is None
+def test_denmark_suits_the_defaults():
+    assert refusal(IndicatorsSettings(), [MEN]) is None
 
 
 @pytest.mark.parametrize(
@@ -61,13 +51,13 @@ def test_the_defaults_are_those_of_the_design():
         (MEN.between_ages(0, 40), {}, "to at least 60"),
         (MEN, {"years": (1900, 1980)}, "needs 10 years to fit, and has 7"),
         (MEN, {"years": (1900, 1950)}, "and has 0"),
-        (MEN, {"backtest_horizons": (5, 35)}, "most possible is 34.*indicators.backtest_horizons"),
+        (MEN, {"backtest_horizons": (5, 35)}, "indicators.backtest_horizons` to at most 34"),
         (MEN, {"long_backtest_from": 1974}, "indicators.long_backtest_horizons"),
         (without_exposure(MEN), {}, "male, 1980, age 40 .* exposure of 0"),
     ],
 )
 def test_unsuitable_data_are_refused_with_the_reason(panel, keys, words):
-    assert re.search(words, IndicatorsSettings(**keys).obstacle([panel]))
+    assert re.search(words, refusal(IndicatorsSettings(**keys), [panel]))
 
 
 def test_a_featured_population_that_is_not_analysed_is_refused_by_the_plan():
@@ -100,17 +90,17 @@ def test_too_few_horizons_rule_no_model_out(tables):
     assert tables["notes"]["note"].str.contains("no model can be ruled out").sum() == 3
 
 
+@pytest.mark.slow
 def test_every_panel_has_lines_though_the_populations_end_in_different_years(tables):
-    featured = pd.DataFrame({"population": ["A", "C"], "sex": "male"})
-    plots = {plot.name: plot.figure for plot in draw(tables | {"featured": featured})}
-    assert "indicator_published" not in plots
-    assert len(plots["indicator_gains_male_1"].axes) == 3
-    assert all(len(ax.lines) >= 5 for figure in plots.values() for ax in figure.axes)
+    drawn = plots("indicators", tables, {"featured": ["A", "C"]})
+    assert "indicator_published" not in drawn
+    assert len(drawn["indicator_gains_male_1"].figure.axes) == 3
+    assert all(len(ax.lines) >= 5 for plot in drawn.values() for ax in plot.figure.axes)
 
 
-def test_the_finding_for_one_population_quotes_its_tables(tables, tmp_path):
+def test_the_finding_for_one_population_quotes_its_tables(tables):
     own = {name: table[table["population"] == "C"] for name, table in tables.items()}
-    (finding,) = section(results_of(own, tmp_path)).findings
+    (finding,) = section(report_data(own)).findings
     gains = own["indicator_gains"].groupby("model")["gain"].sum()
     rmse = own["indicator_rmse"].set_index("model")["rmse"]
     assert finding.startswith("C: ")
@@ -118,7 +108,7 @@ def test_the_finding_for_one_population_quotes_its_tables(tables, tmp_path):
     assert f"from 2013 to 2033; {rmse.idxmin()} forecast past years best" in finding
 
 
-def test_the_finding_for_many_populations_sums_them_up(tables, tmp_path):
-    (finding,) = section(results_of(tables, tmp_path)).findings
+def test_the_finding_for_many_populations_sums_them_up(tables):
+    (finding,) = section(report_data(tables)).findings
     means = tables["indicator_rmse"].groupby("model")["rmse"].mean()
     assert f"{means.idxmin()} for men (off by {means.min():.2f} years)" in finding

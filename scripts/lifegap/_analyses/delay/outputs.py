@@ -161,7 +161,4 @@ TABLES = (
 
 
 def parts(study: Study, plan: Plan) -> list[Part]:
-    return [
-        Part(population, [f"project_delay/{one.key}.pickle" for one in series])
-        for population, series in plan.populations_of("delay").items()
-    ]
+    return [Part(key, [f"project_delay/{key}.pickle"]) for key in plan.populations_of("delay")]

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from lifegap._core.panel import Panel
+from lifegap._files import RESOURCES
 from lifegap._tables.build import Tables, records
 
 PAPER_YEARS = list(range(1960, 2015))
@@ -15,8 +16,9 @@ _DIAGNOSED_FROM = 2010  # the paper explains the errors of the backtest's last f
 _COLUMNS = ["finding", "published", "ours", "agrees", "code", "lee_carter", "difference"]
 
 
-def published_table(panel: Panel, tables: Tables, findings: pd.DataFrame) -> pd.DataFrame:
-    """One row for each of `findings` about this panel that the tables can answer."""
+def published_table(panel: Panel, tables: Tables) -> pd.DataFrame:
+    """One row for each published finding about this panel that the tables can answer."""
+    findings = pd.read_csv(RESOURCES / "published" / "delay" / "findings.csv")
     about = findings[(findings["population"] == panel.population) & (findings["sex"] == panel.sex)]
     ours = _our_findings(tables) if len(about) else {}
     rows = []

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from lifegap._models.registry import model_label
-from lifegap._report.blocks import Alert, Block, Fold, Heading, Section, Table, Text
+from lifegap._report.blocks import Block, Fold, Heading, Section, Table, Text
 from lifegap._report.data import ReportData
 from lifegap._words import listing, people
 
@@ -41,7 +41,6 @@ def section(results: ReportData) -> Section:
             "Compression changes the shape of the distribution far more than its mean, so its part "
             "in life expectancy is small, and can be negative."
         ),
-        *_alerts(results),
     ]
     findings = []
     if results.has("delay_published"):
@@ -58,21 +57,6 @@ def section(results: ReportData) -> Section:
         ]
     blocks += [Heading("Tables"), *_tables(results)]
     return Section("Delay and compression", blocks, findings)
-
-
-def _alerts(results: ReportData) -> Iterator[Alert]:
-    for row in results.table("delay_calibration").query("not converged").itertuples():
-        yield Alert(
-            f"{row.population}, {row.sex}: the CoDe calibration ({row.calibration}) did not "
-            "converge. Its parameters are uncertain; narrower `delay.bounds` may help."
-        )
-    projected = set(results.table("delay_scenarios")["scenario"])
-    for scenario in results.settings["delay"]["scenarios"]:
-        if scenario["name"] not in projected:
-            yield Alert(
-                f"The scenario '{scenario['name']}' applies to no population and sex of this "
-                "study. Check its `populations` and `sexes`."
-            )
 
 
 def _outlook(results: ReportData, population: str, sex: str) -> str:

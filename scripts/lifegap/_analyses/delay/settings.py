@@ -10,12 +10,15 @@ from lifegap._errors import InputError
 from lifegap._settings.section import AnalysisSection, Label, Section
 
 if TYPE_CHECKING:
+    from lifegap._core.arrays import Ints
     from lifegap._core.panel import Panel
     from lifegap._study.schema import Study
 
 Yearly = Literal["A", "a", "M", "beta3"]
 Name = Literal["A", "a", "M", "beta3", "B", "z", "beta1", "beta2", "g", "h2"]
 
+BASELINE = "baseline"  # the name of the projection without a scenario
+_PAPER_HORIZON = 10
 # Where the curve makes sense. The paper's bounds for the calibration lie within these.
 _LIMITS = {
     "A": (1e-9, 0.9),
@@ -77,9 +80,12 @@ class ScenarioSettings(Section):
             _check_values(name, *points.values())
         return self
 
+    def covers(self, population: str) -> bool:
+        """Whether the scenario is meant for a population, in one sex or more."""
+        return self.populations is None or population in self.populations
+
     def applies_to(self, population: str, sex: str) -> bool:
-        choices = ((population, self.populations), (sex, self.sexes))
-        return all(chosen is None or label in chosen for label, chosen in choices)
+        return self.covers(population) and (self.sexes is None or sex in self.sexes)
 
 
 class DelaySettings(AnalysisSection):
@@ -127,15 +133,23 @@ class DelaySettings(AnalysisSection):
     @field_validator("scenarios")
     @classmethod
     def _names_differ(cls, scenarios: list[ScenarioSettings]) -> list[ScenarioSettings]:
-        names = ["baseline", *(scenario.name for scenario in scenarios)]
+        names = [BASELINE, *(scenario.name for scenario in scenarios)]
         if taken := [name for name in names if names.count(name) > 1]:
             raise ValueError(f"the name '{taken[0]}' is taken: give each scenario its own")
         return scenarios
 
-    def for_series(self, population: str, sex: str) -> Self:
-        """These settings with only the scenarios that apply, so that no other reruns its job."""
-        own = [scenario for scenario in self.scenarios if scenario.applies_to(population, sex)]
+    def for_population(self, population: str) -> Self:
+        """These settings without other populations' scenarios, so that those rerun no job."""
+        own = [scenario for scenario in self.scenarios if scenario.covers(population)]
         return self.without("populations").model_copy(update={"scenarios": own})
+
+    def backtest_origin(self, years: Ints) -> int:
+        """The last year that the backtest fits. Raises `InputError` if it would fit too few."""
+        from lifegap._analyses.backtest.windows import check_horizon, default_horizons, origins_of
+
+        horizon = self.backtest_horizon or default_horizons(years, longest=_PAPER_HORIZON)[1]
+        check_horizon(years, horizon, "delay.backtest_horizon")
+        return origins_of(years, (horizon, horizon))[0]
 
     def named_populations(self) -> dict[str, list[str]]:
         return {"scenarios": [name for one in self.scenarios for name in one.populations or []]}
@@ -145,8 +159,6 @@ class DelaySettings(AnalysisSection):
             self._check_panel(panel)
 
     def _check_panel(self, panel: Panel) -> None:
-        from lifegap._analyses.backtest.windows import MIN_FITTED_YEARS
-        from lifegap._analyses.delay.window import backtest_origin
         from lifegap._core.code_curve.sample import unsuitable_ages
 
         if reason := unsuitable_ages(panel):
@@ -154,11 +166,7 @@ class DelaySettings(AnalysisSection):
                 f"the CoDe model {reason}. Supply the whole age range, or leave the population "
                 "out with `delay.populations`."
             )
-        if backtest_origin(panel.years, self.backtest_horizon) is None:
-            raise InputError(
-                f"its {len(panel.years)} years leave fewer than {MIN_FITTED_YEARS} to fit before "
-                "the backtest. Supply more years, or lower `delay.backtest_horizon`."
-            )
+        self.backtest_origin(panel.years)
         last_year = panel.years[-1]
         for scenario in self.scenarios:
             early = [year for path in scenario.path.values() for year in path if year <= last_year]

@@ -18,14 +18,13 @@ PRIORS = {"rho33": ("rho",), "psi33": ("psi",), "both33": ("rho", "psi")}
 COHORT_HORIZON = 10
 
 
-def correlation_table(
-    paths: Paths, variant: Mapping[str, str], weights: Floats | None = None
-) -> pd.DataFrame:
+def correlation_table(paths: Paths, variant: Mapping[str, str]) -> pd.DataFrame:
     """The correlation of each portfolio with the nation; in the baseline, of every pair."""
     names = np.array(paths.design.portfolios)
     rows, others = np.triu_indices(len(names), 1)
     if variant != BASELINE:
         rows, others = np.arange(len(names) - 1), np.full(len(names) - 1, -1)
+    weights = prior_weights(paths.draws, variant["prior"]) if variant["prior"] in PRIORS else None
     tables = []
     for measure, age, covariance in _covariances(paths, weights):
         sd = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))

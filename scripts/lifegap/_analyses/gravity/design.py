@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lifegap._analyses.gravity.settings import GravitySettings
 from lifegap._core.arrays import Floats
 from lifegap._core.gravity.likelihood import (
     MIN_AGES,
@@ -39,7 +40,6 @@ class Design:
     expectancy_ages: tuple[int, ...]
     horizon: int
     plans: dict[str, Floats]
-    windows: tuple[Window, ...] | None  # None leaves them to Booth's criterion
     notes: tuple[Note, ...]
 
     @property
@@ -67,43 +67,34 @@ class Design:
         return np.vstack([np.eye(len(exposure)), *self.plans.values(), exposure / exposure.sum()])
 
 
-def choose_design(
-    panel: Panel,
-    ages: Sequence[int],
-    horizon: int,
-    rate_ages: Sequence[int] | None = None,
-    expectancy_ages: Sequence[int] | None = None,
-    plans: Mapping[str, Mapping[str, float]] | None = None,
-    windows: Sequence[Window] | None = None,
-) -> Design:
+def choose_design(panel: Panel, settings: GravitySettings) -> Design:
     """Fill in the defaults; raises `InputError` if the data cannot bear the settings."""
     if len(panel.groups) < 2:
         raise InputError(
             "the gravity model compares groups, and there is only one: "
             "leave this population out with gravity.populations"
         )
-    panel = _fitted_ages(panel, ages)
+    panel = _fitted_ages(panel, settings.ages)
     _check_fit(panel, "add years, pool small groups, or choose other gravity.ages")
-    for first, last in windows or ():
+    for first, last in settings.windows or ():
         if first not in panel.years or last not in panel.years:
             raise InputError(
                 f"gravity.windows has [{first}, {last}]: begin and end it with years that have "
                 f"data, from {panel.years[0]} to {panel.years[-1]}"
             )
         _check_fit(panel.between_years(first, last), f"widen [{first}, {last}] in gravity.windows")
-    notes = list(_notes_on_ages(panel, ages))
-    if plans is None:
+    notes = list(_notes_on_ages(panel, settings.ages))
+    if settings.plans is None:
         weights, note = _default_plans(panel)
         notes.append(note)
     else:
-        weights = _own_plans(panel, plans)
+        weights = _own_plans(panel, settings.plans)
     return Design(
         panel,
-        _reported_ages(panel, "rate_ages", rate_ages, RATE_AGES),
-        _reported_ages(panel, "expectancy_ages", expectancy_ages, EXPECTANCY_AGES),
-        horizon,
+        _reported_ages(panel, "rate_ages", settings.rate_ages, RATE_AGES),
+        _reported_ages(panel, "expectancy_ages", settings.expectancy_ages, EXPECTANCY_AGES),
+        settings.horizon,
         weights,
-        None if windows is None else tuple((first, last) for first, last in windows),
         tuple(notes),
     )
 

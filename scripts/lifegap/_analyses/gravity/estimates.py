@@ -1,17 +1,19 @@
 """Tables of the posterior: process parameters, age and period effects, and convergence."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from scipy.stats import gaussian_kde
 
-from lifegap._analyses.gravity.quantiles import quantiles
+from lifegap._analyses.gravity.fans import quantiles
 from lifegap._core.arrays import Floats
 from lifegap._core.gravity.convergence import diagnose, has_converged
 from lifegap._core.gravity.fit import CHAINS, Draws
 from lifegap._core.panel import Panel
-from lifegap._tables.build import records, tidy
+from lifegap._notes import Note, alert
+from lifegap._tables.build import Tables, notes_table, records, tidy
 
 _DENSITY_POINTS = 60
 
@@ -31,14 +33,49 @@ class Fit:
         return {"model": self.model, "first_year": first, "last_year": last}
 
 
-def process_table(fit: Fit) -> pd.DataFrame:
-    """The posterior of the parameters that drive κ."""
+def process_tables(fit: Fit) -> Tables:
+    """The posterior of the parameters that drive κ, summed up and as densities."""
+    return {"gravity_posterior": _process_table(fit), "gravity_densities": _density_table(fit)}
+
+
+def fit_tables(fit: Fit) -> Tables:
+    """The posterior of β0 and κ, and the worst diagnostics among all the parameters."""
+    panel, draws, groups = fit.panel, fit.draws, {**fit.key, "group": fit.panel.groups}
+    ages = tidy(panel, {**groups, "age": panel.ages}, **_summary(draws.beta))
+    cells = {**groups, "year": draws.years, "parameter": ["kappa1", "kappa2"]}
+    periods = tidy(panel, cells, **_summary(draws.kappa))
+    every = pd.concat([_process_table(fit), ages, periods])
+    row = {
+        **fit.key,
+        "draws": len(draws.rho),
+        "acceptance": np.mean(np.diff(draws.rho.reshape(CHAINS, -1)) != 0),
+        "rhat": every["rhat"].max(skipna=False),
+        "ess": every["ess"].min(skipna=False),
+        "converged": every["converged"].all(),
+    }
+    return {
+        "gravity_age_effects": ages,
+        "gravity_period_effects": periods,
+        "gravity_fits": records(panel, list(row), [row.values()]),
+        "notes": notes_table(panel, "gravity", [] if row["converged"] else [_unconverged(row)]),
+    }
+
+
+def _unconverged(row: Mapping[str, object]) -> Note:
+    return alert(
+        f"{row['model']} for {row['first_year']} to {row['last_year']} has not converged. Its "
+        f"worst R-hat is {row['rhat']:.3f} and its smallest effective sample size "
+        f"{row['ess']:.0f}. Do not rely on it: raise `gravity.draws` and run again."
+    )
+
+
+def _process_table(fit: Fit) -> pd.DataFrame:
     parameters = fit.draws.process_parameters()
     values = np.column_stack(list(parameters.values()))
     return tidy(fit.panel, {"model": fit.model, "parameter": list(parameters)}, **_summary(values))
 
 
-def density_table(fit: Fit) -> pd.DataFrame:
+def _density_table(fit: Fit) -> pd.DataFrame:
     """Kernel estimates of the process parameters' densities, over the central 99.8%."""
     tables = []
     for name, values in fit.draws.process_parameters().items():
@@ -47,30 +84,6 @@ def density_table(fit: Fit) -> pd.DataFrame:
         axes = {"model": fit.model, "parameter": name, "point": np.arange(_DENSITY_POINTS)}
         tables.append(tidy(fit.panel, axes, value=points, density=gaussian_kde(values)(points)))
     return pd.concat(tables)
-
-
-def effect_tables(fit: Fit) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The posterior of β0 by age, and that of κ1 and κ2 by year."""
-    draws, groups = fit.draws, {**fit.key, "group": fit.panel.groups}
-    periods = {**groups, "year": draws.years, "parameter": ["kappa1", "kappa2"]}
-    return (
-        tidy(fit.panel, {**groups, "age": fit.panel.ages}, **_summary(draws.beta)),
-        tidy(fit.panel, periods, **_summary(draws.kappa)),
-    )
-
-
-def convergence_table(fit: Fit, summaries: list[pd.DataFrame]) -> pd.DataFrame:
-    """One row, with the worst diagnostics among all the parameters in `summaries`."""
-    every = pd.concat(summaries)
-    row = {
-        **fit.key,
-        "draws": len(fit.draws.rho),
-        "acceptance": np.mean(np.diff(fit.draws.rho.reshape(CHAINS, -1)) != 0),
-        "rhat": every["rhat"].max(skipna=False),
-        "ess": every["ess"].min(skipna=False),
-        "converged": every["converged"].all(),
-    }
-    return records(fit.panel, list(row), [row.values()])
 
 
 def _summary(values: Floats) -> dict[str, np.ndarray]:

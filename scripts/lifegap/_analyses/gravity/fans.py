@@ -1,28 +1,40 @@
 """Quantiles of rates, partial life expectancy, survivor indices and ratios between groups."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from lifegap._analyses.gravity.paths import Paths
-from lifegap._analyses.gravity.quantiles import quantiles
 from lifegap._core.arrays import Floats
 from lifegap._tables.build import tidy
 
 Key = Mapping[str, str | int]
+FAN = (5, 25, 50, 75, 95)
 
 
-def rate_fans(paths: Paths, key: Key) -> Iterator[pd.DataFrame]:
+def quantiles(draws: Floats, percents: Sequence[int] = FAN) -> dict[str, Floats]:
+    """The columns q05, q50 and so on, over the first axis."""
+    # Sorting along a contiguous axis is several times faster than selecting along a strided one.
+    ordered = np.sort(np.ascontiguousarray(np.moveaxis(draws, 0, -1)))
+    below, share = np.divmod(np.array(percents) * (len(draws) - 1), 100)
+    return {
+        f"q{percent:02}": ordered[..., low]
+        + (ordered[..., low + 1] - ordered[..., low]) * part / 100
+        for percent, low, part in zip(percents, below, share, strict=True)
+    }
+
+
+def rate_fans(paths: Paths, key: Key) -> pd.DataFrame:
     """The groups' death rates, at each reported age."""
-    for age in paths.design.rate_ages:
-        yield _fan(paths, key, "rate", age, paths.rates(age))
+    ages = paths.design.rate_ages
+    return pd.concat(_fan(paths, key, "rate", age, paths.rates(age)) for age in ages)
 
 
-def expectancy_fans(paths: Paths, key: Key) -> Iterator[pd.DataFrame]:
+def expectancy_fans(paths: Paths, key: Key) -> pd.DataFrame:
     """The groups' partial life expectancy, at each reported age."""
-    for age, values in paths.partial_expectancy(paths.design.expectancy_ages).items():
-        yield _fan(paths, key, "partial_e", age, values)
+    by_age = paths.partial_expectancy(paths.design.expectancy_ages)
+    return pd.concat(_fan(paths, key, "partial_e", age, values) for age, values in by_age.items())
 
 
 def survivor_fan(paths: Paths, key: Key) -> pd.DataFrame:

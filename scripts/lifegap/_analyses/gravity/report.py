@@ -3,7 +3,7 @@
 import pandas as pd
 
 from lifegap._core.panel import NATION
-from lifegap._report.blocks import Alert, Block, Fold, Section, Table, Text
+from lifegap._report.blocks import Block, Fold, Section, Table, Text, findings_by_population
 from lifegap._report.data import ReportData
 from lifegap._words import listing, people
 
@@ -31,7 +31,6 @@ _FINDINGS = {
 
 def section(results: ReportData) -> Section:
     blocks: list[Block] = [
-        *_convergence_alerts(results.table("gravity_fits")),
         Text(
             "In the gravity model of Cairns et al. (2019), all groups share one trend, and a group "
             "that strays from it is drawn back. How closely a group or a pension plan follows the "
@@ -39,24 +38,12 @@ def section(results: ReportData) -> Section:
             "the underlying rates: a small plan has the chance of individual deaths on top."
         ),
     ]
-    sentences: dict[str, list[str]] = {}
+    sentences = []
     for population, sex, _ in results.series("gravity_fits"):
         series = _Series(results, population, sex)
         blocks += series.blocks()
-        sentences.setdefault(population, []).append(series.hedge_sentence())
-    findings = [f"{population}: {' '.join(said)}" for population, said in sentences.items()]
-    return Section("The gravity model and basis risk", blocks, findings)
-
-
-def _convergence_alerts(fits: pd.DataFrame) -> list[Block]:
-    return [
-        Alert(
-            f"{fit.population}, {fit.sex}: {fit.model} for {fit.first_year} to {fit.last_year} has "
-            f"not converged. Its worst R-hat is {fit.rhat:.3f} and its smallest effective sample "
-            f"size {fit.ess:.0f}. Do not rely on it: raise gravity.draws and run again."
-        )
-        for fit in fits[~fits["converged"]].itertuples()
-    ]
+        sentences.append((population, series.hedge_sentence()))
+    return Section("The gravity model and basis risk", blocks, findings_by_population(sentences))
 
 
 class _Series:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from pydantic import AfterValidator, Field, NonNegativeFloat
 
@@ -20,7 +20,7 @@ def _has_members(weights: dict[str, float]) -> dict[str, float]:
     return weights
 
 
-Plan = Annotated[dict[Label, NonNegativeFloat], AfterValidator(_has_members)]
+Members = Annotated[dict[Label, NonNegativeFloat], AfterValidator(_has_members)]
 
 
 class GravitySettings(AnalysisSection):
@@ -44,7 +44,7 @@ class GravitySettings(AnalysisSection):
         "Default: 67 and 73, as far as they are fitted.",
     )
     horizon: int = Field(25, ge=1, le=100, description="How many years to project.")
-    plans: dict[Label, Plan] | None = Field(
+    plans: dict[Label, Members] | None = Field(
         None,
         description="Pension plans, as weights by group: `{managers: {9: 1, 10: 3}}`. Default: the "
         "paper's blue-collar, white-collar and mixed plans for 5 or 10 groups, and else none.",
@@ -63,15 +63,11 @@ class GravitySettings(AnalysisSection):
         "at most four times as many.",
     )
 
-    def design(self) -> dict[str, Any]:
-        """The arguments of `choose_design`."""
-        return self.model_dump(exclude={"populations", "draws"})
-
     def check(self, study: Study, panels: list[Panel]) -> None:
         from lifegap._analyses.gravity.design import choose_design
 
         for panel in panels:
             try:
-                choose_design(panel, **self.design())
+                choose_design(panel, self)
             except InputError as error:
                 raise InputError(f"{panel.sex}: {error}") from None

@@ -1,5 +1,7 @@
 """The fit beside the data: residuals, observed life expectancy, and the choice of windows."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 from scipy import special, stats
@@ -9,9 +11,19 @@ from lifegap._core.arrays import Floats, Ints
 from lifegap._core.gravity.likelihood import MIN_YEARS
 from lifegap._core.lifetable import partial_expectancy
 from lifegap._core.panel import NATION, Panel
+from lifegap._notes import Note
 from lifegap._tables.build import records, tidy
 
 HELD_OUT = 8 / 18  # the paper projects 2005 to 2012 from 1995 to 2004
+
+
+def notes_on_exposure(panel: Panel) -> Iterator[Note]:
+    """Say so if some cells cannot be set beside the fit."""
+    if unexposed := int((panel.exposure == 0).sum()):
+        yield Note(
+            f"{unexposed:,} cells have no exposure. Their observed rates and residuals are empty, "
+            "and so is any observed life expectancy that needs them."
+        )
 
 
 def rate_table(panel: Panel, fitted: Floats) -> pd.DataFrame:

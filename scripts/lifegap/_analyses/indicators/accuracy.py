@@ -8,11 +8,10 @@ from lifegap._analyses.indicators.observed import Observed
 from lifegap._analyses.indicators.projection import Projection, project
 from lifegap._core.arrays import Floats
 from lifegap._core.composition import inverse_clr
-from lifegap._core.confidence_set import MIN_PERIODS, confidence_set
+from lifegap._core.confidence_set import confidence_set
 from lifegap._core.indicators import logit_l, logit_q
 
 RANKING_COLUMNS = ["model", "rmse", "preferred", "p_value"]
-MIN_HORIZONS = MIN_PERIODS
 
 
 def backtest(observed: dict[int, Observed], method: Method) -> pd.DataFrame:

@@ -9,14 +9,14 @@ from lifegap._analyses.indicators.design import (
     LAST_AGE,
     PAPER_HORIZONS,
     PAPER_YEARS,
-    Design,
     Method,
 )
+from lifegap._analyses.indicators.settings import IndicatorsSettings
 from lifegap._core.panel import Panel
 from lifegap._files import RESOURCES
 from lifegap._tables.build import MEAN, Tables
 
-_PAPER = Design()
+_PAPER = IndicatorsSettings.model_validate({})
 # The first year, the method and the backtest horizons of each table. All end in the same year.
 _SETTINGS = {
     "Table 1": (PAPER_YEARS[0], _PAPER.forecast_method, None),
@@ -51,10 +51,10 @@ def paper_table(panel: Panel, method: Method, horizons: tuple[int, int] | None) 
     """The paper's table that was made from these data and settings, if there is one."""
     if not np.array_equal(panel.ages, np.arange(LAST_AGE + 1)):
         return None
-    for table, (first_year, *settings) in _SETTINGS.items():
+    for table, (first_year, papers_method, papers_horizons) in _SETTINGS.items():
         same_years = np.array_equal(panel.years, np.arange(first_year, PAPER_YEARS[1] + 1))
         listed = (panel.population, panel.sex) in _members(table)
-        if same_years and listed and settings == [method, horizons]:
+        if same_years and listed and (method, horizons) == (papers_method, papers_horizons):
             return table
     return None
 

@@ -2,17 +2,19 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from lifegap._analyses.backtest.windows import origins_of
-from lifegap._analyses.indicators.accuracy import MIN_HORIZONS, RANKING_COLUMNS, backtest, ranking
+from lifegap._analyses.indicators.accuracy import RANKING_COLUMNS, backtest, ranking
 from lifegap._analyses.indicators.changes import change_tables
-from lifegap._analyses.indicators.design import Design, Method
+from lifegap._analyses.indicators.design import Method
 from lifegap._analyses.indicators.observed import Observed, observe
 from lifegap._analyses.indicators.published import comparison, paper_table
 from lifegap._analyses.indicators.settings import IndicatorsSettings
 from lifegap._analyses.indicators.windows import horizons_for, long_window, main_window
 from lifegap._core.arrays import random_stream
+from lifegap._core.confidence_set import MIN_PERIODS
 from lifegap._core.panel import Panel
 from lifegap._notes import Note
 from lifegap._settings.common import Common
@@ -31,9 +33,8 @@ def compare_indicators(
     panels: Sequence[Panel], common: Common, settings: IndicatorsSettings
 ) -> Tables:
     """The tables that each panel has by itself."""
-    design = Design(**settings.design())
     return merge(
-        indicator_tables(common.without_excluded(panel), design, common.seed) for panel in panels
+        indicator_tables(common.without_excluded(panel), settings, common.seed) for panel in panels
     )
 
 
@@ -42,57 +43,57 @@ def gather_indicators(tables: Tables) -> Tables:
     return {"indicator_published": comparison(tables)}
 
 
-def indicator_tables(panel: Panel, design: Design, seed: int) -> Tables:
-    """`panel` has all the study's years but the excluded ones, and ages from 0."""
-    main = main_window(panel, design)
+def indicator_tables(panel: Panel, settings: IndicatorsSettings, seed: int) -> Tables:
+    """The forecast and the backtests of one population and sex."""
+    main = main_window(panel, settings)
     return merge(
         [
-            _forecast(main, design),
-            _backtest(main, design, seed),
-            _long_backtest(panel, design, seed),
+            _forecast(main, settings),
+            _backtest(main, settings, seed),
+            _long_backtest(panel, settings, seed),
         ]
     )
 
 
-def _forecast(panel: Panel, design: Design) -> Tables:
-    by_origin, repairs = observe(panel, design.open_age)
+def _forecast(panel: Panel, settings: IndicatorsSettings) -> Tables:
+    by_origin, repairs = observe(panel, settings.open_age)
     (observed,) = by_origin.values()
-    tables, notes = change_tables(observed, design)
-    return {name: _labelled(panel, table) for name, table in tables.items()} | {
-        "indicator_windows": _window(panel, "forecast", observed, design.forecast_method, None),
-        "notes": notes_table(panel, _TOPIC, repairs + notes),
+    described = {
+        "indicator_windows": _window(panel, "forecast", observed, settings.forecast_method, None),
+        "notes": notes_table(panel, _TOPIC, repairs),
     }
+    return merge([described, change_tables(panel, observed, settings)])
 
 
-def _backtest(panel: Panel, design: Design, seed: int) -> Tables:
-    horizons = design.backtest_horizons or horizons_for(panel.years)
-    tables, errors, _ = _score(panel, "backtest", design.backtest_method, horizons)
+def _backtest(panel: Panel, settings: IndicatorsSettings, seed: int) -> Tables:
+    horizons = settings.backtest_horizons or horizons_for(panel.years)
+    tables, errors, _ = _score(panel, "backtest", settings.backtest_method, horizons)
     rng = random_stream(seed, _TOPIC, "backtest", panel.population, panel.sex)
-    overall = ranking(errors[errors["indicator"] == "e0"], rng)
+    overall = _ranking_table(panel, errors, rng)
     by_scale = [
         (indicator, *row)
         for indicator, rows in errors[errors["model"] != "E"].groupby("indicator", sort=False)
         for row in ranking(rows, rng).itertuples(index=False)
     ]
     return tables | {
-        "indicator_rmse": _labelled(panel, overall),
+        "indicator_rmse": overall,
         "indicator_scale_rmse": records(panel, ["indicator", *RANKING_COLUMNS], by_scale),
     }
 
 
-def _long_backtest(whole: Panel, design: Design, seed: int) -> Tables:
-    if (panel := long_window(whole, design)) is None:
-        first_year = design.long_backtest_from
+def _long_backtest(whole: Panel, settings: IndicatorsSettings, seed: int) -> Tables:
+    if (panel := long_window(whole, settings)) is None:
+        first_year = settings.long_backtest_from
         skipped = f"No long backtest: the data begin in {whole.years[0]}, after {first_year}."
         return {
             "indicator_long_rmse": records(whole, RANKING_COLUMNS, []),
             "notes": notes_table(whole, _TOPIC, [Note(skipped)] if first_year else []),
         }
-    horizons = design.long_backtest_horizons
-    tables, errors, repairs = _score(panel, "long_backtest", design.backtest_method, horizons)
+    horizons = settings.long_backtest_horizons
+    tables, errors, repairs = _score(panel, "long_backtest", settings.backtest_method, horizons)
     rng = random_stream(seed, _TOPIC, "long_backtest", panel.population, panel.sex)
     more = {
-        "indicator_long_rmse": _labelled(panel, ranking(errors[errors["indicator"] == "e0"], rng)),
+        "indicator_long_rmse": _ranking_table(panel, errors, rng),
         "notes": notes_table(panel, _TOPIC, [note.about("Long backtest") for note in repairs]),
     }
     return merge([tables, more])
@@ -114,11 +115,13 @@ def _score(
         )
         for model, rows in unscored.groupby("model")
     ]
-    if errors["horizon"].nunique() < MIN_HORIZONS:
-        notes.append(Note(f"With fewer than {MIN_HORIZONS} horizons, no model can be ruled out."))
+    if errors["horizon"].nunique() < MIN_PERIODS:
+        notes.append(Note(f"With fewer than {MIN_PERIODS} horizons, no model can be ruled out."))
     used = int(errors["horizon"].min()), int(errors["horizon"].max())
     tables = {
-        "indicator_errors": _labelled(panel, errors, part=part),
+        "indicator_errors": records(
+            panel, ["part", *errors], ((part, *row) for row in errors.itertuples(index=False))
+        ),
         "indicator_windows": _window(panel, part, observed[max(observed)], method, used),
         "notes": notes_table(panel, _TOPIC, notes),
     }
@@ -142,6 +145,7 @@ def _window(
     return tidy(panel, {"part": part}, **row).astype({"shortest": "Int64", "longest": "Int64"})
 
 
-def _labelled(panel: Panel, table: pd.DataFrame, **labels: str) -> pd.DataFrame:
-    labels = {"population": panel.population, "sex": panel.sex, **labels}
-    return table.assign(**labels)[[*labels, *table.columns]]
+def _ranking_table(panel: Panel, errors: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    """The models ranked by their errors in life expectancy."""
+    ranked = ranking(errors[errors["indicator"] == "e0"], rng)
+    return records(panel, RANKING_COLUMNS, ranked.itertuples(index=False))

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from pydantic import AfterValidator, Field
 
-from lifegap._analyses.indicators.design import LAST_AGE, Design, JumpOff, Trend
-from lifegap._errors import InputError
+from lifegap._analyses.indicators.design import LAST_AGE, JumpOff, Method, Trend
 from lifegap._settings.section import AnalysisSection, Label, Span
 
 if TYPE_CHECKING:
@@ -29,46 +28,44 @@ class IndicatorsSettings(AnalysisSection):
     """National forecasts from five life table indicators. The defaults are the paper's."""
 
     years: Span | None = Field(
-        Design.years, description="The first and the last year to fit. Default: all of the study's."
+        None, description="The first and the last year to fit. Default: all of the study's."
     )
     trend: Trend = Field(
-        Design.trend,
+        "linear",
         description="How the time index is continued: by a `linear` regression, or as a "
         "`random_walk` with drift.",
     )
-    horizon: int = Field(Design.horizon, ge=2, le=100, description="How many years to forecast.")
+    horizon: int = Field(26, ge=2, le=100, description="How many years to forecast.")
     jump_off: JumpOff = Field(
-        Design.jump_off,
+        "fitted",
         description="Whether the forecast starts from the `fitted` or the `observed` last year.",
     )
     open_age: OpenAge = Field(
-        Design.open_age,
+        LAST_AGE,
         description="The age at which the forecast's life tables are cut, if the data go further.",
     )
     improvement_every: int = Field(
-        Design.improvement_every,
+        10,
         ge=1,
         le=100,
         description="Rates of improvement by age are given for years this far apart.",
     )
     backtest_horizons: Horizons | None = Field(
-        Design.backtest_horizons,
+        None,
         description="The shortest and the longest horizon. Default: 5 and 25, shortened for series "
         "of fewer than 55 years.",
     )
     backtest_jump_off: JumpOff = Field(
-        Design.backtest_jump_off, description="Like `jump_off`, for the backtests."
+        "observed", description="Like `jump_off`, for the backtests."
     )
-    backtest_open_age: OpenAge = Field(
-        Design.backtest_open_age, description="Like `open_age`, for the backtests."
-    )
+    backtest_open_age: OpenAge = Field(105, description="Like `open_age`, for the backtests.")
     long_backtest_from: int | None = Field(
-        Design.long_backtest_from,
+        None,
         description="The first year of a second backtest, for the populations whose data go back "
         "so far. Default: none.",
     )
     long_backtest_horizons: Horizons = Field(
-        Design.long_backtest_horizons, description="Its shortest and longest horizon."
+        (5, 50), description="Its shortest and longest horizon."
     )
     featured: list[Label] | None = Field(
         None,
@@ -78,16 +75,19 @@ class IndicatorsSettings(AnalysisSection):
         "in alphabetical order.",
     )
 
-    def design(self) -> dict[str, Any]:
-        """The fields of `Design`: all that the calculations depend on."""
-        return self.model_dump(exclude={"populations", "featured"})
+    @property
+    def forecast_method(self) -> Method:
+        return Method(self.trend, self.jump_off, self.open_age)
+
+    @property
+    def backtest_method(self) -> Method:
+        return Method(self.trend, self.backtest_jump_off, self.backtest_open_age)
 
     def named_populations(self) -> dict[str, list[str]]:
         return {"featured": self.featured or []}
 
     def check(self, study: Study, panels: list[Panel]) -> None:
-        from lifegap._analyses.indicators.windows import obstacle
+        from lifegap._analyses.indicators.windows import check_panel
 
         for panel in panels:
-            if reason := obstacle(panel, Design(**self.design())):
-                raise InputError(reason)
+            check_panel(panel, self)

@@ -3,7 +3,7 @@
 from lifegap._core.history import History, Surface
 from lifegap._core.panel import Panel
 
-LAST_AGE = 100
+_LAST_AGE = 100
 # Below this, an open interval can hold the mode itself, and too many deaths to be left out.
 _LOWEST_IGNORED_OPEN_AGE = 95
 _LOWEST_OPEN_AGE = 65
@@ -18,7 +18,7 @@ def unsuitable_ages(panel: Panel) -> str | None:
     return None
 
 
-def calibration_surface(history: History, last_age: int = LAST_AGE) -> Surface:
+def calibration_surface(history: History, last_age: int = _LAST_AGE) -> Surface:
     """The closed single ages up to `last_age`. An open interval that starts early is spread."""
     early = history.observed.ages[-1] < _LOWEST_IGNORED_OPEN_AGE
     surface = history.extended if early else history.observed
