@@ -34,7 +34,7 @@ def analyse(entry: dict) -> Tables:
     study = validated(Study, {"name": "x", "data": [entry], "hmd_folder": DATA / "hmd"}, "study")
     panels = panels_of(Inputs.of(study).read().table)
     histories = [prepare_history(panel) for panel in panels]
-    settings, forecast = study.pension.model_dump(), study.forecast
+    settings, forecast = study.pension, study.forecast
     design = choose_design([history.panel for history in histories], settings, forecast.horizon)
     parts = []
     for name in study.pension.chosen_models():

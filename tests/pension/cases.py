@@ -44,7 +44,7 @@ def constant_force(forces, sex="male", exposure=1e5):
 
 
 def design_of(panels, horizon=20, **settings):
-    return choose_design(panels, PensionSettings(**settings).model_dump(), horizon)
+    return choose_design(panels, PensionSettings(**settings), horizon)
 
 
 @cache

@@ -1,26 +1,22 @@
 import pytest
 
-from lifegap._analyses.pension.figures import draw
 from lifegap._analyses.pension.report import section
 from lifegap._analyses.pension.report.sentences import age_words
 from lifegap._analyses.pension.run import pension_tables
 from lifegap._analyses.pension.settings import PensionSettings
-from lifegap._report.blocks import Alert, Table, Text
-from lifegap._report.data import ReportData
+from lifegap._report.blocks import Table, Text
 from pension.cases import Scaled, constant_force, design_of
+from support import plots, report_data
 
 
-def study(folder, forces, factors=(1,), **settings):
-    """The tables and the section for constant forces of mortality, given by sex."""
+def study(forces, factors=(1,), **settings):
+    """The figures and the section for constant forces of mortality, given by sex."""
     histories = [constant_force(own, sex) for sex, own in forces.items()]
     design = design_of([history.panel for history in histories], **settings)
     models = [Scaled(history, factors) for history in histories]
     tables = pension_tables(models, design, 20)
-    paths = {name: folder / f"{name}.csv" for name in tables}
-    for name, path in paths.items():
-        tables[name].to_csv(path, index=False)
-    resolved = {"pension": PensionSettings(**settings).model_dump(mode="json")}
-    return tables, section(ReportData(paths, {}, resolved))
+    resolved = PensionSettings(**settings).model_dump(mode="json")
+    return plots("pension", tables, resolved), section(report_data(tables, {"pension": resolved}))
 
 
 @pytest.fixture(autouse=True)
@@ -28,9 +24,9 @@ def _labelled(monkeypatch):
     monkeypatch.setattr(Scaled, "name", "naive")  # reports look a model's label up by its name
 
 
-def test_the_finding_says_who_gets_what(tmp_path):
+def test_the_finding_says_who_gets_what():
     forces = {"female": [0.04, 0.035], "male": [0.08, 0.05]}
-    tables, found = study(tmp_path, forces, rules=["denmark", {"fixed": 66.25}])
+    drawn, found = study(forces, rules=["denmark", {"fixed": 66.25}])
     # At 50, with a pension at 68: exp(−18 m) / m years, and 1 − exp(−18 m) die first.
     assert found.findings == [
         "Testland (simulated): Under the Danish rule, those born in 1963 would get their pension "
@@ -44,28 +40,26 @@ def test_the_finding_says_who_gets_what(tmp_path):
     ]
     by_rule = next(block for block in found.blocks if isinstance(block, Table)).frame
     assert by_rule["Pension age"].tolist() == [68, 66.25]
-    plots = list(draw(tables))
-    assert len({plot.name for plot in plots}) == 6
-    assert all(set(plot.tables) <= set(tables) for plot in plots)
+    assert len(drawn) == 6
 
 
-def test_a_risk_is_named_even_if_the_forecast_meets_the_target(tmp_path):
-    _, found = study(tmp_path, {"total": [0.06, 0.04]}, [1, 1.3])
+def test_a_risk_is_named_even_if_the_forecast_meets_the_target():
+    _, found = study({"total": [0.06, 0.04]}, [1, 1.3])
     assert "every group is forecast to reach it through 2033" in found.findings[0]
     assert "though for people in group G1 the risk of falling short reaches" in found.findings[0]
 
 
-def test_one_group_of_one_sex_without_a_target_has_no_comparisons(tmp_path):
-    tables, found = study(tmp_path, {"male": [0.05]}, rules=["fixed"])
+def test_one_group_of_one_sex_without_a_target_has_no_comparisons():
+    drawn, found = study({"male": [0.05]}, rules=["fixed"])
     assert "men can expect 9.4 years of pension" in found.findings[0]
     texts = [*found.findings, *(block.text for block in found.blocks if isinstance(block, Text))]
     assert not any("group" in text or "target" in text for text in texts)
-    assert [plot.name for plot in draw(tables)] == ["pension", "pension_cohorts"]
+    assert list(drawn) == ["pension", "pension_cohorts"]
 
 
-def test_without_results_the_section_is_a_warning():
-    assert isinstance(section(ReportData({}, {}, {})).blocks[0], Alert)
-    assert not list(draw({}))
+def test_without_results_the_section_says_so():
+    assert "No model gave" in section(report_data({})).blocks[0].text
+    assert not plots("pension", {})
 
 
 @pytest.mark.parametrize(

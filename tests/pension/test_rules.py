@@ -19,6 +19,7 @@ def ages(rule, expectancy):
     return dict(zip(YEARS, rule_of(rule).ages_by_year(YEARS, values[None])[0], strict=True))
 
 
+@pytest.mark.slow
 def test_the_link_alone_gives_the_ages_that_denmark_enacted(shared):
     folder = shared / "data" / "hmd" / "DNK"
     reading = read_file(

@@ -63,7 +63,7 @@ def test_unsuitable_data_are_an_error_if_asked_for_and_else_a_note(panels, keys,
         plan(panels, pension={}, **keys)
     unasked = plan(panels, **keys)
     assert unasked.analyses() == ["forecast"]
-    assert message in unasked.notes()[0]["note"]
+    assert message in unasked.notes()[0].note
 
 
 def test_one_sex_will_do_without_a_link_and_one_group_with_a_model_that_applies():
@@ -96,5 +96,5 @@ def test_the_examples_in_the_docs_are_valid(tmp_path):
 
 def test_data_from_80_need_a_late_pension_age_however_short_the_horizon():
     old = [panel.between_ages(80, 90) for panel in BOTH]
-    assert "life tables from age 60" in plan(old, forecast={"horizon": 5}).notes()[0]["note"]
+    assert "life tables from age 60" in plan(old, forecast={"horizon": 5}).notes()[0].note
     assert design_of(old, 5, rules=[{"fixed": 85}]).birth_years.tolist() == [*range(1933, 1939)]

@@ -1,12 +1,12 @@
 """What is computed for one population: its rules, years and cohorts, checked against its data."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from lifegap._analyses.pension.rules import Link, Rule
+from lifegap._analyses.pension.rules import Rule, years_read
+from lifegap._analyses.pension.settings import PensionSettings
 from lifegap._core.arrays import Ints
 from lifegap._core.panel import Panel
 from lifegap._core.ungroup import last_age
@@ -27,10 +27,7 @@ class Design:
     calendar: Ints  # from the first observed year until the last cohort has died out
     years: Ints  # of the period values: from the last fitted year to the horizon
     birth_years: Ints
-    interest: float
-    stalled_groups: Sequence[str] | None
-    sex_correlation: float | None
-    export_life_tables: bool
+    settings: PensionSettings
 
     @property
     def national_age(self) -> int:
@@ -48,31 +45,22 @@ class Design:
         return years - self.calendar[0]
 
 
-def choose_design(panels: Sequence[Panel], settings: Mapping[str, Any], horizon: int) -> Design:
+def choose_design(panels: Sequence[Panel], settings: PensionSettings, horizon: int) -> Design:
     """Resolve the settings against panels at the forecast's ages, or raise `InputError`."""
     first, last = _common_years(panels)
     from_age = max(_FROM_AGE, *(int(panel.ages[0]) for panel in panels))
     years = last + np.arange(horizon + 1)
-    rules = tuple(_rule(keys, last) for keys in settings["rules"])
-    births = _birth_years(settings["birth_years"], rules, years, first - from_age, from_age)
+    rules = tuple(Rule(keys, last) for keys in settings.rules)
+    births = _birth_years(settings.birth_years, rules, years, first - from_age, from_age)
     end = births[-1] + max(last_age(int(panel.ages[-1])) for panel in panels) + 1
-    design = Design(
-        rules,
-        from_age,
-        np.arange(first, max(end, years[-1]) + 1),
-        years,
-        births,
-        settings["interest"],
-        settings["stalled_groups"],
-        settings["sex_correlation"],
-        settings["export_life_tables"],
-    )
-    for rule, keys in zip(rules, settings["rules"], strict=True):
+    calendar = np.arange(first, max(end, years[-1]) + 1)
+    design = Design(rules, from_age, calendar, years, births, settings)
+    for rule, keys in zip(rules, settings.rules, strict=True):
         _check_ages(rule, design, panels)
         _check_link(rule, design, panels)
-        if keys["age"] is None:
+        if keys.age is None:
             _check_schedule(rule, design)
-    _check_groups(settings["stalled_groups"] or [], panels)
+    _check_groups(settings.stalled_groups or [], panels)
     return design
 
 
@@ -92,16 +80,6 @@ def _common_years(panels: Sequence[Panel]) -> tuple[int, int]:
             "so that they end together."
         )
     return max(int(panel.years[0]) for panel in panels), ends.pop()
-
-
-def _rule(keys: Mapping[str, Any], last_year: int) -> Rule:
-    schedule = dict(sorted((int(year), age) for year, age in keys["schedule"].items()))
-    ages = [age for age in (keys["age"], *schedule.values()) if age is not None]
-    if keys["link"] is None:
-        return Rule(keys["name"], ages[0], schedule, None, keys["target"])
-    given = {key: value for key, value in keys["link"].items() if value is not None}
-    link = Link(**{"first_review": last_year + 1, "base_age": ages[-1]} | given)
-    return Rule(keys["name"], ages[0], schedule, link, keys["target"] or link.target)
 
 
 def _birth_years(
@@ -146,7 +124,7 @@ def _check_link(rule: Rule, design: Design, panels: Sequence[Panel]) -> None:
             "as `pension: {rules: [{fixed: 67}]}`."
         )
     review = next(rule.reviews(int(design.calendar[-1])), None)
-    if review is not None and (year := rule.link.years_read(review)[0]) < design.calendar[0]:
+    if review is not None and (year := years_read(rule.link, review)[0]) < design.calendar[0]:
         raise InputError(
             f"the review of {review} under the rule `{rule.name}` needs the life expectancy of "
             f"{year}, but the data begin in {design.calendar[0]}. Set a later `first_review`, or "

@@ -87,7 +87,7 @@ def _pair(
     """Rank each sex's paths by their mean life expectancy over the years that the rules span."""
     sexes = sorted(by_sex)
     expectancy = [national[sex][FORECAST, design.national_age] for sex in sexes]
-    correlation = design.sex_correlation
+    correlation = design.settings.sex_correlation
     if correlation is None:
         observed = np.intersect1d(by_sex[sexes[0]].observed_years, by_sex[sexes[1]].observed_years)
         first, second = (paths[0, design.positions(observed)] for paths in expectancy[:2])

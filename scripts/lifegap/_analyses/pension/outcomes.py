@@ -80,7 +80,7 @@ def _cohort_measures(timeline: Floats, outlook: Outlook, design: Design, ages: B
     grid, calendar, births = outlook.ages, design.calendar, design.birth_years
     rates = measures.cohort_rates(timeline, calendar, grid, births)
     e, alive = life_expectancy(rates, grid, outlook.sex), linear_survivors(rates)
-    annuity = measures.annuity(rates, grid, outlook.sex, design.interest)
+    annuity = measures.annuity(rates, grid, outlook.sex, design.settings.interest)
     for rule in design.rules:
         age = ages_by_birth_year(ages[rule.name, FORECAST], calendar, births)[:, None]
         years, survival = at_age(e, grid, age), at_age(alive, grid, age)

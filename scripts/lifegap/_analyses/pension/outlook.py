@@ -43,7 +43,7 @@ class Outlook:
         self.shares = pooled / pooled.sum(axis=0)  # over (group, past year, age as observed)
         self._past_nation = (self.shares * self.as_observed(self.past)).sum(axis=0)
         self._tail = _Tail(self.past[:, -1], self.ages, int(model.ages[-1]), self.sex)
-        groups, chosen = self.panel.groups, design.stalled_groups
+        groups, chosen = self.panel.groups, design.settings.stalled_groups
         if chosen is None:
             chosen = np.delete(groups, extreme_groups(self.panel)[0]).tolist()
         self.stalled = np.array([group in chosen for group in groups])

@@ -8,65 +8,51 @@ where e(x) is the national life expectancy at age x. The pension age moves towar
 steps, by at most the cap, never down, and only after the notice.
 """
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Iterator
 
 import numpy as np
 
+from lifegap._analyses.pension.settings import LinkSettings, RuleSettings
 from lifegap._core.arrays import Floats, Ints
 
 HIGHEST_AGE = 100
 _ROUNDING_SLACK = 1e-9  # a threshold that is met exactly must not be missed by a rounding error
 
 
-@dataclass(frozen=True)
-class Link:
-    """The fields are keys of a rule's `link` in the study file, and described there."""
-
-    target: float
-    first_review: int
-    base_age: float
-    share: float = 1
-    step: float = 0.25
-    cap: float | None = None
-    notice: int = 5
-    every: int = 1
-    life_expectancy_at: int = 65
-    allowance: float = 0
-    years_averaged: int = 1
-    projected: bool = False
-    rounding: Literal["nearest", "down"] = "nearest"
-    sexes: Literal["mean", "weighted"] = "mean"
-
-    def years_read(self, review: int) -> range:
-        """The years whose life expectancy a review goes by."""
-        last = review + self.notice if self.projected else review - 1
-        return range(last - self.years_averaged + 1, last + 1)
-
-    def next_age(self, current: Floats, expectancy: Floats) -> Floats:
-        """The pension age after a review that reads this life expectancy."""
-        surplus = self.life_expectancy_at + expectancy + self.allowance - self.target
-        aim = self.base_age + self.share * (surplus - self.base_age)
-        half = 0.5 if self.rounding == "nearest" else 0
-        steps = np.floor((aim - current) / self.step + half + _ROUNDING_SLACK)
-        return np.minimum(current + np.clip(steps * self.step, 0, self.cap), HIGHEST_AGE)
+def years_read(link: LinkSettings, review: int) -> range:
+    """The years whose life expectancy a review goes by."""
+    last = review + link.notice if link.projected else review - 1
+    return range(last - link.years_averaged + 1, last + 1)
 
 
-@dataclass(frozen=True)
 class Rule:
-    """`age` holds until the schedule begins, and the link takes over where the schedule ends."""
+    """A rule's keys, with what they leave to the data.
 
-    name: str
-    age: float
-    schedule: Mapping[int, float] = field(default_factory=dict)
-    link: Link | None = None
-    target: float | None = None
+    `age` holds until the schedule begins, and the link takes over where the schedule ends.
+    """
+
+    def __init__(self, keys: RuleSettings, last_fitted_year: int) -> None:
+        self.name, self.link = keys.name, keys.link
+        self.schedule = dict(sorted(keys.schedule.items()))
+        ages = [age for age in (keys.age, *self.schedule.values()) if age is not None]
+        self.age, self._last_given_age = ages[0], ages[-1]
+        self.target = keys.target or (keys.link.target if keys.link else None)
+        self._last_fitted_year = last_fitted_year
+
+    def _next_age(self, link: LinkSettings, current: Floats, expectancy: Floats) -> Floats:
+        """The pension age after a review that reads this life expectancy."""
+        base_age = link.base_age or self._last_given_age
+        surplus = link.life_expectancy_at + expectancy + link.allowance - link.target
+        aim = base_age + link.share * (surplus - base_age)
+        half = 0.5 if link.rounding == "nearest" else 0
+        steps = np.floor((aim - current) / link.step + half + _ROUNDING_SLACK)
+        return np.minimum(current + np.clip(steps * link.step, 0, link.cap), HIGHEST_AGE)
 
     def reviews(self, last_year: int) -> Iterator[int]:
         """The years of the reviews that take effect after the schedule, up to `last_year`."""
         if link := self.link:
-            for review in range(link.first_review, last_year - link.notice + 1, link.every):
+            first = link.first_review or self._last_fitted_year + 1
+            for review in range(first, last_year - link.notice + 1, link.every):
                 if review + link.notice > max(self.schedule, default=0):
                     yield review
 
@@ -80,13 +66,13 @@ class Rule:
     def ages_by_year(self, years: Ints, expectancy: Floats) -> Floats:
         """The age in force over (path, year), given the link's life expectancy over the same."""
         ages = np.full(expectancy.shape, float(self.age))
-        for year, age in sorted(self.schedule.items()):
+        for year, age in self.schedule.items():
             ages[:, years >= year] = age
         if link := self.link:
             current = ages[:, -1]
             for review in self.reviews(int(years[-1])):
-                read = expectancy[:, np.isin(years, link.years_read(review))]
-                current = link.next_age(current, read.mean(axis=1))
+                read = expectancy[:, np.isin(years, years_read(link, review))]
+                current = self._next_age(link, current, read.mean(axis=1))
                 ages[:, years >= review + link.notice] = current[:, None]
         return ages
 

@@ -56,7 +56,7 @@ def apply_pension_rules(
 ) -> Tables:
     """One population's tables from one model. The horizon counts from `last_year`."""
     horizon = last_year + (settings.horizon or forecast.horizon) - int(histories[0].years[-1])
-    design = choose_design([history.panel for history in histories], settings.model_dump(), horizon)
+    design = choose_design([history.panel for history in histories], settings, horizon)
     return model_tables(model, histories, forecast.model_options(seed), design, forecast.paths)
 
 
@@ -117,7 +117,7 @@ def _tables_of_sex(outlook: Outlook, design: Design, ages: PensionAges) -> Itera
         yield from _rule_tables(outlook, replace(design, rules=rules), own_ages)
     central = outlook.timeline(next(outlook.futures()))[0]
     yield {"pension_drivers": _drivers(outlook, design, central)}
-    if design.export_life_tables:
+    if design.settings.export_life_tables:
         yield {"cohort_life_tables": _life_tables(outlook, design, central)}
 
 
@@ -160,7 +160,7 @@ def _life_tables(outlook: Outlook, design: Design, central: Floats) -> pd.DataFr
 def _notes(outlooks: Sequence[Outlook], design: Design, ages: PensionAges) -> Iterator[Note]:
     name, sexes = outlooks[0].model.name, {outlook.sex for outlook in outlooks}
     if ages.correlation is not None:
-        origin = "as observed" if design.sex_correlation is None else "as the study says"
+        origin = "as observed" if design.settings.sex_correlation is None else "as the study says"
         yield (
             Note(
                 f"The sexes' paths from {name} were paired by rank, with a correlation of "

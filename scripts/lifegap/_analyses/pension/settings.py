@@ -210,7 +210,7 @@ class PensionSettings(AnalysisSection):
                 f"too few years: a forecast needs {MIN_YEARS}, and there are {years}. Add years."
             )
         panels = [select_ages(panel, study.forecast.ages)[0] for panel in panels]
-        choose_design(panels, self.model_dump(), self.horizon or study.forecast.horizon)
+        choose_design(panels, self, self.horizon or study.forecast.horizon)
         obstacles = [model_obstacle(name, panels) for name in self.chosen_models()]
         if all(obstacles):
             reasons = " ".join(map(str, obstacles))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from lifegap._analyses.pension.report import sentences, tables
 from lifegap._analyses.pension.selection import Selection
-from lifegap._report.blocks import Alert, Block, Fold, Heading, Section, Text
+from lifegap._report.blocks import Block, Fold, Heading, Section, Text
 from lifegap._report.data import ReportData
 
 _TITLE = "Who gets how many years of pension"
@@ -21,7 +21,7 @@ _INTRODUCTION = (
 
 def section(results: ReportData) -> Section:
     if not results.has("pension"):
-        return Section(_TITLE, [Alert("No model gave pension results. The notes say why.")])
+        return Section(_TITLE, [Text("No model gave pension results. The notes say why.")])
     # Populations with groups come first: they answer the question.
     selections = sorted(_selections(results), key=lambda chosen: len(chosen.groups) == 1)
     rules = results.settings["pension"]["rules"]
