@@ -28,6 +28,7 @@ class Parameter:
     rank: int = 1
     series: Arima | None = None  # what forecasts it, if it is a time index
     made_of: Sequence[tuple[float, Arima]] = ()  # or the weighted series that it follows
+    years: Ints | None = None  # if not the fitted years: those of birth, for a cohort effect
 
     def forecast(self, horizon: int) -> Floats:
         """The values in the years after the last; none, unless it is a time index."""
@@ -47,6 +48,9 @@ class Model(ABC):
     label: ClassVar[str]
     min_groups: ClassVar[int] = 1
     default_ranks: ClassVar[tuple[int, ...]] = ()
+    clipped_cohorts: ClassVar[int] = 0  # the oldest and the youngest, which the fit leaves out
+    # Whether the model is given the shock years too, rather than a history without them.
+    reads_shocks: ClassVar[bool] = False
 
     def __init__(self, history: History, options: ModelOptions) -> None:
         self.history = history
@@ -76,11 +80,20 @@ class Model(ABC):
     def parameters(self) -> list[Parameter]:
         return []
 
-    def period_noise(self) -> float:
-        """The standard deviation of passing shocks to all log rates, such as a hard winter.
+    def parameter_count(self) -> Floats | None:
+        """Each group's free parameters, for the BIC; None if the model has no such count."""
+        return None
 
-        Bounds for what will be observed add this and Poisson noise to the underlying rates.
+    def period_noise(self) -> float:
+        """The standard deviation of passing shocks to all groups' log rates, such as a hard winter.
+
+        Bounds for what will be observed add this, `group_noise` and Poisson noise to the underlying
+        rates. This one cancels in a gap.
         """
+        return 0.0
+
+    def group_noise(self) -> float:
+        """The standard deviation of passing shocks to the log rates of one group alone."""
         return 0.0
 
     def simulate_in_batches(
@@ -96,3 +109,10 @@ class Model(ABC):
         """The study's ranks for this model, or else its default ones."""
         chosen = self.options.ranks.get(self.name, self.default_ranks)
         return (chosen,) * len(self.default_ranks) if isinstance(chosen, int) else tuple(chosen)
+
+    def feasible(self, rank: int, *limits: int) -> int:
+        """A rank that the data can bear; a lowered one is noted."""
+        most = min(len(self.history.years) - 1, len(self.ages) - 1, *limits)
+        if rank > most:
+            self.notes.append(Note(f"A rank of {rank} is more than the data allow; it is {most}."))
+        return min(rank, most)
