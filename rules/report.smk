@@ -74,6 +74,7 @@ rule draw_figures:
             with_diagrams=lambda w: w.part == next(iter(drawn_parts(w.analysis, plan()))),
             folder=f"{RESULTS}/figures",
             formats=STUDY.figure_formats,
+            group_labels=STUDY.group_labels,
         ),
         source=lambda w: step_digest("draw_figures", module_name(w.analysis, "figures")),
     message:

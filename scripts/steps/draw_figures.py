@@ -5,7 +5,7 @@ from pathlib import Path
 from lifegap._analyses.registry import declared_tables, module
 from lifegap._figures.saving import save_plot
 from lifegap._figures.style import styled
-from lifegap._tables.build import merge, of_series
+from lifegap._tables.build import merge, of_series, with_group_labels
 from lifegap._tables.files import with_empty_tables
 from lifegap._workflow.job import Job, load, run_step, save
 
@@ -15,6 +15,7 @@ def main(job: Job) -> None:
     if job.params["series"]:
         tables = of_series(tables, *job.params["series"])
     tables = with_empty_tables(tables, declared_tables().values())
+    tables = with_group_labels(tables, job.params["group_labels"])
     figures = module(job.wildcards.analysis, "figures")
     folder, formats = Path(job.params["folder"]), job.params["formats"]
     with styled():

@@ -73,7 +73,7 @@ def test_real_data_keep_their_life_expectancy(shared, name):
     e = life_expectancy(extended.rates, extended.ages, "male")[..., 0]
     assert np.abs(e - observed).max() < 0.005 + 1e-9
     assert history.extended.ages[-1] == 105
-    assert ("The open age is" in " ".join(history.notes)) == (name == "australia_states")
+    assert history.observed.ages[-1] == (100 if name == "australia_states" else 90)
 
 
 def test_the_tail_is_close_to_the_ages_that_were_hidden():

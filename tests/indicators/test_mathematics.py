@@ -17,6 +17,7 @@ from lifegap._analyses.indicators.observed import Observed, observe
 from lifegap._analyses.indicators.projection import extrapolate, project
 from lifegap._analyses.indicators.settings import IndicatorsSettings
 from lifegap._analyses.indicators.windows import horizons_for
+from lifegap._core.closure import select_ages
 from lifegap._core.indicators import logit_l, logit_q, rates_from_logit_l, rates_from_logit_q
 from lifegap._core.lifetable import life_expectancy, life_table, rates_from_deaths
 from support import DENMARK, panel_of, read_panels
@@ -142,14 +143,14 @@ def test_a_year_without_deaths_at_old_ages_falls_back_on_ungrouping():
     panel.deaths[0, 0, 81:] = panel.exposure[0, 0, 81:] = 0
     observed, notes = observe(panel, 110)
     assert "pooled and ungrouped" in notes[0]
-    assert "open age is 80+" in notes[1]
+    assert "No exposure in 20 cells" in notes[1]
     assert all(np.isfinite(values).all() for values in observed[1995].indicators.values())
 
 
 def test_bands_are_ungrouped_and_keep_their_life_expectancy():
     panel = danish_bands()
     observed, notes = observe(panel, 110)
-    expected = life_expectancy(panel.rates[0], panel.ages, "male")[:, :1]
+    expected = life_expectancy(select_ages(panel, (0, 85))[0].rates[0], panel.ages, "male")[:, :1]
     assert observed[2012].ages[-1] == 105
     # Smoothing the ungrouped tail over time may cost 0.005 years: see `History`.
     assert_allclose(observed[2012].indicators["E"], expected, atol=0.005 + 1e-9, rtol=0)

@@ -160,7 +160,7 @@ def test_an_excluded_shock_leaves_no_trace_and_calendar_time_runs_on():
 @pytest.mark.parametrize("sex", ["female", "male"])
 @pytest.mark.parametrize("ages", [(0, 95), (50, 90), (65, 99), (50, 75)])
 def test_rates_stay_plausible_for_130_years(sex, ages):
-    model = fit(read_panels(DENMARK)[sex], ages)
+    model = fit(replace(read_panels(DENMARK)[sex], open_interval="stationary"), ages)
     rates = model.forecast(130)
     adult = rates[..., model.ages >= 40]
     assert (adult[..., 10:] > adult[..., :-10]).all()

@@ -62,8 +62,8 @@ def test_unsuitable_data_are_an_error_if_asked_for_and_else_a_note(panels, keys,
     with pytest.raises(InputError, match=message):
         plan(panels, pension={}, **keys)
     unasked = plan(panels, **keys)
-    assert unasked.analyses() == ["forecast"]
-    assert message in unasked.notes()[0].note
+    assert "forecast" in unasked.analyses() and "pension" not in unasked.analyses()
+    assert message in unasked.notes()[-1].note
 
 
 def test_one_sex_will_do_without_a_link_and_one_group_with_a_model_that_applies():

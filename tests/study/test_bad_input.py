@@ -31,7 +31,7 @@ def refusal(study, capsys):
         ({"forecast": {"populations": ["Testland"]}}, "Did you mean `Testland (simulated)`?"),
         ({"data": [{"path": "absent.csv"}]}, "no such file"),
         ({"data": [{"hmd": ["DNK", "SWE"]}], "hmd_folder": "."}, "SWE/Exposures_1x1.txt"),
-        ({"years": [2010, 2014]}, "too few years"),
+        ({"years": [2010, 2014], "analyses": ["forecast"]}, "too few years"),
         ({"exclude_years": list(range(2005, 2019))}, "leaves no year"),
         ({"name": "../up"}, "the name becomes a folder"),
         ({"analyses": ["affluence"]}, "needs a `register`"),

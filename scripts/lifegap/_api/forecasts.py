@@ -15,10 +15,11 @@ from lifegap._analyses.forecast.fitting import fit_model
 from lifegap._analyses.forecast.projection import expectancy_paths, forecast_tables, rate_table
 from lifegap._analyses.forecast.settings import ForecastSettings
 from lifegap._analyses.forecast.ungrouping import ungroup
-from lifegap._analyses.observed.expectancy import reported_ages
+from lifegap._analyses.observed.expectancy import reported_ages, until
 from lifegap._analyses.observed.run import run as run_observed
 from lifegap._api.alerts import warn_of
 from lifegap._api.results import chosen_series
+from lifegap._core.closure import check_report_ages
 from lifegap._core.panel import Panel
 from lifegap._errors import FitError, InputError
 from lifegap._models.base import Model
@@ -68,7 +69,8 @@ class Fit:
             panel, (_, e) = model.history.panel, expectancy_paths(model, steps, paths)
             axes = {"model": model.name, "path": np.arange(paths) + 1, "group": panel.groups}
             years = panel.years[-1] + np.arange(1, steps + 1)
-            return tidy(panel, {**axes, "year": years, "age": reported_ages(panel)}, e=e[:, :, 1:])
+            axes |= {"year": years, "age": reported_ages(panel)}
+            return tidy(panel, axes, e=e[:, :, 1:], until=until(panel))
 
         return self._stack(table)
 
@@ -184,6 +186,9 @@ def _suitable_panels(
         raise InputError("`populations`, `years` or `exclude_years` leaves nothing to fit.")
     for panel in fitted:
         try:
+            if not panel.has_counts:
+                raise InputError("a model needs deaths and populations, and these are life tables.")
+            check_report_ages(panel)
             settings.check_panel(panel)
         except InputError as error:
             raise InputError(

@@ -18,7 +18,7 @@ from lifegap._figures.saved import is_simulated
 from lifegap._report.data import ReportData
 from lifegap._settings.spelling import unknown
 from lifegap._study.load import with_defaults
-from lifegap._tables.build import Tables, rows_of_notes
+from lifegap._tables.build import Tables, rows_of_notes, with_group_labels
 from lifegap._tables.files import StoredTables, with_empty_tables
 from lifegap._workflow.folder import read_provenance, table_paths
 
@@ -117,6 +117,7 @@ class Results(Mapping[str, pd.DataFrame]):
                 for column in module(analysis, "outputs").FIGURES_BY:
                     rows = rows[rows[column] == labels[column]]
                 tables[name] = rows
+        tables = with_group_labels(tables, self._report.settings["group_labels"])
         return with_empty_tables(tables, declared_tables().values())
 
     def _warnings(self) -> list[str]:

@@ -1,111 +1,138 @@
-"""The age range of a panel's life tables: where they start, and how they are closed."""
+"""From counts as read to counts that give right life tables: their ages, repairs and closure.
+
+Every life table of a study comes from a panel that has passed through here. Deaths over exposure
+is then the life table's rate in each cell, so that no later step needs to know what was done.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
-from lifegap._core.composition import replace_zeros
-from lifegap._core.kannisto import fit_kannisto
-from lifegap._core.lifetable import life_table
+from lifegap._core import open_interval
+from lifegap._core.lifetable import life_expectancy
 from lifegap._core.panel import Panel
-from lifegap._errors import FitError, InputError
+from lifegap._core.repair import FEW_DEATHS, THIN_ABOVE, repair_cells
+from lifegap._core.wide_bands import split_wide_bands
+from lifegap._errors import InputError
 from lifegap._notes import Note
 
-SECOND_REPORTED_AGE = 65  # life expectancy is given here, and at the first age
+SECOND_REPORTED_AGE = 65  # by default life expectancy is given here, and at the first age
 _FIRST_AGE = 50
 _HIGHEST_OPEN_AGE = 100
 _MIN_INTERVALS = 3
-_KANNISTO_AGES = 15
 
 
 def select_ages(panel: Panel, ages: tuple[int, int] | None) -> tuple[Panel, list[Note]]:
-    """The panel from the first to the open age in `ages`, or from 50 to at most 100.
+    """Make a panel ready for life tables from the first to the open age in `ages`.
 
-    The open age is lowered until every life table can be calculated. The notes say what was done.
+    The default is from 50, or a lower one of `report_ages`, to at most 100. The notes say what was
+    done.
     """
-    panel, notes = with_open_age(panel)
-    first, wanted = ages or _default_ages(panel)
-    if first not in panel.ages or wanted not in panel.ages:
+    first, open_age = age_range(panel, ages)
+    detailed, notes = detailed_ages(panel, (first, open_age))
+    if detailed.ages[-1] <= open_age or detailed.partial_end:
+        return detailed, notes
+    pooled = detailed.between_ages(first, open_age)
+    e = life_expectancy(detailed.rates, detailed.ages, detailed.sex)[..., len(pooled.ages) - 1]
+    pooled.exposure[..., -1] = pooled.deaths[..., -1] * e
+    return pooled, notes
+
+
+def detailed_ages(
+    panel: Panel, ages: tuple[int, int], pool_years: int = 1
+) -> tuple[Panel, list[Note]]:
+    """Do as `select_ages`, but keep the ages that the data have between the open age and 90.
+
+    `ages` come from `age_range`. With `pool_years`, each table sums that many years.
+    """
+    first, wanted = ages
+    yearly = panel.between_ages(first, _pooling_age(panel, wanted))
+    yearly, notes = _lower_open_age(yearly, pool_years)
+    result, repairs = repair_cells(yearly.pooled(pool_years))
+    result, closing = open_interval.with_open_age(result)
+    if result.ages[-1] > _pooling_age(result, wanted):
+        result = result.between_ages(first, _pooling_age(result, wanted))
+    result, splitting = split_wide_bands(result)
+    notes += [*repairs, *closing, *splitting]
+    if panel.open_interval == "auto" and open_interval.needs_correction(yearly):
+        growth = open_interval.open_growth(yearly) @ yearly.pools(pool_years).T / pool_years
+        result = open_interval.correct_for_growth(result, growth)
+        notes.append(open_interval.growth_note(int(result.ages[-1]), len(yearly.years)))
+    # Selecting again must not correct again.
+    return replace(result, open_interval="stationary"), notes
+
+
+def age_range(
+    panel: Panel, ages: tuple[int, int] | None, key: str = "forecast.ages"
+) -> tuple[int, int]:
+    """Check the first and the open age against the data, or choose them. `key` is their setting."""
+    starts = panel.age_starts
+    first, open_age = ages or _default_ages(starts, panel.report_ages)
+    if first not in starts or open_age not in starts:
         raise InputError(
-            f"{panel.name}: ages [{first}, {wanted}] must both begin an age group of the data, "
-            f"which begin at {_listing(panel.ages)}. Change `forecast.ages` in the study file."
+            f"{panel.name}: ages [{first}, {open_age}] must both begin an age group of the data, "
+            f"which begin at {_listing(starts)}. Change `{key}` in the study file."
         )
-    candidates = panel.ages[(panel.ages >= first) & (panel.ages <= wanted)][_MIN_INTERVALS - 1 :]
-    if not len(candidates):
+    if ((starts >= first) & (starts <= open_age)).sum() < _MIN_INTERVALS:
         raise InputError(
-            f"{panel.name}: ages {first} to {wanted}+ hold fewer than {_MIN_INTERVALS} age "
-            "groups. Widen `forecast.ages`, or supply data with finer ages."
+            f"{panel.name}: ages {first} to {open_age}+ hold fewer than {_MIN_INTERVALS} age "
+            f"groups. Widen `{key}`, or supply data with finer ages."
         )
-    for open_age in candidates[::-1].tolist():
-        selected = panel.between_ages(first, open_age)
-        if not _unusable(selected).any():
-            if open_age < wanted:
-                notes.append(
-                    Note(
-                        f"The open age is {open_age}+, not {wanted}+: above it, some group and "
-                        "year has no exposure, more deaths than exposure, or no deaths in the open "
-                        "interval."
-                    )
-                )
-            return selected, notes
-    group, year, age = np.argwhere(_unusable(selected))[0]
-    raise InputError(
-        f"{panel.name}: no life table exists for group {panel.groups[group]} in "
-        f"{panel.years[year]}, which has {selected.deaths[group, year, age]:g} deaths and an "
-        f"exposure of {selected.exposure[group, year, age]:g} at age {selected.age_labels()[age]}. "
-        "Check that deaths and exposure are not swapped, or leave it out with `groups` or `years`."
-    )
+    return first, open_age
 
 
-def with_open_age(panel: Panel) -> tuple[Panel, list[Note]]:
-    """Add an open interval by Kannisto's law, where the data end with a closed one."""
-    if panel.end_age is None:
-        return panel, []
-    ends = np.append(panel.ages[1:], panel.end_age)
-    oldest = panel.ages >= min(panel.end_age - _KANNISTO_AGES, panel.ages[-2:][0])
-    try:
-        law = fit_kannisto(
-            replace_zeros(panel.deaths)[..., oldest],
-            panel.exposure[..., oldest],
-            ((panel.ages + ends) / 2)[oldest],
-        )
-    except FitError as error:
-        raise InputError(
-            f"{panel.name}: the data end at age {panel.end_age - 1} without an open interval, "
-            f"and {error}. Add the open age group to the data."
-        ) from error
-    ages = np.arange(panel.ages[-1], max(panel.end_age, 120) + 1)
-    table = life_table(law.rates(ages + 0.5), ages, panel.sex)
-    beyond = ages >= panel.end_age
-    # The people above the last age are those whom the last age group would leave, were it steady.
-    scale = panel.exposure[..., -1] / table.person_years[..., ~beyond].sum(axis=-1)
-    closed = replace(
-        panel,
-        ages=np.append(panel.ages, panel.end_age),
-        deaths=np.dstack([panel.deaths, scale * table.deaths[..., beyond].sum(axis=-1)]),
-        exposure=np.dstack([panel.exposure, scale * table.person_years[..., beyond].sum(axis=-1)]),
-        end_age=None,
-    )
-    return closed, [
-        Note(
-            f"The data have no open age interval. The tables are closed at {panel.end_age}+ by "
-            f"Kannisto's law, fitted to ages {panel.ages[oldest][0]} to {panel.end_age - 1}."
-        )
-    ]
+def check_report_ages(panel: Panel) -> None:
+    """Refuse `report_ages` of which the data, as read, say nothing."""
+    first = panel.ages[0]
+    last = panel.partial_end - 1 if panel.partial_end else panel.age_starts[-1]
+    for age in panel.report_ages or ():
+        if not first <= age <= last:
+            raise InputError(
+                f"{panel.name}: `report_ages` has {age}, but the data give results only at ages "
+                f"{first} to {last}. Choose among those."
+            )
 
 
-def _default_ages(panel: Panel) -> tuple[int, int]:
-    ages = panel.ages
+def start_of_band(starts: np.ndarray, age: int) -> int:
+    """The first age of the band that holds `age`; for an age below all, that of the first band."""
+    return int(starts[max(int(np.searchsorted(starts, age, side="right")) - 1, 0)])
+
+
+def _default_ages(ages: np.ndarray, reported: tuple[int, ...] | None) -> tuple[int, int]:
     up_to_highest = ages[: max((ages <= _HIGHEST_OPEN_AGE).sum(), _MIN_INTERVALS)]
     possible_starts = up_to_highest[: max(len(up_to_highest) - _MIN_INTERVALS + 1, 1)]
     first = possible_starts[np.abs(possible_starts - _FIRST_AGE).argmin()]
+    if reported:
+        first = min(first, start_of_band(ages, min(reported)))
     return int(first), int(up_to_highest[-1])
 
 
-def _unusable(panel: Panel) -> np.ndarray:
-    unusable = (panel.exposure <= 0) | (panel.deaths > panel.exposure)
-    unusable[..., -1] |= panel.deaths[..., -1] <= 0
-    return unusable
+def _pooling_age(panel: Panel, wanted: int) -> int:
+    """The age from which counts are simply summed: not below 90, if the data go on."""
+    if panel.end_age is not None or panel.partial_end:
+        return int(panel.ages[-1])
+    if panel.open_interval == "stationary":
+        return wanted
+    high_enough = panel.ages[panel.ages >= max(wanted, open_interval.STATIONARY_FROM)]
+    return int(high_enough[0] if len(high_enough) else panel.ages[-1])
+
+
+def _lower_open_age(panel: Panel, pool_years: int) -> tuple[Panel, list[Note]]:
+    """Pool the ages above 90 in which even the largest group has hardly a death in most years."""
+    if panel.end_age is not None or not panel.has_counts:
+        return panel, []
+    from_each_age = panel.deaths[..., ::-1].cumsum(axis=-1)[..., ::-1]
+    usual = pool_years * np.median(from_each_age, axis=1).max(axis=0)
+    lowest = max(int(np.searchsorted(panel.ages, THIN_ABOVE)), _MIN_INTERVALS - 1)
+    kept = (usual >= FEW_DEATHS) | (np.arange(len(usual)) <= lowest)
+    if kept.all():
+        return panel, []
+    open_age = int(panel.ages[kept][-1])
+    note = Note(
+        f"The open age is {open_age}+, not {panel.ages[-1]}+: above it, no group usually has "
+        f"{FEW_DEATHS} deaths a year."
+    )
+    return panel.between_ages(int(panel.ages[0]), open_age), [note]
 
 
 def _listing(ages: np.ndarray) -> str:

@@ -34,7 +34,7 @@ class History:
     has it to 0.005 years.
     """
 
-    panel: Panel  # the counts as observed, from the first to the open age
+    panel: Panel  # the counts from the first to the open age, as `select_ages` leaves them
     observed: Surface  # single ages, up to the open age
     extended: Surface  # the open interval spread as well, up to 105+
     notes: tuple[Note, ...]
@@ -52,6 +52,11 @@ class History:
     def sex(self) -> str:
         return self.panel.sex
 
+    @property
+    def extrapolated_from(self) -> int | None:
+        """The age from which the data say nothing, and Kannisto's law stands in for them."""
+        return self.panel.extrapolated_from
+
 
 def prepare_history(panel: Panel, ages: tuple[int, int] | None = None) -> History:
     """Select the ages (see `select_ages`), replace zeros and ungroup."""
@@ -64,14 +69,13 @@ def prepare_histories(
 ) -> dict[int, History]:
     """The history up to each origin, as if the data ended there."""
     histories: dict[int, History] = {}
-    # The costly steps treat each year by itself, so origins with the same open age share them.
-    by_open_age: dict[int, _SingleAges] = {}
+    # The costly steps treat each year by itself, so origins share them where their counts agree.
+    single_ages: _SingleAges | None = None
     for origin in sorted(origins, reverse=True):
         window, notes = select_ages(panel.between_years(panel.years[0], origin), ages)
-        open_age = int(window.ages[-1])
-        if open_age not in by_open_age:
-            by_open_age[open_age] = _SingleAges(window)
-        histories[origin] = by_open_age[open_age].history(window, notes)
+        if single_ages is None or not single_ages.begins_with(window):
+            single_ages = _SingleAges(window)
+        histories[origin] = single_ages.history(window, notes)
     return dict(sorted(histories.items()))
 
 
@@ -79,7 +83,7 @@ class _SingleAges:
     """Every year of every group, and of their sum as one more group, at single ages."""
 
     def __init__(self, panel: Panel) -> None:
-        self._sex = panel.sex
+        self._panel, self._sex = panel, panel.sex
         self._ages = np.arange(panel.ages[0], panel.ages[-1] + 1)
         deaths, exposure = (
             np.vstack([counts, counts.sum(axis=0, keepdims=True)]).reshape(-1, len(panel.ages))
@@ -93,6 +97,13 @@ class _SingleAges:
         self._rates, self._exposure, self._tail, self._converged = (
             rows.reshape(len(panel.groups) + 1, len(panel.years), -1)
             for rows in (rates, exposure, tail, converged & tail_converged)
+        )
+
+    def begins_with(self, window: Panel) -> bool:
+        """Whether the first years have the ages and, but for rounding, the counts of `window`."""
+        ours = self._panel.between_years(window.years[0], window.years[-1])
+        return np.array_equal(ours.ages, window.ages) and np.allclose(
+            [ours.deaths, ours.exposure], [window.deaths, window.exposure], rtol=1e-10, atol=0
         )
 
     def _split(self, rates: Floats, exposure: Floats, bands: Ints) -> tuple[np.ndarray, ...]:

@@ -21,6 +21,7 @@ _INFANT_RULE = {
     "total": (0.049, 2.742, 0.34),
 }
 _INFANT_THRESHOLD = 0.107
+_SUDDEN_DEATH = 1e30  # a rate that leaves no time to live, yet keeps the arithmetic finite
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,16 +118,31 @@ def rates_from_deaths(deaths: Floats, open_rate: Floats, ages: Ints, sex: str) -
     return rates_from_probabilities(deaths[..., :-1] / survivors[..., :-1], open_rate, ages, sex)
 
 
-def sampling_variance(rates: Floats, exposure: Floats, ages: Ints, sex: str, age: int) -> Floats:
-    """The variance of an observed e(age) when deaths are Poisson, by the delta method."""
-    kept = ages >= age
-    rates, exposure, ages = rates[..., kept], exposure[..., kept], ages[kept]
+def ending_at(rates: Floats, ages: Ints, end_age: int | None) -> Floats:
+    """Let nobody live past `end_age`, so that life expectancy becomes the years lived before it."""
+    return rates if end_age is None else np.where(ages < end_age, rates, _SUDDEN_DEATH)
+
+
+def expectancy_variance(rates: Floats, exposure: Floats, ages: Ints, sex: str) -> Floats:
+    """The sampling variance of life expectancy at every age, by the delta method.
+
+    Deaths are binomial in the closed intervals (Chiang 1984), and Poisson in the open one
+    (Silcocks, Jenner and Reza 2001).
+    """
     table = life_table(rates, ages, sex)
-    slope = table.person_years * table.e
-    after_death = np.diff(ages) - table.a[..., :-1] + table.e[..., 1:]
-    q_slope = (table.person_years[..., :-1] / np.maximum(table.survivors[..., :-1], 1e-300)) ** 2
-    slope[..., :-1] = table.survivors[..., :-1] * after_death * q_slope / np.diff(ages)
-    return _delta_variance(slope, rates, exposure)
+    deaths, q = rates * exposure, table.q[..., :-1]
+    q_variance = q**2 * (1 - q) / np.where(q > 0, deaths[..., :-1], 1)
+    own = (np.diff(ages) - table.a[..., :-1] + table.e[..., 1:]) ** 2 * q_variance
+    variance = np.empty(rates.shape)
+    variance[..., -1] = table.e[..., -1] ** 2 / deaths[..., -1]
+    for index in reversed(range(len(ages) - 1)):
+        variance[..., index] = own[..., index] + (1 - q[..., index]) ** 2 * variance[..., index + 1]
+    return variance
+
+
+def sampling_variance(rates: Floats, exposure: Floats, ages: Ints, sex: str, age: int) -> Floats:
+    """`expectancy_variance` at one age."""
+    return expectancy_variance(rates, exposure, ages, sex)[..., np.searchsorted(ages, age)]
 
 
 def partial_sampling_variance(rates: Floats, exposure: Floats) -> Floats:
@@ -136,11 +152,7 @@ def partial_sampling_variance(rates: Floats, exposure: Floats) -> Floats:
     after = np.zeros(rates.shape)
     for age in range(1, count):
         after[..., age - 1] = remaining[age]
-    return _delta_variance(exponential_survivors(rates) * (0.5 + after), rates, exposure)
-
-
-def _delta_variance(slope: Floats, rates: Floats, exposure: Floats) -> Floats:
-    """Carry each rate's Poisson variance, m / E, to a result that has this slope in the rate."""
+    slope = exponential_survivors(rates) * (0.5 + after)
     return (slope**2 * rates / exposure).sum(axis=-1)
 
 

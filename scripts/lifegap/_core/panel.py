@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 CANONICAL_COLUMNS = ["population", "sex", "group", "year", "age", "deaths", "exposure"]
 NATION = "all"
+_PARTIAL_UP_TO = 80  # data that stop before this age give years lived, not life expectancy
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,10 @@ class Panel:
     cause_fault: str | None = None  # why causes that the file has were set aside
     has_counts: bool = True  # False if `deaths` and `exposure` are a life table's d and L
     period_years: int = 1  # the calendar years summed in each of `years`, which is their middle
+    extrapolated_from: int | None = None  # the `end_age` of data that were given an open interval
+    # The study's keys of these names.
+    open_interval: Literal["auto", "stationary"] = "auto"
+    report_ages: tuple[int, ...] | None = None
 
     @property
     def name(self) -> str:
@@ -45,6 +50,17 @@ class Panel:
         """Deaths over exposure; NaN where nobody was exposed."""
         empty = np.full(self.deaths.shape, np.nan)
         return np.divide(self.deaths, self.exposure, out=empty, where=self.exposure > 0)
+
+    @property
+    def age_starts(self) -> Ints:
+        """The ages at which an interval can start: `ages`, and the end of data that have one."""
+        return self.ages if self.end_age is None else np.append(self.ages, self.end_age)
+
+    @property
+    def partial_end(self) -> int | None:
+        """The age up to which years lived are reported, if the data end too early for more."""
+        end = self.end_age or self.extrapolated_from
+        return end if end and end <= _PARTIAL_UP_TO else None
 
     def total(self) -> Panel:
         """The national level: the sum of the groups, as a panel of one group."""
@@ -69,6 +85,21 @@ class Panel:
 
     def _keep_years(self, keep: np.ndarray) -> Panel:
         return replace(self.map_counts(lambda counts: counts[:, keep]), years=self.years[keep])
+
+    def pools(self, count: int) -> Floats:
+        """Mark, over (pool, year), each run of `count` years that has no gap."""
+        after_first = self.years - self.years[:, None]
+        inside = (after_first >= 0) & (after_first < count)
+        return inside[inside.sum(axis=1) == count].astype(float)
+
+    def pooled(self, count: int) -> Panel:
+        """Sum each run of `count` years, and date it at its middle, rounded down."""
+        if count == 1:
+            return self
+        pools = self.pools(count)
+        years = self.years[pools.argmax(axis=1)] + (count - 1) // 2
+        summed = self.map_counts(lambda counts: pools @ counts)
+        return replace(summed, years=years, period_years=count)
 
     def between_ages(self, first: int, open_age: int) -> Panel:
         """Drop the ages below `first`, and pool those from `open_age` into the last interval."""

@@ -29,6 +29,11 @@ class ReportData:
     def table(self, name: str) -> pd.DataFrame:
         return self.tables[name]
 
+    def group_name(self, group: str) -> str:
+        """Name a group in a sentence: `group 1`, or with `group_labels`, `group 1 (poorest)`."""
+        name = self.settings.get("group_labels", {}).get(group)
+        return f"group {group} ({name})" if name else f"group {group}"
+
     def alerts(self) -> list[Alert]:
         return alerts_among(rows_of_notes(self.tables["notes"]))
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from typing import TYPE_CHECKING, Literal
 
-from pydantic import Field
+from pydantic import Field, NonNegativeInt
 
 from lifegap._settings.section import Section, Span
 
@@ -20,6 +21,23 @@ class Common(Section):
         [], description="Shock years. They show as observed, but are neither fitted nor scored."
     )
     seed: int = Field(1, ge=0, description="All random numbers derive from it.")
+    report_ages: list[NonNegativeInt] | None = Field(
+        None,
+        min_length=1,
+        description="The ages at which life expectancy is reported. Default: the first of "
+        "`forecast.ages`, and 65. Forecasts give those that lie within `forecast.ages`.",
+    )
+    open_interval: Literal["auto", "stationary"] = Field(
+        "auto",
+        description="`auto` corrects an open age below 90 for the growing number of the old. "
+        "`stationary` keeps L = l/m, to match an office's figures.",
+    )
+
+    def applied_to(self, panel: Panel) -> Panel:
+        """Give a panel the keys that its life tables follow."""
+        ages = tuple(self.report_ages) if self.report_ages else None
+        return replace(panel, report_ages=ages, open_interval=self.open_interval)
 
     def without_excluded(self, panel: Panel) -> Panel:
-        return panel.without_years(self.exclude_years)
+        """The years of a panel that are fitted, with the study's keys."""
+        return self.applied_to(panel).without_years(self.exclude_years)

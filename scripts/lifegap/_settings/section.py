@@ -52,6 +52,7 @@ class AnalysisSection(Section):
     """The settings of one analysis, and what they ask of the data."""
 
     needs_life_tables: ClassVar[bool] = False  # whether it shows observed life expectancy
+    needs_counts: ClassVar[bool] = True  # if not, published life tables will do
 
     populations: list[Label] | None = Field(
         None, min_length=1, description="The populations to analyse. Default: all."

@@ -9,6 +9,7 @@ from lifegap._analyses.delay.settings import DelaySettings
 from lifegap._analyses.forecast.settings import ForecastSettings
 from lifegap._analyses.gravity.settings import GravitySettings
 from lifegap._analyses.indicators.settings import IndicatorsSettings
+from lifegap._analyses.inequality.settings import InequalitySettings
 from lifegap._analyses.pension.settings import PensionSettings
 from lifegap._analyses.registry import ANALYSES, CHOICES, tables_of
 from lifegap._settings.common import Common
@@ -63,8 +64,9 @@ class Study(Common):
     )
     analyses: list[Annotated[str, AfterValidator(_known)]] | None = Field(
         None,
-        description=f"Any of `{'`, `'.join(CHOICES)}`. Default: `forecast`, `pension` where the "
-        "data allow it, `affluence` with a register, and any whose section is in the file.",
+        description=f"Any of `{'`, `'.join(CHOICES)}`. Default: `inequality`, `forecast` and "
+        "`pension` where the data allow them, "
+        "`affluence` with a register, and any whose section is in the file.",
     )
     sexes: list[Literal["female", "male", "total"]] | None = Field(
         None, min_length=1, description="The sexes to study. Default: those in the data."
@@ -72,9 +74,15 @@ class Study(Common):
     groups: list[Label] | None = Field(
         None, min_length=1, description="The groups to study, in order. Default: all."
     )
+    group_labels: dict[Label, Label] = Field(
+        {},
+        description="Names for figures and sentences: `{1: most deprived}`. Tables keep the "
+        "data's labels.",
+    )
     figure_formats: list[Literal["svg", "png", "pdf"]] = Field(
         ["svg", "png"], min_length=1, description="The formats in which figures are saved."
     )
+    inequality: InequalitySettings = _defaults_of(InequalitySettings)
     forecast: ForecastSettings = _defaults_of(ForecastSettings)
     pension: PensionSettings = _defaults_of(PensionSettings)
     affluence: AffluenceSettings = _defaults_of(AffluenceSettings)

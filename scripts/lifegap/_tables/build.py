@@ -71,6 +71,22 @@ def merge(parts: Iterable[Tables]) -> Tables:
     }
 
 
+def with_group_labels(tables: Tables, names: Mapping[str, str]) -> Tables:
+    """Put the names of `group_labels` in place of the groups' labels, for figures."""
+    if not names:
+        return tables
+    return {
+        name: table.assign(
+            **{
+                column: table[column].map(lambda group: names.get(group, group))
+                for column in ("group", "other", "top", "bottom")
+                if column in table
+            }
+        )
+        for name, table in tables.items()
+    }
+
+
 def of_series(tables: Tables, population: str, sex: str) -> Tables:
     """The rows of one population and sex."""
     return {

@@ -95,6 +95,10 @@ MODEL = label("model", "the model's name")
 YEAR = Column("year", "the calendar year")
 AGE = Column("age", "the exact age")
 ORIGIN = Column("origin", "the last fitted year")
+DEATH = "death"
+UNTIL = label(
+    "until", f"`{DEATH}`; or, where the data end below 80, the age before which years are counted"
+)
 _BOUND = within("lower95", "upper95")
 BOUNDS = (
     Column("lower80", "the lower 80% bound", _BOUND),

@@ -89,7 +89,9 @@ class Plan:
 def make_plan(study: Study, panels: list[Panel]) -> Plan:
     """Decide what runs on each series. Raises `InputError` if the data do not allow the study."""
     keys = population_keys(panel.population for panel in panels)
-    _check_excluded_years(study, panels)
+    panels = list(map(study.applied_to, panels))
+    _check_common_keys(study, panels)
+    _check_group_labels(study, panels)
     planned = []
     for population, key in keys.items():
         own = [panel for panel in panels if panel.population == population]
@@ -127,6 +129,8 @@ def _admit(study: Study, analysis: str, panels: list[Panel], series: list[Series
     """Add an analysis to the series of one population, or a note on why it is left out."""
     section = study.section(analysis)
     try:
+        if section.needs_counts and not panels[0].has_counts:
+            raise InputError("it needs deaths and populations, and the data are life tables.")
         section.check(study, panels)
     except InputError as error:
         if study.insists_on(analysis):
@@ -156,7 +160,22 @@ def _check_life_tables(study: Study, panels: list[Panel], series: list[Series]) 
             one.add_notes(Note(f"Observed life expectancy is left out. {error}"))
 
 
-def _check_excluded_years(study: Study, panels: list[Panel]) -> None:
+def _check_group_labels(study: Study, panels: list[Panel]) -> None:
+    groups = list(dict.fromkeys(group for panel in panels for group in panel.groups))
+    for group in study.group_labels:
+        # A study may name groups that its `groups` leaves out.
+        if group not in groups and not study.groups:
+            raise InputError(f"group_labels: {unknown('group', group, groups)}")
     for panel in panels:
+        names = [study.group_labels.get(group, group) for group in panel.groups]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise InputError(f"group_labels: two groups would be `{twice[0]}`. Rename one.")
+
+
+def _check_common_keys(study: Study, panels: list[Panel]) -> None:
+    from lifegap._core.closure import check_report_ages
+
+    for panel in panels:
+        check_report_ages(panel)
         if not len(study.without_excluded(panel).years):
             raise InputError(f"`exclude_years` leaves no year of {panel.name}. Exclude fewer.")

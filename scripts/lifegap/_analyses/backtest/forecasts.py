@@ -8,7 +8,7 @@ from lifegap._analyses.forecast.fitting import fit_model
 from lifegap._analyses.forecast.projection import expectancy_paths
 from lifegap._analyses.observed.expectancy import expectancy_at, reported_ages
 from lifegap._core.arrays import Floats, random_stream
-from lifegap._core.lifetable import sampling_variance
+from lifegap._core.lifetable import ending_at, expectancy_variance
 from lifegap._core.panel import Panel
 from lifegap._errors import FitError
 from lifegap._models.base import Model
@@ -53,7 +53,7 @@ def _errors(model: Model, panel: Panel, paths: int) -> pd.DataFrame:
             "year": later.years,
             "age": at,
         },
-        observed=expectancy_at(later.rates, later.ages, panel.sex, at),
+        observed=expectancy_at(later.rates, later.ages, panel.sex, at, panel.partial_end),
         forecast=central[:, steps],
         **bounds(simulated[:, :, steps]),
     )
@@ -63,9 +63,9 @@ def _observation_noise(model: Model, at: list[int]) -> Floats:
     """How far an observed life expectancy strays from the underlying one, judged at the origin."""
     surface, sex = model.history.observed, model.history.sex
     rates, exposure = surface.rates[:, -1:], surface.exposure[:, -1:]
-    poisson = np.stack(
-        [sampling_variance(rates, exposure, surface.ages, sex, age) for age in at], axis=-1
-    )
+    end = model.history.panel.partial_end
+    variance = expectancy_variance(ending_at(rates, surface.ages, end), exposure, surface.ages, sex)
+    poisson = variance[..., np.searchsorted(surface.ages, at)]
     shifted = (rates * np.exp(sign * model.period_noise()) for sign in (-1, 1))
-    better, worse = (expectancy_at(rates, surface.ages, sex, at) for rates in shifted)
+    better, worse = (expectancy_at(rates, surface.ages, sex, at, end) for rates in shifted)
     return np.sqrt(poisson + ((better - worse) / 2) ** 2)

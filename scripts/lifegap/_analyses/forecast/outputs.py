@@ -11,6 +11,7 @@ from lifegap._tables.declare import (
     GROUP,
     MODEL,
     TOP,
+    UNTIL,
     YEAR,
     Column,
     Part,
@@ -37,13 +38,17 @@ TABLES = (
         "Forecast life expectancy, from the year after the last fitted one. The bounds are for the "
         "underlying value: a single year's will scatter more.",
         key=(MODEL, GROUP, YEAR, AGE),
-        values=(Column("e", "the years left to live"), *BOUNDS),
+        values=(Column("e", "the years left to live"), *BOUNDS, UNTIL),
     ),
     Table(
         "forecast_gap",
         "The forecast gap between the groups that live longest and shortest.",
         key=(MODEL, TOP, BOTTOM, YEAR, AGE),
-        values=(Column("gap", "life expectancy of `top` less that of `bottom`, in years"), *BOUNDS),
+        values=(
+            Column("gap", "life expectancy of `top` less that of `bottom`, in years"),
+            *BOUNDS,
+            UNTIL,
+        ),
     ),
     Table(
         "forecast_rates",

@@ -4,7 +4,12 @@ import numpy as np
 import pandas as pd
 
 from lifegap._analyses.forecast.fitting import finite, numerical_failures
-from lifegap._analyses.observed.expectancy import expectancy_at, extreme_groups, reported_ages
+from lifegap._analyses.observed.expectancy import (
+    expectancy_at,
+    extreme_groups,
+    reported_ages,
+    until,
+)
 from lifegap._core.arrays import Floats, random_stream
 from lifegap._models.base import Model
 from lifegap._tables.build import Tables, bounds, tidy
@@ -13,13 +18,13 @@ from lifegap._tables.build import Tables, bounds, tidy
 def expectancy_paths(model: Model, horizon: int, paths: int) -> tuple[Floats, Floats]:
     """Life expectancy over (group, step, reported age): the central value, and simulated paths."""
     panel = model.history.panel
-    at = reported_ages(panel)
+    at, end = reported_ages(panel), panel.partial_end
     identity = (panel.population, panel.sex, model.name, panel.years[-1])
     rng = random_stream(model.options.seed, "forecast", *identity)
     with numerical_failures():
-        central = expectancy_at(model.forecast(horizon), model.ages, panel.sex, at)
+        central = expectancy_at(model.forecast(horizon), model.ages, panel.sex, at, end)
         simulated = [
-            expectancy_at(rates, model.ages, panel.sex, at)
+            expectancy_at(rates, model.ages, panel.sex, at, end)
             for rates in model.simulate_in_batches(horizon, paths, rng)
         ]
     return finite(central), finite(np.concatenate(simulated))
@@ -38,10 +43,11 @@ def forecast_tables(model: Model, horizon: int, paths: int) -> Tables:
         {"model": model.name, "top": panel.groups[top], "bottom": panel.groups[bottom], **cells},
         gap=central[top] - central[bottom],
         **bounds(simulated[:, top] - simulated[:, bottom]),
+        until=until(panel),
     )
     axes = {"model": model.name, "group": panel.groups, **cells}
     return {
-        "forecast": tidy(panel, axes, e=central, **bounds(simulated)),
+        "forecast": tidy(panel, axes, e=central, **bounds(simulated), until=until(panel)),
         "forecast_gap": gap if top != bottom else gap[:0],
     }
 

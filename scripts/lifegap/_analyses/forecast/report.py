@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from lifegap._analyses.observed.wording import limit_of, measure_name, subject_of
 from lifegap._models.registry import MODELS, leading_model, model_label
 from lifegap._report.blocks import Block, Fold, Section, Table, Text, findings_by_population
 from lifegap._report.data import ReportData
-from lifegap._words import people
 
 _PARAMETERS = ["alpha", "kappa", "beta", "deviations", "gamma", "second_rank", "improvements"]
 
@@ -37,16 +37,16 @@ def _outlook(results: ReportData, forecast: pd.DataFrame) -> str:
     final = _at_the_horizon(forecast[forecast["model"] == model]).set_index("group")
     first = final.iloc[0]
     opening = (
-        f"By {first['year']}, the model {model_label(model)} expects {people(first['sex'])} aged "
-        f"{first['age']} to live"
+        f"By {first['year']}, the model {model_label(model)} expects {subject_of(first)} to live"
     )
+    years, name = f"more years{limit_of(first)}", results.group_name
     if len(final) == 1:
-        return f"{opening} {first['e']:.1f} more years ({_bounds(first)})."
+        return f"{opening} {first['e']:.1f} {years} ({_bounds(first)})."
     gaps = results.rows("forecast_gap", first["population"], first["sex"])
     gap = _at_the_horizon(gaps[gaps["model"] == model]).iloc[0]
     return (
-        f"{opening} {final.loc[gap['bottom'], 'e']:.1f} more years in group {gap['bottom']} and "
-        f"{final.loc[gap['top'], 'e']:.1f} in group {gap['top']}, a gap of {gap['gap']:.1f} "
+        f"{opening} {final.loc[gap['bottom'], 'e']:.1f} {years} in {name(gap['bottom'])} and "
+        f"{final.loc[gap['top'], 'e']:.1f} in {name(gap['top'])}, a gap of {gap['gap']:.1f} "
         f"({_bounds(gap)})."
     )
 
@@ -74,7 +74,7 @@ def _detail(results: ReportData, population: str, sex: str) -> list[Block]:
 
     final = _at_the_horizon(results.rows("forecast", population, sex))
     fit = results.rows("in_sample_fit", population, sex)
-    at_horizon = f"life expectancy at {final['age'].iloc[0]} in {final['year'].iloc[0]}, by group."
+    at_horizon = f"{measure_name(final.iloc[0])} in {final['year'].iloc[0]}, by group."
     in_sample = "in-sample RMSE of log death rates, by group."
     return [
         *figures("forecast_models", "forecast_gap"),

@@ -37,8 +37,9 @@ class ForecastSettings(AnalysisSection):
 
     ages: Span | None = Field(
         None,
-        description="The first age and the open age. Default: from 50 to the data's open age, or "
-        "100 if that is lower. The open age is lowered where exposure runs out.",
+        description="The first age and the open age. Default: from 50, or a lower one of "
+        "`report_ages`, to the data's open age, or "
+        "100 if that is lower. Above 90, it is lowered if no group has deaths enough.",
     )
     models: list[ModelName] | None = Field(
         None,
@@ -100,7 +101,7 @@ class ForecastSettings(AnalysisSection):
         return ModelOptions(**self.model_dump(include=keys), seed=seed)
 
     def unasked(self, study: Study) -> Unasked:
-        return "yes"
+        return "where possible"
 
     def models_for(self, panel: Panel) -> tuple[list[str], list[Note]]:
         from lifegap._core.closure import select_ages
@@ -133,8 +134,8 @@ class ForecastSettings(AnalysisSection):
             gaps = ", with gaps between them" if years[-1] - years[0] >= len(years) else ""
             raise InputError(
                 f"too few years: a forecast with a backtest needs {MIN_YEARS}, and there are only "
-                f"{len(years)} ({', '.join(map(str, years))}{gaps}). Add years, or set "
-                "`analyses: []` for observed life expectancy alone."
+                f"{len(years)} ({', '.join(map(str, years))}{gaps}). Add years, or keep to "
+                "`analyses: [inequality]`, for which one is enough."
             )
         # Default horizons are dropped one by one where the years are too few; chosen ones are not.
         needed = self.backtest_horizons[1] if self.backtest_horizons else default_horizons(years)[0]

@@ -9,12 +9,12 @@ import numpy as np
 
 from lifegap._analyses.indicators.design import KANNISTO_AGE, LAST_AGE
 from lifegap._core.arrays import Floats, Ints
-from lifegap._core.closure import with_open_age
 from lifegap._core.composition import clr, replace_zeros
 from lifegap._core.history import prepare_histories
 from lifegap._core.indicators import logit_l, logit_q
 from lifegap._core.kannisto import fit_kannisto
 from lifegap._core.lifetable import life_table
+from lifegap._core.open_interval import with_open_age
 from lifegap._core.panel import Panel
 from lifegap._errors import FitError
 from lifegap._notes import Note

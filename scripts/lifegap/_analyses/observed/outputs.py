@@ -4,7 +4,19 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from lifegap._tables.declare import AGE, ARITHMETIC, BOTTOM, GROUP, TOP, YEAR, Column, Part, Table
+from lifegap._tables.declare import (
+    AGE,
+    ARITHMETIC,
+    BOTTOM,
+    BOUNDS,
+    GROUP,
+    TOP,
+    UNTIL,
+    YEAR,
+    Column,
+    Part,
+    Table,
+)
 
 if TYPE_CHECKING:
     from lifegap._study.schema import Study
@@ -12,18 +24,49 @@ if TYPE_CHECKING:
 
 FIGURES_BY = ("population", "sex")
 
+ERROR_BOUNDS = tuple(
+    Column(bound.name, f"{bound.meaning} of the sampling error; empty without counts")
+    for bound in BOUNDS
+)
+PERIOD_YEARS = Column("period_years", "how many calendar years are pooled around `year`")
+GAP_VALUES = (
+    Column("gap", "life expectancy of `top` less that of `bottom`, in years"),
+    *ERROR_BOUNDS,
+    Column("within_noise", "whether chance could give it, the choice of the two groups included"),
+    UNTIL,
+    PERIOD_YEARS,
+)
+
 TABLES = (
     Table(
         "life_expectancy",
         "Observed period life expectancy, in excluded years too.",
         key=(GROUP, YEAR, AGE),
-        values=(Column("e", "the years left to live", ARITHMETIC),),
+        values=(
+            Column("e", "the years left to live", ARITHMETIC),
+            *ERROR_BOUNDS,
+            UNTIL,
+            PERIOD_YEARS,
+        ),
     ),
     Table(
         "life_expectancy_gap",
         "The observed gap between the groups that live longest and shortest.",
         key=(TOP, BOTTOM, YEAR, AGE),
-        values=(Column("gap", "life expectancy of `top` less that of `bottom`, in years"),),
+        values=GAP_VALUES,
+    ),
+    Table(
+        "life_expectancy_gap_trend",
+        "A straight line through that gap, without shock years and excluded years, and not across "
+        "a break. It takes three years.",
+        key=(TOP, BOTTOM, AGE),
+        values=(
+            Column("first_year", "the first year of the line"),
+            Column("last_year", "its last year"),
+            Column("years", "how many years it is fitted to"),
+            Column("change", "the years by which the gap grows in a decade"),
+            *(Column(bound.name, bound.meaning) for bound in BOUNDS),
+        ),
     ),
     Table(
         "shocks",

@@ -1,11 +1,17 @@
 """The section on observed life expectancy."""
 
-import numpy as np
 import pandas as pd
 
-from lifegap._report.blocks import Alert, Block, Fold, Section, Table, Text
+from lifegap._analyses.observed.wording import (
+    gap_clause,
+    limit_of,
+    period_of,
+    subject_of,
+    years_with_bounds,
+)
+from lifegap._report.blocks import Alert, Block, Fold, Section, Table, Text, findings_by_population
 from lifegap._report.data import ReportData
-from lifegap._words import listing, people
+from lifegap._words import listing
 
 _TITLE = "Life expectancy so far"
 _NOTICEABLE_TREND = 0.1  # years of gap per decade
@@ -19,18 +25,21 @@ def section(results: ReportData) -> Section:
     summaries = [
         Table(
             _by_decade(rows),
-            f"{population}, {sex}: period life expectancy by group (the paper's Table 1).",
+            f"{population}, {sex}: the years left to live{limit_of(rows.iloc[0])}, by group.",
             "life_expectancy",
         )
         for population, sex, rows in results.series("life_expectancy")
     ]
     blocks.append(Fold("Life expectancy every tenth year", summaries))
-    findings = [
-        f"{population}: " + " ".join(_gap_sentence(sex, r) for sex, r in rows.groupby("sex"))
-        for population, rows in results.table("life_expectancy_gap").groupby("population")
-    ]
+    findings = findings_by_population(
+        (population, _gap_sentence(results, rows))
+        for population, _, rows in results.series("life_expectancy_gap")
+    )
     if not findings and results.table("life_expectancy")["population"].nunique() == 1:
-        findings = [_level_sentence(*series) for series in results.series("life_expectancy")]
+        findings = [
+            _level_sentence(population, rows)
+            for population, _, rows in results.series("life_expectancy")
+        ]
     return Section(_TITLE, blocks, findings, topics=("reading", "data"))
 
 
@@ -41,27 +50,37 @@ def _by_decade(rows: pd.DataFrame) -> pd.DataFrame:
     return table.rename_axis(["At age", "Year"]).reset_index(allow_duplicates=True)
 
 
-def _gap_sentence(sex: str, rows: pd.DataFrame) -> str:
-    rows = rows[rows["age"] == rows["age"].min()]
-    first, last = rows.iloc[0], rows.iloc[-1]
-    sentence = (
-        f"In {last['year']}, {people(sex)} aged {last['age']} in group {last['top']} could expect "
-        f"to live {abs(last['gap']):.1f} years {'longer' if last['gap'] >= 0 else 'less'} than "
-        f"those in group {last['bottom']}"
-    )
-    if len(rows) < 3:
-        return f"{sentence}."
-    trend = 10 * np.polyfit(rows["year"], rows["gap"], 1)[0]
-    change = f"{'widened' if trend > 0 else 'narrowed'} by {abs(trend):.1f} years a decade"
-    change = change if abs(trend) >= _NOTICEABLE_TREND else "hardly changed"
-    return f"{sentence}; that gap has {change} since {first['year']}."
+def _last_at_first_age(rows: pd.DataFrame) -> pd.Series:
+    return rows[rows["age"] == rows["age"].min()].iloc[-1]
 
 
-def _level_sentence(population: str, sex: str, rows: pd.DataFrame) -> str:
-    last = rows[rows["age"] == rows["age"].min()].iloc[-1]
+def _gap_sentence(results: ReportData, rows: pd.DataFrame) -> str:
+    last = _last_at_first_age(rows)
+    clause = gap_clause(last, results.group_name(last["top"]), results.group_name(last["bottom"]))
+    name = "life_expectancy_gap_trend"
+    if not results.has(name) or (trends := results.rows(name, *last[["population", "sex"]])).empty:
+        return f"{clause}."
+    trend = _last_at_first_age(trends)
+    span = f"from {trend['first_year']} to {trend['last_year']}"
+    if (
+        rows["year"].drop_duplicates().between(*trend[["first_year", "last_year"]]).sum()
+        > trend["years"]
+    ):
+        span += ", unusual years aside"
+    if trend["lower95"] <= 0 <= trend["upper95"]:
+        return f"{clause}; there was no clear trend {span}."
+    if abs(trend["change"]) < _NOTICEABLE_TREND:
+        return f"{clause}; it hardly changed {span}."
+    sign = 1 if trend["change"] > 0 else -1
+    size = years_with_bounds(trend, "change", "years a decade", sign)
+    return f"{clause}; the gap {'widened' if sign > 0 else 'narrowed'} by {size} {span}."
+
+
+def _level_sentence(population: str, rows: pd.DataFrame) -> str:
+    last = _last_at_first_age(rows)
     return (
-        f"{population}: in {last['year']}, {people(sex)} aged {last['age']} could expect to live "
-        f"{last['e']:.1f} more years."
+        f"{population}: in {period_of(last)}, {subject_of(last)} could expect to live "
+        f"{years_with_bounds(last, 'e', 'more years')}{limit_of(last)}."
     )
 
 

@@ -6,13 +6,21 @@ import numpy as np
 import pandas as pd
 
 from lifegap._analyses.forecast.settings import ForecastSettings
-from lifegap._analyses.observed.expectancy import expectancy_at, extreme_groups, reported_ages
-from lifegap._core.closure import select_ages
-from lifegap._core.lifetable import life_expectancy
+from lifegap._analyses.observed.expectancy import extreme_groups, reported_ages
+from lifegap._analyses.observed.gaps import (
+    gap_table,
+    normal_bounds,
+    trend_table,
+    trend_years,
+    with_scope,
+)
+from lifegap._core.closure import age_range, detailed_ages, start_of_band
+from lifegap._core.estimates import observed_expectancy
 from lifegap._core.panel import Panel
 from lifegap._notes import Note
 from lifegap._settings.common import Common
 from lifegap._tables.build import Tables, merge, notes_table, tidy
+from lifegap._words import listing
 
 _BASELINE_YEARS = 3
 _MIN_YEARS_FOR_SHOCKS = 8
@@ -23,7 +31,9 @@ _SMALLEST_SHOCK = 0.3  # years of life expectancy
 def run(panels: Sequence[Panel], common: Common, forecast: ForecastSettings) -> Tables:
     """The observed tables of each panel, at the ages of its forecasts."""
     return merge(
-        observed_tables(panel, forecast.ages_of(panel.population), common.exclude_years)
+        observed_tables(
+            common.applied_to(panel), forecast.ages_of(panel.population), common.exclude_years
+        )
         for panel in panels
     )
 
@@ -32,31 +42,56 @@ def observed_tables(
     panel: Panel, ages: tuple[int, int] | None, excluded: Collection[int]
 ) -> Tables:
     """One panel's tables. Excluded years show, but do not decide which groups are the extremes."""
-    panel, notes = select_ages(panel, ages)
-    at = reported_ages(panel)
-    e = expectancy_at(panel.rates, panel.ages, panel.sex, at)
-    top, bottom = extreme_groups(panel.without_years(excluded))
-    pair = {"top": panel.groups[top], "bottom": panel.groups[bottom]}
-    gap = tidy(panel, {**pair, "year": panel.years, "age": at}, gap=e[top] - e[bottom])
-    extent = (
-        f"{len(panel.groups)} {'group' if len(panel.groups) == 1 else 'groups'}, {panel.years[0]} "
-        f"to {panel.years[-1]}, ages {panel.ages[0]} to {panel.ages[-1]}+, with "
-        f"{panel.deaths.sum():,.0f} deaths."
-    )
-    return {
-        "life_expectancy": tidy(
-            panel, {"group": panel.groups, "year": panel.years, "age": at}, e=e
-        ),
-        "life_expectancy_gap": gap if top != bottom else gap[:0],
-        "shocks": _shocks(panel.total(), excluded),
-        "notes": notes_table(panel, "data", [Note(extent), *notes]),
+    first, open_age = age_range(panel, ages)
+    selected, notes = detailed_ages(panel, _with_report_ages(panel, first, open_age))
+    # Forecasts are drawn beside these values, so their first reported age must be among them.
+    forecast_range = selected.between_ages(first, open_age)
+    at = sorted({*reported_ages(selected, first), reported_ages(forecast_range)[0]})
+    e = observed_expectancy(selected)[..., np.searchsorted(selected.ages, at)]
+    cells = {"group": panel.groups, "year": panel.years, "age": at}
+    levels = tidy(panel, cells, e=e.value, **normal_bounds(e))
+    shocks = _shocks(selected.between_ages(first, int(selected.ages[-1])).total(), excluded)
+    if lost := sorted(set(panel.report_ages or ()) - set(at)):
+        notes.append(Note(f"No result is given above the open age, at {listing(lost)}."))
+    tables = {
+        "life_expectancy": with_scope(levels, selected),
+        "shocks": shocks,
+        "notes": notes_table(panel, "data", [_extent(panel, selected), *notes]),
     }
+    if len(panel.groups) == 1:
+        return tables
+    pair = extreme_groups(selected.without_years(excluded), first)
+    tables["life_expectancy_gap"] = with_scope(gap_table(selected, e, at, pair), selected)
+    ordinary = trend_years(panel.years, [*excluded, *shocks["year"][shocks["shock"]]], breaks=[])
+    if ordinary.any():
+        tables["life_expectancy_gap_trend"] = trend_table(selected, e, at, pair, ordinary)
+    return tables
+
+
+def _with_report_ages(panel: Panel, first: int, open_age: int) -> tuple[int, int]:
+    """Widen a range of ages, so that it holds all of `report_ages`."""
+    starts, asked = panel.age_starts, panel.report_ages or (first,)
+    above = starts[starts >= max(asked)]
+    return (
+        min(first, start_of_band(starts, min(asked))),
+        max(open_age, int(above[0] if len(above) else starts[-1])),
+    )
+
+
+def _extent(panel: Panel, selected: Panel) -> Note:
+    """Say what the data hold. Repaired and extrapolated deaths are not data."""
+    groups = f"{len(panel.groups)} {'group' if len(panel.groups) == 1 else 'groups'}"
+    years = " to ".join(dict.fromkeys(map(str, panel.years[[0, -1]])))
+    last = panel.end_age - 1 if panel.end_age else f"{selected.ages[-1]}+"
+    deaths = panel.deaths[..., panel.ages >= selected.ages[0]].sum()
+    source = f"with {deaths:,.0f} deaths" if panel.has_counts else "from life tables without counts"
+    return Note(f"{groups}, {years}, ages {selected.ages[0]} to {last}, {source}.")
 
 
 def _shocks(nation: Panel, excluded: Collection[int]) -> pd.DataFrame:
     """Set each year against the level that the ordinary years before it and the trend suggest."""
     years = nation.years
-    e = life_expectancy(nation.rates, nation.ages, nation.sex)[0, :, 0]
+    e = observed_expectancy(nation).value[0, :, 0]
     left_out = np.isin(years, list(excluded))
     deviation, shock = np.zeros(len(years)), np.zeros(len(years), bool)
     if len(years) >= _MIN_YEARS_FOR_SHOCKS:

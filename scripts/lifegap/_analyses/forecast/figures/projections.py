@@ -6,6 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from lifegap._analyses.observed.wording import measure_name
 from lifegap._figures.palette import group_colours, model_colour
 from lifegap._figures.style import INK, Plot, fan, model_legend, panels
 from lifegap._models.registry import BASELINE, leading_model, model_label
@@ -15,17 +16,16 @@ _MOST_PANELS = 20
 
 
 def draw(tables: Tables) -> Iterator[Plot]:
-    observed, forecast = (_at_first_age(tables[name]) for name in ("life_expectancy", "forecast"))
+    observed, forecast = _at_first_age(tables["life_expectancy"], tables["forecast"])
     yield fans(tables)
     yield _all_models(observed, forecast)
     if not tables["forecast_gap"].empty:
-        yield _gaps(
-            *(_at_first_age(tables[name]) for name in ("life_expectancy_gap", "forecast_gap"))
-        )
+        yield _gaps(*_at_first_age(tables["life_expectancy_gap"], tables["forecast_gap"]))
 
 
-def _at_first_age(table: pd.DataFrame) -> pd.DataFrame:
-    return table[table["age"] == table["age"].min()]
+def _at_first_age(observed: pd.DataFrame, forecast: pd.DataFrame) -> list[pd.DataFrame]:
+    """The rows of both tables at the forecast's first age."""
+    return [table[table["age"] == forecast["age"].min()] for table in (observed, forecast)]
 
 
 def _observed(ax: Axes, rows: pd.DataFrame, column: str) -> None:
@@ -43,22 +43,23 @@ def _group_panels(observed: pd.DataFrame) -> tuple[Figure, dict[str, Axes], str]
     for ax, group in zip(axes, shown, strict=True):
         _observed(ax, observed[observed["group"] == group], "e")
         ax.set_title(f"Group {group}" if len(groups) > 1 else "")
-    figure.supylabel(f"Life expectancy at {observed['age'].iloc[0]}, years")
+    figure.supylabel(measure_name(observed.iloc[0]).capitalize())
     remark = f" One group in {step} is shown." if step > 1 else ""
     return figure, dict(zip(shown, axes, strict=True)), remark
 
 
 def fans(tables: Tables) -> Plot:
     """The leading model's forecast of each group, within its bounds."""
-    observed, forecast = (_at_first_age(tables[name]) for name in ("life_expectancy", "forecast"))
+    observed, forecast = _at_first_age(tables["life_expectancy"], tables["forecast"])
     model, colours = leading_model(forecast["model"].unique()), group_colours(observed["group"])
     forecast = forecast[forecast["model"] == model]
     figure, axes, remark = _group_panels(observed)
     for group, ax in axes.items():
         fan(ax, forecast[forecast["group"] == group], "year", "e", colours[group])
     caption = (
-        f"Observed life expectancy (dots) and the forecast of the model {model_label(model)}, with "
-        f"80% and 95% bounds for the underlying value; a single year's will scatter more.{remark}"
+        f"Observed {measure_name(observed.iloc[0])} (dots) and the forecast of the model "
+        f"{model_label(model)}, with 80% and 95% bounds for the underlying value; a single year's "
+        f"will scatter more.{remark}"
     )
     return Plot(
         "forecast_fans", "Forecast with bounds", figure, caption, ["forecast", "life_expectancy"]
@@ -72,7 +73,8 @@ def _all_models(observed: pd.DataFrame, forecast: pd.DataFrame) -> Plot:
             axes[group].plot(rows["year"], rows["e"], color=model_colour(model), linewidth=1.1)
     dots = {"color": INK, "marker": ".", "linestyle": ""}
     model_legend(figure, forecast["model"].unique(), Observed=dots)
-    caption = f"Observed life expectancy and each model's forecast (the paper's Figure 8).{remark}"
+    measure = measure_name(observed.iloc[0])
+    caption = f"Observed {measure} and each model's forecast (the paper's Figure 8).{remark}"
     shown = ["forecast", "life_expectancy"]
     return Plot("forecast_models", "Forecasts of all models", figure, caption, shown)
 
@@ -87,10 +89,10 @@ def _gaps(observed: pd.DataFrame, forecast: pd.DataFrame) -> Plot:
         fan(ax, rows, "year", "gap", model_colour(model))
         ax.set_title(model_label(model))
     first = forecast.iloc[0]
-    figure.supylabel(f"Gap at age {first['age']}, years")
+    figure.supylabel(f"Gap in {measure_name(first)}")
     caption = (
-        f"Life expectancy of group {first['top']} less that of group {first['bottom']}, with 80% "
-        "and 95% bounds from paths that are simulated for all groups together."
+        f"The {measure_name(first)} of group {first['top']} less that of group {first['bottom']}, "
+        "with 80% and 95% bounds from paths that are simulated for all groups together."
     )
     shown = ["forecast_gap", "life_expectancy_gap"]
     return Plot("forecast_gap", "The gap between groups", figure, caption, shown)

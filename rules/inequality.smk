@@ -1,0 +1,30 @@
+# Life tables by group, the slope index, and the gap by age and cause.
+
+
+rule run_inequality:
+    input:
+        panels=rules.prepare.output.panels,
+    output:
+        tables=f"{WORK}/run_inequality/{{series}}.pickle",
+    log:
+        f"{LOGS}/run_inequality/{{series}}.log",
+    conda:
+        CONDA
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(5),
+    params:
+        files=by_name,
+        settings=settings(
+            COMMON,
+            STUDY.inequality.without("populations"),
+            STUDY.forecast.only("ages", "populations"),
+            analysis="inequality",
+        ),
+        source=source(
+            "run_analysis", module_name("inequality", "settings"), module_name("inequality", "run")
+        ),
+    message:
+        "Measuring the inequality of {wildcards.series}"
+    shell:
+        step("run_analysis")

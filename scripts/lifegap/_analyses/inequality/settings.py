@@ -1,0 +1,88 @@
+"""The `inequality:` section of the study file."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, ClassVar
+
+from pydantic import Field
+
+from lifegap._errors import InputError
+from lifegap._settings.section import AnalysisSection, Label, Span, Unasked
+from lifegap._words import listing
+
+if TYPE_CHECKING:
+    from lifegap._core.panel import Panel
+    from lifegap._study.schema import Study
+
+_MOST_NAMED = 12
+
+
+class InequalitySettings(AnalysisSection):
+    """Life tables by group, the slope index, and the gap by age and cause. One year is enough."""
+
+    needs_life_tables: ClassVar[bool] = True
+    needs_counts: ClassVar[bool] = False
+
+    ages: Span | None = Field(
+        None,
+        description="The first age and the open age. Default: all in the data. The first is "
+        "reported beside `report_ages`, and partial life expectancy ends at the open age.",
+    )
+    pool_years: int = Field(
+        1,
+        ge=1,
+        description="How many years each life table sums, for small groups. The pools overlap, "
+        "and are dated at their middle year, rounded down.",
+    )
+    ordered: bool | list[Label] | None = Field(
+        None,
+        description="Whether the groups have an order, which the slope index needs; or that order, "
+        "such as `[low, middle, high]`. Default: yes, if the labels are numbered.",
+    )
+
+    def unasked(self, study: Study) -> Unasked:
+        return "where possible"
+
+    def age_range(self, panel: Panel) -> tuple[int, int]:
+        """The first and the open age of a panel's life tables."""
+        from lifegap._core.closure import age_range
+
+        whole = int(panel.ages[0]), int(panel.age_starts[-1])
+        return age_range(panel, self.ages or whole, "inequality.ages")
+
+    def check(self, study: Study, panels: list[Panel]) -> None:
+        from lifegap._core.closure import detailed_ages
+
+        asked = study.insists_on("inequality")
+        for panel in panels:
+            if len(panel.groups) < 2 and not asked:
+                raise InputError("there are no groups. For life tables, list it under `analyses`.")
+            if panel.cause_fault and asked:
+                raise InputError(panel.cause_fault)
+            self._check_order(panel)
+            self._check_pool(panel, study.exclude_years)
+            if len(panel.pools(self.pool_years)):
+                detailed_ages(panel, self.age_range(panel), self.pool_years)
+
+    def _check_order(self, panel: Panel) -> None:
+        if isinstance(self.ordered, list) and sorted(self.ordered) != sorted(panel.groups):
+            raise InputError(
+                "`inequality.ordered` must name each group once: "
+                f"{listing(panel.groups, _MOST_NAMED)}."
+            )
+
+    def _check_pool(self, panel: Panel, excluded: list[int]) -> None:
+        if self.pool_years > 1 and (panel.period_years > 1 or not panel.has_counts):
+            raise InputError(
+                "pooling needs counts of single years. Remove `inequality.pool_years`."
+            )
+        years = {*panel.years.tolist(), *excluded}  # excluded years are pooled like all others
+        longest = run = 0
+        for year in sorted(years):
+            run = run + 1 if year - 1 in years else 1
+            longest = max(longest, run)
+        if longest < self.pool_years:
+            raise InputError(
+                f"`inequality.pool_years` is {self.pool_years}, but the data have at most "
+                f"{longest} {'year' if longest == 1 else 'years'} in a row. Lower it."
+            )

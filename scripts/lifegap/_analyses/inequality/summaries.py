@@ -1,0 +1,41 @@
+"""The gap by age and cause, condensed in the same way for figures and for sentences."""
+
+import numpy as np
+import pandas as pd
+
+from lifegap._analyses.inequality.outputs import ALL_CAUSES
+from lifegap._analyses.observed.wording import end_age_of
+from lifegap._core.panel import age_label
+
+REST = "All the remaining causes"
+_BAND = 10
+
+
+def latest(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the last year."""
+    return rows[rows["year"] == rows["year"].max()]
+
+
+def by_cause(rows: pd.DataFrame, most: int) -> pd.Series:
+    """One year's gap by cause: the `most` largest in size, in falling order, and then the rest."""
+    totals = rows[rows["cause"] != ALL_CAUSES].groupby("cause", sort=False)["contribution"].sum()
+    named = totals[totals.abs().nlargest(most).index].sort_values(ascending=False)
+    if len(totals) > most:
+        named[REST] = totals.drop(named.index).sum()
+    return named
+
+
+def by_age_band(rows: pd.DataFrame, causes: list[str]) -> pd.DataFrame:
+    """One year's gap in bands of about ten years, with a column for each of `by_cause`'s names.
+
+    Without causes, the one column is that of all causes.
+    """
+    ages = np.unique(rows["age"])
+    starts = ages[np.unique(ages // _BAND, return_index=True)[1]].tolist()
+    labels = list(map(age_label, starts, [*starts[1:], end_age_of(rows.iloc[0])]))
+    if causes:
+        rows = rows[rows["cause"] != ALL_CAUSES]
+        rows = rows.assign(cause=rows["cause"].where(rows["cause"].isin(causes), REST))
+    band = np.searchsorted(starts, rows["age"], side="right") - 1
+    table = rows.groupby([band, "cause"])["contribution"].sum().unstack()
+    return table[causes or [ALL_CAUSES]].set_axis(labels)

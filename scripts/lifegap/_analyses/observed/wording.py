@@ -1,0 +1,79 @@
+"""Words for an observed life expectancy: what it covers, and how sure it is.
+
+Results of the first release lack the bounds and the scope, so rows are asked with `get`.
+"""
+
+from math import nan
+
+import pandas as pd
+
+from lifegap._tables.declare import DEATH
+from lifegap._words import people
+
+_NARROW = 0.2  # bounds closer than these years get a second decimal
+_NEWBORN = {"female": "newborn girls", "male": "newborn boys", "total": "newborns"}
+
+
+def end_age_of(row: pd.Series) -> int | None:
+    """The age before which a row counts the years lived, or None for whole lives."""
+    end = row.get("end_age", row.get("until", DEATH))
+    return None if end == DEATH else int(end)
+
+
+def measure_name(row: pd.Series) -> str:
+    """`life expectancy at 65`, or `years lived from 40 to 64` where the data end early."""
+    if end_age := end_age_of(row):
+        return f"years lived from {row['age']} to {end_age}"
+    return "life expectancy at birth" if row["age"] == 0 else f"life expectancy at {row['age']}"
+
+
+def period_of(row: pd.Series) -> str:
+    """`2019`, or `2017 to 2019` for pooled years."""
+    count = row.get("period_years", 1)
+    if count == 1:
+        return str(row["year"])
+    first = row["year"] - (count - 1) // 2
+    return f"{first} to {first + count - 1}"
+
+
+def years_with_bounds(row: pd.Series, column: str, unit: str = "years", sign: int = 1) -> str:
+    """`7.4 years (95% bounds 7.2 to 7.6)`. A `sign` of −1 turns all three numbers round."""
+    is_narrow = row.get("upper95", nan) - row.get("lower95", nan) < _NARROW
+    digits = 2 if is_narrow or abs(row[column]) < 1 else 1
+    text = f"{sign * row[column]:.{digits}f} {unit}"
+    if pd.isna(row.get("lower95")):
+        return text
+    lower, upper = sorted(sign * row[name] for name in ("lower95", "upper95"))
+    return f"{text} (95% bounds {lower:.{digits}f} to {upper:.{digits}f})"
+
+
+def is_noise(row: pd.Series) -> bool:
+    """Whether a row of a gap table is marked as within its noise."""
+    return bool(row.get("within_noise"))
+
+
+def subject_of(row: pd.Series) -> str:
+    """`men aged 50` or `newborn girls`."""
+    if row["age"] == 0:
+        return _NEWBORN[row["sex"]]
+    return f"{people(row['sex'])} aged {row['age']}"
+
+
+def limit_of(row: pd.Series) -> str:
+    """` before age 64` where only those years are counted, and else nothing."""
+    return f" before age {end_age}" if (end_age := end_age_of(row)) else ""
+
+
+def gap_clause(row: pd.Series, top: str, bottom: str) -> str:
+    """Say how large one year's gap was, or that chance could give it. No full stop ends it."""
+    if is_noise(row):
+        return (
+            f"In {period_of(row)}, the difference in {people(row['sex'])}'s {measure_name(row)} "
+            f"between {top} and {bottom} was no more than chance could give"
+        )
+    sign = 1 if row["gap"] >= 0 else -1
+    size = years_with_bounds(row, "gap", "years longer" if sign > 0 else "years less", sign)
+    return (
+        f"In {period_of(row)}, {subject_of(row)} in {top} could expect to live {size}"
+        f"{limit_of(row)} than those in {bottom}"
+    )
