@@ -1,8 +1,13 @@
 """The choices that a study makes for its models."""
 
-from collections.abc import Mapping
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from lifegap._core.panel import Panel
 
 
 @dataclass(frozen=True)
@@ -16,3 +21,6 @@ class ModelOptions:
     global_factors: int | None = None
     subset_factors: int | None = None
     seed: int = 1
+    long_term_rate: float | None = None  # a yearly improvement, such as 0.015
+    shock_years: tuple[int, ...] = ()  # for a model that `reads_shocks`, whose history has them
+    reference: Sequence[Panel] = ()  # other populations of the same sex, up to the origin
