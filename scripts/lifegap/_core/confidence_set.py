@@ -21,13 +21,11 @@ def confidence_set(
     """
     p_values = np.ones(losses.shape[1])
     if len(losses) >= MIN_PERIODS:
-        p_values = confidence_set_p_values(losses, rng, _BLOCK_SIZE, statistic)
+        p_values = _p_values(losses, rng, statistic)
     return p_values, p_values >= SIGNIFICANCE
 
 
-def confidence_set_p_values(
-    losses: Floats, rng: np.random.Generator, block_size: int, statistic: Literal["r", "max"] = "r"
-) -> Floats:
+def _p_values(losses: Floats, rng: np.random.Generator, statistic: Literal["r", "max"]) -> Floats:
     """A p-value for each column of the losses, by a stationary bootstrap."""
     # Models with the same losses cannot be told apart, and would divide by zero in the test.
     _, first, same_as = np.unique(losses.round(12), axis=1, return_index=True, return_inverse=True)
@@ -39,7 +37,7 @@ def confidence_set_p_values(
         losses[:, first],
         size=SIGNIFICANCE,
         reps=_REPLICATIONS,
-        block_size=block_size,
+        block_size=_BLOCK_SIZE,
         method=statistic,
         seed=rng,
     )
