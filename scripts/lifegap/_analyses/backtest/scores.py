@@ -9,11 +9,15 @@ from lifegap._core.arrays import Floats
 from lifegap._core.timeseries.variance import newey_west
 
 
-def mean_rmse(errors: pd.DataFrame, by: list[str]) -> pd.Series:
-    """Equation 11 of Kjærgaard et al. (2020): the RMSE of each window, averaged over windows."""
+def window_rmse(errors: pd.DataFrame, by: list[str]) -> pd.Series:
+    """The RMSE of each window, indexed by the columns `by` and the origin."""
     squared = errors.assign(rmse=(errors["forecast"] - errors["observed"]) ** 2)
-    by_window = np.sqrt(squared.groupby([*by, "origin"], sort=False)["rmse"].mean())
-    return by_window.groupby(by, sort=False).mean()
+    return np.sqrt(squared.groupby([*by, "origin"], sort=False)["rmse"].mean())
+
+
+def mean_rmse(errors: pd.DataFrame, by: list[str]) -> pd.Series:
+    """The RMSE of each window, averaged over windows: equation 11 of Kjærgaard et al. (2020)."""
+    return window_rmse(errors, by).groupby(by, sort=False).mean()
 
 
 def interval_scores(errors: pd.DataFrame) -> pd.DataFrame:
