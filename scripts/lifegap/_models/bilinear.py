@@ -11,6 +11,7 @@ observed year, which is the jump-off correction. A subclass only says what the i
 from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -20,9 +21,11 @@ from lifegap._core.decomposition import Components
 from lifegap._core.history import History
 from lifegap._core.timeseries.arima import Arima, simulate_jointly
 from lifegap._models.base import Model, Parameter
+from lifegap._models.few_deaths import few_deaths_notes, follows_noise, mostly_empty
 from lifegap._models.options import ModelOptions
 from lifegap._models.scales import Scale
 from lifegap._models.time_series import Dynamics, fit_indices
+from lifegap._models.unexplained import Unexplained
 from lifegap._notes import Note
 
 
@@ -53,6 +56,7 @@ class BilinearModel(Model):
         self._responses = np.stack([index.response for index in self.indices], axis=1)
         self._series = self._fit_series()
         self._jump_off = self.scale.jump_off()[:, None]
+        self.notes += few_deaths_notes(history, mostly_empty(history) | follows_noise(self))
 
     @abstractmethod
     def decompose(self, centred: Floats) -> Iterator[Index]:
@@ -66,7 +70,12 @@ class BilinearModel(Model):
         return self._rates(np.column_stack([series.forecast(horizon) for series in self._series]))
 
     def simulate(self, horizon: int, paths: int, rng: np.random.Generator) -> Floats:
-        return self._rates(simulate_jointly(self._series, horizon, paths, rng))
+        rates = self._rates(simulate_jointly(self._series, horizon, paths, rng))
+        return self._unexplained.widen(rates, rng)
+
+    @cached_property
+    def _unexplained(self) -> Unexplained:
+        return Unexplained(self)
 
     def parameters(self) -> list[Parameter]:
         levels = zip(self.history.groups, self.scale.levels(self.alpha), strict=True)

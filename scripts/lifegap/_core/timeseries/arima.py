@@ -11,6 +11,8 @@ import numpy as np
 
 from lifegap._core.arrays import Floats, Ints
 from lifegap._core.timeseries import arma
+from lifegap._core.timeseries.draws import correlated_normals, student_factors
+from lifegap._core.timeseries.local_level import LocalLevels
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,18 +142,23 @@ def simulate_jointly(
 
     Shocks have the correlations of the fitted innovations. Each path draws its own variance, which
     gives the errors Student's t distribution.
+
+    A trend with d = 0 would keep to its line for ever, which no short series can show. So its paths
+    also get the random walk that its noise could hide.
     """
     length = min(len(model.innovations) for model in models)
     innovations = np.array([model.innovations[-length:] for model in models])
-    innovations /= np.maximum(np.linalg.norm(innovations, axis=1, keepdims=True), 1e-300)
-    # Random mixtures of past innovations have their correlations, however many the series.
-    shocks = rng.standard_normal((paths, horizon, length)) @ innovations.T
-    freedom = max(min(model.degrees_of_freedom for model in models), 3)
-    shocks *= np.sqrt(freedom / rng.chisquare(freedom, paths))[:, None, None]
+    shocks = correlated_normals(innovations, (paths, horizon), rng)
+    freedom = min(model.degrees_of_freedom for model in models)
+    shocks *= student_factors(freedom, paths, rng)[:, None, None]
     futures = np.empty((paths, horizon + 1, len(models)))
     for index, model in enumerate(models):
         expected, errors = model.distribution(horizon)
         futures[..., index] = expected + shocks[..., index] @ errors.T
+    on_a_line = [index for index, model in enumerate(models) if model.d == 0 and model.drift]
+    if on_a_line:
+        walks = LocalLevels(models[0].years, np.array([models[i].values for i in on_a_line]))
+        futures[..., on_a_line] += walks.departures(horizon, paths, rng)
     return futures
 
 

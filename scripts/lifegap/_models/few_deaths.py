@@ -1,0 +1,46 @@
+"""Whether a group has too few deaths for a model that weighs all its rates alike."""
+
+import numpy as np
+
+from lifegap._core.history import History
+from lifegap._core.lifetable import life_expectancy
+from lifegap._models.base import Model
+from lifegap._notes import Note, alert
+
+_USUAL_IMPROVEMENT = 0.015  # a year, in log rates
+
+
+def mostly_empty(history: History) -> np.ndarray:
+    """For each group, whether most ages have less than one death a year."""
+    observed = history.observed
+    return np.median((observed.rates * observed.exposure).mean(axis=1), axis=-1) < 1
+
+
+def follows_noise(model: Model) -> np.ndarray:
+    """For each group, whether noise could lead a singular vector, and the fit has lost the trend.
+
+    A log rate's variance is 1 / deaths. The noise's largest singular value, squared, is about the
+    sum of the variances along the noisiest age and along one year. A trend below that is hidden.
+    """
+    history = model.history
+    observed, time = history.observed, history.years - history.years.mean()
+    variances = 1 / (observed.rates * observed.exposure).mean(axis=1)
+    noise = len(time) * variances.max(axis=-1) + variances.sum(axis=-1)
+    hidden = noise > _USUAL_IMPROVEMENT**2 * len(observed.ages) * (time @ time)
+    trend = life_expectancy(observed.rates, observed.ages, history.sex)[..., 0] @ time
+    fitted = life_expectancy(model.fitted(), model.ages, history.sex)[..., 0] @ time
+    return hidden & (np.abs(fitted - trend) > np.abs(trend) / 2)
+
+
+def few_deaths_notes(history: History, too_few: np.ndarray) -> list[Note]:
+    """An alert, the same for all models, and a note that names the groups for which it holds."""
+    if not too_few.any():
+        return []
+    return [
+        alert(
+            "There are too few deaths for this model, so its forecast may follow noise instead of "
+            "the trend. The notes name the groups. Pool groups, start at a higher age, or use the "
+            "model `lifegap`, which weighs each rate by its deaths."
+        ),
+        Note(f"Groups with too few deaths: {', '.join(np.array(history.groups)[too_few])}."),
+    ]
