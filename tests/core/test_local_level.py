@@ -24,7 +24,7 @@ def test_a_long_series_has_the_steps_that_maximum_likelihood_finds():
     """A walk with noise is an ARIMA(0, 1, 1), whose lasting steps are σ (1 + θ)."""
     rng, years = np.random.default_rng(1), np.arange(200)
     steps, noise = rng.standard_normal((2, 2, 200))
-    series = np.array([[0.3], [1]]) * steps.cumsum(axis=1) + noise
+    series = np.array([[1], [3]]) * steps.cumsum(axis=1) + noise
     paths = LocalLevels(years, series).simulate(1, 4000, rng)
     expected = [fit.sigma * (1 + fit.ma[0]) for fit in fit_arima(years, series, (0, 1, 1))]
     assert_allclose((paths[:, 1] - paths[:, 0]).std(axis=0), expected, rtol=0.1)

@@ -210,3 +210,9 @@ def test_the_naive_trend_is_that_of_the_last_ten_years():
     model = fit("naive", prepare_history(panel_of(gompertz_rates(2, 1) * np.exp(course)[:, None])))
     assert_allclose(np.diff(np.log(model.forecast(3)), axis=1), -0.03)
     assert_allclose(model.fitted()[:, -10:], model.history.observed.rates[:, -10:])
+
+
+def test_parameters_are_counted_less_their_constraints(diverging):
+    own = 40 + 40 + 24 - 2  # α, β and κ at the closed ages, less Σ β = 1 and Σ κ = 0
+    assert fit("lee_carter", diverging).parameter_count().tolist() == [own] * 2
+    assert fit("li_lee", diverging).parameter_count().tolist() == [own + (40 + 24 - 2) / 2] * 2

@@ -26,7 +26,6 @@ from lifegap._models.options import ModelOptions
 from lifegap._models.scales import Scale
 from lifegap._models.time_series import Dynamics, fit_indices
 from lifegap._models.unexplained import Unexplained
-from lifegap._notes import Note
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,12 +108,10 @@ class BilinearModel(Model):
         """Keep an estimate that is one number, for the table `parameters`."""
         self.estimates.append(Parameter(name, "none", np.array([value]), group, rank))
 
-    def feasible(self, rank: int, *limits: int) -> int:
-        """A rank that the data can bear; a lowered one is noted."""
-        most = min(len(self.history.years) - 1, len(self.ages) - 1, *limits)
-        if rank > most:
-            self.notes.append(Note(f"A rank of {rank} is more than the data allow; it is {most}."))
-        return min(rank, most)
+    def term_size(self, name: str) -> float:
+        """The free parameters of one centred low-rank term, at the closed ages."""
+        rank = max(index.rank for index in self.indices if index.name == name)
+        return rank * (len(self.history.years) - 1 + len(self.ages) - 1 - rank)
 
     def _rates(self, indices: Floats) -> Floats:
         """Rates from (..., step, index) values, whose change is added to the jump-off."""

@@ -5,6 +5,8 @@ log m(t, x, g) = α(x, g) + β(x, g) κ(t, g),   Σ β = 1,   Σ κ = 0
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from lifegap._core.arrays import Floats
 from lifegap._core.decomposition import components
 from lifegap._models.bilinear import BilinearModel, Index
@@ -19,3 +21,7 @@ class LeeCarter(BilinearModel):
     def decompose(self, centred: Floats) -> Iterator[Index]:
         parts = components(centred, self.feasible(*self.ranks())).summing_to_one()
         return self.group_indices(parts, "trend")
+
+    def parameter_count(self) -> Floats:
+        groups, closed_ages = len(self.history.groups), len(self.ages) - 1
+        return np.full(groups, closed_ages + self.term_size("kappa"))

@@ -5,6 +5,8 @@ log m(t, x, g) = α(x, g) + B(x) K(t) + β(x, g) κ(t, g)
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from lifegap._core.arrays import Floats
 from lifegap._core.decomposition import components
 from lifegap._models.bilinear import BilinearModel, Index
@@ -24,3 +26,7 @@ class LiLee(BilinearModel):
         yield from self.common_indices(common)
         deviations = components(centred - common.fitted, own_rank).summing_to_one()
         yield from self.group_indices(deviations, "ar1")
+
+    def parameter_count(self) -> Floats:
+        groups, closed_ages = len(self.history.groups), len(self.ages) - 1
+        return np.full(groups, closed_ages + self.term_size("kappa") + self.term_size("K") / groups)
