@@ -62,7 +62,11 @@ def test_an_exact_trend_is_continued_per_calendar_year(groups, improvement, kept
     rates, kept = gompertz_rates(groups, 41, improvement), np.array(kept)
     model = fit(panel_of(rates[:, kept], 1e7, years=1990 + kept))
     # Five years leave the prior some say.
-    assert_allclose(model.forecast(10), rates[:, 30:], rtol=0.01 if len(kept) == 5 else 0.003)
+    errors = np.log(model.forecast(10) / rates[:, 30:])
+    assert np.abs(errors.mean(axis=0)).max() < (0.01 if len(kept) == 5 else 0.003)
+    # Equal ratios move the gap slowly; the forecast lies between that and a gap that stays.
+    true_gap, gap = (np.ptp(e_of(m), axis=0) for m in (rates[:, 30:], model.forecast(10)))
+    assert true_gap.min() - 1e-9 <= gap[-1] <= true_gap.max() + 1e-9
     assert_allclose(model.fitted(), rates[:, kept], rtol=0.001)
 
 
@@ -88,6 +92,7 @@ def test_the_jump_off_is_nearer_the_truth_than_the_last_year_and_knows_its_error
 
 def test_a_small_group_borrows_more_of_the_common_trend_than_a_large_one():
     rates = gompertz_rates(6, 20)
+    rates = rates[[2, 3, 0, 1, 4, 5]]  # the first two are middling, so the gaps do not spread
     rates[:2] *= np.exp(-0.01 * np.arange(20))[:, None]
     model = fit(panel_of(rates, np.array([100, *[1e5] * 5])[:, None, None]))
     small, large, usual = (estimate(model, "improvement", f"G{n}").mean() for n in (1, 2, 3))
@@ -142,8 +147,10 @@ def test_groups_that_have_moved_together_are_simulated_together():
 @pytest.mark.parametrize("size", [0.005, 0.04])
 def test_passing_shocks_are_measured(size):
     rng = np.random.default_rng(1)
-    shocks = rng.normal(0, size, (40, 1))
-    model = quick_fit(gompertz_rates(2, 40) * np.exp(shocks), 1e6, rng)
+    shocks, rates = rng.normal(0, size, (40, 1)), gompertz_rates(2, 40)
+    by_age = np.linspace(0.5, 1.25, len(AGES))  # as winters do, they take the old
+    by_age /= np.average(by_age, weights=rates[0, -1])
+    model = quick_fit(rates * np.exp(shocks * by_age), 1e6, rng)
     assert model.period_noise() == pytest.approx(shocks.std(), rel=0.2)
     assert np.ptp(np.diff(estimate(model, "index"))) < 0.3 * np.ptp(np.diff(shocks, axis=0))
 
@@ -160,14 +167,14 @@ def test_an_excluded_shock_leaves_no_trace_and_calendar_time_runs_on():
 @pytest.mark.parametrize("sex", ["female", "male"])
 @pytest.mark.parametrize("ages", [(0, 95), (50, 90), (65, 99), (50, 75)])
 def test_rates_stay_plausible_for_130_years(sex, ages):
-    model = fit(replace(read_panels(DENMARK)[sex], open_interval="stationary"), ages)
+    model = fit(read_panels(DENMARK)[sex], ages)
     rates = model.forecast(130)
     adult = rates[..., model.ages >= 40]
     assert (adult[..., 10:] > adult[..., :-10]).all()
     lifespan = ages[0] + e_of(rates, model.ages)
     assert (np.diff(lifespan) > 0).all() and lifespan.max() < 105
     paths = ages[0] + e_of(model.simulate(130, 300, np.random.default_rng(1))[:, :, -1], model.ages)
-    assert np.median(paths, axis=0) == pytest.approx(lifespan[:, -1], abs=1)
+    assert np.mean(paths < lifespan[:, -1]) == pytest.approx(0.5, abs=0.087)  # 3 standard errors
     assert np.quantile(paths, 0.975) < 120
 
 

@@ -125,7 +125,7 @@ def _standardised_index(
     deaths, exposure = np.concatenate(by_sex, axis=-1)
     kept: list[int] = []
     index: list[float] = []
-    for row in np.flatnonzero(deaths.sum(axis=1) > 0):
+    for row in np.flatnonzero(deaths.sum(axis=1) > 0).tolist():
         if not kept:
             kept, index = [row], [0.0]
             continue

@@ -1,6 +1,6 @@
 """The recommended model: improvement by age, period and cohort, shared by coherent groups.
 
-    log m(g, t, x) = profile(g, x) + common(t, x) + own(g, t, x) + passing shock + Poisson noise
+    log m(g, t, x) = profile(g, x) + common(t, x) + own(g, t, x) + good or bad year + Poisson noise
 
     common(t + 1, x) = common(t, x) + drift(x) + period(t, x) + cohort(t − x) + random step
     own(g, t + 1, x) = φ · own(g, t, x) + period(g, t, x) + cohort(g, t − x) + random step
@@ -8,6 +8,9 @@
 Every term is smooth in age. Period trends fade, and cohort trends grow older with their cohorts.
 With φ < 1 and no drift of their own, groups stay together. A Kalman filter weighs each year and
 group by its information, and gives the jump-off and the trends with their joint uncertainty.
+
+Three things are laid over that: the shock years that the study names (`aftermath`), a forecast of
+the gaps in life expectancy themselves (`standings`), and the trend elsewhere (`reference`).
 """
 
 from collections.abc import Iterator
@@ -19,7 +22,10 @@ from lifegap._core.cohort_trend import dynamics
 from lifegap._core.cohort_trend.component import Component
 from lifegap._core.cohort_trend.dynamics import COHORT, DRIFT, LEVEL, PERIOD
 from lifegap._core.cohort_trend.observations import is_recent, observe
+from lifegap._core.cohort_trend.reference import reference_drift
+from lifegap._core.cohort_trend.standings import Standings
 from lifegap._core.history import History
+from lifegap._errors import FitError
 from lifegap._models.base import Model, Parameter
 from lifegap._models.options import ModelOptions
 from lifegap._notes import Note
@@ -31,14 +37,27 @@ _HIGHEST_MEAN_AGE = 115  # at death, of those who reach the open age
 
 class CohortTrend(Model):
     label = "lifegap"
+    reads_shocks = True
 
     def __init__(self, history: History, options: ModelOptions) -> None:
         super().__init__(history, options)
-        surface = history.observed
-        self._data = data = observe(history.years, self.ages, surface.rates, surface.exposure)
-        self._common = Component(data, data.common, dynamics.COMMON, drifts=True)
-        self._own = Component(data, data.own, dynamics.OWN, drifts=False)
-        if self._common.part(DRIFT)[0, -1] @ data.death_shares > _NEGLIGIBLE_DRIFT:
+        years, surface = history.years, history.observed
+        self._shock_years = shocks = sorted(set(options.shock_years) & set(years.tolist()))
+        if len(shocks) == len(years):
+            raise FitError("every year is a shock year")
+        self._data = data = observe(years, self.ages, surface.rates, surface.exposure, shocks)
+        self._common = Component(data, data.common, dynamics.COMMON, shocks)
+        self._own = Component(data, data.own, dynamics.OWN, shocks)
+        self._smoothed = self._common.part(LEVEL) + self._own.part(LEVEL)
+        self._standings = None
+        # Years lived up to an age have a ceiling, under which gaps do close as rates fall.
+        if len(history.groups) > 1 and not history.panel.partial_end:
+            self._standings = Standings(history, self._rates(self._smoothed), data.weights, shocks)
+        self._courses: dict[int, Floats] = {}
+        if options.reference:
+            self._lean_on_reference()
+        drift = self._common.part(DRIFT)[0, -1] @ data.death_shares
+        if drift > _NEGLIGIBLE_DRIFT and options.long_term_rate is None and not options.reference:
             self.notes.append(
                 Note(
                     "Death rates have been rising. The forecast lets them rise for 20 years, and "
@@ -47,17 +66,24 @@ class CohortTrend(Model):
             )
 
     def fitted(self) -> Floats:
-        return self._rates(self._common.part(LEVEL) + self._own.part(LEVEL))
+        return self._rates(self._course(0))
 
     def forecast(self, horizon: int) -> Floats:
-        return self._rates(self._common.forecast(horizon) + self._own.forecast(horizon))
+        return self._rates(self._course(horizon)[:, -1 - horizon :])
 
     def simulate(self, horizon: int, paths: int, rng: np.random.Generator) -> Floats:
+        central = self._course(horizon)[:, -1 - horizon :]
         common = self._common.simulate(horizon, paths, rng, np.ones((1, 1)))
-        return self._rates(common + self._own.simulate(horizon, paths, rng, self._correlation()))
+        own = self._own.simulate(horizon, paths, rng, self._correlation())
+        # The standings and a long-term rate move the paths, and leave their spread as it is.
+        moved = central - self._common.forecast(horizon) - self._own.forecast(horizon)
+        return self._rates(common + own + moved)
 
     def period_noise(self) -> float:
-        return float(np.sqrt(self._common.shock_variance() + self._own.shock_variance()))
+        return float(np.sqrt(self._common.shock_variance()))
+
+    def group_noise(self) -> float:
+        return float(np.sqrt(self._own.shock_variance()))
 
     def parameters(self) -> list[Parameter]:
         """The estimates. Improvements are yearly falls in log rates; indices weigh by deaths."""
@@ -90,6 +116,27 @@ class CohortTrend(Model):
     def _own_indices(self) -> Floats:
         return self._own.part(LEVEL) @ self._data.death_shares
 
+    def _lean_on_reference(self) -> None:
+        panels, origin = self.options.reference, int(self.history.years[-1])
+        drift, share = reference_drift(panels, self._data.knots, origin, self._shock_years)
+        self._common.lean_on(drift, share)
+        names = ", ".join(panel.population for panel in panels)
+        percent = f"{share @ self._data.death_shares:.0%}"
+        self.notes.append(Note(f"The forecast takes {percent} of its trend from {names}."))
+
+    def _course(self, horizon: int) -> Floats:
+        """The central levels over (group, fitted year and then step from 1, knot)."""
+        if horizon not in self._courses:  # every batch of paths asks again
+            future = self._common.forecast(horizon, self.options.long_term_rate)
+            levels = np.hstack([self._smoothed, (future + self._own.forecast(horizon))[:, 1:]])
+            if self._standings:
+                past = self.history.years
+                years = np.append(past, past[-1] + np.arange(1, horizon + 1))
+                lasting = levels - self._common.passing(horizon) - self._own.passing(horizon)
+                levels += self._standings.shifts(self._rates(lasting), years)[..., None]
+            self._courses[horizon] = levels
+        return self._courses[horizon]
+
     def _rates(self, levels: Floats) -> Floats:
         """Death rates at single ages, from levels at the knots."""
         log_rates = levels @ self._data.basis
@@ -103,7 +150,8 @@ class CohortTrend(Model):
         """How the groups' own courses move together: as observed, shrunk towards independence."""
         if len(self.history.groups) == 1:
             return np.ones((1, 1))
-        changes = np.diff(self._own_indices())[:, is_recent(self.history.years)[1:]]
+        ordinary = is_recent(self.history.years, self._shock_years)
+        changes = np.diff(self._own_indices())[:, ordinary[1:] & ordinary[:-1]]
         trust = changes.shape[1] / (changes.shape[1] + _CORRELATION_YEARS)
         observed = _normalised(changes @ changes.T + 1e-16 * self._data.contrasts)
         return trust * observed + (1 - trust) * _normalised(self._data.contrasts)

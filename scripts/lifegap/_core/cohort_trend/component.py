@@ -1,53 +1,76 @@
 """One process fitted to its series, and carried into the future."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cached_property
 
 import numpy as np
 
 from lifegap._core.arrays import Floats
 from lifegap._core.cohort_trend import dynamics
-from lifegap._core.cohort_trend.dynamics import DRIFT, LEVEL, Prior
+from lifegap._core.cohort_trend.aftermath import FADING, size_up
+from lifegap._core.cohort_trend.dynamics import COHORT, DRIFT, LEVEL, PERIOD, Prior
 from lifegap._core.cohort_trend.kalman import System, smooth
 from lifegap._core.cohort_trend.observations import Observations, Series
 from lifegap._core.cohort_trend.volatility import estimate_scales
 
 _TRUSTED_YEARS = 20  # for so long the drift keeps its age pattern; then that fades as fast
 _FASTEST_DRIFT = -0.03  # in the long run, rates neither rise nor halve in under 23 years
+_AGEING = 0.1  # the rise of the log rate with each year of old age
+_CONVERGENCE_YEARS = 20  # by then, a long-term rate that the study gives has replaced the drift
 
 
 class Component:
     """The part of the log rates that is common to all groups, or the parts that are their own."""
 
-    def __init__(self, data: Observations, series: Series, prior: Prior, *, drifts: bool) -> None:
-        self._data, self._drifts = data, drifts
-        self._factor = series.variance_factor
-        process = dynamics.process(data.knots, prior, drifts=drifts)
-        scales = estimate_scales(process, series, data.death_shares)
+    def __init__(
+        self, data: Observations, series: Series, prior: Prior, shock_years: Collection[int]
+    ) -> None:
+        self._data, self._drifts = data, prior.drift is not None
+        self._factor, self._origin = series.variance_factor, int(series.years[-1])
+        index = series.values @ data.death_shares
+        self._aftermath = size_up(series.years, index, self._factor, shock_years, prior.drift or 0)
+        process = dynamics.process(data.knots, prior, shocked=bool(self._aftermath.steps))
+        scales = estimate_scales(process, series, data.death_shares, self._aftermath)
         self.volatility = {name: getattr(prior, name) * scales[name] ** 0.5 for name in scales}
         self._transition, self._source = process.transition, process.combined(scales)
+        self._upsets = dynamics.upsets(data, self._aftermath, len(process.start))
         factor = self._factor[:, None, None]
         system = System(
             process.transition,
             factor * self._source.innovation,
             process.start,
             factor * self._source.start,
+            {year: factor * upset for year, upset in self._upsets.items()},
         )
         noise = series.noise + (factor * self._source.noise)[:, None]
         self._smoothed = smooth(system, series.years, series.values, noise)
+        self._last = self._smoothed.states[:, -1].copy()  # from which forecasts start
 
     def part(self, which: int) -> Floats:
         """The level or one of the trends, over (series, fitted year, knot)."""
-        return self._smoothed.states[..., self._entries(which)]
+        return self._part_of(self._smoothed.states, which)
+
+    def passing(self, horizon: int) -> Floats:
+        """What shocks add to the level for a while, over (series, fitted year or step, knot)."""
+        count = len(self._data.knots)
+        past = self._smoothed.states[..., -count:] * bool(self._aftermath.steps)
+        future = past[:, -1:] * FADING ** np.arange(1, horizon + 1)[:, None]
+        return np.concatenate([past, future], axis=1)
 
     def shock_variance(self) -> float:
-        """The variance of passing shocks to the mean log rate, on average over the series."""
+        """The variance of an ordinary year's mean log rate, on average over the series."""
         shares = self._data.death_shares
         return float(self._factor.mean() * shares @ self._source.noise @ shares)
 
-    def forecast(self, horizon: int) -> Floats:
+    def lean_on(self, drift: Floats, share: Floats) -> None:
+        """Let another drift replace a share of all the trends in the forecast, at each knot."""
+        for which in (PERIOD, COHORT, DRIFT):
+            self._last[:, self._entries(which)] *= 1 - share
+        self._last[:, self._entries(DRIFT)] += share * drift
+
+    def forecast(self, horizon: int, long_term_rate: float | None = None) -> Floats:
         """The central levels, over (series, step, knot)."""
-        return np.stack(list(self._levels(self._smoothed.states[:, -1], horizon)), axis=-2)
+        return self._levels(self._states(self._last, horizon, long_term_rate=long_term_rate))
 
     def simulate(
         self, horizon: int, paths: int, rng: np.random.Generator, correlation: Floats
@@ -55,41 +78,58 @@ class Component:
         """Draw levels over (path, series, step, knot), from an uncertain last state."""
         mixing = _symmetric_root(correlation)
 
-        def normals(count: int) -> Floats:
-            """Standard normals over (series, path, count), correlated across the series."""
-            return np.tensordot(mixing, rng.standard_normal((len(mixing), paths, count)), 1)
+        def draw(root: Floats) -> Floats:
+            """Normal vectors over (series, path, state), correlated across the series."""
+            normals = rng.standard_normal((len(mixing), paths, root.shape[-1]))
+            return np.tensordot(mixing, normals, 1) @ root.swapaxes(1, 2)
 
-        last, step = self._roots
-        state = self._smoothed.states[:, -1:] + normals(last.shape[-1]) @ last.swapaxes(1, 2)
-        steps = (normals(step.shape[-1]) @ step.swapaxes(1, 2) for _ in range(horizon))
-        return np.stack(list(self._levels(state, horizon, steps)), axis=-2).swapaxes(0, 1)
+        last, usual, upset = self._roots
+        state = self._last[:, None] + draw(last)
+        years = range(self._origin + 1, self._origin + horizon + 1)
+        steps = (draw(upset.get(year, usual)) for year in years)
+        return self._levels(self._states(state, horizon, steps)).swapaxes(0, 1)
 
     @cached_property
-    def _roots(self) -> tuple[Floats, Floats]:
-        """Square roots of the last state's covariance and of a year's innovation."""
-        step = np.sqrt(self._factor)[:, None, None] * _thin_root(self._source.innovation)
-        return _symmetric_root(self._smoothed.last_covariance), step
+    def _roots(self) -> tuple[Floats, Floats, dict[int, Floats]]:
+        """Roots of the last state's covariance, a usual innovation, and those after a shock."""
+        sd, usual = np.sqrt(self._factor)[:, None, None], _thin_root(self._source.innovation)
+        upset = {
+            year: sd * np.hstack([usual, _thin_root(covariance)])
+            for year, covariance in self._upsets.items()
+            if year > self._origin
+        }
+        return _symmetric_root(self._smoothed.last_covariance), sd * usual, upset
 
-    def _levels(
-        self, state: Floats, horizon: int, steps: Iterator[Floats] | None = None
+    def _levels(self, states: Iterator[Floats]) -> Floats:
+        return np.stack([self._part_of(state, LEVEL) for state in states], axis=-2)
+
+    def _states(
+        self,
+        state: Floats,
+        horizon: int,
+        steps: Iterator[Floats] | None = None,
+        long_term_rate: float | None = None,
     ) -> Iterator[Floats]:
-        """Carry a state forward, and give its level in each year; `steps` are the innovations."""
-        for year in range(horizon + 1):
-            yield state[..., self._entries(LEVEL)].copy()
-            if year == horizon:
-                return
-            if self._drifts and year == _TRUSTED_YEARS:
-                pace = self._long_run_pace(state)
-            if self._drifts and year >= _TRUSTED_YEARS:
-                self._settle(state, pace)
+        """Carry a state forward, from step 0 on; `steps` are the innovations."""
+        yield state
+        for year in range(horizon):
+            state = state.copy()
+            if long_term_rate is not None:
+                # Equal steps from the data's drift to the long-term rate.
+                self._settle(state, np.array(-long_term_rate), max(_CONVERGENCE_YEARS - year, 1))
+            elif self._drifts and year >= _TRUSTED_YEARS:
+                if year == _TRUSTED_YEARS:
+                    pace = self._long_run_pace(state)
+                self._settle(state, pace, _TRUSTED_YEARS)
             state = state @ self._transition.T
             if steps is not None:
                 state += next(steps)
+            yield state
 
-    def _settle(self, state: Floats, pace: Floats) -> None:
-        """Move the drift towards the long-run pattern, in place."""
+    def _settle(self, state: Floats, pace: Floats, years: int) -> None:
+        """Move the drift one of so many `years` of the way to the long-run pattern, in place."""
         pattern, drift = self._long_run_pattern(state), state[..., self._entries(DRIFT)]
-        drift += (pace[..., None] * pattern - drift) / _TRUSTED_YEARS
+        drift += (pace[..., None] * pattern - drift) / years
 
     def _long_run_pace(self, state: Floats) -> Floats:
         """The pace at which the long-run pattern keeps the mean drift, within plausible limits."""
@@ -100,12 +140,19 @@ class Component:
     def _long_run_pattern(self, state: Floats) -> Floats:
         """The share of the long-run pace that each knot gets.
 
-        Those in the open interval die later as its rate falls, which slows the fall.
+        The open interval's rate is one over its life expectancy. The longer that is, the less it
+        responds to the rates within, and the later its people die: both slow the fall.
         """
         level = state[..., self._entries(LEVEL)]
         ages = np.broadcast_to(self._data.knots, level.shape).copy()
-        ages[..., -1] += np.exp(-level[..., -1] - self._data.profile[:, -1].mean())
-        return dynamics.taper(ages)
+        years_left = np.exp(-level[..., -1] - self._data.profile[:, -1].mean())
+        ages[..., -1] += years_left
+        pattern = dynamics.taper(ages)
+        pattern[..., -1] /= 1 + _AGEING * years_left
+        return pattern
+
+    def _part_of(self, states: Floats, which: int) -> Floats:
+        return states[..., self._entries(which)].copy()
 
     def _entries(self, which: int) -> slice:
         return slice(which * len(self._data.knots), (which + 1) * len(self._data.knots))

@@ -1,7 +1,8 @@
 """How log death rates move from year to year, before the data have their say.
 
 A state holds, at each knot: the level, a period trend, a cohort trend and, in the process common
-to all groups, the lasting drift. Each year the three trends are added to the level.
+to all groups, the lasting drift. Each year the three trends are added to the level. Where there are
+shock years, the state ends with the part of the level that is passing.
 """
 
 from dataclasses import dataclass
@@ -9,16 +10,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifegap._core.arrays import Floats
-from lifegap._core.cohort_trend.observations import bell
+from lifegap._core.cohort_trend.aftermath import FADING, Aftermath
+from lifegap._core.cohort_trend.observations import Observations, bell
 
 LEVEL, PERIOD, COHORT, DRIFT = range(4)
+_PASSING = -1
 
-_AGE_SPECIFIC = 0.5  # the size of a period's smooth age pattern, beside its effect on all ages
-_PERIOD_WIDTH = 25.0  # years of age over which that pattern changes
+_AGE_SPECIFIC = 1.0  # the size of a period's smooth age pattern, beside its effect on all ages
+_PERIOD_WIDTH = 15.0  # years of age over which that pattern changes
 _COHORT_WIDTH = 8.0  # years of birth over which cohort trends change
 _COHORT_MEMORY = 25.0  # years for a cohort's trend to fade by a factor e
-_COHORT_AGES = (25.0, 95.0)  # cohort trends have half their force at these ages
-_USUAL_DRIFT = -0.015  # a weak prior, which matters only for a few years of a small population
+_COHORT_AGES = (45.0, 95.0)  # cohort trends have half their force at these ages
+_SHOCK_BY_AGE = ((50, 90), (0.5, 1.25))  # winters and heat waves take the old
+_SHOCK_ROUGHNESS = 0.2  # a shock year need not be smooth in age
 _DRIFT_SD = 0.02  # of its mean over ages, and of its age pattern
 _DRIFT_WIDTH = 20.0
 _DRIFT_WANDER = 0.0003  # a year, so that the distant past is forgotten
@@ -35,9 +39,10 @@ class Prior:
     shock: float
     period_memory: float
     level_memory: float
+    drift: float | None = None  # a weak prior, for a few years of a small population
 
 
-COMMON = Prior(0.007, 0.004, 0.012, 0.012, period_memory=5, level_memory=np.inf)
+COMMON = Prior(0.007, 0.004, 0.012, 0.012, period_memory=5, level_memory=np.inf, drift=-0.015)
 OWN = Prior(0.005, 0.005, 0.006, 0.008, period_memory=15, level_memory=50)
 
 
@@ -69,9 +74,11 @@ class Process:
         )
 
 
-def process(knots: Floats, prior: Prior, *, drifts: bool) -> Process:
+def process(knots: Floats, prior: Prior, *, shocked: bool) -> Process:
     """The process at these ages. Without a drift, and with a finite memory, it is stationary."""
-    size, parts = len(knots), 4 if drifts else 3
+    size, parts = len(knots), 3 if prior.drift is None else 4
+    if shocked:
+        parts += 1
     identity, none = np.eye(size), np.zeros((size, size))
 
     def placed(row: int, block: Floats, column: int | None = None) -> Floats:
@@ -83,16 +90,17 @@ def process(knots: Floats, prior: Prior, *, drifts: bool) -> Process:
     def source(part: int, start: Floats, innovation: Floats) -> Source:
         return Source(placed(part, start), placed(part, innovation), none)
 
-    stretched = knots + 10 * np.log1p(np.minimum(knots, 20))  # a year of age means more in youth
-    by_age = 1 + _AGE_SPECIFIC**2 * bell(stretched, stretched, _PERIOD_WIDTH)
+    stretched, by_age = _stretched(knots), _period_kernel(knots)
     period, persistence = prior.period**2 * by_age, np.exp(-1 / prior.period_memory)
     by_cohort, ageing = _cohort_kernel(knots)
     cohort = prior.cohort**2 * by_cohort
+    frailty = np.interp(knots, *_SHOCK_BY_AGE)
+    shock = prior.shock**2 * by_age * np.outer(frailty, frailty)
     sources = {
         "walk": source(LEVEL, none, prior.walk**2 * by_age),
         "period": source(PERIOD, period, (1 - persistence**2) * period),
         "cohort": source(COHORT, cohort, cohort - ageing @ cohort @ ageing.T),
-        "shock": Source(placed(LEVEL, none), placed(LEVEL, none), prior.shock**2 * by_age),
+        "shock": Source(placed(LEVEL, none), placed(LEVEL, none), shock),
     }
     transition = (
         placed(LEVEL, np.exp(-1 / prior.level_memory) * identity)
@@ -103,14 +111,30 @@ def process(knots: Floats, prior: Prior, *, drifts: bool) -> Process:
     )
     start = np.zeros((parts, size))
     fixed = source(LEVEL, 10 * identity, none)  # nothing is known of the first level
-    if drifts:
+    if shocked:
+        transition += placed(_PASSING, FADING * identity)
+        transition -= placed(LEVEL, (1 - FADING) * identity, _PASSING)
+    if prior.drift is not None:
         transition += placed(DRIFT, identity) + placed(LEVEL, identity, DRIFT)
-        start[DRIFT] = _USUAL_DRIFT
+        start[DRIFT] = prior.drift
         drift = _DRIFT_SD**2 * (1 + bell(stretched, stretched, _DRIFT_WIDTH))
         fixed = Source(
             fixed.start + placed(DRIFT, drift), placed(DRIFT, _DRIFT_WANDER**2 * by_age), none
         )
     return Process(transition, start.ravel(), fixed, sources)
+
+
+def upsets(data: Observations, aftermath: Aftermath, size: int) -> dict[int, Floats]:
+    """What the waves and steps of shocks add to each year's innovation, in a state of this size."""
+    count = len(data.knots)
+    by_age = _period_kernel(data.knots) + _SHOCK_ROUGHNESS**2 * np.eye(count)
+    by_age /= data.death_shares @ by_age @ data.death_shares
+    level, passing = np.eye(size)[:, :count], np.eye(size)[:, -count:]
+    step, wave = (where @ by_age @ where.T for where in (level, level + passing))
+    return {
+        year: aftermath.steps.get(year, 0) ** 2 * step + aftermath.waves.get(year, 0) ** 2 * wave
+        for year in aftermath.steps | aftermath.waves
+    }
 
 
 def cohort_force(ages: Floats) -> Floats:
@@ -122,6 +146,17 @@ def cohort_force(ages: Floats) -> Floats:
 def taper(ages: Floats) -> Floats:
     """The age pattern of improvement in the long run."""
     return np.interp(ages, _TAPER_AGES, (1, 0))
+
+
+def _stretched(ages: Floats) -> Floats:
+    """Ages on a scale on which a year means more in youth."""
+    return ages + 10 * np.log1p(np.minimum(ages, 20))
+
+
+def _period_kernel(knots: Floats) -> Floats:
+    """The covariance of a period's effects: the same at all ages, and a smooth pattern."""
+    stretched = _stretched(knots)
+    return 1 + _AGE_SPECIFIC**2 * bell(stretched, stretched, _PERIOD_WIDTH)
 
 
 def _cohort_kernel(knots: Floats) -> tuple[Floats, Floats]:

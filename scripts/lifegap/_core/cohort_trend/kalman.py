@@ -1,12 +1,13 @@
 """A linear Gaussian state-space model, for several series at once.
 
-    state(t + 1) = transition · state(t) + N(0, innovation)
+    state(t + 1) = transition · state(t) + N(0, innovation + upset(t + 1))
     value(t)     = the first entries of state(t) + N(0, noise(t))
 
 The smoother is that of Durbin and Koopman, which inverts no covariance of the state.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -21,6 +22,11 @@ class System:
     innovation: Floats
     start: Floats
     start_covariance: Floats
+    upsets: Mapping[int, Floats] = field(default_factory=dict)  # more innovation, in some years
+
+    def spread_into(self, year: int, *, first: bool = False) -> Floats:
+        """The covariance of what is new in a year's state."""
+        return (self.start_covariance if first else self.innovation) + self.upsets.get(year, 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,14 +44,14 @@ def smooth(system: System, years: Ints, values: Floats, noise: Floats) -> Smooth
     """
     transition, size = system.transition, values.shape[-1]
     state = np.tile(system.start, (len(values), 1))
-    covariance = system.start_covariance
+    covariance = system.spread_into(years[0], first=True)
     updates = {}
     columns = {year: column for column, year in enumerate(years.tolist())}
     calendar = range(years[0], years[-1] + 1)
     for year in calendar:
         if year > years[0]:
             state = state @ transition.T
-            covariance = transition @ covariance @ transition.T + system.innovation
+            covariance = transition @ covariance @ transition.T + system.spread_into(year)
         if year in columns:
             precision: np.ndarray = np.linalg.inv(
                 covariance[:, :size, :size] + noise[:, columns[year]]
@@ -72,9 +78,11 @@ def _look_back(
             gain, scaled_surprise = updates[year]
             pull[:, : gain.shape[-1]] += scaled_surprise - _apply(gain.swapaxes(1, 2), pull)
         pulls.append(pull)
-    states = [system.start + _apply(system.start_covariance, pulls.pop())]
-    while pulls:
-        states.append(states[-1] @ system.transition.T + _apply(system.innovation, pulls.pop()))
+    states = [system.start + _apply(system.spread_into(calendar[0], first=True), pulls.pop())]
+    for year in calendar[1:]:
+        states.append(
+            states[-1] @ system.transition.T + _apply(system.spread_into(year), pulls.pop())
+        )
     return np.stack(states, axis=1)
 
 

@@ -1,5 +1,6 @@
 """Death rates as Gaussian observations of a few log rates, at knots some years of age apart."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ from lifegap._core.arrays import Floats, Ints
 
 RECENT_YEARS = 40  # age profiles and volatility come from these, not from wars of long ago
 _KNOT_SPACING = 4
-_ROUGHNESS = 0.01  # how far single cells stray from a smooth surface, beyond Poisson noise
+_ROUGHNESS = 0.003  # how far single cells stray from a smooth surface, beyond Poisson noise
 _BUMP = 0.05  # the size of real bumps in an age profile
 _PILOT_BANDWIDTH = 2.0  # years of age and of time
 _PILOT_DEATHS = 20.0  # a neighbourhood with fewer deaths mostly keeps the group's age profile
@@ -33,17 +34,20 @@ class Observations:
     basis: Floats  # over (knot, age): straight lines between the knots
     profile: Floats
     death_shares: Floats  # of the knots, in the last year
+    weights: Floats  # of the groups, in the common series
     common: Series
     own: Series
     contrasts: Floats  # the covariance of `own` across groups, were the groups independent
 
 
-def observe(years: Ints, ages: Ints, rates: Floats, exposure: Floats) -> Observations:
+def observe(
+    years: Ints, ages: Ints, rates: Floats, exposure: Floats, shock_years: Collection[int]
+) -> Observations:
     """Reduce positive (group, year, age) rates to a common series and each group's own."""
     knots = _knots(ages)
     basis = np.array([np.interp(ages, knots, unit) for unit in np.eye(len(knots))])
-    deaths, recent = rates * exposure, is_recent(years)
-    expected = _pilot(deaths, exposure, years, ages)
+    deaths, recent = rates * exposure, is_recent(years, shock_years)
+    expected = _pilot(deaths, exposure, years, ages, recent)
     # The log of a small count is biased. Its linearisation around a smooth pilot is not.
     log_rates = np.log(expected / exposure) + deaths / expected - 1
     profile = _profile(log_rates[:, recent], expected[:, recent], basis)
@@ -64,6 +68,7 @@ def observe(years: Ints, ages: Ints, rates: Floats, exposure: Floats) -> Observa
         basis,
         profile,
         shares,
+        weights,
         Series(years, mean[None], mean_noise[None], np.ones(1)),
         # A lone group has no course of its own, and no noise in it: keep that invertible.
         Series(years, values - mean, own_noise + 1e-12 * np.eye(len(knots)), np.diag(contrasts)),
@@ -71,9 +76,10 @@ def observe(years: Ints, ages: Ints, rates: Floats, exposure: Floats) -> Observa
     )
 
 
-def is_recent(years: Ints) -> np.ndarray:
-    """Which of the years are among the last `RECENT_YEARS`."""
-    return years > years[-1] - RECENT_YEARS
+def is_recent(years: Ints, but_not: Collection[int] = ()) -> np.ndarray:
+    """Which of the years, but for some, are among the last `RECENT_YEARS`."""
+    kept = ~np.isin(years, list(but_not))
+    return kept & (years > years[kept][-1] - RECENT_YEARS)
 
 
 def bell(left: np.ndarray, right: np.ndarray, width: float) -> Floats:
@@ -95,9 +101,8 @@ def _profile(log_rates: Floats, deaths: Floats, basis: Floats) -> Floats:
     return mean
 
 
-def _pilot(deaths: Floats, exposure: Floats, years: Ints, ages: Ints) -> Floats:
+def _pilot(deaths: Floats, exposure: Floats, years: Ints, ages: Ints, recent: np.ndarray) -> Floats:
     """Smooth expected deaths, no further from the counts than Poisson noise can explain."""
-    recent = is_recent(years)
     profile = deaths[:, recent].sum(axis=1) / exposure[:, recent].sum(axis=1)
     expected = exposure * profile[:, None]
     expected *= deaths.sum(axis=-1, keepdims=True) / expected.sum(axis=-1, keepdims=True)

@@ -8,6 +8,7 @@ with a log-normal prior, and Fisher scoring finds the most probable scales.
 import numpy as np
 
 from lifegap._core.arrays import Floats, Ints
+from lifegap._core.cohort_trend.aftermath import Aftermath
 from lifegap._core.cohort_trend.dynamics import Process, Source
 from lifegap._core.cohort_trend.observations import Series, is_recent
 
@@ -15,7 +16,9 @@ _LOG_SCALE_SD = 1.5
 _ITERATIONS = 15
 
 
-def estimate_scales(process: Process, series: Series, shares: Floats) -> dict[str, float]:
+def estimate_scales(
+    process: Process, series: Series, shares: Floats, aftermath: Aftermath
+) -> dict[str, float]:
     """The factor on each source's variance, pooled over the series."""
     recent = is_recent(series.years)
     steps = series.years[recent] - series.years[recent][0]
@@ -24,10 +27,12 @@ def estimate_scales(process: Process, series: Series, shares: Floats) -> dict[st
     factor = series.variance_factor[:, None, None]
     known = factor * _covariance(process.fixed, loadings, shares, steps)
     known += (series.noise[:, recent] @ shares @ shares)[..., None] * np.eye(len(steps))
+    known += factor * aftermath.lasting_covariance(series.years[recent])
+    known += factor * aftermath.passing_covariance(series.years[recent])
     parts = np.array(
         [factor * _covariance(part, loadings, shares, steps) for part in process.sources.values()]
     )
-    scales = np.exp(_most_probable(index, known, parts))
+    scales = np.exp(most_probable(index, known, parts))
     return dict(zip(process.sources, scales.tolist(), strict=True))
 
 
@@ -49,7 +54,7 @@ def _covariance(source: Source, loadings: Floats, shares: Floats, steps: Ints) -
     return total[np.ix_(steps, steps)] + shares @ source.noise @ shares * np.eye(len(steps))
 
 
-def _most_probable(index: Floats, known: Floats, parts: Floats) -> Floats:
+def most_probable(index: Floats, known: Floats, parts: Floats) -> Floats:
     """The logs of the scales on `parts` that maximise the posterior, by Fisher scoring."""
     logs = np.zeros(len(parts))
     for _ in range(_ITERATIONS):
