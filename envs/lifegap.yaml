@@ -15,8 +15,10 @@ dependencies:
       - pandas==3.1.2
       - pillow==13.0.0
       - pydantic==2.14.4
+      - pyreadstat==1.3.8
       - python-calamine==0.11.0
       - pyyaml==6.0.5
+      - rdata==1.1.0
       - scipy==1.17.1
       - statsmodels==0.15.0
       - xlsxwriter==3.3.6

@@ -1,6 +1,5 @@
 """Read the study's data into the canonical table, and into one panel per population and sex."""
 
-from lifegap._core.panel import panels_of
 from lifegap._notes import NoteRow
 from lifegap._study.inputs import Inputs
 from lifegap._tables.build import note_rows
@@ -12,7 +11,7 @@ from lifegap._workflow.keys import population_keys, series_key
 def main(job: Job) -> None:
     reading = Inputs.model_validate(job.params["inputs"]).read()
     write_table(reading.table, job.output.table)
-    panels = panels_of(reading.table)
+    panels = reading.panels()
     keys = population_keys(panel.population for panel in panels)
     for panel in panels:
         save(panel, job.output.panels / f"{series_key(keys[panel.population], panel.sex)}.pickle")

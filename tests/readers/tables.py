@@ -37,3 +37,11 @@ def assert_same(found, expected, ignore=("population",)):
         t.drop(columns=list(ignore)).reset_index(drop=True) for t in (found, expected)
     )
     pd.testing.assert_frame_equal(found, expected, check_dtype=False, rtol=1e-12)
+
+
+def says(reading, words):
+    return any(words in note for note in reading.notes)
+
+
+def alerts(reading):
+    return [note for note in reading.notes if note.level == "alert"]

@@ -67,7 +67,7 @@ def test_init_makes_groups_of_files_and_keeps_to_their_common_years():
     files = [write("east.csv", table), write("west.csv", table[table["year"] > 2016])]
     assert main(["init", *files, "--output", "studies/two.yaml"]) == 0
     study = load_study(Path("studies/two.yaml"))
-    assert (study.years, study.analyses) == ((2017, 2019), [])
+    assert (study.years, study.analyses) == ((2017, 2019), None)
     assert read_study_data(study).table["group"].unique().tolist() == ["east", "west"]
 
 

@@ -10,7 +10,7 @@ from lifegap._core.panel import panels_of
 from lifegap._errors import InputError
 from lifegap._readers import limits
 from lifegap._study.data import TableEntry, read_file, read_tables
-from readers.tables import SINGLE_AGES, assert_same, lines_of, made_up, save
+from readers.tables import SINGLE_AGES, assert_same, lines_of, made_up, save, says
 
 TABLE = made_up()
 LINES = lines_of(TABLE)
@@ -29,10 +29,6 @@ def changed(row, column, text, lines=LINES):
     cells = lines[row - 1].split(",")
     cells[list(TABLE).index(column)] = text
     return [*lines[: row - 1], ",".join(cells), *lines[row:]]
-
-
-def says(reading, words):
-    return any(words in note for note in reading.notes)
 
 
 @pytest.mark.parametrize(

@@ -58,7 +58,7 @@ def test_age_labels_explain_each_other(labels, expected):
         ("31.12.2019|2019-12-31|12/31/2019|31 December 2019", (2019, END)),
         ("2019Q1|2019K1|1 de enero de 2019|01/01/2019|2019M01", (2019, START)),
         ("Mid-2019|Jun-2019|1 de julio de 2019|2019-06-30", (2019, MIDDLE)),
-        ("2012-2016|2018/19|19|Total", None),
+        ("2016-2012|1990-2019|2018/19|19|Total", None),
     ],
 )
 def test_years_and_dates(labels, expected):

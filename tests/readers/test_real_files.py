@@ -7,7 +7,7 @@ import pytest
 from lifegap._core.panel import panels_of
 from lifegap._errors import InputError
 from lifegap._study.data import TableEntry, read_file, read_tables
-from readers.tables import assert_same
+from readers.tables import alerts, assert_same
 
 
 @pytest.fixture
@@ -58,7 +58,9 @@ def test_cdc_wonder(offices):
     assert by_sex(reading.table, "deaths", cell)["male"] == 21_197
     assert by_sex(reading.table, "exposure", cell)["male"] == 1_328_214
     assert panels_of(reading.table)[0].end_age == 85
-    assert all(words in " ".join(reading.notes) for words in ("51,690,558", "Kannisto"))
+    assert all(
+        words in " ".join(reading.notes) for words in ("51,690,558", "without an open interval")
+    )
     white = read_file(path, groups=["White"], years=(2019, 2019))
     assert "1,118,660 male" in " ".join(white.notes)
 
@@ -90,8 +92,9 @@ def test_the_danish_files_do_not_overlap(offices):
     "name", ["offices/insee_morta_niv_2016.xls", "hmd/DNK/Mx_1x1.txt", "hmd/DNK/fltper_1x1.txt"]
 )
 def test_life_tables_and_rates_are_not_taken_for_counts(shared, name):
-    with pytest.raises(InputError, match="rates or life tables"):
-        read_file(shared / "data" / name)
+    reading = read_file(shared / "data" / name)
+    assert reading.table.empty and alerts(reading) == []
+    assert {panel.has_counts for panel in reading.panels()} == {False}
 
 
 def test_hmd_countries_as_groups(shared):

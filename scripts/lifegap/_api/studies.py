@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -11,10 +12,11 @@ import pandas as pd
 from lifegap._analyses.registry import ANALYSES, CHOICES, declared_tables, module, settings_type
 from lifegap._api.alerts import warn_of
 from lifegap._api.results import Results, stored_results
-from lifegap._core.panel import Panel, panels_of
+from lifegap._core.panel import Panel
 from lifegap._errors import InputError
 from lifegap._notes import Note, NoteRow
-from lifegap._readers.frames import checked_panels
+from lifegap._readers.frames import reading_of
+from lifegap._readers.reading import Reading
 from lifegap._settings.faults import validated
 from lifegap._settings.spelling import unknown
 from lifegap._study.inputs import Inputs
@@ -41,7 +43,7 @@ def analyse(panel: Data, analysis: str, **options: Any) -> Results:
         results = _analyse_register(panel, keys)
     else:
         study = validated(Study, keys | {"data": "frame"}, _CALL)
-        results = _analyse(study, _selected(checked_panels(panel), study), [])
+        results = _analyse(study, _selected(reading_of(panel), study), [])
     warn_of(rows_of_notes(results["notes"]))
     return results
 
@@ -73,25 +75,25 @@ def _study_keys(analysis: str, options: dict[str, Any]) -> dict[str, Any]:
     return {"name": analysis, "analyses": [analysis]} | keys
 
 
-def _selected(panels: list[Panel], study: Study) -> list[Panel]:
-    """The part of the panels that `sexes`, `groups` and `years` choose."""
-    for key, present in {
-        "sexes": [panel.sex for panel in panels],
-        "groups": [group for panel in panels for group in panel.groups],
-    }.items():
-        if absent := [label for label in getattr(study, key) or [] if label not in present]:
-            known = dict.fromkeys(present)
+def _selected(reading: Reading, study: Study) -> list[Panel]:
+    """The panels of the part of the data that `sexes`, `groups` and `years` choose."""
+    cells = pd.concat([reading.table, reading.life_tables])
+    for key, column in {"sexes": "sex", "groups": "group"}.items():
+        known = dict.fromkeys(cells[column].unique())
+        if absent := [label for label in getattr(study, key) or [] if label not in known]:
             raise InputError(f"{_CALL}: {key}: {unknown('label', absent[0], known)}")
-    table = pd.concat(panel.to_frame() for panel in panels)
-    if study.sexes:
-        table = table[table["sex"].isin(study.sexes)]
-    if study.groups:
-        table = pd.concat(table[table["group"] == group] for group in dict.fromkeys(study.groups))
-    if study.years:
-        table = table[table["year"].between(*study.years)]
-    if table.empty:
+
+    def chosen(table: pd.DataFrame) -> pd.DataFrame:
+        if study.sexes:
+            table = table[table["sex"].isin(study.sexes)]
+        if study.groups:
+            table = pd.concat(table[table["group"] == one] for one in dict.fromkeys(study.groups))
+        return table[table["year"].between(*study.years)] if study.years else table
+
+    reading = replace(reading, table=chosen(reading.table), life_tables=chosen(reading.life_tables))
+    if not (panels := reading.panels()):
         raise InputError(f"{_CALL}: `sexes`, `groups` and `years` leave no data. Widen them.")
-    return panels_of(table)
+    return panels
 
 
 def _analyse_register(register: Data, keys: dict[str, Any]) -> Results:
@@ -106,7 +108,7 @@ def _analyse_register(register: Data, keys: dict[str, Any]) -> Results:
         groups = affluence_groups(register_entry, study.common(), study.affluence, Resources())
         write_table(groups, counts)
         reading = Inputs.of(study, [str(counts)]).read()
-        return _analyse(study, panels_of(reading.table), reading.notes)
+        return _analyse(study, reading.panels(), reading.notes)
 
 
 @contextmanager

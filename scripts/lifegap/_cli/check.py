@@ -6,22 +6,25 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from lifegap._cli.terminal import show
-from lifegap._core.panel import Panel, panels_of
+from lifegap._core.panel import Panel
 from lifegap._errors import InputError
 from lifegap._notes import Note, NoteRow, alerts_among
-from lifegap._readers.findings import DataError, amount, listing, spans
-from lifegap._readers.request import Reading
+from lifegap._readers.findings import DataError, amount, quoted, spans
+from lifegap._readers.reading import Reading
 from lifegap._study.data import read_file
 from lifegap._study.inputs import read_study_data
-from lifegap._study.load import load_study
+from lifegap._study.load import SHIPPED, find_study, load_study
 from lifegap._study.schema import Study
-from lifegap._workflow.plan import make_plan
+from lifegap._words import listing
+from lifegap._workflow.plan import Plan, make_plan
 
 
 def check(path: Path, *, as_csv: bool) -> None:
     """Say what a file holds. With `as_csv`, only the table goes to standard output."""
     stream = sys.stderr if as_csv else sys.stdout
-    study = load_study(path) if path.suffix.lower() in (".yaml", ".yml") else None
+    is_shipped = not path.exists() and (SHIPPED / f"{path}.yaml").is_file()
+    is_study = is_shipped or path.suffix.lower() in (".yaml", ".yml")
+    study = load_study(find_study(path) if is_shipped else path) if is_study else None
     if study and (reason := _why_not_yet(study)):
         if as_csv:
             raise InputError(f"{path}: there is no table to print yet. {reason}")
@@ -30,14 +33,16 @@ def check(path: Path, *, as_csv: bool) -> None:
     try:
         reading = read_study_data(study) if study else read_file(path)
     except DataError as error:
-        show(note_lines(error.notes), stream)
+        show(failure_lines(error), stream)
         raise
-    panels = panels_of(reading.table)
+    panels = reading.panels()
     show([*([] if as_csv else summary(panels)), *note_lines(reading.notes)], stream)
+    if as_csv and reading.table.empty:
+        raise InputError(f"{path}: there are rates or life tables, but no counts to print.")
     if as_csv:
         _print_table(reading)
     elif study:
-        show(_plan_lines(study, panels, path), stream)
+        show(_verdict(study, panels, path), stream)
 
 
 def _why_not_yet(study: Study) -> str | None:
@@ -49,14 +54,19 @@ def _why_not_yet(study: Study) -> str | None:
     return None if parts else "The register is checked when the study runs."
 
 
-def _plan_lines(study: Study, panels: list[Panel], path: Path) -> list[str]:
+def _verdict(study: Study, panels: list[Panel], path: Path) -> list[str]:
     if study.registers():
         return ["The register is checked when the study runs."]
     try:
         plan = make_plan(study, panels)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    lines = [f"{path} can run."]
+    return [f"{path} can run.", *plan_lines(plan)]
+
+
+def plan_lines(plan: Plan) -> list[str]:
+    """The analyses of each series, with why others are left out, and then the alerts."""
+    lines = []
     for series in plan.series.values():
         analyses = listing(["observed life expectancy", *series.analyses], 10)
         lines.append(f"  {series.population}, {series.sex}: {analyses}")
@@ -72,6 +82,13 @@ def summary(panels: list[Panel]) -> Iterator[str]:
         yield f"  groups    {len(panel.groups)}: {listing(panel.groups, 12)}"
         yield f"  years     {len(panel.years)}: {spans(panel.years)}"
         yield f"  ages      {len(ages)}: {', '.join(shown)}"
+        if panel.period_years > 1:
+            yield f"  periods   of {panel.period_years} years, dated at their middle"
+        if panel.causes:
+            yield f"  causes    {len(panel.causes)}: {quoted(panel.causes, 3)}"
+        if not panel.has_counts:
+            yield "  life tables, without counts"
+            continue
         for name, counts in (("deaths", panel.deaths), ("exposure", panel.exposure)):
             yield (
                 f"  {name:<10}{amount(counts.sum())} in all, {amount(counts[:, -1].sum())} in "
@@ -86,6 +103,11 @@ def note_lines(notes: list[Note]) -> list[str]:
     routine = [f"  - {note}" for note in notes if note.level != "alert"]
     alerts = alerts_among(NoteRow.of("", "", "reading", notes))
     return [*(["How the data were read", *routine] if routine else []), *map(str, alerts)]
+
+
+def failure_lines(error: DataError) -> list[str]:
+    """What was understood of data that are refused."""
+    return [*note_lines(error.notes), *(f"\n{preview}\n" for preview in error.previews)]
 
 
 def _print_table(reading: Reading) -> None:

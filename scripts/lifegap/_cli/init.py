@@ -1,27 +1,28 @@
 """`lifegap init`: write a study file that runs on the given data files."""
 
-import json
 import os
 import re
 import shlex
 import sys
-import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from lifegap._cli.check import note_lines, summary
+from lifegap._analyses.registry import CHOICES
+from lifegap._cli.check import failure_lines, note_lines, plan_lines, summary
 from lifegap._cli.terminal import show
-from lifegap._core.panel import Panel, panels_of
+from lifegap._core.panel import Panel
 from lifegap._errors import InputError
 from lifegap._readers.counts.entries import default_name
 from lifegap._readers.counts.sources import Content, read_source
-from lifegap._readers.findings import DataError, listing
-from lifegap._readers.request import Reading, Source
+from lifegap._readers.findings import DataError, yaml_text
+from lifegap._readers.reading import Reading
+from lifegap._readers.request import Source
 from lifegap._settings.faults import validated
 from lifegap._study.inputs import read_study_data
 from lifegap._study.schema import Study
-from lifegap._workflow.plan import make_plan
+from lifegap._words import listing
+from lifegap._workflow.plan import Plan, make_plan
 
 Keys = dict[str, Any]
 _DEFAULT_OUTPUT = Path("study.yaml")
@@ -37,22 +38,23 @@ def init(files: list[Path], *, output: Path | None) -> None:
     try:
         reading = _read(keys, output)
     except DataError as error:
-        show(note_lines(error.notes), sys.stdout)
+        show(failure_lines(error), sys.stdout)
         raise InputError(
             f"{error}\nNo study file was written. To set keys, save the lines below as {output}, "
             f"and try them with `lifegap check {output}`.\n\n" + "\n".join(_yaml_lines(keys))
         ) from None
-    panels = panels_of(reading.table)
-    obstacle = _obstacle(keys, panels, output)
+    panels = reading.panels()
+    plan = make_plan(_study(keys, output), panels)
 
     output.parent.mkdir(parents=True, exist_ok=True)
     with output.open("x", encoding="utf-8") as file:
-        file.writelines(f"{line}\n" for line in _study_lines(keys, panels, obstacle))
+        file.writelines(f"{line}\n" for line in _study_lines(keys, panels, plan))
     lines = [*summary(panels), *note_lines(reading.notes)]
     if "years" in keys:
         lines.append(f"The study keeps to `years: {keys['years']}`, in which no cell is missing.")
-    if obstacle:
-        lines += [obstacle, "So the study gives observed life expectancy alone."]
+    if ages := keys["data"][0].get("ages"):
+        lines.append(f"The study keeps to `ages: {_flow(ages)}`, since the others are ragged.")
+    lines += ["The study gives", *plan_lines(plan)]
     command = "lifegap run"
     if output != _DEFAULT_OUTPUT:
         command += f" {shlex.quote(str(output))}"
@@ -110,13 +112,16 @@ def _study(keys: Keys, output: Path) -> Study:
 
 
 def _read(keys: Keys, output: Path) -> Reading:
-    """Read the data, and add to `keys` what that takes: names of groups, or fewer years."""
+    """Read the data, and add to `keys` what that takes: names of groups, or fewer ages or years."""
     try:
         return read_study_data(_study(keys, output))
     except DataError as error:
         if error.entries_clash and not any("group" in entry for entry in keys["data"]):
             for entry in keys["data"]:
                 entry["group"] = default_name(Path(next(iter(entry.values()))), "")
+        elif error.ages and not any("ages" in entry for entry in keys["data"]):
+            for entry in keys["data"]:
+                entry["ages"] = error.ages
         elif error.years and "years" not in keys:
             keys["years"] = error.years
         else:
@@ -128,40 +133,25 @@ def _read(keys: Keys, output: Path) -> Reading:
             raise error from None
 
 
-def _obstacle(keys: Keys, panels: list[Panel], output: Path) -> str | None:
-    """Why the usual analyses cannot run. Raises if not even life tables can be made."""
-    try:
-        make_plan(_study(keys, output), panels)
-    except InputError as error:
-        make_plan(_study(keys | {"analyses": []}, output), panels)
-        return str(error)
-    return None
-
-
-def _scalar(text: str) -> str:
-    is_plain = re.fullmatch(r"(?!true$|false$|null$)([^\W\d]|\.*/)[\w ./-]*\w", text, re.IGNORECASE)
-    return text if is_plain else json.dumps(text, ensure_ascii=not text.isprintable())
+def _flow(value: str | tuple[int, str]) -> str:
+    return yaml_text(value) if isinstance(value, str) else f"[{value[0]}, {value[1]}]"
 
 
 def _yaml_lines(keys: Keys) -> Iterator[str]:
-    yield f"name: {_scalar(keys['name'])}"
+    yield f"name: {yaml_text(keys['name'])}"
     yield "data:"
     for entry in keys["data"]:
         for index, (key, value) in enumerate(entry.items()):
-            yield f"  {' ' if index else '-'} {key}: {_scalar(value)}"
+            yield f"  {' ' if index else '-'} {key}: {_flow(value)}"
 
 
-def _study_lines(keys: Keys, panels: list[Panel], obstacle: str | None) -> Iterator[str]:
+def _study_lines(keys: Keys, panels: list[Panel], plan: Plan) -> Iterator[str]:
     yield "# A lifegap study. `lifegap check` says how its data are read; `lifegap run` runs it."
     yield "# Paths are relative to this file. Remove a # to use the key behind it."
     yield from _yaml_lines(keys)
     yield ""
-    if obstacle:
-        reason = f"Observed life expectancy alone, since {obstacle}"
-        yield from textwrap.wrap(reason, 96, initial_indent="# ", subsequent_indent="# ")
-        yield "analyses: []"
-    else:
-        yield "# analyses: [forecast, pension]  # also: gravity, indicators, delay"
+    others = [name for name in CHOICES if name not in plan.analyses()]
+    yield f"# analyses: [{', '.join(plan.analyses())}]  # also: {', '.join(others)}"
     if "years" in keys:
         yield f"years: {keys['years']}  # cells are missing outside these years"
     else:
@@ -170,7 +160,7 @@ def _study_lines(keys: Keys, panels: list[Panel], obstacle: str | None) -> Itera
     yield f"# sexes: [{', '.join(dict.fromkeys(panel.sex for panel in panels))}]"
     groups = dict.fromkeys(group for panel in panels for group in panel.groups)
     if 1 < len(groups) <= 20:
-        yield f"# groups: [{', '.join(map(_scalar, groups))}]  # selection and order"
-    if not obstacle:
+        yield f"# groups: [{', '.join(map(yaml_text, groups))}]  # selection and order"
+    if "forecast" in plan.analyses():
         yield "# forecast:"
         yield "#   horizon: 20  # years"

@@ -2,19 +2,31 @@
 
 from __future__ import annotations
 
+import json
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from lifegap._errors import InputError
-from lifegap._notes import Note
+from lifegap._notes import Note, alert
+from lifegap._words import listing
 
 _MAX_PROBLEMS = 40
+_MAX_PREVIEWS = 2
 
 
 class ClashError(InputError):
     """Two entries give the same series, and nothing tells them apart."""
+
+
+class RaggedError(InputError):
+    """Many series lack their youngest or oldest ages, and this value of `ages` trims them."""
+
+    def __init__(self, message: str, ages: tuple[int, str]):
+        super().__init__(message)
+        self.ages = ages
 
 
 class DataError(InputError):
@@ -26,12 +38,16 @@ class DataError(InputError):
         notes: Iterable[Note] = (),
         years: list[int] | None = None,
         *,
-        entries_clash: bool = False,
+        problems: Iterable[InputError] = (),
+        previews: Iterable[str] = (),
     ):
         super().__init__(message)
         self.notes = list(notes)
         self.years = years  # the longest span in which no cell is missing, if some are
-        self.entries_clash = entries_clash
+        problems = list(problems)
+        self.entries_clash = any(isinstance(problem, ClashError) for problem in problems)
+        self.ages = next((one.ages for one in problems if isinstance(one, RaggedError)), None)
+        self.previews = list(previews)  # the first rows of the faulty tables, as understood
 
 
 @dataclass(frozen=True)
@@ -42,6 +58,7 @@ class Findings:
     places_by_note: dict[Note, list[str]] = field(default_factory=dict)
     problems: list[InputError] = field(default_factory=list)
     complete_years: dict[int, bool] = field(default_factory=dict)
+    previews: dict[str, str] = field(default_factory=dict)  # by place
 
     def about(self, place: str) -> Findings:
         """The same findings, with another place before each sentence."""
@@ -49,6 +66,10 @@ class Findings:
 
     def note(self, sentence: str) -> None:
         self.places_by_note.setdefault(Note(sentence), []).append(self.place)
+
+    def alert(self, sentence: str) -> None:
+        """Record a reason to doubt the numbers: a guess without evidence, or an odd outcome."""
+        self.places_by_note.setdefault(alert(sentence), []).append(self.place)
 
     def problem(self, sentence: str, rows: Iterable[int] = ()) -> None:
         """Record a fault, and let the reading go on."""
@@ -68,6 +89,7 @@ class Findings:
         for sentence, places in other.places_by_note.items():
             self.places_by_note.setdefault(sentence, []).extend(places)
         self.problems.extend(other.problems)
+        self.previews.update(other.previews)
 
     def notes(self) -> list[Note]:
         return [note.about(listing(places, 3)) for note, places in self.places_by_note.items()]
@@ -84,8 +106,11 @@ class Findings:
             lines.append(f"- and {len(problems) - _MAX_PROBLEMS} more.")
         if years := self._longest_complete_span():
             lines.append(f"No cell is missing within `years: {years}`.")
-        clash = any(isinstance(problem, ClashError) for problem in self.problems)
-        raise DataError("\n".join(lines), self.notes(), years, entries_clash=clash)
+        message = "\n".join(lines)
+        previews = [text for place, text in self.previews.items() if place in message]
+        raise DataError(
+            message, self.notes(), years, problems=self.problems, previews=previews[:_MAX_PREVIEWS]
+        )
 
     def _longest_complete_span(self) -> list[int] | None:
         runs: list[list[int]] = [[]]
@@ -98,17 +123,20 @@ class Findings:
         return [longest[0], longest[-1]] if longest and len(runs) > 1 else None
 
 
-def listing(items: Iterable[object], most: int = 6) -> str:
-    """`a, b and c`, or `a, b and 7 more`."""
-    texts = list(dict.fromkeys(map(str, items)))
-    if len(texts) > most + 1:
-        texts[most:] = [f"{len(texts) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
-
-
 def quoted(labels: Iterable[object], most: int = 6) -> str:
     """A listing of labels, each in quotes and cut to a readable length."""
     return listing((f"'{str(label)[:80]}'" for label in labels), most)
+
+
+def yaml_text(text: str) -> str:
+    """A label as it can be pasted into a study file: in quotes, unless it is plain words."""
+    is_plain = re.fullmatch(r"(?!true$|false$|null$)([^\W\d]|\.*/)[\w ./-]*\w", text, re.IGNORECASE)
+    return text if is_plain else json.dumps(text, ensure_ascii=not text.isprintable())
+
+
+def as_yaml(labels: Iterable[str]) -> str:
+    """Labels as a list that can be pasted into a study file."""
+    return f"[{', '.join(map(yaml_text, labels))}]"
 
 
 def spans(numbers: Iterable[int]) -> str:

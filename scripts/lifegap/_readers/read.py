@@ -3,8 +3,8 @@
 - `cells/` turns a file into a grid of cells (`formats`), and finds the table in it (`layout`).
 - `labels/` says what texts mean: ages, periods, sexes, and the columns' `roles` and `headings`.
 - `counts/` takes one file (`sources`) from records (`records`, `meaning`) to a matrix by age
-  (`tabulate`). In `entries`, totals are set aside (`totals`), the ages are settled (`bands`), and
-  deaths meet exposures.
+  (`tabulate`), with `rates` in place of deaths if need be. In `entries`, totals are set aside
+  (`totals`), the ages are settled (`bands`), and deaths meet exposures.
 
 Here the entries are joined, and the outcome is checked (`counts/plausibility`). All steps report
 their decisions and problems to `findings`.
@@ -12,22 +12,26 @@ their decisions and problems to `findings`.
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
+from statistics import mode
 
 import numpy as np
-import pandas as pd
 
 from lifegap._core.panel import CANONICAL_COLUMNS, natural_order
 from lifegap._errors import InputError
+from lifegap._readers import limits
 from lifegap._readers.counts.bands import on_common_bands
 from lifegap._readers.counts.entries import Pair, default_name, gather, name_cells, pair_up, select
 from lifegap._readers.counts.matrix import SERIES, Counts, describe_series, stack
-from lifegap._readers.counts.plausibility import check_rates
+from lifegap._readers.counts.plausibility import as_life_table, check_outcome
 from lifegap._readers.counts.sources import read_source
-from lifegap._readers.counts.totals import unlabelled_total
-from lifegap._readers.findings import ClashError, Findings, listing, quoted, spans
+from lifegap._readers.counts.totals import nested_groups, unlabelled_total
+from lifegap._readers.findings import ClashError, Findings, as_yaml, quoted, spans
 from lifegap._readers.labels.ages import OPEN, label_of
-from lifegap._readers.labels.vocabulary import identity
-from lifegap._readers.request import Reading, Request, Selection
+from lifegap._readers.labels.vocabulary import identity, is_total
+from lifegap._readers.reading import CAUSE_COLUMNS, CELL, Reading, joined
+from lifegap._readers.request import Request, Selection
+from lifegap._words import listing
 
 
 def read(requests: Sequence[Request], selection: Selection) -> Reading:
@@ -43,19 +47,20 @@ def read(requests: Sequence[Request], selection: Selection) -> Reading:
                 populations.setdefault(identity(name), []).append(pair)
         except InputError as error:
             findings.problems.append(error)
-    joined = []
+    whole = []
+    has_total = any(is_total(group) for part in offered for group in part.labels("group"))
     for pairs in populations.values():
         report = findings.about(", ".join(pairs[0][0].labels("population")))
         try:
-            joined.append(_join(pairs, selection, report))
+            whole.append(_join(pairs, selection, has_total, report))
         except InputError as error:
             findings.problems.append(error)
     if not findings.problems:
-        _check_selection(offered, [deaths for deaths, _ in joined], selection, findings)
+        _check_selection(offered, [deaths for deaths, _ in whole], selection, findings)
     findings.raise_problems()
-    tables = {deaths.labels("population")[0]: (deaths, exposure) for deaths, exposure in joined}
-    frames = [_canonical(*tables[name], selection) for name in natural_order(tables)]
-    return Reading(pd.concat(frames, ignore_index=True), findings.notes())
+    tables = {deaths.labels("population")[0]: (deaths, exposure) for deaths, exposure in whole}
+    readings = [_reading(name, *tables[name], selection) for name in natural_order(tables)]
+    return replace(Reading.joined(readings), notes=findings.notes())
 
 
 def _read_entries(
@@ -83,8 +88,13 @@ def _read_entries(
     return entries
 
 
-def _join(pairs: list[Pair], selection: Selection, findings: Findings) -> Pair:
-    """One population from all the entries that add to it."""
+def _join(pairs: list[Pair], selection: Selection, has_total: bool, findings: Findings) -> Pair:
+    """One population from all its entries. With `has_total`, the groups have been checked."""
+    if len({(d.is_counted, max(d.pooled_years.values(), default=1)) for d, _ in pairs}) > 1:
+        raise findings.refusal(
+            "its entries mix counts with life tables, or periods of different lengths. Give them "
+            "different names with `population`."
+        )
     parts = on_common_bands([counts for pair in pairs for counts in pair], findings)
     deaths, exposure = stack(parts[::2]), stack(parts[1::2])
     for key in ("population", "group"):
@@ -94,22 +104,56 @@ def _join(pairs: list[Pair], selection: Selection, findings: Findings) -> Pair:
     if len(twice := np.flatnonzero(deaths.series.duplicated(SERIES))):
         raise ClashError(
             f"{findings.place}: {deaths.describe(twice[0])} is given twice, by entries with "
-            f"{listing(pair[0].place for pair in pairs)}. Give each its own `group`."
+            f"{listing((pair[0].place for pair in pairs), 6)}. Give each its own `group`."
         )
-    if not selection.groups and (total := unlabelled_total(deaths, exposure)):
-        findings.note(f"The group '{total}' is the sum of the others, and is left out.")
-        keep = deaths.series["group"] != total
-        deaths, exposure = deaths.take(keep), exposure.take(keep)
+    _check_labels(deaths, findings)
+    deaths, exposure = as_life_table(deaths, exposure, findings.about(deaths.place))
+    if not deaths.is_counted:
+        findings.note(
+            "There are rates or life tables, but no counts. They give life expectancy and its "
+            "inequality, without bounds. Bounds, forecasts and pensions need a population: name "
+            "its column with `columns: {exposure: NAME}`, or give its file as `exposures`."
+        )
+    elif not selection.groups:
+        deaths, exposure = _without_sum_of_groups(deaths, exposure, findings)
+        if not has_total:
+            _check_nesting(deaths, exposure, findings)
     if len(deaths.series):
         _check_grid(deaths, findings)
         if not findings.problems:
-            check_rates(deaths, exposure, findings.about(f"{findings.place} ({deaths.place})"))
+            check_outcome(deaths, exposure, findings.about(f"{findings.place} ({deaths.place})"))
     if (end := deaths.bands[-1][1]) != OPEN:
-        findings.note(
-            f"The data end at age {end - 1} without an open interval, so life tables are closed "
-            "by Kannisto's law, fitted to the oldest ages."
-        )
+        findings.note(f"The data end at age {end - 1} without an open interval.")
     return deaths, exposure
+
+
+def _check_labels(counts: Counts, findings: Findings) -> None:
+    """Refuse a text that is too long to be a label in tables, figures and workbooks."""
+    longest = max(
+        [*counts.labels("population"), *counts.labels("group"), *counts.causes], key=len, default=""
+    )
+    if len(longest) > limits.LABEL_SIGNS:
+        raise findings.about(counts.place).refusal(
+            f"the label {quoted([longest])} has {len(longest):,} characters, and the limit is "
+            f"{limits.LABEL_SIGNS:,}. Shorten it."
+        )
+
+
+def _without_sum_of_groups(deaths: Counts, exposure: Counts, findings: Findings) -> Pair:
+    """Leave out a group that is the sum of all the others."""
+    if total := unlabelled_total(deaths, exposure):
+        findings.note(f"The group '{total}' is the sum of the others, and is left out.")
+        keep = deaths.series["group"] != total
+        deaths, exposure = deaths.take(keep), exposure.take(keep)
+    return deaths, exposure
+
+
+def _check_nesting(deaths: Counts, exposure: Counts, findings: Findings) -> None:
+    if nested := nested_groups([deaths, exposure]):
+        findings.alert(
+            f"The groups {quoted(nested)} each equal the sum of others, so the whole population is "
+            f"counted twice. Leave them out with `totals: {as_yaml(nested)}`, or list the `groups`."
+        )
 
 
 def _check_grid(counts: Counts, findings: Findings) -> None:
@@ -154,13 +198,14 @@ def _check_selection(
     used = set(map(identity, labels(kept, "population"))) | {"total"}
     lost = [name for name in labels(offered, "population") if identity(name) not in used]
     if (lost or not kept) and not findings.problems:
-        findings.about(listing(lost) or "The data").problem(
+        findings.about(listing(lost, 6) or "The data").problem(
             "nothing is left: none of the study's `groups` or `sexes` occurs here, or all rows "
             "are totals. List one of its groups too, or remove the entry."
         )
 
 
-def _canonical(deaths: Counts, exposure: Counts, selection: Selection) -> pd.DataFrame:
+def _reading(name: str, deaths: Counts, exposure: Counts, selection: Selection) -> Reading:
+    """One population in canonical order."""
     groups = selection.groups or natural_order(deaths.labels("group"))
     ranks = deaths.series["group"].map({group: rank for rank, group in enumerate(groups)})
     order = deaths.series.assign(group=ranks).sort_values(SERIES).index.to_numpy()
@@ -169,6 +214,16 @@ def _canonical(deaths: Counts, exposure: Counts, selection: Selection) -> pd.Dat
         deaths=deaths.values[order].ravel(),
         exposure=exposure.values[order].ravel(),
     )
-    return table[CANONICAL_COLUMNS].astype(
+    table = table[CANONICAL_COLUMNS].astype(
         dict.fromkeys(["population", "sex", "group", "age"], str)
     )
+    lengths = list(deaths.pooled_years.values())
+    period_years = {name: mode(lengths)} if lengths else {}
+    if not deaths.is_counted:
+        return Reading(joined([]), [], life_tables=table, period_years=period_years)
+    causes = [
+        table[CELL].assign(cause=cause, deaths=deaths.by_cause[order, :, index].ravel())
+        for index, cause in enumerate(deaths.causes)
+    ]
+    faults = {name: deaths.cause_fault} if deaths.cause_fault else {}
+    return Reading(table, [], joined(causes, CAUSE_COLUMNS), faults, period_years=period_years)

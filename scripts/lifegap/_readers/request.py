@@ -1,16 +1,26 @@
-"""What is to be read, and what comes back."""
+"""What is to be read."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
-
-from lifegap._notes import Note
+from typing import TYPE_CHECKING, NamedTuple
+from urllib.parse import urlsplit, urlunsplit
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+FRAME = "the frame"  # stands for the path of a frame
+
+
+class AgeRange(NamedTuple):
+    """The ages to keep. Older ones are left out, or else pooled into the last."""
+
+    first: int
+    last: int
+    pools_older: bool = False
 
 
 @dataclass(frozen=True)
@@ -20,7 +30,10 @@ class Source:
     path: Path
     holds: str | None = None  # "deaths" or "exposure", if the entry says so
     sha256: str | None = None
+    frame: pd.DataFrame | None = None  # read in place of the file, whose path only names it
     sheet: str | None = None
+    header_rows: tuple[int, int] | None = None  # (0, 0) for a table without a header
+    data_rows: tuple[int, int | None] | None = None
     columns: Mapping[str, list[str]] = field(default_factory=dict)
     select: Mapping[str, list[str]] = field(default_factory=dict)
     labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
@@ -32,7 +45,9 @@ class Source:
     decimal: str | None = None
     last_age: str | None = None
     counted_on: str | None = None
-    exposure_unit: float = 1
+    ages: AgeRange | None = None
+    exposure_unit: float | None = None
+    rate_unit: float | None = None
     suppressed_deaths: float | None = None
     omitted_zeros: bool = False
 
@@ -55,9 +70,7 @@ class Selection:
     years: tuple[int, int] | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class Reading:
-    """The validated canonical table, and a sentence on every decision and repair."""
-
-    table: pd.DataFrame
-    notes: list[Note]
+def public_address(url: str) -> str:
+    """An address without its login, query and fragment, any of which may hold a secret."""
+    parts = urlsplit(url.strip())
+    return urlunsplit((parts.scheme, parts.netloc.rpartition("@")[2], parts.path, "", ""))

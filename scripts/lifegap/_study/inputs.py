@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 from lifegap._errors import InputError
 from lifegap._files import RESOURCES
 from lifegap._notes import Note
-from lifegap._readers.request import Reading
 from lifegap._settings.section import Section
 from lifegap._study.data import TableEntry, read_tables
 
 if TYPE_CHECKING:
+    from lifegap._readers.reading import Reading
     from lifegap._study.schema import Study
 
 PUBLISHED_TABLE = RESOURCES / "published" / "groups" / "table1.csv"
@@ -40,30 +40,32 @@ class Inputs(Section):
         return list(dict.fromkeys(path for entry in self.entries for path in entry.files()))
 
     def read(self) -> Reading:
-        import pandas as pd
+        from lifegap._readers.reading import Reading
 
         real = [entry for entry in self.entries if not entry.simulate_groups]
         readings = [self._simulate(entry) for entry in self.entries if entry.simulate_groups]
         if real:
             selection = self.model_dump(include={"sexes", "groups", "years"})
             readings.insert(0, read_tables(real, **selection))
-        names = [name for reading in readings for name in reading.table["population"].unique()]
+        names = [name for reading in readings for name in reading.populations()]
         if len(set(names)) < len(names):
             raise InputError(
                 "Two entries of `data` give the same population. Rename or remove one."
             )
-        table = pd.concat([reading.table for reading in readings], ignore_index=True)
-        return Reading(table, list(dict.fromkeys(n for reading in readings for n in reading.notes)))
+        return Reading.joined(readings)
 
     def _simulate(self, entry: TableEntry) -> Reading:
         import pandas as pd
 
         from lifegap._core.panel import panels_of
+        from lifegap._readers.reading import Reading
         from lifegap._study.simulated_groups import FIRST_YEAR, LAST_YEAR, simulate_groups
 
         if self.groups:
             raise InputError("`simulate_groups` makes five groups, G1 to G5. Remove `groups`.")
         nation = read_tables([entry], sexes=self.sexes, years=self.years or (FIRST_YEAR, LAST_YEAR))
+        if nation.table.empty:
+            raise InputError("`simulate_groups` needs deaths and populations, not life tables.")
         published = pd.read_csv(PUBLISHED_TABLE)
         panels = [simulate_groups(p, published, self.seed or 0) for p in panels_of(nation.table)]
         note = Note(

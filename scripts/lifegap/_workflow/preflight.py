@@ -40,9 +40,7 @@ def preflight(study: Study, source: Path, directory: Path) -> Plan | None:
     if kept.is_file() and (text := kept.read_text(encoding="utf-8")).startswith(signature):
         return Plan.from_json(text.removeprefix(signature))
 
-    from lifegap._core.panel import panels_of
-
-    panels = panels_of(inputs.read().table)
+    panels = inputs.read().panels()
     try:
         plan = make_plan(study, panels)
     except InputError as error:

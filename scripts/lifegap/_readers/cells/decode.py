@@ -1,16 +1,25 @@
 """From a path to bytes, and from bytes to text."""
 
+import bz2
 import codecs
 import gzip
 import io
+import lzma
 import re
 import unicodedata
 import zlib
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from lifegap._errors import InputError
 from lifegap._readers import limits
 
+_PACKINGS: dict[str, tuple[bytes, Callable[..., Any]]] = {
+    "gzip": (rb"\x1f\x8b", gzip.open),
+    "bzip2": (rb"BZh[1-9]1AY", bz2.open),
+    "xz": (rb"\xfd7zXZ\x00", lzma.open),
+}
 # UTF-32 comes first, since its little-endian mark begins like that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -26,7 +35,7 @@ _USUAL_SIGNS = set("äåæàáâãçèéêëìíîïñóôõöøúùûüßœ\N{N
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
-    """The content of a file, unpacked if it is gzipped."""
+    """The content of a file, unpacked if it is compressed."""
     try:
         if not path.is_file():
             fault = "this is a folder or a device" if path.exists() else "there is no such file"
@@ -36,19 +45,28 @@ def read_bytes(path: Path, limit: int) -> bytes:
         content = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: the file cannot be read ({error.strerror}).") from None
-    if content.startswith(b"\x1f\x8b"):
-        return _gunzip(content, path, min(limit, limits.UNPACKED_BYTES))
-    return content
+    return decompressed(content, str(path), min(limit, limits.UNPACKED_BYTES))
 
 
-def _gunzip(content: bytes, path: Path, limit: int) -> bytes:
+def decompressed(content: bytes, name: str, limit: int) -> bytes:
+    """Undo gzip, bzip2 or xz, and stop at the limit. Other content is left as it is."""
+    kind = next((kind for kind, (mark, _) in _PACKINGS.items() if re.match(mark, content)), None)
+    if kind is None:
+        return content
     try:
-        unpacked = gzip.GzipFile(fileobj=io.BytesIO(content)).read(limit + 1)
-    except (OSError, EOFError, zlib.error):
-        raise InputError(f"{path}: the gzip file is damaged or cut off. Fetch it again.") from None
+        with _PACKINGS[kind][1](io.BytesIO(content)) as stream:
+            unpacked: bytes = stream.read(limit + 1)
+    except (OSError, EOFError, zlib.error, lzma.LZMAError):
+        raise InputError(
+            f"{name}: the {kind} file is damaged or cut off. Fetch it again."
+        ) from None
     if len(unpacked) > limit:
-        raise InputError(f"{path}: unpacked, the file is over the limit of {limit / 1e6:g} MB.")
+        raise too_large(name, limit)
     return unpacked
+
+
+def too_large(name: str, limit: int) -> InputError:
+    return InputError(f"{name}: unpacked, the file is over the limit of {limit / 1e6:g} MB.")
 
 
 def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str, str | None]:
@@ -56,7 +74,9 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
     inferred = None
     encoding = encoding or wide_encoding(content)
     if not encoding and len(re.findall(rb"[\x01-\x08]", content[:5000])) > 5:
-        raise InputError(f"{name}: this is not text, a workbook or Parquet. Save it as CSV.")
+        raise InputError(
+            f"{name}: this is not text, nor in a format that is known. Save it as CSV."
+        )
     try:
         text = content.decode(encoding or "utf-8")
     except (ValueError, LookupError):

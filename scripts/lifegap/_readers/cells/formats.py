@@ -1,56 +1,61 @@
 """Tell a file's format from its content, and open it as one grid or several."""
 
-import datetime
 import io
+import lzma
 import re
-import tempfile
 import zipfile
-from decimal import Decimal
-from pathlib import Path
-
-import numpy as np
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import PurePosixPath
 
 from lifegap._errors import InputError
 from lifegap._files import sha256
 from lifegap._readers import limits
-from lifegap._readers.cells.codes import encode
-from lifegap._readers.cells.decode import decode, read_bytes
+from lifegap._readers.cells.cubes import open_json_stat, open_pc_axis
+from lifegap._readers.cells.decode import decode, decompressed, read_bytes, too_large
 from lifegap._readers.cells.grid import Grid, check_size, split_text
+from lifegap._readers.cells.packages import open_parquet, open_r, open_sas, open_spss, open_stata
+from lifegap._readers.cells.typed import users_grid
+from lifegap._readers.cells.workbooks import Choice, is_workbook, open_workbook, open_xml_workbook
 from lifegap._readers.findings import Findings, quoted
 from lifegap._readers.labels.vocabulary import identity
 from lifegap._readers.request import Source
 
-_ZIP, _XLS, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
+_ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_PACKAGES: dict[bytes, Callable[[bytes, str], list[Grid]]] = {  # by how their files begin
+    rb"PAR1": open_parquet,
+    rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01": open_stata,
+    rb"\$FL[23]": open_spss,
+    rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB": open_sas,
+    rb"(RD[XAB][23]\r?\n)?([XB]\n\0{0,3}[\2\3]|A\r?\n[23]\r?\n)": open_r,
+}
+_PC_AXIS = re.compile(
+    rb"(\xef\xbb\xbf)?\s*(CHARSET|AXIS-VERSION|CODEPAGE|LANGUAGE|DECIMALS|MATRIX|CREATION-DATE)="
+)
 _NOT_TABLES = {
-    r"(?is)<(!doctype html|html|head|body|script|!--|\?xml.{0,500}<html)": "a web page, not data; "
-    "perhaps a login page was saved in its place. Log in, and download the file again",
+    r"(?is)<(!doctype html|html|head|body|script|table|meta|!--|\?xml.{0,500}<html)": (
+        "a web page, not data; perhaps a login page was saved in its place. Log in, and download "
+        "the file again. If it shows the table, open it in a spreadsheet and save it as xlsx"
+    ),
     r"<\?xml": "XML. Export the table as CSV or xlsx",
-    r'\[?\s*\{\s*"': "JSON. Export the table as CSV or xlsx",
-    r"(CHARSET|AXIS-VERSION)=": "a PC-Axis file. Export the table as CSV or xlsx",
     r"version https://git-lfs": "a Git LFS pointer. Fetch the file with `git lfs pull`",
     r"\Z": "empty. Export or download it again",
 }
 
 
 def open_grids(source: Source, findings: Findings) -> list[Grid]:
-    """The cells of a file: one grid for each sheet."""
+    """The cells of a file: one grid for each sheet, each table of an archive, or each R frame."""
     name = str(source.path)
+    if source.frame is not None:
+        return [users_grid(source.frame, name)]
     content = read_bytes(source.path, limits.FILE_BYTES)
     if source.sha256:
         _verify(source)
-    if content.startswith((_ZIP, _XLS)):
-        return _open_workbook(content, name, source.sheet)
-    if content.startswith(_PARQUET):
-        return [_open_parquet(content, name)]
-    if content.startswith(b"%PDF"):
-        raise InputError(f"{name}: this is a PDF document. Export the table as CSV or xlsx.")
-    text, inferred = decode(content, name, source.encoding)
-    for pattern, verdict in _NOT_TABLES.items():
-        if re.match(pattern, text.lstrip()[:2000]):
-            raise InputError(f"{name}: the file is {verdict}.")
-    if inferred:
-        findings.note(f"The text is read as {inferred}; if labels look wrong, set `encoding`.")
-    return [split_text(text, name)]
+    opener = _Opener(source.encoding, findings, limits.UNPACKED_BYTES)
+    if not (grids := opener.open(content, name, lambda names: _chosen(names, source))):
+        raise InputError(f"{name}: the file holds no table. Export or download it again.")
+    return grids
 
 
 def _verify(source: Source) -> None:
@@ -61,82 +66,132 @@ def _verify(source: Source) -> None:
         )
 
 
-def _as_text(value: object) -> str:
-    """A typed cell as text that can be read in one way only."""
-    if isinstance(value, float | np.floating | Decimal):
-        text = str(value).removesuffix(".0")
-        return text + "0" if text[-4:-3] == "." and "e" not in text else text
-    if isinstance(value, datetime.date):
-        return value.isoformat()[:10]
-    return str(value).strip()
+def _chosen(sheets: list[str], source: Source) -> list[str]:
+    """The sheet that the study file names, or else all. A file may be named without its folder."""
+    if not source.sheet or sheets == [""]:
+        return sheets
+    for spelling in (str, lambda s: PurePosixPath(s).name, lambda s: PurePosixPath(s).stem):
+        if found := [s for s in sheets if identity(spelling(s)) == identity(source.sheet)]:
+            return found
+    raise InputError(
+        f"{source.path}: there is no sheet '{source.sheet}'. "
+        f"Set `sheet` to one of {quoted(sheets, 20)}."
+    )
 
 
-def _open_workbook(content: bytes, name: str, wanted: str | None) -> list[Grid]:
-    from python_calamine import CalamineWorkbook
+@dataclass
+class _Opener:
+    """Opens a file and the files within it, which share one allowance of unpacked bytes."""
 
-    try:
+    encoding: str | None
+    findings: Findings
+    allowance: int
+    in_archive: bool = False
+
+    def open(self, content: bytes, name: str, choose: Choice) -> list[Grid]:
         if content.startswith(_ZIP):
-            _check_archive(content, name)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = [s for s in book.sheet_names if not wanted or identity(s) == identity(wanted)]
-        if not sheets:
-            raise InputError(
-                f"{name}: there is no sheet '{wanted}'. "
-                f"Set `sheet` to one of {quoted(book.sheet_names, 20)}."
+            return self._open_zip(content, name, choose)
+        if content.startswith(_XLS):
+            return open_workbook(content, name, choose)
+        for mark, open_package in _PACKAGES.items():
+            if re.match(mark, content):
+                return _only(open_package(content, name), choose)
+        if _PC_AXIS.match(content):
+            return open_pc_axis(content, name, self.encoding)
+        if content.startswith(b"%PDF"):
+            raise InputError(f"{name}: this is a PDF document. Export the table as CSV or xlsx.")
+        return self._open_text(content, name, choose)
+
+    def _open_text(self, content: bytes, name: str, choose: Choice) -> list[Grid]:
+        text, inferred = decode(content, name, self.encoding)
+        start = text.lstrip()[:2000]
+        if re.match(r"(?s)(<\?.*)?<(\w+:)?Workbook\b", start):
+            return open_xml_workbook(text, name, choose)
+        if re.match(r'\[?\s*\{\s*"', start):
+            return _only(open_json_stat(text, name), choose)
+        if _PC_AXIS.match(start.encode(errors="replace")):  # saved again as UTF-16
+            return open_pc_axis(text.encode(errors="replace"), name, "utf-8")
+        for pattern, verdict in _NOT_TABLES.items():
+            if re.match(pattern, start):
+                raise InputError(f"{name}: the file is {verdict}.")
+        if inferred:
+            self.findings.note(
+                f"The text is read as {inferred}; if labels look wrong, set `encoding`."
             )
-        grids, rows = [], 0
-        for title in sheets:
-            sheet = book.get_sheet_by_name(title)
-            last_row, last_column = sheet.end or (0, 0)
-            rows += last_row + 1
-            check_size(rows, last_column + 1, name)
-            values = np.array(sheet.to_python(skip_empty_area=False) or [[""]], object)
-            grids.append(Grid.of(list(values.T), _as_text, sheet=title))
-    except (InputError, KeyboardInterrupt, MemoryError):
-        raise
-    except BaseException as error:  # a panic in the Rust library is no Exception
-        raise InputError(
-            f"{name}: the workbook is damaged or has a password ({error}). Save it again as xlsx."
-        ) from None
-    return grids
+        return [split_text(text, name)]
 
-
-def _check_archive(content: bytes, name: str) -> None:
-    """Refuse what would exhaust memory: the library holds every cell up to a sheet's last."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if not {"[Content_Types].xml", "mimetype", "xl/workbook.xml"} & set(archive.namelist()):
-            raise InputError(f"{name}: this is a zip archive. Unpack it, and name the file inside.")
-        if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
-            limit = limits.UNPACKED_BYTES / 1e6
-            raise InputError(f"{name}: unpacked, the file is over the limit of {limit:g} MB.")
-        for member in archive.namelist():
-            if member.startswith("xl/worksheets/") and member.endswith(".xml"):
-                # Cells that have a format but no value close themselves, and do not count.
-                cell = re.compile(rb' r="([A-Z]{1,3})(\d{1,10})"[^<>/]{0,200}>')
-                letters, height = b"A", 0
-                for match in cell.finditer(archive.read(member)):
-                    letters = max(letters, match[1], key=lambda text: (len(text), text))
-                    height = max(height, int(match[2]))
-                width = sum((letter - 64) * 26**power for power, letter in enumerate(letters[::-1]))
-                check_size(height, width, name)
-
-
-def _open_parquet(content: bytes, name: str) -> Grid:
-    import duckdb
-
-    # A copy, since DuckDB would take `*` and `[` in the user's path for a pattern.
-    with tempfile.TemporaryDirectory() as folder, duckdb.connect() as database:
-        copy = Path(folder, "table.parquet")
-        copy.write_bytes(content)
+    def _open_zip(self, content: bytes, name: str, choose: Choice) -> list[Grid]:
         try:
-            table = database.read_parquet(str(copy))
-            check_size(*table.shape, name)
-            frame = table.df()
-            cells, distinct = encode([column for _, column in frame.items()])
-            header = np.arange(frame.shape[1]) + len(distinct)
-            texts = [*map(_as_text, distinct), *frame.columns]
-            return Grid.encoded(np.vstack([header, cells]), texts)
-        except (duckdb.Error, TypeError, UnicodeError):
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                self._spend(sum(member.file_size for member in archive.infolist()), name)
+                if is_workbook(archive):
+                    return open_workbook(content, name, choose)
+                if self.in_archive:
+                    raise InputError(f"{name}: this is an archive within an archive. Unpack it.")
+                return self._open_members(archive, name, choose)
+        except InputError:
+            raise
+        except (
+            zipfile.BadZipFile,
+            zlib.error,
+            lzma.LZMAError,
+            EOFError,
+            OSError,
+            RuntimeError,
+            ValueError,
+        ):
             raise InputError(
-                f"{name}: the Parquet file is damaged, or has nested columns. Write it again."
+                f"{name}: the workbook or zip file is damaged, or has a password. Fetch it again, "
+                "or unpack it."
             ) from None
+
+    def _open_members(self, archive: zipfile.ZipFile, name: str, choose: Choice) -> list[Grid]:
+        """Treat an archive's tables like the sheets of a workbook, and pass over other files."""
+        members = [
+            member
+            for member in archive.namelist()
+            if not re.search(r"/$|(^|/)(\.|__MACOSX)", member)
+        ]
+        if len(members) > limits.ARCHIVE_FILES:
+            raise InputError(
+                f"{name}: {len(members):,} files are over the limit of {limits.ARCHIVE_FILES:,} in "
+                "an archive. Unpack it, and name the file."
+            )
+        self.in_archive = True
+        # In an archive of one workbook, `sheet` means one of its sheets.
+        chosen, inner = (members, choose) if len(members) == 1 else (choose(members), list)
+        grids: list[Grid] = []
+        for member in chosen:
+            if archive.getinfo(member).compress_type not in (
+                zipfile.ZIP_STORED,
+                zipfile.ZIP_DEFLATED,
+            ):
+                raise InputError(f"{name}: the archive is packed in an unusual way. Unpack it.")
+            content = self._unpacked(archive, member, f"{name}, {member}")
+            try:
+                found = self.open(content, f"{name}, {member}", inner)
+            except InputError as error:
+                if len(chosen) == 1 or self.allowance < 0:
+                    raise
+                self.findings.note(f"A file in the archive is passed over: {error}")
+                continue
+            grids += [replace(grid, sheet=f"{member} {grid.sheet}".strip()) for grid in found]
+            check_size(sum(grid.cells.size for grid in grids), 1, name)
+        return grids
+
+    def _unpacked(self, archive: zipfile.ZipFile, member: str, name: str) -> bytes:
+        with archive.open(member) as file:  # no more than it declares, whatever it holds
+            packed = file.read(archive.getinfo(member).file_size)
+        content = decompressed(packed, name, self.allowance + len(packed))
+        self._spend(len(content) - len(packed), name)
+        return content
+
+    def _spend(self, size: int, name: str) -> None:
+        self.allowance -= size
+        if self.allowance < 0:
+            raise too_large(name, limits.UNPACKED_BYTES)
+
+
+def _only(grids: list[Grid], choose: Choice) -> list[Grid]:
+    names = choose([grid.sheet for grid in grids])
+    return [grid for grid in grids if grid.sheet in names]

@@ -19,6 +19,7 @@ from lifegap._errors import InputError
 from lifegap._readers import limits
 from lifegap._readers.cells.codes import encode
 from lifegap._readers.cells.numbers import Kind, are_plain, kinds_of
+from lifegap._readers.labels.vocabulary import says
 
 _SAMPLE_LINES = 150
 _SAMPLE_SIGNS = 200_000
@@ -36,6 +37,11 @@ class Grid:
     kinds: np.ndarray
     sheet: str = ""
     separator: str | None = None
+    # What a format that is more than cells says of them.
+    header_depth: int | None = None
+    titles: Sequence[str] = ()
+    footnotes: Sequence[str] = ()
+    descriptions: Sequence[str] = ()  # of each column
 
     @classmethod
     def of(cls, columns: Sequence[Any], as_text: Callable[[Any], str], **origin: Any) -> Grid:
@@ -66,6 +72,7 @@ def split_text(text: str, name: str) -> Grid:
         text = re.sub(r"\\\w+", "", text, count=1).replace(",", "\t")
     check_size(text.count("\n"), 1, name)
     separator = _separator(_sample(text))
+    text = _with_heading_for_row_names(text, separator)
     if separator is None:
         text, separator = _blanks_to_tabs(text), "\t"
     content = text.encode(errors="replace")
@@ -133,13 +140,33 @@ def _separator(sample: list[str]) -> str | None:
     return None if aligned or scores[best] < spaced / 2 else best
 
 
+def _words(line: str) -> list[str]:
+    """The cells of a line that is separated by blanks, within quotes or without."""
+    return re.findall(r'"[^"]*"(?!\S)|\S+', line) if '"' in line else line.split()
+
+
+def _with_heading_for_row_names(text: str, separator: str | None) -> str:
+    """Give R's row names the heading that `write.table` leaves out."""
+    lines = [line for line in _sample(text)[: _SAMPLE_LINES - 1] if line.strip()]
+    header, *rows = (
+        next(csv.reader([line], delimiter=separator)) if separator else _words(line)
+        for line in lines or [" "]
+    )
+    if len(rows) < 2 or any(len(row) != len(header) + 1 or not row[-1] for row in rows):
+        return text
+    names = [row[0] for row in rows]
+    are_quoted = all(line.startswith('"') for line in lines) and len(set(names)) == len(names)
+    are_counted = names == [str(n + 1) for n in range(len(names))] and not says("age", header[0])
+    return f'""{separator or " "}{text.lstrip()}' if are_quoted or are_counted else text
+
+
 def _blanks_to_tabs(text: str) -> str:
     """Turn runs of blanks into tabs, but for the titles above the first line of usual length."""
     lines = text.split("\n")
-    usual = mode(len(line.split()) for line in _sample(text) if line.strip())
-    start = next((index for index, line in enumerate(lines) if len(line.split()) == usual), 0)
+    usual = mode(len(_words(line)) for line in _sample(text) if line.strip())
+    start = next((index for index, line in enumerate(lines) if len(_words(line)) == usual), 0)
     titles = [" ".join(line.split()) for line in lines[:start]]
-    return "\n".join(titles + ["\t".join(line.split()) for line in lines[start:]])
+    return "\n".join(titles + ["\t".join(_words(line)) for line in lines[start:]])
 
 
 def _refuse_swallowed_rows(grid: Grid, separator: str, name: str) -> None:

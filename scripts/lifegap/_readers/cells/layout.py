@@ -1,20 +1,30 @@
-"""Find the table among titles and notes: its header, its rows, and headings between the rows."""
+"""Find the table among titles and notes: its header and its rows."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from lifegap._core.arrays import Ints
+from lifegap._readers.cells.blocks import (
+    block_titles,
+    line_of,
+    lone_cell,
+    subheading_column,
+    subheadings,
+    with_openers_apart,
+)
 from lifegap._readers.cells.grid import Grid
 from lifegap._readers.cells.numbers import Kind
-from lifegap._readers.findings import Findings, row_list
+from lifegap._readers.findings import Findings
 from lifegap._readers.labels.ages import is_age
 from lifegap._readers.labels.columns import Column, tidy
 from lifegap._readers.labels.periods import parse_period
-from lifegap._readers.labels.sexes import SEXES, parse_sex
-from lifegap._readers.labels.vocabulary import is_total, mentions, says
+from lifegap._readers.labels.sexes import parse_sex
+from lifegap._readers.labels.vocabulary import is_total, says
+from lifegap._readers.request import Source
 
-_MAX_HEADER_ROWS = 8
+_MAX_HEADER_ROWS = 12
+_MAX_FOOTNOTES = 500
 _MAX_TITLE_ROWS = 500
 # A header reaches this share of the way across the table; a title with a number in it does not.
 _HEADER_REACH = 0.6
@@ -22,42 +32,102 @@ _HEADER_REACH = 0.6
 
 @dataclass(frozen=True, eq=False)
 class Layout:
+    """Rows are counted as a spreadsheet counts them, from 1."""
+
     titles: list[str]
+    header: list[int]
     columns: list[Column]
-    rows: Ints  # as a spreadsheet counts them, from 1
+    rows: Ints
+    footnotes: list[str]
 
 
-def find_layout(grid: Grid, findings: Findings) -> Layout:
-    """The titles, and the table's columns with their headings. Subheadings become columns too."""
+def find_layout(grid: Grid, source: Source, findings: Findings) -> Layout:
+    """The table's columns with their headings, and the texts around. Subheadings become columns."""
     kinds = grid.kinds[grid.cells]
     filled = kinds != Kind.EMPTY
     counts = filled.sum(axis=1)
-    left = int(filled.any(axis=0).argmax())
-    data_rows = _rows_like_data(kinds, counts)
-    first = _first_data_row(grid, data_rows, filled, left, findings)
-    header, openers = _header_rows(grid, first, counts)
-    if not header:
-        raise findings.refusal("the table has no header. Add a row of column names.", [first + 1])
-    titles = {row: " ".join(filter(None, grid.row(row))) for row in range(header[0]) if counts[row]}
+    header, openers, below = _extent(grid, kinds, counts, source, findings)
+    first = int(below[0])
+    titles = {row: line_of(grid, row) for row in range([*header, first][0]) if counts[row]}
 
-    below = np.arange(first, data_rows[-1] + 1)
     repeats = np.zeros(len(below), bool)
-    for row in header:
+    for row in header if grid.header_depth is None else ():
         repeats |= (grid.cells == grid.cells[row]).all(axis=1)[below]
-    alone = (counts[below] == 1) & ~repeats
-    body = below[(counts[below] > 1) & ~repeats]
+    blocks = block_titles(grid, kinds, header, below[repeats])
+    skipped = repeats | np.isin(below, blocks.rows)
+    alone = (counts[below] == 1) & ~skipped
+    body = below[(counts[below] > 1) & ~skipped]
     if not len(body):
         raise findings.refusal("the table has no rows below its header. Export it again.")
-    headings = np.array([[_as_heading(text) for text in grid.row(row)] for row in header], object)
+
+    naming = _naming_rows(grid, header, int(filled[body].any(axis=0).argmax()))
+    headings = [[_as_heading(text) for text in grid.row(row)] for row in naming]
+    descriptions = [*grid.descriptions] or [""] * filled.shape[1]
     columns = [
-        Column(index + 1, headings[:, index].tolist(), grid.cells[body, index], grid)
-        for index in np.flatnonzero(filled[body].any(axis=0)).tolist()
+        Column(i + 1, [row[i] for row in headings], grid.cells[body, i], grid, descriptions[i])
+        for i in np.flatnonzero(filled[body].any(axis=0)).tolist()
     ]
-    lone = {row: _lone_cell(grid, row) for row in [*openers, *below[alone].tolist()]}
-    above = list(titles.items())[-1:] if repeats.any() or not openers else []
-    for labels in _sections(lone, above, first, bool(repeats.any()), findings):
-        columns.append(_section_column(labels, body, columns[-1].number + 1, len(header)))
-    return Layout(list(titles.values()), columns, body + 1)
+    lone = {row: lone_cell(grid, row) for row in [*openers, *below[alone].tolist()]}
+    titles = {row: text for row, text in titles.items() if not blocks.varies(row)}
+    has_repeats = bool(repeats.any())
+    above = list(titles.items())[-1:] if has_repeats or not openers else []
+    sections = subheadings(lone, above, first, has_repeats, findings)
+    for labels in [*blocks.labels, *sections]:
+        columns.append(subheading_column(labels, body, columns[-1].number + 1))
+    after = np.flatnonzero(counts[below[-1] + 1 :])[:_MAX_FOOTNOTES] + below[-1] + 1
+    footnotes = [*grid.footnotes, *(line_of(grid, row) for row in after)]
+    header_rows = [row + 1 for row in header]
+    columns = with_openers_apart(columns)
+    return Layout([*grid.titles, *titles.values()], header_rows, columns, body + 1, footnotes)
+
+
+def _extent(
+    grid: Grid, kinds: np.ndarray, counts: Ints, source: Source, findings: Findings
+) -> tuple[list[int], list[int], Ints]:
+    """The rows of the header, those that open a section below it, and those of the data.
+
+    The study file's word goes before the format's, and that before a guess.
+    """
+    height = len(counts)
+    for key, given in (("header_rows", source.header_rows), ("data_rows", source.data_rows)):
+        if given and given[0] > height:
+            raise findings.refusal(f"`{key}` begins at {given[0]}, but there are {height:,} rows.")
+    stated = source.header_rows or (grid.header_depth and (1, grid.header_depth))
+    data_rows = _rows_like_data(kinds, counts) if grid.header_depth is None else np.arange(height)
+    if source.data_rows:
+        first = source.data_rows[0] - 1
+    elif stated:
+        later = np.flatnonzero(counts[stated[1] :] > 1)
+        first = stated[1] + int(later[0]) if len(later) else height
+    else:
+        first = _first_data_row(grid, data_rows, kinds != Kind.EMPTY, findings)
+    if source.data_rows and source.data_rows[1]:
+        end = min(source.data_rows[1], height)
+    else:
+        end = int(data_rows.max(initial=-1)) + 1
+    if end <= first:
+        raise findings.refusal("no table was found: there are no rows of numbers below the header.")
+    if stated:
+        header = list(range(max(stated[0], 1) - 1, stated[1]))
+        openers = [row for row in range(stated[1], first) if counts[row] == 1]
+    else:
+        header, openers = _header_rows(grid, first, counts)
+        if not header:
+            raise findings.refusal(
+                "the table has no header. Add a row of column names, or set `header_rows: 0` and "
+                "give `columns` by number.",
+                [first + 1],
+            )
+    return header, openers, np.arange(first, end)
+
+
+def _naming_rows(grid: Grid, header: list[int], left: int) -> list[int]:
+    """The header without the rows that describe series which its first row has already named."""
+    if len(header) <= 3:
+        return header
+    names = grid.row(header[0])[left + 1 :]
+    are_named = all(names) and len(set(names)) == len(names) and not grid.row(header[0])[left]
+    return header[:1] if are_named and all(grid.row(row)[left] for row in header[1:]) else header
 
 
 def _as_heading(text: str) -> str:
@@ -78,20 +148,23 @@ def _rows_like_data(kinds: np.ndarray, counts: Ints) -> Ints:
     ends = _last_true(countable)
     edge = np.bincount(ends[numeric], weights=counts[numeric]).argmax()
     usual = np.median(counts[numeric & (ends == edge)])
-    return np.flatnonzero(
-        (countable[:, edge] & (counts > 1)) | (numeric & (counts > max(2, usual / 2)))
-    )
+    # Beyond an empty row, one whose only number stands first is a numbered note.
+    last = np.flatnonzero(countable[:, edge])[-1]
+    is_beyond = np.cumsum((counts == 0) & (np.arange(len(counts)) > last)) > 0
+    is_note = is_beyond & (ends == (kinds != Kind.EMPTY).argmax(axis=1))
+    nearly_full = numeric & ~is_note & (counts > max(2, usual / 2))
+    return np.flatnonzero((countable[:, edge] & (counts > 1)) | nearly_full)
 
 
-def _first_data_row(
-    grid: Grid, data_rows: Ints, filled: np.ndarray, left: int, findings: Findings
-) -> int:
+def _first_data_row(grid: Grid, data_rows: Ints, filled: np.ndarray, findings: Findings) -> int:
     if len(data_rows):
+        left = int(filled.any(axis=0).argmax())
+        is_dated = parse_period(grid.row(data_rows[-1])[left]) is not None
         ends = np.where(filled.any(axis=1), _last_true(filled), 0)
         width = np.median(ends[data_rows]) - left
         reaches = np.maximum.accumulate(ends) - left >= width * _HEADER_REACH
         for row in data_rows[:_MAX_TITLE_ROWS].tolist():
-            if row and reaches[row - 1] and not _is_heading_row(grid, row, left):
+            if row and reaches[row - 1] and not _is_heading_row(grid, row, left, is_dated):
                 return row
     raise findings.refusal(
         "no table was found. It needs a row of column names, and rows of numbers below it."
@@ -102,8 +175,8 @@ def _is_key_heading(text: str) -> bool:
     return any(says(kind, text.partition(" (")[0]) for kind in ("year", "age", "sex"))
 
 
-def _is_heading_row(grid: Grid, row: int, left: int) -> bool:
-    """Whether the numbers in a row are years or ages that head the columns."""
+def _is_heading_row(grid: Grid, row: int, left: int, is_dated: bool) -> bool:
+    """Whether a row's numbers head or describe the columns. `is_dated` rows begin with a year."""
     texts = grid.row(row)
     following = grid.row(min(row + 1, len(grid.cells) - 1))
     if any(
@@ -116,6 +189,8 @@ def _is_heading_row(grid: Grid, row: int, left: int) -> bool:
         return False
     kinds = grid.kinds[grid.cells[row]]
     numbers = list(dict.fromkeys(np.array(texts, object)[kinds == Kind.NUMBER]))
+    if is_dated and stub and len(numbers) <= 1 and not is_total(stub):
+        return len(set(texts[left + 1 :])) == 1  # the same for every series, as `Frequency` is
     if not numbers:  # units or a rule, unless the row's counts are all suppressed
         return not any(is_age(text) or parse_period(text) for text in texts) and not stub
     if all(map(parse_period, numbers)):
@@ -142,49 +217,3 @@ def _header_rows(grid: Grid, first: int, counts: Ints) -> tuple[list[int], list[
         elif header:
             break
     return header[::-1], openers[::-1]
-
-
-def _lone_cell(grid: Grid, row: int) -> tuple[int, str]:
-    return next((column, text) for column, text in enumerate(grid.row(row)) if text)
-
-
-def _section_kind(column: int, label: str) -> str:
-    if parse_sex(label) in SEXES or mentions("both_sexes", label):
-        return "sex"
-    if parse_period(label):
-        return "year"
-    return "age" if is_age(label) else f"other {column}"
-
-
-def _sections(
-    lone: dict[int, tuple[int, str]],
-    above: list[tuple[int, str]],
-    first: int,
-    header_repeats: bool,
-    findings: Findings,
-) -> list[dict[int, str]]:
-    """Cells alone in their row, such as `Males`, which apply until the next of their kind."""
-    kinds = {row: _section_kind(*cell) for row, cell in lone.items()}
-    has_sexes = "sex" in kinds.values()
-    sections: dict[str, dict[int, str]] = {}
-    for row, (_, label) in lone.items():
-        is_both = has_sexes and says("total", label) and kinds.get(row + 1) != "sex"
-        sections.setdefault("sex" if is_both else kinds[row], {})[row] = label
-    for row, title in above:  # the first section may be named above the header
-        kind = "sex" if has_sexes and is_total(title) else _section_kind(0, title)
-        if (
-            kind in sections
-            and min(sections[kind]) > first
-            and (kind != "other 0" or header_repeats)
-        ):
-            sections[kind] = {row: title} | sections[kind]
-    if stray := [row + 1 for rows in sections.values() if min(rows) > first for row in rows]:
-        findings.note(f"Text without counts is skipped in {row_list(stray)}.")
-    return [labels for labels in sections.values() if min(labels) < first]
-
-
-def _section_column(labels: dict[int, str], body: Ints, number: int, depth: int) -> Column:
-    grid = Grid.of([np.array([*labels.values()], object)], str)
-    cells = grid.cells[np.searchsorted(list(labels), body) - 1, 0]
-    headings = [""] * (depth - 1) + ["subheading"]
-    return Column(number, headings, cells, grid)

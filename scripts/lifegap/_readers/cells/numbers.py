@@ -15,7 +15,7 @@ from lifegap._readers.labels.vocabulary import says
 class Kind(IntEnum):
     EMPTY = 0
     NUMBER = 1
-    MARK = 2  # stands in place of a number: `.`, `-`, `Suppressed`
+    MARK = 2  # stands in place of a number: `.`, `-`, `<5`, `Suppressed`
     TEXT = 3
 
 
@@ -33,7 +33,7 @@ _STYLES = {
 }
 _OTHER_MARK = {".": ",", ",": "."}
 _TO_PLAIN = {mark: str.maketrans(mark, ".", f"{other} '’") for mark, other in _OTHER_MARK.items()}
-_NIL = {"-", "–", "—", "−"}
+NIL = {"-", "–", "—", "−"}
 
 
 def _bare(text: str) -> str:
@@ -62,7 +62,7 @@ def _kind(text: str) -> Kind:
     bare = _bare(text)
     if _STYLES["."].fullmatch(bare) or _STYLES[","].fullmatch(bare):
         return Kind.NUMBER
-    is_mark = text in _NIL or re.fullmatch(r"[.…*/·]{1,4}|:( ?[a-z@]{1,3})?", text)
+    is_mark = text in NIL or re.fullmatch(r"[.…*/·]{1,6}|:( ?[a-z@]{1,3})?|(<=?|≤) ?\d\d?", text)
     return Kind.MARK if is_mark or (len(text) < 20 and says("missing", text)) else Kind.TEXT
 
 
@@ -95,9 +95,7 @@ def read_numbers(
         value = _value(bare[unclear[0]], decimal)
         findings.note(f"'{example}' is read as {value:g}, and so on, since {reason}.")
     for index, text in bare.items():
-        values[index] = 0 if texts[index] in _NIL else _value(text, decimal or ".")
-    if _NIL.intersection(texts[index] for index in bare):
-        findings.note("A dash in place of a number is read as zero.")
+        values[index] = 0 if texts[index] in NIL else _value(text, decimal or ".")
     shortened = (texts[index] for index, text in bare.items() if len(text) < len(texts[index]))
     if flagged := next((text for text in shortened if _FLAG.search(text[:100])), None):
         findings.note(f"Flags after numbers, as in '{flagged}', are ignored.")

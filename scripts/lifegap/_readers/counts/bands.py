@@ -6,13 +6,18 @@ from itertools import pairwise
 import numpy as np
 
 from lifegap._core.arrays import Ints
+from lifegap._errors import InputError
 from lifegap._readers.cells.codes import combined, first_of_each
+from lifegap._readers.counts.age_range import FEW_LEFT, trimming_advice, within_ages
 from lifegap._readers.counts.matrix import Counts
 from lifegap._readers.counts.totals import agrees, compare_totals
-from lifegap._readers.findings import Findings, amount, listing, row_list, spans
+from lifegap._readers.findings import Findings, amount, row_list, spans
 from lifegap._readers.labels.ages import ALL_AGES, OPEN, REMAINING_AGES, UNKNOWN_AGE, Band, label_of
+from lifegap._words import listing
 
 _MAX_PATTERNS = 20  # of faults that are spelt out for one file
+_FEW_SERIES = 3
+_FEWEST_NUMBERED = 8  # among fewer ages, the first may equal the rest by chance
 
 
 def settle_bands(counts: Counts, findings: Findings) -> Counts:
@@ -20,6 +25,9 @@ def settle_bands(counts: Counts, findings: Findings) -> Counts:
     if not any(start >= 0 for start, _ in counts.bands):
         raise findings.refusal(f"the {counts.measure} counts are not divided by age.")
     counts = _as_lower_limits(_place_remaining_ages(counts), findings)
+    _refuse_total_among_ages(counts, findings)
+    if counts.ages:
+        counts = within_ages(counts, counts.ages, findings)
     aside = {
         band: (counts.values[:, index], counts.rows[:, index])
         for index, band in enumerate(counts.bands)
@@ -27,22 +35,48 @@ def settle_bands(counts: Counts, findings: Findings) -> Counts:
     }
     counts = counts.take_bands([start >= 0 for start, _ in counts.bands])
     counts = _without_empty_top(counts, findings)
+    if counts.measure == "rate":
+        counts = _with_oldest_rates(counts, findings)
     counts, edges = _finest_cover(counts, findings)
     sums = np.nansum(counts.values, axis=1)
-    if UNKNOWN_AGE in aside and (unknown := np.nan_to_num(aside[UNKNOWN_AGE][0])).any():
+    if (
+        counts.is_exact
+        and UNKNOWN_AGE in aside
+        and (unknown := np.nan_to_num(aside[UNKNOWN_AGE][0])).any()
+    ):
         sums += unknown
         findings.note(
             f"The {counts.measure} of unknown age, {amount(unknown.sum())} or "
             f"{unknown.sum() / sums.sum():.3%} of all, are left out."
         )
-    if ALL_AGES in aside:
+    if counts.is_exact and ALL_AGES in aside:
         compare_totals(aside[ALL_AGES][0], sums, aside[ALL_AGES][1], "ages", findings)
     if len(edges) - 1 < (~np.isnan(counts.values)).sum(axis=1).max():
+        if counts.measure == "rate":
+            raise findings.refusal(
+                "the rates have different age bands in different years or groups. Keep those with "
+                "the same bands, with `years`, `groups` or `ages`."
+            )
         findings.note(
             "The age bands differ between years or groups, and are pooled into those that all "
             f"share: {describe_bands(list(pairwise(edges)))}."
         )
     return pooled(counts, edges)
+
+
+def _refuse_total_among_ages(counts: Counts, findings: Findings) -> None:
+    """Refuse numbered columns whose first is the sum of the rest: their numbers are no ages."""
+    real = counts.take_bands([start >= 0 for start, _ in counts.bands])
+    start, end = real.bands[0]
+    if len(real.bands) < _FEWEST_NUMBERED or end > start + 1 or not counts.is_exact:
+        return
+    first, rest = real.values[:, 0], np.nansum(real.values[:, 1:], axis=1)
+    if first.sum() > 100 and agrees(first, rest).all():
+        raise findings.refusal(
+            f"the numbers {start} to {real.bands[-1][0]} are not ages: the first holds the sum of "
+            f"all the others. Say what each stands for, as in `labels: {{age: {{{start}: total, "
+            f"{start + 1}: AGE, ...}}}}`."
+        )
 
 
 def describe_bands(bands: list[Band]) -> str:
@@ -61,11 +95,13 @@ def pooled(counts: Counts, edges: list[int]) -> Counts:
     counts = counts.take_bands([edges[0] <= start < edges[-1] for start, _ in counts.bands])
     # Leaving out the last band keeps the index valid even where faults have been reported.
     starts = np.searchsorted([start for start, _ in counts.bands[:-1]], edges[:-1])
+    by_cause = np.where(np.isnan(counts.values)[..., None], 0, counts.by_cause)
     return replace(
         counts,
         bands=list(pairwise(edges)),
         values=np.add.reduceat(np.nan_to_num(counts.values), starts, axis=1),
         rows=np.maximum.reduceat(counts.rows, starts, axis=1),
+        by_cause=np.add.reduceat(by_cause, starts, axis=1),
     )
 
 
@@ -92,13 +128,11 @@ def _place_remaining_ages(counts: Counts) -> Counts:
     ends = np.where(np.isnan(counts.values), 0, [end for _, end in counts.bands]).max(axis=1)
     placed = ~np.isnan(counts.values[:, column]) & (ends > 0) & (ends < OPEN)
     bands = sorted({*counts.bands, *((int(end), OPEN) for end in ends[placed])})
-    values = np.full((len(ends), len(bands)), np.nan)
-    rows = np.zeros(values.shape, np.int64)
-    old = [bands.index(band) for band in counts.bands]
-    values[:, old], rows[:, old] = counts.values, counts.rows
+    wide = counts.widened(bands, counts.causes)
     new = np.flatnonzero(placed), [bands.index((end, OPEN)) for end in ends[placed]]
-    values[new], rows[new] = counts.values[placed, column], counts.rows[placed, column]
-    return replace(counts, bands=bands, values=values, rows=rows)
+    for cells in (wide.values, wide.rows, wide.by_cause):
+        cells[new] = cells[placed, bands.index(REMAINING_AGES)]
+    return wide
 
 
 def _as_lower_limits(counts: Counts, findings: Findings) -> Counts:
@@ -131,6 +165,19 @@ def _without_empty_top(counts: Counts, findings: Findings) -> Counts:
     return counts.take_bands([start < end for start, _ in counts.bands])
 
 
+def _with_oldest_rates(counts: Counts, findings: Findings) -> Counts:
+    """Carry rates on into the oldest ages, where there are none if nobody was alive."""
+    values, filled = counts.values.copy(), 0
+    for column in range(1, len(counts.bands)):
+        if counts.bands[column][0] >= FEW_LEFT:
+            lacking = np.isnan(values[:, column]) & (counts.rows[:, column] > 0)
+            values[lacking, column] = values[lacking, column - 1]
+            filled += int(lacking.sum())
+    if filled:
+        findings.note(f"{filled:,} missing rates from age {FEW_LEFT} take that of the age before.")
+    return replace(counts, values=values)
+
+
 def _finest_cover(counts: Counts, findings: Findings) -> tuple[Counts, list[int]]:
     """Blank out subtotals such as `65+`, and report overlaps and gaps."""
     known = ~np.isnan(counts.values)
@@ -140,7 +187,13 @@ def _finest_cover(counts: Counts, findings: Findings) -> tuple[Counts, list[int]
     inside = (starts[:, None] <= starts) & (ends <= ends[:, None]) & ~np.eye(len(ends), dtype=bool)
     values = counts.values.copy()
     edges = {*starts.tolist(), *ends.tolist()}
-    findings.record_years(counts.series["year"], complete=True)
+    _record_years(counts, counts.series["year"].to_numpy(), findings, complete=True)
+    # One remedy serves for all gaps at the youngest or oldest ages. But a few are more likely rows
+    # that were lost, and cells with marks have other remedies too.
+    advice = trimming_advice(counts)
+    is_explained = advice and (~known).any(axis=1).sum() > _FEW_SERIES and not counts.has_marks()
+    if advice:
+        findings.problems.append(advice if is_explained else InputError(str(advice)))
     faults = 0
     for first, index in zip(first_of_each(patterns), members, strict=True):
         coarse = known[first] & inside[:, known[first]].any(axis=1)
@@ -151,15 +204,24 @@ def _finest_cover(counts: Counts, findings: Findings) -> tuple[Counts, list[int]
         limits = np.r_[starts.min(), np.c_[starts[fine], ends[fine]].ravel(), ends.max()]
         gaps = [(int(a), int(b)) for a, b in limits.reshape(-1, 2) if a < b]
         if gaps and sound:
-            _report_gaps(counts, index, gaps, report)
-            findings.record_years(counts.series["year"].to_numpy()[index], complete=False)
+            _report_gaps(counts, index, gaps, Findings() if is_explained else report)
+            _record_years(counts, counts.series["year"].to_numpy()[index], findings, complete=False)
         if gaps or not sound:
             faults += 1
         else:
             edges &= set(limits.tolist())
-    if faults > _MAX_PATTERNS:
+    if faults > _MAX_PATTERNS and not is_explained:
         findings.problem("further cells are missing or overlap in the same way.")
     return replace(counts, values=values), sorted(edges)
+
+
+def _record_years(counts: Counts, years: Ints, findings: Findings, *, complete: bool) -> None:
+    """Record the years whose exposure rests on these series: a count at New Year serves two."""
+    if counts.at_new_year:
+        present = counts.labels("year")
+        years = np.r_[years, years - 1]
+        years = years[np.isin(years, present) & np.isin(years + 1, present)]
+    findings.record_years(years, complete=complete)
 
 
 def _check_overlaps(
@@ -171,7 +233,8 @@ def _check_overlaps(
         parts = fine[inside[outer, fine]]
         width = sum(bands[part][1] - bands[part][0] for part in parts)
         sums = counts.values[np.ix_(index, parts)].sum(axis=1)
-        fits = agrees(counts.values[index, outer], sums) & (width == np.diff(bands[outer])[0])
+        adds_up = agrees(counts.values[index, outer], sums) | (not counts.is_exact)
+        fits = adds_up & (width == np.diff(bands[outer])[0])
         if not fits.all():
             clashes.append((index[~fits], [outer, *parts]))
     for series, columns in clashes[:3]:
@@ -183,22 +246,26 @@ def _check_overlaps(
         )
     if len(coarse) and not clashes:
         labels = [label_of(bands[column]) for column in coarse]
-        findings.note(f"The ages {listing(labels)} equal the sum of finer ones, and are left out.")
+        relation = "equal the sum of" if counts.is_exact else "are covered by"
+        findings.note(f"The ages {listing(labels, 6)} {relation} finer ones, and are left out.")
     return not clashes
 
 
 def _report_gaps(counts: Counts, index: Ints, gaps: list[Band], findings: Findings) -> None:
     within = [any(a <= start and end <= b for a, b in gaps) for start, end in counts.bands]
     rows = counts.rows[np.ix_(index, np.array(within))]
-    ages = listing(map(label_of, gaps))
+    is_all = gaps == [(counts.bands[0][0], counts.bands[-1][1])]
+    ages = "any age" if is_all else f"age {listing(map(label_of, gaps), 6)}"
     where = counts.describe(index[0])
     if len(index) > 1:
         years = spans(counts.series["year"].to_numpy()[index])
         where += f" and {len(index) - 1:,} more series, in {years}"
+    if counts.at_new_year:
+        where += " (on 1 January)"
     if rows.any():
         remedy = ", or set `suppressed_deaths`" if counts.measure == "deaths" else ""
         findings.problem(
-            f"{counts.measure} missing (empty, or a mark such as a dot) at age {ages} for {where}. "
+            f"{counts.measure} missing (empty, or a mark such as a dot) at {ages} for {where}. "
             f"Fill in the cell, narrow `years` or `groups`{remedy}.",
             rows.ravel(),
         )
@@ -206,6 +273,6 @@ def _report_gaps(counts: Counts, index: Ints, gaps: list[Band], findings: Findin
     nearest = np.argsort([abs(start - gaps[0][0]) for start, _ in counts.bands], kind="stable")
     near = [row for row in counts.rows[index[0], nearest] if row][:1]
     findings.problem(
-        f"missing cell: no row for age {ages} for {where} (near {row_list(near)}). Add it, narrow "
+        f"missing cell: no row for {ages} for {where} (near {row_list(near)}). Add it, narrow "
         "`years` or `groups`, or set `omitted_zeros: true` if the file leaves out zeros."
     )

@@ -2,23 +2,33 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from lifegap._core.panel import NATION
-from lifegap._readers.counts.bands import describe_bands, on_common_bands, settle_bands
+from lifegap._readers.counts.age_range import open_edges
+from lifegap._readers.counts.bands import (
+    describe_bands,
+    edges_of,
+    on_common_bands,
+    pooled,
+    settle_bands,
+)
 from lifegap._readers.counts.last_age import settle_last_age
 from lifegap._readers.counts.matrix import SERIES, Counts, describe_series
+from lifegap._readers.counts.rates import deaths_among, stationary
 from lifegap._readers.counts.sources import Content
 from lifegap._readers.counts.timing import average_over_year, exposed_years
 from lifegap._readers.counts.totals import without_totals
-from lifegap._readers.findings import Findings, amount, listing, quoted, spans
+from lifegap._readers.findings import Findings, amount, quoted, spans
 from lifegap._readers.labels.ages import ALL_AGES
 from lifegap._readers.labels.sexes import TOTAL
 from lifegap._readers.labels.vocabulary import identity, is_total, says, without_code
-from lifegap._readers.request import Selection
+from lifegap._readers.request import FRAME, Selection
+from lifegap._words import listing
 
 Pair = tuple[Counts, Counts]  # deaths and exposure of one population, on the same cells
 
@@ -32,12 +42,13 @@ def gather(contents: list[Content], findings: Findings) -> list[Counts]:
                 findings.about(content.findings.place).problem(sentence)
         findings.adopt(content.findings)
     parts = [counts for content in contents for counts in content.counts.values()]
-    if len(contents) == 1 and len(contents[0].measures) == 1:
+    if len(contents) == 1 and len(contents[0].measures) == 1 and not contents[0].has_rates:
         has = contents[0].measures[0]
         lacks = "exposure" if has == "deaths" else "deaths"
         findings.about(contents[0].findings.place).problem(
-            f"the file has {has} but no {lacks} column. Name it (`columns: {{{lacks}: NAME}}`), or "
-            "give two files: `lifegap init DEATHS EXPOSURES`, or `deaths` and `exposures`."
+            f"the file has {has} but no {lacks} column. Name it (`columns: {{{lacks}: NAME}}`"
+            + (", or `rate` for death rates" if lacks == "deaths" else "")
+            + "), or give two files: `lifegap init DEATHS EXPOSURES`, or `deaths` and `exposures`."
         )
     if len(countries := {content.country for content in contents} - {""}) > 1:
         findings.problem(f"the files are for different countries: {listing(sorted(countries))}.")
@@ -49,7 +60,7 @@ def gather(contents: list[Content], findings: Findings) -> list[Counts]:
 
 def default_name(path: Path, country: str) -> str:
     """The country of the title, or the file's name without words such as `deaths`."""
-    words = re.split(r"[_ ]+", path.name.partition(".")[0])
+    words = re.split(r"[_ ]+", path.name.partition(".")[0].removeprefix(FRAME))
     name = " ".join(word for word in words if len(word) < 3 or not says("deaths", word))
     return country or name.strip() or "population"
 
@@ -110,7 +121,9 @@ def select(parts: list[Counts], selection: Selection, findings: Findings) -> lis
         if len(part.series):
             part = without_totals(part, sexes, selection.groups, report)
         if len(part.series):
-            _note_extent(part, report, with_sums=len(findings.problems) == before)
+            _note_extent(
+                part, report, with_sums=len(findings.problems) == before and part.measure != "rate"
+            )
         if selection.groups:
             part = part.take(part.series["group"].isin(selection.groups))
         selected.append(part.take(part.series["sex"].isin(sexes)) if sexes else part)
@@ -167,10 +180,44 @@ def pair_up(parts: list[Counts], findings: Findings) -> dict[str, Pair]:
         members = [settle_bands(member, findings.about(member.place)) for member in members]
         if len(findings.problems) == before:
             members = settle_last_age(members, findings)
-        if len(members) == 2:
-            deaths, exposure = on_common_bands(members, findings)
-            pairs[name] = _on_common_series(deaths, average_over_year(exposure), findings)
+        is_life_table = len(parts) == 1 and members[0].measure == "rate"
+        if len(members) == 2 or is_life_table:
+            pairs[name] = _paired(members, findings)
     return pairs
+
+
+def _paired(members: list[Counts], findings: Findings) -> Pair:
+    """Deaths and exposures on the same cells, from settled counts or rates."""
+    has_rates = members[0].measure == "rate"
+    ages = next(
+        (member.ages for member in members if member.ages and member.ages.pools_older), None
+    )
+    if has_rates:
+        members = [*stationary(members[0]), *members[1:]]
+    members = on_common_bands(members, findings)
+    deaths, exposure = members[0], members[-1]
+    if exposure.is_counted:
+        exposure = _for_whole_periods(deaths, average_over_year(exposure), findings)
+        if has_rates:
+            lived, _ = _on_common_series(members[1], exposure, Findings())
+        deaths, exposure = _on_common_series(deaths, exposure, findings)
+        deaths = deaths_among(exposure, deaths, lived, findings) if has_rates else deaths
+    edges = open_edges(edges_of(deaths), ages, findings)
+    return (pooled(deaths, edges), pooled(exposure, edges)) if ages else (deaths, exposure)
+
+
+def _for_whole_periods(deaths: Counts, exposure: Counts, findings: Findings) -> Counts:
+    """Let one year's population stand for each year of a period of pooled deaths."""
+    if not deaths.pooled_years or exposure.pooled_years or exposure.has_unit:
+        return exposure
+    lengths = exposure.series["year"].map(deaths.pooled_years).fillna(1).to_numpy()
+    if deaths.is_counted:
+        findings.alert(
+            "The deaths are taken for sums over their periods, so the population of the middle "
+            "year is multiplied by the period's length. If they are yearly averages, the rates are "
+            f"too low. Set `exposure_unit: {lengths.max():g}` for sums, or `exposure_unit: 1`."
+        )
+    return replace(exposure, values=exposure.values * lengths[:, None])
 
 
 def _on_common_years(deaths: Counts, exposure: Counts, findings: Findings) -> list[Counts]:
@@ -206,10 +253,12 @@ def _on_common_series(deaths: Counts, exposure: Counts, findings: Findings) -> P
             continue
         report = findings.about(lacking.place)
         if groups := [g for g in absent["group"].unique() if g not in set(lacking.labels("group"))]:
+            remedy = "Match them with `labels`, or choose with `groups`."
+            if lacking.labels("group") == [NATION]:
+                remedy = f"Add up the groups of {other.place} with `sum_over: [group]`."
             report.problem(
                 f"no {lacking.measure} for the group {quoted(groups)} of {other.place}; this file "
-                f"has {quoted(lacking.labels('group'))}. Match them with `labels`, choose with "
-                "`groups`, or add up the other file with `sum_over`."
+                f"has {quoted(lacking.labels('group'))}. {remedy}"
             )
         else:
             findings.record_years(absent["year"], complete=False)

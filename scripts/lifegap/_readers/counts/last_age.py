@@ -7,6 +7,7 @@ from lifegap._readers.findings import Findings
 from lifegap._readers.labels.ages import OPEN
 
 _NOBODY_OLDER = 105
+_OPEN_RATE = 100
 # An open age holds as many people as its life expectancy in single ages: 4 at 90, and 2 at 100.
 _CLOSED_JUMP, _OPEN_JUMP, _OPEN_JUMP_FROM_95 = 1.3, 2.2, 1.6
 
@@ -38,13 +39,18 @@ def settle_last_age(parts: list[Counts], findings: Findings) -> list[Counts]:
 
 def _evidence(counts: Counts, findings: Findings) -> tuple[bool, str]:
     age = counts.bands[-1][0]
+    if counts.measure == "rate":
+        if age >= _OPEN_RATE:
+            return True, "so few are older that it hardly matters"
+        return False, "rates cannot show that it is open; `last_age: open` overrules this"
     sums = counts.values.sum(axis=0)
     if age >= _NOBODY_OLDER or not sums[-1]:
         return True, "next to nobody is older"
-    if len(sums) >= 3 and sums[-3:].all():
+    if len(sums) >= 2 and sums[-3:].all():
         if counts.bands[-2][0] < age - 1:
             return True, "it follows a band of several years"
-        jump = (sums[-1] / sums[-2]) / (sums[-2] / sums[-3])
+        trend = sums[-2] / sums[-3] if len(sums) > 2 else 1
+        jump = sums[-1] / sums[-2] / trend
         reason = f"its {counts.measure} count is {jump:.1f} times what the ages before lead to"
         if jump >= (_OPEN_JUMP_FROM_95 if age >= 95 else _OPEN_JUMP):
             return True, reason

@@ -6,17 +6,28 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lifegap._core.panel import NATION
+from lifegap._readers.cells.layout import Layout
 from lifegap._readers.counts.records import HEADING, Records, Table
-from lifegap._readers.findings import Findings, quoted
+from lifegap._readers.findings import Findings, quoted, yaml_text
 from lifegap._readers.labels.columns import Key
-from lifegap._readers.labels.periods import parse_period
-from lifegap._readers.labels.roles import MEASURES
+from lifegap._readers.labels.periods import POOLED, moment_of, parse_period
 from lifegap._readers.labels.sexes import SEXES, TOTAL, parse_sex
-from lifegap._readers.labels.vocabulary import fold, identity, is_total, measure_of, mentions, says
+from lifegap._readers.labels.vocabulary import (
+    COUNTS,
+    RATES,
+    fold,
+    identity,
+    is_total,
+    measure_of,
+    mentions,
+    says,
+)
 from lifegap._readers.request import Source
 
+MOMENT = "moment"  # the key that says on which day of the year a population was counted
 _HMD_TITLE = re.compile(
-    r"(.{1,100}?), +((?:Deaths|Exposure to risk|Death rates|Life tables|Population size) \(.*?\))"
+    r"(.{1,100}?), +((?:Deaths|Exposure to risk|Death rates|Life tables|Population size) \(.*?\)"
+    r"(?:, (?:Fem|M)ales)?)"
 )
 
 
@@ -25,25 +36,43 @@ class Context:
     """What is written around a table."""
 
     titles: list[str]
+    footnotes: list[str]
     sheet: str
+    sheets: list[str]  # all that the file has
     stem: str
     country: str = ""  # from the title of a file of the Human Mortality Database
 
     @classmethod
-    def of(cls, titles: list[str], sheet: str, source: Source) -> "Context":
-        stem = source.path.name.partition(".")[0]
-        if hmd := _HMD_TITLE.match(" ".join(titles)):
-            return cls([hmd[2]], sheet, stem, hmd[1].removesuffix(", Total Population"))
-        return cls(titles, sheet, stem)
+    def of(cls, layout: Layout, sheet: str, sheets: list[str], source: Source) -> "Context":
+        context = cls(
+            layout.titles, layout.footnotes, sheet, sheets, source.path.name.partition(".")[0]
+        )
+        if hmd := _HMD_TITLE.match(" ".join(layout.titles)):
+            return replace(
+                context, titles=[hmd[2]], country=hmd[1].removesuffix(", Total Population")
+            )
+        return context
 
     def texts(self) -> list[str]:
         return [*self.titles, self.sheet, self.stem]
 
 
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """The records of one measure, with the texts that describe them, the most telling first."""
+
+    measure: str
+    records: Records
+    texts: list[str]
+    footnotes: list[str]
+    is_exact: bool = True  # false for rates, and for the deaths that are made from them
+    is_person_years: bool = False  # exposures that were calculated, and have no date
+
+
 def split_measures(
     table: Table, context: Context, source: Source, findings: Findings
-) -> dict[str, tuple[Records, list[str]]]:
-    """The records of deaths and of exposures, each with the texts that describe them."""
+) -> dict[str, Measured]:
+    """The records of the exposures, and of the deaths or what stands in for them."""
     records = table.records
     if context.country and "cohort" in context.titles[0]:
         raise findings.refusal("these figures are by cohort. Download the period file.")
@@ -61,23 +90,43 @@ def split_measures(
         key = key or records.constant("", "count")
         key = key.renamed(lambda label: measure if says("count", label) else label)
 
+    present = set(map(measure_of, key.labels))
+    mortality = [measure for measure in ("deaths", *RATES) if measure in present][:1]
+    wanted = [*mortality, "exposure", *(["expectancy"] if set(mortality) & set(RATES) else [])]
     found = {}
-    for measure in MEASURES:
+    for measure in [measure for measure in wanted if measure in present]:
         labels = [label for label in key.labels if measure_of(label) == measure]
-        if len(labels) > 1:
-            raise findings.refusal(
-                f"column '{key.name}' has more than one kind of {measure}: {quoted(labels)}. "
-                "Keep one with `select`, or add them up with `sum_over`."
-            )
-        if labels:
-            own_words = [label for label in labels if label != measure]
-            texts = table.headings.get(measure, []) if named else own_words
-            found[measure] = (records.take(key.where(labels.__contains__)), texts)
-    if unused := [label for label in key.labels if label and measure_of(label) not in MEASURES]:
+        chosen = key.where(labels.__contains__)
+        part = records.take(chosen)
+        if len(labels) > 1:  # populations at both ends of the year are no rivals
+            part = _with_moment(part, key.take(chosen)) if measure == "exposure" else part
+            if MOMENT not in part.keys:
+                raise findings.refusal(
+                    f"column '{key.name}' has more than one kind of {measure}: {quoted(labels)}. "
+                    "Keep one with `select`, or add them up with `sum_over`."
+                )
+        for role, free in part.free_keys().items() if measure == "exposure" else ():
+            part = _with_moment(part, free, role)
+        own_words = [label for label in labels if label != measure]
+        texts = table.headings.get(measure, []) if named else own_words
+        found[measure] = Measured(measure, part, texts, context.footnotes, measure in COUNTS)
+    if unused := [label for label in key.labels if label and measure_of(label) not in wanted]:
         findings.note(f"The rows with {quoted(unused)} in column '{key.name}' are not used.")
-    if len(found) == 1:
-        return {measure: (part, texts + around) for measure, (part, texts) in found.items()}
-    return found
+    # Titles that speak of two kinds of count cannot be trusted for either.
+    titled = set(found) if len(found) == 1 else set(RATES)
+    return {
+        measure: replace(one, texts=one.texts + around) if measure in titled else one
+        for measure, one in found.items()
+    }
+
+
+def _with_moment(records: Records, key: Key, role: str = "") -> Records:
+    """Give a key the role of the moment of the count, if that is what each of its labels names."""
+    moments = [moment_of(label) for label in key.labels]
+    is_dated = len(moments) > 1 or key.name == HEADING
+    if not is_dated or None in moments or len(set(moments)) < len(moments):
+        return records
+    return records.without_keys(role).with_keys(**{MOMENT: key})
 
 
 def _measure_column(records: Records, summed: list[str]) -> tuple[Records, Key | None]:
@@ -87,8 +136,8 @@ def _measure_column(records: Records, summed: list[str]) -> tuple[Records, Key |
             continue
         measures = {measure_of(label) for label in key.labels}
         has_number = any(says("count", label) and not is_total(label) for label in key.labels)
-        if set(MEASURES) <= measures or (
-            (measures & set(MEASURES) or ("rate" in measures and has_number))
+        if set(COUNTS) <= measures or (
+            (measures & {*COUNTS, *RATES} or ("derived" in measures and has_number))
             and not any(mentions(kind, key.name) for kind in ("stratum", "place"))
             and not any(map(is_total, key.labels))
         ):
@@ -102,14 +151,21 @@ def _implied_measure(
     """What a table counts if no heading says so."""
     counted = records.values[records.values > 0]
     fractional = (counted % 1 > 0).sum() > len(counted) / 2
+    if source.rate_unit and source.holds != "exposure":
+        return "probability" if "probability" in map(measure_of, texts) else "rate"
     for text in texts:
         measure = measure_of(text)
-        if measure == "rate" and fractional:
-            raise findings.refusal(
-                f"the file holds rates or life tables ('{text[:80]}'), not counts. "
-                "lifegap needs deaths and exposures."
+        if measure in RATES and fractional and source.holds != "exposure":
+            findings.note(
+                f"The values are taken for a {measure} of death, because of '{text[:80]}'."
             )
-        if measure in MEASURES and (is_certain or not source.holds):
+            return measure
+        if measure in ("derived", "expectancy") and fractional:
+            raise findings.refusal(
+                f"the file holds neither counts nor death rates ('{text[:80]}'). If it does, name "
+                "their column, as in `columns: {rate: NAME}`."
+            )
+        if measure in COUNTS and (is_certain or not source.holds):
             if not is_certain:
                 findings.note(f"The counts are taken for {measure}, because of '{text[:80]}'.")
             return measure
@@ -137,8 +193,11 @@ def supply_axes(records: Records, context: Context, source: Source, findings: Fi
 
 
 def _titled_sex(context: Context, findings: Findings) -> str:
+    # One letter names a sex only if the other sex has a sheet too.
+    has_pair = set(SEXES) <= set(map(parse_sex, context.sheets))
     for text in [context.sheet, " ".join(context.titles), *context.titles[::-1], context.stem]:
-        named = [sex for sex in SEXES if mentions(sex, text) and (len(text) > 1 or context.sheet)]
+        is_telling = len(fold(text)) > 1 or (has_pair and text == context.sheet)
+        named = [sex for sex in SEXES if mentions(sex, text) and is_telling]
         if len(named) == 1:
             findings.note(f"The sex is taken to be {named[0]}, from '{text[:80]}'; or set `sex`.")
             return named[0]
@@ -150,7 +209,9 @@ def _titled_sex(context: Context, findings: Findings) -> str:
 
 def _titled_year(context: Context, findings: Findings) -> str:
     for text in (context.sheet, " ".join(context.titles), context.stem):
-        years = {word for word in fold(text).split() if parse_period(word)}
+        pools = [found[0] for found in POOLED.finditer(text) if parse_period(found[0])]
+        singles = fold(POOLED.sub(" ", text) if pools else text).split()
+        years = {*pools, *filter(parse_period, singles)}
         if len(years) == 1:
             findings.note(
                 f"The year is taken to be {min(years)}, from '{text[:80]}'; or set `year`."
@@ -168,6 +229,13 @@ def assign_groups(records: Records, summed: list[str], findings: Findings) -> Re
     for role in [role for role in summed if role in ("group", "population")]:
         if role in records.keys:
             records = records.with_keys(**{f"#{role}": records.keys[role]}).without_keys(role)
+        elif len(dividing := records.dividing_roles()) == 1:
+            summed = [*summed, *dividing]
+    if "sex" in summed:
+        sexes = records.keys["sex"].renamed(lambda s: TOTAL if parse_sex(s) == TOTAL else s)
+        records = records.with_keys(
+            sex=records.constant("sex", TOTAL), **{"#sex": replace(sexes, name="sex")}
+        )
     free = {
         role: key
         for role, key in records.free_keys().items()
@@ -191,10 +259,13 @@ def assign_groups(records: Records, summed: list[str], findings: Findings) -> Re
         varying = []
     if varying:
         described = "; ".join(f"'{key.name}' ({quoted(key.labels, 3)})" for key in varying)
-        name = varying[-1].name
+        name, label = yaml_text(varying[-1].name), yaml_text(varying[-1].labels[0])
+        options = [f"`sum_over: [{name}]`", f"`select: {{{name}: {label}}}`"]
+        if "group" not in records.keys and varying[-1].name != HEADING:
+            options.insert(0, f"`columns: {{group: {name}}}`")
         raise findings.refusal(
-            f"the rows are also divided by {described}. Say what each is for, as in `columns: "
-            f"{{group: {name}}}`, `sum_over: [{name}]` or `select: {{{name}: LABEL}}`."
+            f"the rows are also divided by {described}. Say what each is for, as in "
+            f"{' or '.join(options)}."
         )
     defaults = {"population": records.constant("", ""), "group": records.constant("", NATION)}
     keys = defaults | records.keys

@@ -10,16 +10,17 @@ import pandas as pd
 from lifegap._core.arrays import Floats, Ints
 from lifegap._readers.cells.codes import combined, compact
 from lifegap._readers.cells.layout import Layout
-from lifegap._readers.cells.numbers import Kind, read_numbers
-from lifegap._readers.findings import Findings, listing, quoted
+from lifegap._readers.cells.numbers import NIL, Kind, read_numbers
+from lifegap._readers.findings import Findings, quoted
 from lifegap._readers.labels.ages import parse_age
 from lifegap._readers.labels.columns import Column, Key, References
-from lifegap._readers.labels.headings import Facets, find_counts
+from lifegap._readers.labels.headings import MEASURES, Facets, find_counts
 from lifegap._readers.labels.periods import read_period
-from lifegap._readers.labels.roles import AXES, MEASURES, find_roles
+from lifegap._readers.labels.roles import AXES, find_roles
 from lifegap._readers.labels.sexes import parse_sex
-from lifegap._readers.labels.vocabulary import identity, is_total, without_code
+from lifegap._readers.labels.vocabulary import identity, is_total, mentions, without_code
 from lifegap._readers.request import Source
+from lifegap._words import listing
 
 HEADING = "heading"  # the key made of what else the headings of counts say
 # A further column is a key if it makes this many times more cells than there were, which a flag
@@ -32,7 +33,7 @@ _LEAST_GAIN_IN_CELLS, _LEAST_SHARE_OF_AXES = 1.2, 0.3
 class Records:
     keys: dict[str, Key]  # by role; keys without a role yet go by `#` and their column's number
     values: Floats
-    written: Key  # each value's text, where it is not a valid count
+    written: Key  # each value's text, where it is a dash or not a valid count
     rows: Ints
 
     def take(self, keep: np.ndarray) -> Records:
@@ -51,6 +52,15 @@ class Records:
     def constant(self, name: str, label: str) -> Key:
         return Key(name, np.zeros(len(self.rows), np.int64), [label])
 
+    def cells(self) -> Ints:
+        """One code for each combination of the keys."""
+        return combined((key.codes for key in self.keys.values()), len(self.rows))
+
+    def dividing_roles(self) -> list[str]:
+        """The keys without a role that divide the rows, other than by cause."""
+        free = self.free_keys().items()
+        return [r for r, key in free if len(key.labels) > 1 and not mentions("cause", key.name)]
+
     def free_keys(self) -> dict[str, Key]:
         """The keys that have no role yet."""
         return {role: key for role, key in self.keys.items() if role[0] == "#"}
@@ -63,14 +73,26 @@ class Table:
     summed: list[str]  # the keys that the study file sums over
 
 
-def read_table(layout: Layout, source: Source, references: References, findings: Findings) -> Table:
-    """Recognise the columns, melt them into records, and apply `labels`, `totals` and `select`."""
+def read_table(
+    layout: Layout,
+    source: Source,
+    references: References,
+    understood: dict[int, str],
+    findings: Findings,
+) -> Table:
+    """Recognise the columns, melt them into records, and apply `labels`, `totals` and `select`.
+
+    What each column is taken for goes into `understood` at once, to be shown if a later step fails.
+    """
     roles = find_roles(layout.columns, source, references)
+    understood.update({column.number: role for role, found in roles.items() for column in found})
     counts = find_counts(layout.columns, roles, findings)
+    understood.update({c.number: facets.get("measure", "counts") for c, facets in counts.items()})
     if not counts:
         raise findings.refusal(
             f"no column of deaths or exposures was recognised among {references.listing()}. "
-            "Name them, as in `columns: {deaths: NAME, exposure: NAME}`."
+            "Name them, as in `columns: {deaths: NAME, exposure: NAME}`, with `rate` in place of "
+            "`deaths` for death rates."
         )
     _refuse_overflow(layout, counts, findings)
     named = {
@@ -80,17 +102,22 @@ def read_table(layout: Layout, source: Source, references: References, findings:
     }
     others = [c for c in layout.columns if c not in counts]
     keys = _row_keys(others, roles, {c for found in named.values() for c in found})
-    records = _melt(layout, keys, counts, source, findings)
     role_of = {found[0]: role for role, found in roles.items()}
+    if cause := keys.pop("cause", None):  # summed over, like a column that is headed so
+        keys["#cause"], role_of[roles["cause"][0]] = replace(cause, name="cause"), "#cause"
+    records = _melt(layout, keys, counts, source, findings)
     slots = {name: role_of.get(c, f"#{c.number}") for name, cs in named.items() for c in cs[:1]}
     slots[HEADING] = "#"
     records = _relabel(_without_footer(records), source)
+    if summed_axes := {slots.get(name, name) for name in source.sum_over} & {"age", "year"}:
+        raise findings.refusal(f"`sum_over` cannot add up over {listing(sorted(summed_axes))}.")
     for name, wanted in source.select.items():
         if name in slots or name not in named:
             records = _select(records, slots.get(name, name), wanted, findings)
     headings: dict[str, list[str]] = {}
     for column, facets in counts.items():
-        headings.setdefault(facets.get("measure", ""), []).extend(filter(None, column.headings))
+        texts = filter(None, [*column.headings, column.description])
+        headings.setdefault(facets.get("measure", ""), []).extend(texts)
     _note_columns(roles, counts, findings)
     return Table(records, headings, [slots.get(name, name) for name in source.sum_over])
 
@@ -100,8 +127,13 @@ def _refuse_overflow(layout: Layout, counts: dict[Column, Facets], findings: Fin
     last = max(
         (c.number for c in layout.columns if c.heading and c.name != "subheading"), default=0
     )
-    for column in layout.columns:
-        if column.number > last and not column.heading and column.tally[Kind.NUMBER]:
+    for column in layout.columns if last else ():
+        if (
+            column not in counts
+            and column.number > last
+            and not column.heading
+            and column.tally[Kind.NUMBER]
+        ):
             raise findings.refusal(
                 "there are more cells than headings. Put quotes around numbers and labels that "
                 "contain the separator, or give the column a heading.",
@@ -193,7 +225,8 @@ def _melt(
         texts, grid.plain[used], cells, layout.rows, grid.separator, source.decimal, findings
     ).ravel()
     invalid = ~((values >= 0) & (values < 1e15))
-    faulty, used = compact(np.where(invalid, codes + 1, 0), len(texts) + 1)
+    is_dash = np.fromiter(map(NIL.__contains__, texts), bool, len(texts))[codes]
+    faulty, used = compact(np.where(invalid | is_dash, codes + 1, 0), len(texts) + 1)
     written = Key.of("", [texts[code - 1] if code else "" for code in used], faulty)
 
     keys = {role: replace(key, codes=_narrow(key).repeat(width)) for role, key in keys.items()}
@@ -237,7 +270,7 @@ def _relabel(records: Records, source: Source) -> Records:
 
 
 def _select(records: Records, slot: str, wanted: list[str], findings: Findings) -> Records:
-    varying = [role for role, key in records.free_keys().items() if len(key.labels) > 1]
+    varying = records.dividing_roles()
     if slot in ("group", "population") and slot not in records.keys and len(varying) == 1:
         slot = varying[0]
     if slot not in records.keys:

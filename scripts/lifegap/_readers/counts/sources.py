@@ -6,12 +6,22 @@ from lifegap._errors import InputError
 from lifegap._readers.cells.formats import open_grids
 from lifegap._readers.cells.grid import Grid
 from lifegap._readers.cells.layout import find_layout
-from lifegap._readers.counts.matrix import SERIES, Counts, stack
-from lifegap._readers.counts.meaning import Context, assign_groups, split_measures, supply_axes
+from lifegap._readers.cells.preview import preview
+from lifegap._readers.counts.matrix import Counts, overlaid, stack
+from lifegap._readers.counts.meaning import (
+    Context,
+    Measured,
+    assign_groups,
+    split_measures,
+    supply_axes,
+)
+from lifegap._readers.counts.rates import central_rates, with_deaths
 from lifegap._readers.counts.records import read_table
 from lifegap._readers.counts.tabulate import tabulate
+from lifegap._readers.counts.units import in_persons
 from lifegap._readers.findings import Findings, quoted
 from lifegap._readers.labels.columns import References
+from lifegap._readers.labels.vocabulary import COUNTS, RATES
 from lifegap._readers.request import Source
 
 
@@ -22,6 +32,7 @@ class Content:
     findings: Findings
     counts: dict[str, Counts] = field(default_factory=dict)
     measures: list[str] = field(default_factory=list)  # known even if reading them fails
+    has_rates: bool = False  # in place of deaths, so that it can do without exposures
     country: str = ""
     references: References = field(default_factory=lambda: References([]))
 
@@ -34,14 +45,20 @@ def read_source(source: Source, years: tuple[int, int] | None) -> Content:
     except InputError as error:
         content.findings.problems.append(error)
         return content
-    sheets = {grid.sheet: _read_grid(grid, source, years, len(grids) > 1) for grid in grids}
+    names = [grid.sheet for grid in grids]
+    sheets = {grid.sheet: _read_grid(grid, names, source, years) for grid in grids}
     used = _with_counts(sheets, grids, source)
     if unused := [name for name, sheet in sheets.items() if sheet not in used]:
         content.findings.note(f"Sheets that are not used: {quoted(unused)}.")
+    if len(sheets) > 1 and not any(sheet.measures for sheet in used):
+        content.findings.problem(
+            f"none of {quoted(sheets, 20)} was understood. Name the right one with `sheet`. What "
+            "the largest lacks follows."
+        )
     for sheet in used:
         content.findings.adopt(sheet.findings)
         content.measures += [m for m in sheet.measures if m not in content.measures]
-        content.country = sheet.country
+        content.country, content.has_rates = sheet.country, sheet.has_rates
         content.references.found |= sheet.references.found
         content.references.missed |= sheet.references.missed
     if source.holds and content.measures and source.holds not in content.measures:
@@ -59,45 +76,81 @@ def read_source(source: Source, years: tuple[int, int] | None) -> Content:
 def _with_counts(sheets: dict[str, Content], grids: list[Grid], source: Source) -> list[Content]:
     """The sheets that hold what is wanted; failing that, the largest, which says what it lacks."""
     wanted = [s for s in sheets.values() if s.measures and source.holds in (None, *s.measures)]
+    if any(map(_has_deaths, wanted)):  # a sheet of rates beside one of deaths is not needed
+        wanted = [sheet for sheet in wanted if _has_deaths(sheet) or "deaths" not in sheet.counts]
     return wanted or [sheets[max(grids, key=lambda grid: len(grid.texts)).sheet]]
 
 
+def _has_deaths(sheet: Content) -> bool:
+    return "deaths" in sheet.counts and sheet.counts["deaths"].is_exact
+
+
 def _read_grid(
-    grid: Grid, source: Source, years: tuple[int, int] | None, is_one_of_many: bool
+    grid: Grid, sheets: list[str], source: Source, years: tuple[int, int] | None
 ) -> Content:
     name = source.path.name
-    if is_one_of_many or source.sheet:
+    if len(sheets) > 1 or source.sheet:
         name += f", sheet '{grid.sheet}'"
     content = Content(findings := Findings(name))
+    layout, understood = None, dict[int, str]()
     try:
-        layout = find_layout(grid, findings)
-        context = Context.of(layout.titles, grid.sheet, source)
+        layout = find_layout(grid, source, findings)
+        context = Context.of(layout, grid.sheet, sheets, source)
         if context.country:  # these files have the same names in every country
             findings = findings.about(f"{name} ({context.country})")
         content.country, content.references = context.country, References(layout.columns)
-        table = read_table(layout, source, content.references, findings)
+        table = read_table(layout, source, content.references, understood, findings)
         table = replace(table, records=supply_axes(table.records, context, source, findings))
         measures = split_measures(table, context, source, findings)
-        content.measures = list(measures)
-        for measure, (records, texts) in measures.items():
-            if source.holds in (None, measure):
-                records = assign_groups(records, table.summed, findings)
-                content.counts[measure] = tabulate(records, measure, texts, source, years, findings)
+        content.measures = list(dict.fromkeys(map(_side_of, measures)))
+        content.has_rates = bool(set(RATES) & set(measures))
+        measures = {
+            measure: replace(one, records=assign_groups(one.records, table.summed, findings))
+            for measure, one in measures.items()
+            if source.holds in (None, _side_of(measure))
+        }
+        content.counts = _tabulated(measures, source, years, findings)
     except InputError as error:
         findings.problems.append(error)
+    findings.previews[name] = preview(name, grid, layout, understood)
     return content
 
 
+def _side_of(measure: str) -> str:
+    """Rates and life tables stand in for the deaths."""
+    return "exposure" if measure == "exposure" else "deaths"
+
+
+def _tabulated(
+    measures: dict[str, Measured], source: Source, years: tuple[int, int] | None, findings: Findings
+) -> dict[str, Counts]:
+    for measure in COUNTS:
+        if measure in measures:
+            measures[measure] = in_persons(measures[measure], source, findings)
+    measures = with_deaths(measures, source, findings)
+    counts = {measure: tabulate(one, source, years, findings) for measure, one in measures.items()}
+    expectancy = counts.pop("expectancy", None)
+    return {
+        _side_of(measure): central_rates(one, measure, expectancy, findings)
+        if measure in RATES
+        else one
+        for measure, one in counts.items()
+    }
+
+
 def _join_sheets(parts: dict[str, Counts], findings: Findings) -> Counts:
-    """Join the sheets into which a table is divided, by sex or by year."""
+    """Join the sheets into which a table is divided, by sex, year or age."""
+    if len({(part.measure, part.at_new_year) for part in parts.values()}) > 1:
+        findings.problem(f"the sheets {quoted(parts)} hold different things. Choose with `sheet`.")
+        return next(iter(parts.values()))
     counts = stack(list(parts.values()))
     if len(parts) == 1:
         return counts
-    if counts.series.duplicated([*SERIES, "old_borders"]).any():
+    if (joined := overlaid(counts)) is None:
         findings.problem(
             f"the sheets {quoted(parts)} all hold {counts.measure} for the same years and sexes. "
             "Choose one with `sheet`; for several, write an entry for each."
         )
         return next(iter(parts.values()))
-    findings.note(f"The {counts.measure} counts come from the sheets {quoted(parts)}.")
-    return replace(counts, place=findings.place)
+    findings.note(f"The {counts.measure} figures come from the sheets {quoted(parts)}.")
+    return replace(joined, place=findings.place)

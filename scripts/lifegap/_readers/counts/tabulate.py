@@ -2,54 +2,67 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from lifegap._readers.cells.codes import combined, first_of_each
 from lifegap._readers.cells.grid import check_size
-from lifegap._readers.cells.numbers import Kind, kinds_of
+from lifegap._readers.cells.numbers import NIL, Kind, kinds_of
 from lifegap._readers.counts.matrix import SERIES, Counts
+from lifegap._readers.counts.meaning import Measured
 from lifegap._readers.counts.records import Records
+from lifegap._readers.counts.subtotals import is_sum
+from lifegap._readers.counts.sums import Causes, sum_free_keys
 from lifegap._readers.counts.timing import settle_timing
-from lifegap._readers.counts.totals import compare_totals
-from lifegap._readers.findings import Findings, listing, quoted
-from lifegap._readers.labels.ages import ALL_AGES, parse_age, read_ages
+from lifegap._readers.counts.totals import agrees
+from lifegap._readers.findings import Findings, quoted, row_list, yaml_text
+from lifegap._readers.labels.ages import (
+    ALL_AGES,
+    label_of,
+    lacking_band,
+    parse_age,
+    read_ages,
+    without_measure,
+)
 from lifegap._readers.labels.columns import Key
 from lifegap._readers.labels.periods import ALL_YEARS, read_period
-from lifegap._readers.labels.sexes import read_sexes
-from lifegap._readers.labels.vocabulary import is_total, mentions
+from lifegap._readers.labels.sexes import SEXES, parse_sex, read_sexes
+from lifegap._readers.labels.vocabulary import COUNTS, mentions
 from lifegap._readers.request import Source
+from lifegap._words import listing
 
 _REMEDIES = {
     "age": "Write ages as 65, 65-69 or 90+",
-    "year": "Write single calendar years, such as 2019",
+    "year": "Write years as 2019 or 2017-2019",
     "sex": "Write female, male or total",
 }
-_EXAMPLES = {"age": "65-69", "year": "2019", "sex": "female"}
 
 
 def tabulate(
-    records: Records,
-    measure: str,
-    texts: list[str],
-    source: Source,
-    years: tuple[int, int] | None,
-    findings: Findings,
+    measured: Measured, source: Source, years: tuple[int, int] | None, findings: Findings
 ) -> Counts:
     """The records of one measure as a matrix, within the chosen years."""
-    records = _understood(_mark_grand_total(records), findings)
-    records, at_new_year = settle_timing(records, measure, texts, source, years, findings)
+    measure = measured.measure
+    records = _mark_coded_totals(_mark_grand_total(measured.records), findings)
+    measured = replace(measured, records=_understood(records, findings))
+    records, at_new_year, pooled_years = settle_timing(measured, source, years, findings)
     records = _without_repeats(_checked_values(records, measure, source, findings), findings)
-    for role in records.free_keys():
-        records = _sum_over(records, role, measure, findings)
-    counts = _as_matrix(records, measure, findings.place)
-    if source.omitted_zeros:
+    kind = measure if measure in COUNTS else "rate"
+    records, causes = sum_free_keys(records, kind, measured.is_exact, findings)
+    counts = _as_matrix(records, causes, kind, findings.place)
+    if source.omitted_zeros and measure != "expectancy":
         counts = _with_zeros(counts, findings)
-    if measure == "exposure" and source.exposure_unit != 1:
-        counts = replace(counts, values=counts.values * source.exposure_unit)
-        findings.note(f"The exposures are multiplied by {source.exposure_unit:g}.")
-    return replace(counts, last_age=source.last_age, at_new_year=at_new_year)
+    return replace(
+        counts,
+        last_age=source.last_age,
+        ages=source.ages,
+        at_new_year=at_new_year,
+        pooled_years=pooled_years,
+        has_unit=source.exposure_unit is not None,
+        is_exact=measured.is_exact,
+    )
 
 
 def _mark_grand_total(records: Records) -> Records:
@@ -62,6 +75,33 @@ def _mark_grand_total(records: Records) -> Records:
             if not parse(ending[role]) and ending[role].replace(".", "").isdigit():
                 records = records.with_keys(**{role: key.with_label(last, "Total")})
     return records
+
+
+def _mark_coded_totals(records: Records, findings: Findings) -> Records:
+    """Label as a total a code, such as sex 0 or age 999, whose counts are the sum of the rest."""
+    for role, parse in (("sex", parse_sex), ("age", parse_age), ("year", read_period)):
+        key = records.keys[role]
+        unclear = [label for label in key.labels if not parse(without_measure(label))]
+        if role == "sex":
+            unclear = [label for label in unclear if label not in ("1", "2")]
+        if len(unclear) == 1 and len(key.labels) > 2:
+            cells, is_coded = records.without_keys(role).cells(), key.where(unclear[0].__eq__)
+            values = np.nan_to_num(records.values)
+            total, rest = (
+                np.bincount(cells, values * rows).astype(float) for rows in (is_coded, ~is_coded)
+            )
+            if is_sum(total, rest[None]) or (total.sum() > 1000 and agrees(total, rest).all()):
+                findings.note(f"The {role} '{unclear[0]}' is the sum of the others, so a total.")
+                records = records.with_keys(**{role: key.with_label(is_coded, "Total")})
+    return records
+
+
+def _example(role: str, unclear: list[str], parsed: Sequence[Any]) -> str:
+    """What the one label that is not understood may mean: that which the others lack."""
+    if len(unclear) == 1 and role == "age" and (band := lacking_band(list(parsed))):
+        return label_of(band)
+    lacking = [sex for sex in SEXES if sex not in parsed]
+    return lacking[0] if role == "sex" and len(unclear) == len(lacking) == 1 else role.upper()
 
 
 def _understood(records: Records, findings: Findings) -> Records:
@@ -77,12 +117,16 @@ def _understood(records: Records, findings: Findings) -> Records:
     for role, parsed in meanings.items():
         key = keys[role]
         unclear = [label for label, meant in zip(key.labels, parsed, strict=True) if not meant]
+        if role == "age" and (figures := [text for text in unclear if mentions("statistic", text)]):
+            findings.note(f"{quoted(figures)} counts no people, and is left out.")
+            keep &= ~key.where(figures.__contains__)
+            unclear = [label for label in unclear if label not in figures]
         if unclear:
             faulty = key.where(set(unclear).__contains__)
             findings.problem(
                 f"the {role} {quoted(unclear)} is not understood. {_REMEDIES[role]}, or set "
-                f"`labels: {{{role}: {{'{unclear[0][:80]}': {_EXAMPLES[role]}}}}}`. "
-                "`totals` leaves such rows out.",
+                f"`labels: {{{role}: {{{yaml_text(unclear[0][:80])}: "
+                f"{_example(role, unclear, parsed)}}}}}`. `totals` leaves such rows out.",
                 records.rows[faulty] if key.name != "heading" else (),
             )
             keep &= ~faulty
@@ -113,24 +157,42 @@ def _checked_values(records: Records, measure: str, source: Source, findings: Fi
             texts = quoted(written.take(faulty).labels)
             findings.problem(f"{measure} {texts} {fault}. Correct it.", records.rows[faulty])
             values[faulty] = 0
-    marked = kinds == Kind.MARK
+    dashes = written.where(NIL.__contains__)
+    if dashes.any():
+        values[_dashes_for_no_data(records, dashes, measure, source, findings)] = np.nan
+    marked = (kinds == Kind.MARK) & ~dashes
     if measure == "deaths" and source.suppressed_deaths is not None and marked.any():
         values[marked] = source.suppressed_deaths
         findings.note(
             f"{marked.sum():,} suppressed cells ({quoted(written.take(marked).labels)}) are each "
             f"given {source.suppressed_deaths:g} deaths."
         )
-    if source.omitted_zeros:
+    if source.omitted_zeros and measure != "expectancy":
         values[np.isnan(values) & (kinds == Kind.EMPTY)] = 0
     return replace(records, values=values)
 
 
-def _cells(records: Records) -> np.ndarray:
-    return combined((key.codes for key in records.keys.values()), len(records.rows))
+def _dashes_for_no_data(
+    records: Records, dashes: np.ndarray, measure: str, source: Source, findings: Findings
+) -> np.ndarray:
+    """Which dashes are no zeros: no population is nobody at every age, and no life ends at once."""
+    if measure == "expectancy":
+        return dashes
+    series = records.without_keys("age").cells()
+    is_empty = (np.bincount(series, ~dashes) == 0) & (np.bincount(series) > 1)
+    no_data = is_empty[series] & (measure != "deaths" and not source.omitted_zeros)
+    if no_data.any():
+        findings.note(
+            f"Dashes at every age, as in {row_list(records.rows[no_data][:1])}, are read as "
+            "missing data. If nobody was there, set `omitted_zeros: true`."
+        )
+    if (dashes & ~no_data).any():
+        findings.note("A dash in place of a number is read as zero.")
+    return no_data
 
 
 def _without_repeats(records: Records, findings: Findings) -> Records:
-    cells = _cells(records)
+    cells = records.cells()
     first = first_of_each(cells)
     if len(first) == len(cells):
         return records
@@ -148,39 +210,7 @@ def _without_repeats(records: Records, findings: Findings) -> Records:
     return records.take(first)
 
 
-def _sum_over(records: Records, role: str, measure: str, findings: Findings) -> Records:
-    """Add up over one key. Where it has a total, that is used: the parts may be nested."""
-    key, records = records.keys[role], records.without_keys(role)
-    cells = _cells(records)
-    first = first_of_each(cells)
-    summed = records.take(first)
-    if len(key.labels) == 1:
-        return summed
-    alike = np.allclose(records.values, summed.values[cells], rtol=0, atol=0, equal_nan=True)
-    if measure == "exposure" and alike and len(first) < len(cells):
-        findings.note(f"The exposure is the same for every '{key.name}', and is counted once.")
-        return summed
-    labels = [label for label in key.labels if is_total(label)]
-    is_sum = key.where(labels.__contains__)
-    if np.bincount(cells[is_sum]).max(initial=0) > 1:
-        raise findings.refusal(
-            f"column '{key.name}' has several totals: {quoted(labels)}. Keep one with `select`."
-        )
-    values = np.bincount(cells, np.where(is_sum, 0, records.values)).astype(float)
-    parts = np.bincount(cells, ~is_sum)
-    if (parts > 0).any():
-        findings.note(
-            f"Column '{key.name}' divides the {measure} into {len(key.labels) - len(labels)} "
-            "parts, which are added up" + (", except where a total is given." if labels else ".")
-        )
-    both = is_sum & (parts[cells] > 0)
-    sums, totals = values[cells[both]], records.values[both]
-    compare_totals(totals, sums, records.rows[both], f"'{key.name}'", findings, may_nest=True)
-    values[cells[is_sum]] = records.values[is_sum]
-    return replace(summed, values=values)
-
-
-def _as_matrix(records: Records, measure: str, place: str) -> Counts:
+def _as_matrix(records: Records, causes: Causes, measure: str, place: str) -> Counts:
     keys = {role: records.keys[role] for role in [*SERIES, "old_borders"]}
     codes = combined((key.codes for key in keys.values()), len(records.rows))
     first = first_of_each(codes)
@@ -195,7 +225,12 @@ def _as_matrix(records: Records, measure: str, place: str) -> Counts:
     values = np.full((len(series), len(bands)), np.nan)
     rows = np.zeros(values.shape, np.int64)
     values[cells], rows[cells] = records.values, records.rows
-    return Counts(place, measure, series, bands, values, rows)
+    check_size(len(series) * len(causes.labels), len(bands), place)
+    by_cause = np.zeros((*values.shape, len(causes.labels)))
+    by_cause[cells] = causes.deaths
+    return Counts(
+        place, measure, series, bands, values, rows, by_cause, causes.labels, causes.fault
+    )
 
 
 def _with_zeros(counts: Counts, findings: Findings) -> Counts:
@@ -211,4 +246,5 @@ def _with_zeros(counts: Counts, findings: Findings) -> Counts:
     absent[series["year"].to_numpy() == ALL_YEARS] = False
     values[absent] = 0
     findings.note(f"{absent.sum():,} cells of {counts.measure} that have no row are set to zero.")
-    return replace(counts, series=series, values=values, rows=rows)
+    by_cause = np.pad(counts.by_cause, (*added, (0, 0)))
+    return replace(counts, series=series, values=values, rows=rows, by_cause=by_cause)

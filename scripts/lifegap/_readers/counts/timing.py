@@ -1,20 +1,27 @@
 """Settle which years the records cover, and turn head counts at New Year into exposures."""
 
 from dataclasses import replace
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
+from lifegap._core.arrays import Ints
+from lifegap._readers.cells.codes import first_of_each
 from lifegap._readers.counts.matrix import SERIES, Counts
-from lifegap._readers.counts.records import Records
-from lifegap._readers.findings import Findings, quoted, spans
+from lifegap._readers.counts.meaning import MOMENT, Measured
+from lifegap._readers.counts.records import HEADING, Records
+from lifegap._readers.findings import Findings, as_yaml, quoted, spans
 from lifegap._readers.labels.columns import Key
 from lifegap._readers.labels.periods import (
     ALL_YEARS,
     END,
+    INCOMPLETE,
     MIDDLE,
     OLD_BORDERS,
     START,
     Period,
+    moment_of,
     read_period,
     stated_moment,
 )
@@ -22,22 +29,31 @@ from lifegap._readers.labels.vocabulary import mentions
 from lifegap._readers.request import Source
 
 
+class Timing(NamedTuple):
+    records: Records  # those that the chosen years need
+    at_new_year: bool  # whether they count people on 1 January
+    pooled_years: dict[int, int]  # the length of each period of several years, by its middle
+
+
 def settle_timing(
-    records: Records,
-    measure: str,
-    texts: list[str],
-    source: Source,
-    years: tuple[int, int] | None,
-    findings: Findings,
-) -> tuple[Records, bool]:
-    """The records that the chosen years need, and whether they count people on 1 January."""
+    measured: Measured, source: Source, years: tuple[int, int] | None, findings: Findings
+) -> Timing:
+    """Date the records by calendar year."""
+    records, measure = measured.records, measured.measure
     key = records.keys["year"]
     periods = [read_period(label) or Period(ALL_YEARS) for label in key.labels]
+    keep = _whole_and_alike(key, periods, records, findings)
+    pooled_years = {p.year: p.span for p in compress(periods, keep) if p.span > 1}
     date = _one_date_a_year(key, periods, measure, source, findings)
-    moment = _moment(date, texts, source, findings) if measure == "exposure" else MIDDLE
+    moment = MIDDLE
+    if measure == "exposure" and MOMENT in records.keys:
+        records, moment = _at_one_moment(records, source, findings)
+        key = records.keys["year"]
+    elif measure == "exposure" and not (pooled_years or measured.is_person_years):
+        moment = _moment(date, measured, source, findings)
     at_new_year = moment in (START, END)
 
-    keep = np.array([period.moment in (date, "", OLD_BORDERS) for period in periods])
+    keep &= np.array([period.moment in (date, "", OLD_BORDERS) for period in periods])
     numbers = np.array([period.year for period in periods])
     old = np.array([period.moment == OLD_BORDERS for period in periods])
     old &= np.isin(numbers, numbers[~old])
@@ -60,15 +76,69 @@ def settle_timing(
         year=Key.of("year", list(map(str, numbers)), key.codes),
         old_borders=Key.of("", ["yes" if flag else "" for flag in old], key.codes),
     )
-    return records.take(keep[key.codes]), at_new_year
+    return Timing(records.take(keep[key.codes]), at_new_year, pooled_years)
+
+
+def _whole_and_alike(
+    key: Key, periods: list[Period], records: Records, findings: Findings
+) -> np.ndarray:
+    """Which periods to keep: no part of a year, and no pool of years that are also given singly."""
+    is_partial = np.array([period.moment == INCOMPLETE for period in periods])
+    if is_partial.any():
+        labels = quoted(compress(key.labels, is_partial))
+        findings.note(f"The year {labels} is not a whole one, and is left out.")
+    is_pooled = np.array([period.span > 1 for period in periods])
+    if not is_pooled.any():
+        return ~is_partial
+    pools = list(compress(key.labels, is_pooled))
+    if any(period.span == 1 and period.year != ALL_YEARS for period in periods):
+        findings.problem(
+            f"the year {quoted(pools)} is not understood among single years. Correct it, or leave "
+            f"it out with `totals: {as_yaml(pools)}`.",
+            records.rows[is_pooled[key.codes]] if key.name != HEADING else (),
+        )
+        return ~is_partial & ~is_pooled
+    period = periods[key.labels.index(pools[0])]
+    rounded = "" if period.span % 2 else ", rounded down"
+    findings.note(
+        f"Each period is dated at its middle year{rounded}: '{pools[0]}' is {period.year}."
+    )
+    return ~is_partial
+
+
+def _at_one_moment(records: Records, source: Source, findings: Findings) -> tuple[Records, str]:
+    """Settle populations whose own labels date them. Those at both ends of a year are averaged."""
+    key = records.keys[MOMENT]
+    labels = {moment_of(label): label for label in key.labels}
+    records = records.without_keys(MOMENT)
+    if len(labels) == 1:
+        measured = Measured("exposure", records, key.labels, [])
+        return records, _moment("", measured, source, findings)
+    if MIDDLE in labels:
+        findings.note(f"Of several populations, '{labels[MIDDLE]}' serves as the exposure.")
+        chosen = np.flatnonzero(key.where(labels[MIDDLE].__eq__))
+        return _with_same_years(records, chosen), MIDDLE
+    findings.note(f"The exposure is the mean of '{labels[START]}' and '{labels[END]}'.")
+    cells = records.cells()
+    is_pair = np.bincount(cells) == 2
+    means = np.where(is_pair, np.bincount(cells, records.values) / 2, np.nan)
+    return replace(_with_same_years(records, first_of_each(cells)), values=means), MIDDLE
+
+
+def _with_same_years(records: Records, index: Ints) -> Records:
+    """Some of the records, with the codes of their years unchanged."""
+    year = records.keys["year"]
+    return records.take(index).with_keys(year=replace(year, codes=year.codes[index]))
 
 
 def _one_date_a_year(
     key: Key, periods: list[Period], measure: str, source: Source, findings: Findings
 ) -> str:
     """The day of the year that the labels name; of several, the one that serves best."""
-    dates = [period.moment for period in periods if period.moment not in ("", OLD_BORDERS)]
-    if measure == "deaths" and (len(set(dates)) > 1 or any(period.is_part for period in periods)):
+    dates = [
+        period.moment for period in periods if period.moment not in ("", OLD_BORDERS, INCOMPLETE)
+    ]
+    if measure != "exposure" and (len(set(dates)) > 1 or any(period.is_part for period in periods)):
         raise findings.refusal(
             f"the deaths are by parts of a year ({quoted(key.labels, 3)}). Give whole years."
         )
@@ -89,17 +159,24 @@ def _one_date_a_year(
     return best
 
 
-def _moment(date: str, texts: list[str], source: Source, findings: Findings) -> str:
+def _moment(date: str, measured: Measured, source: Source, findings: Findings) -> str:
     """When the population was counted."""
-    stated = stated_moment(texts)
+    stated = stated_moment(measured.texts)
     if stated and mentions("person_years", stated[1]) and not source.counted_on:
         return MIDDLE
     if source.counted_on:
         moment, reason = source.counted_on, "the study file says"
     elif date and not (stated and stated[0] == MIDDLE):
         moment, reason = date, "the dates say"
-    elif stated:
+    elif stated or (stated := stated_moment(_reference_lines(measured.footnotes))):
         moment, reason = stated[0], f"'{stated[1][:80]}' says"
+    elif stated := _hinted_moment(measured.footnotes):
+        findings.alert(
+            f"The populations are taken for those of {stated[0]}, only because of the note "
+            f"'{stated[1][:120]}'. If that is wrong, the exposures are half a year off. Set "
+            "`counted_on` to confirm it or to change it."
+        )
+        return stated[0]
     else:
         findings.note(
             "The populations serve as exposures, as if counted at mid-year. If they are those of "
@@ -114,6 +191,22 @@ def _moment(date: str, texts: list[str], source: Source, findings: Findings) -> 
     use = "serve as exposures" if moment == MIDDLE else "are averaged over each year's two ends"
     findings.note(f"The populations are those of {moment}, as {reason}, and {use}.")
     return moment
+
+
+def _reference_lines(footnotes: list[str]) -> list[str]:
+    """The notes that give the reference period, each with its next line if it ends in a colon."""
+    return [
+        f"{line} {following}" if line.endswith(":") else line
+        for line, following in zip(footnotes, [*footnotes[1:], ""], strict=False)
+        if mentions("reference", line)
+    ]
+
+
+def _hinted_moment(footnotes: list[str]) -> tuple[str, str] | None:
+    """The turn of the year, if the notes on the population name it and no other moment."""
+    about = [line for line in footnotes if mentions("exposure", line) or len(line.split()) <= 6]
+    moments = {moment: line for line in about if (moment := moment_of(line))}
+    return moments.popitem() if len(moments) == 1 and MIDDLE not in moments else None
 
 
 def exposed_years(counts: Counts) -> set[int]:

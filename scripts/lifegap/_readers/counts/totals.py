@@ -9,11 +9,13 @@ import pandas as pd
 from lifegap._core.arrays import Floats, Ints
 from lifegap._core.panel import NATION
 from lifegap._readers.counts.matrix import SERIES, Counts, stack
-from lifegap._readers.findings import Findings, amount, listing, quoted, row_list
+from lifegap._readers.counts.subtotals import find_subtotals
+from lifegap._readers.findings import Findings, amount, as_yaml, quoted, row_list
 from lifegap._readers.labels.ages import ALL_AGES
 from lifegap._readers.labels.periods import ALL_YEARS
 from lifegap._readers.labels.sexes import SEXES, TOTAL, UNKNOWN
 from lifegap._readers.labels.vocabulary import identity, is_total, says
+from lifegap._words import listing
 
 _PLURALS = {"population": "populations", "sex": "sexes", "group": "groups", "year": "years"}
 
@@ -24,9 +26,15 @@ def agrees(totals: Floats, sums: Floats) -> np.ndarray:
 
 
 def compare_totals(
-    totals: Floats, sums: Floats, rows: Ints, over: str, findings: Findings, may_nest: bool = False
+    totals: Floats,
+    sums: Floats,
+    rows: Ints,
+    over: str,
+    findings: Findings,
+    may_nest: bool = False,
+    subtotals: Sequence[str] = (),
 ) -> None:
-    """A total above the sum may hold parts that are not shown. One below it means overlap."""
+    """Compare totals with sums. One above may hold parts not shown; one below means overlap."""
     known = ~np.isnan(totals + sums)
     totals, sums, rows = totals[known], sums[known], rows[known]
     if not len(totals):
@@ -36,10 +44,14 @@ def compare_totals(
     worst = np.argmax(np.where(excess, sums - totals, 0) if excess.any() else np.abs(totals - sums))
     example = f"{amount(totals[worst])} against a sum of {amount(sums[worst])}"
     if excess.any() and not may_nest:
+        remedy = (
+            "Correct it, or keep parts that do not overlap with `groups`, `select` or `totals`."
+        )
+        if subtotals:
+            remedy = f"Leave out those that are sums of others: `totals: {as_yaml(subtotals)}`."
         findings.problem(
             f"the total over {over} is less than its parts ({example}), so something would be "
-            "counted twice. Correct it, or keep parts that do not overlap with `groups`, "
-            "`select` or `totals`.",
+            f"counted twice. {remedy}",
             rows[excess],
         )
     elif off.any():
@@ -59,7 +71,8 @@ def without_totals(
     """Keep a total only if it is asked for, or has no parts beside it."""
     flags = _total_flags(counts, {identity(group) for group in groups or ()})
     if flags.any(axis=None):
-        _check(counts, flags, findings)
+        if counts.is_exact:
+            _check(counts, flags, findings)
         for key in ("population", "group"):
             if labels := counts.series.loc[flags[key], key].unique().tolist():
                 findings.note(f"The {key} {quoted(labels)} is a total, and is left out.")
@@ -102,6 +115,7 @@ def _check(counts: Counts, flags: pd.DataFrame, findings: Findings) -> None:
         lacking = is_part & np.isnan(values[:, column])
         values[lacking, column] = np.nansum(values[lacking], axis=1)
     series = counts.series.assign(everything=0)
+    subtotals = nested_groups([counts.take(is_part)]) if flags["group"].any() else []
     for pattern, index in flags[~is_part].groupby(SERIES).groups.items():
         over = [key for key, flag in zip(SERIES, pattern, strict=True) if flag]
         same = [key for key in series.columns if key not in over]
@@ -113,6 +127,7 @@ def _check(counts: Counts, flags: pd.DataFrame, findings: Findings) -> None:
             counts.rows[index].ravel(),
             listing(_PLURALS[key] for key in over),
             findings,
+            subtotals=subtotals if "group" in over else (),
         )
 
 
@@ -120,12 +135,13 @@ def _with_both_sexes(counts: Counts, findings: Findings) -> Counts:
     series = counts.series.reset_index()
     female, male = (series[series["sex"] == sex].drop(columns="sex") for sex in SEXES)
     pairs = female.merge(male, on=["population", "group", "year", "old_borders"])
-    if pairs.empty:
+    if pairs.empty or counts.measure == "rate":
         return counts
     findings.note("The sex total is made as the sum of females and males.")
     both = counts.take(pairs["index_x"]).relabelled("sex", {"female": TOTAL})
-    values = both.values + counts.values[pairs["index_y"].to_numpy()]
-    return stack([counts, replace(both, values=values)])
+    males = counts.take(pairs["index_y"])
+    values, by_cause = both.values + males.values, both.by_cause + males.by_cause
+    return stack([counts, replace(both, values=values, by_cause=by_cause)])
 
 
 def unlabelled_total(deaths: Counts, exposure: Counts) -> str | None:
@@ -144,3 +160,11 @@ def unlabelled_total(deaths: Counts, exposure: Counts) -> str | None:
         if not agrees(whole, parts).all():
             return None
     return str(sizes.idxmax())
+
+
+def nested_groups(parts: list[Counts]) -> list[str]:
+    """The groups that are sums of their neighbours in all `parts`, which have the same series."""
+    series = parts[0].series
+    values = np.nan_to_num(np.hstack([part.values for part in parts]))
+    by_group = pd.DataFrame(values).groupby(series["group"], sort=False).sum()
+    return by_group.index[find_subtotals(by_group.to_numpy())].tolist()

@@ -7,8 +7,10 @@ from functools import lru_cache
 from lifegap._core.panel import age_label
 from lifegap._readers.findings import Findings, quoted
 from lifegap._readers.labels.vocabulary import (
+    COUNTS,
     fold,
     is_total,
+    measure_of,
     mentions,
     month_of,
     phrases,
@@ -37,6 +39,8 @@ def parse_age(label: str) -> Band | None:
     """The band that a label names, if it names one."""
     if says("age_rest", label):
         return REMAINING_AGES
+    if says("infant", label):
+        return 0, 1
     # A label may repeat its code: `99- 99 years and over`.
     unrepeated = re.sub(r"^(\d+)[-+]? (?=\1\b)", "", label)
     for text in (label, without_code(label) if ":" in label else label, unrepeated):
@@ -51,6 +55,26 @@ def parse_age(label: str) -> Band | None:
 def is_age(label: str) -> bool:
     """Whether the label names actual ages, as opposed to a total or an unknown age."""
     return parse_age(label) not in (None, ALL_AGES, UNKNOWN_AGE)
+
+
+def without_measure(label: str) -> str:
+    """`Population 0-4` without its first word, in a column of ages."""
+    word, _, rest = label.partition(" ")
+    return rest if measure_of(word) in COUNTS and is_age(rest) else label
+
+
+def lacking_band(bands: list[Band | None]) -> Band | None:
+    """The ages that the bands leave out, if they leave out just one range."""
+    reached, gaps = 0, []
+    for start, end in sorted(band for band in bands if band and band[0] >= 0):
+        if start > reached:
+            gaps.append((reached, start))
+        reached = max(reached, end)
+    # Data may begin at any age, so only the infants count as lacking there.
+    gaps = [gap for gap in gaps if gap[0] > 0 or gap[1] <= 5]
+    if not gaps and 0 < reached < OPEN:
+        return reached, OPEN
+    return gaps[0] if len(gaps) == 1 else None
 
 
 def _shape(label: str) -> tuple[str, list[int]]:
@@ -91,6 +115,7 @@ def _band(shape: str, numbers: list[int]) -> Band | None:
 
 def read_ages(labels: list[str], findings: Findings) -> list[Band | None]:
     """Parse the labels of one table, which throw light on each other."""
+    labels = [without_measure(label) for label in labels]
     bands = {label: parse_age(label) for label in labels}
     _restore_dates(bands, findings)
     _settle_shared_limits(bands, findings)

@@ -70,6 +70,7 @@ class Column:
     headings: list[str]
     cells: Ints
     grid: Grid
+    description: str = ""  # a variable's label in a statistical package
 
     @property
     def heading(self) -> str:
@@ -107,11 +108,17 @@ class Column:
         codes, used = self._factors
         return Key.of(self.name, [tidy(self.grid.texts[code]) for code in used], codes)
 
+    @classmethod
+    def of_labels(cls, number: int, headings: list[str], labels: list[str], codes: Ints) -> Column:
+        """A column that the file does not have as such."""
+        grid = Grid.of([np.array(labels, object)], str)
+        return cls(number, headings, grid.cells[codes, 0], grid)
+
     def says(self, kind: str) -> bool:
-        return any(says(kind, heading) for heading in self.headings)
+        return any(says(kind, heading) for heading in [*self.headings, self.description])
 
     def mentions(self, kind: str) -> bool:
-        return any(mentions(kind, heading) for heading in self.headings)
+        return any(mentions(kind, heading) for heading in [*self.headings, self.description])
 
 
 @dataclass

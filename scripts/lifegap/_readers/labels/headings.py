@@ -4,14 +4,15 @@ import re
 from functools import lru_cache
 
 from lifegap._readers.cells.numbers import Kind
-from lifegap._readers.findings import Findings, quoted
+from lifegap._readers.findings import Findings, quoted, yaml_text
 from lifegap._readers.labels.ages import is_age, parse_age
 from lifegap._readers.labels.columns import Column
-from lifegap._readers.labels.periods import parse_period
+from lifegap._readers.labels.periods import POOLED, parse_period
 from lifegap._readers.labels.sexes import SEXES, parse_sex
-from lifegap._readers.labels.vocabulary import fold, is_total, measure_of, says
+from lifegap._readers.labels.vocabulary import COUNTS, RATES, fold, is_total, measure_of, says
 
 Facets = dict[str, str]  # any of measure, year, age and sex, and the `rest` of the heading
+MEASURES = (*COUNTS, *RATES)  # those that `columns` can name
 _AXES = ("year", "age", "sex")
 
 
@@ -22,16 +23,29 @@ def facets_of(heading: str) -> Facets:
         return {"year": heading}
     if is_age(heading):
         return {"age": heading}
-    facets = {"measure": measure} if (measure := measure_of(heading)) else {}
-    rest = []
-    for word in re.split(r"([\W_]+|(?<=[a-zA-Z])(?=\d))", heading[:300]):
-        if parse_sex(word) in SEXES and (len(word) > 1 or re.fullmatch("[mfMF]", word)):
+    if " ; " in heading:  # the name of a time series: `Population ; Male ; 65 ;`
+        parts = [facets_of(part.strip()) for part in heading[:300].split(";")]
+        joined = {facet: label for part in parts for facet, label in part.items()}
+        return joined | {"rest": "\n".join(part["rest"] for part in parts if "rest" in part)}
+    facets, text = {}, heading[:300]
+    if (pooled := POOLED.search(text)) and parse_period(pooled[0]):
+        facets["year"], text = pooled[0], text.replace(pooled[0], "")
+    words = []
+    for word in re.split(r"([\W_]+|(?<=[a-zA-Z])(?=\d))", text):
+        is_letter = re.fullmatch("[mfMF]", word) and not says("rate", heading)
+        if parse_sex(word) in SEXES and (len(word) > 1 or is_letter):
             facets["sex"] = "total" if "sex" in facets else word
         elif parse_period(word) and "year" not in facets:
             facets["year"] = word
-        elif not (measure and says(measure, word)):
-            rest.append(word)
-    remainder = "".join(rest).strip(" _,.:;/").replace("()", "") if facets else heading
+        else:
+            words.append(word)
+    measure = measure_of(heading)
+    if measure in (None, "derived") and (rate := measure_of("".join(words))) in RATES:
+        measure = rate  # `mx_male`, `Rate 2019`
+    if measure:
+        facets["measure"] = measure
+    rest = "".join(word for word in words if not (measure and says(measure, word)))
+    remainder = rest.strip(" _,.:;/").replace("()", "") if facets else heading
     if fold(remainder):
         facets["age" if is_age(remainder) else "rest"] = remainder.strip()
     return facets
@@ -40,32 +54,71 @@ def facets_of(heading: str) -> Facets:
 def find_counts(
     columns: list[Column], roles: dict[str, list[Column]], findings: Findings
 ) -> dict[Column, Facets]:
-    """The columns of counts. All have the same axes among their facets."""
-    keys = {c for role, found in roles.items() if role not in ("deaths", "exposure") for c in found}
+    """The columns of counts, or of rates in place of deaths. All have the same axes."""
+    keys = {c for role, found in roles.items() if role not in MEASURES for c in found}
     numeric = [column for column in columns if column.is_numeric and column not in keys]
     described = _describe(numeric, roles)
-    for measure in ("deaths", "exposure"):
+    is_life_table = any(_is_of_life_table(column) for column in numeric)
+    if is_life_table:
+        described = {c: _in_life_table(c, facets) for c, facets in described.items()}
+    described = _as_chosen(described, roles, findings)
+    wanted = _wanted_measures({f.get("measure") for f in described.values()}, roles, is_life_table)
+    named = {column: facets for column, facets in described.items() if set(facets) - {"rest"}}
+    usable = {c: facets for c, facets in described.items() if facets.get("measure") in wanted}
+    if counts := {column: facets for column, facets in named.items() if column in usable}:
+        counts = _complete_axes(counts, usable, findings)
+    else:
+        unnamed = [column for column in numeric if column not in named and column.heading]
+        counts = _unnamed_counts([] if is_life_table else unnamed, keys)
+    if not counts and named:
+        raise findings.refusal(
+            f"{quoted((c.name for c in named), 3)} are neither counts nor death rates. If a column "
+            "holds death rates, name it: `columns: {rate: NAME}`."
+        )
+    return _without_rivals(counts, findings)
+
+
+def _is_of_life_table(column: Column) -> bool:
+    return column.mentions("survivors") or "probability" in map(measure_of, column.headings)
+
+
+def _in_life_table(column: Column, facets: Facets) -> Facets:
+    """A column's facets in a life table, where `dx` and `ex` are no deaths and no exposure."""
+    symbol = re.sub(r"[\W_]", "", column.name).removeprefix("n")
+    measure = {"dx": "derived", "ex": "expectancy"}.get(symbol)
+    return facets | {"measure": measure} if measure else facets
+
+
+def _as_chosen(
+    described: dict[Column, Facets], roles: dict[str, list[Column]], findings: Findings
+) -> dict[Column, Facets]:
+    """Give each measure that the study file names to its columns, and to no others."""
+    for column in roles.get("deaths", []):
+        measure = described.get(column, {}).get("measure")
+        if measure in RATES and not all(label.isdecimal() for label in column.sample):
+            raise findings.refusal(
+                f"column '{column.name}' holds rates, not deaths. Set `columns: {{{measure}: "
+                f"{yaml_text(column.name)}}}` in place of `deaths`."
+            )
+    for measure in MEASURES:
         if chosen := roles.get(measure):
             others = {c: f for c, f in described.items() if f.get("measure") != measure}
             described = others | {c: described.get(c, {}) | {"measure": measure} for c in chosen}
-    life_table = any(fold(column.heading) in ("qx", "lx") for column in columns)
-    named = {
-        column: facets
-        for column, facets in described.items()
-        if set(facets) - {"rest"} and not (life_table and column.heading in ("dx", "ex"))
-    }
-    counts = {c: facets for c, facets in named.items() if facets.get("measure") != "rate"}
-    if counts:
-        counts = _complete_axes(counts, described, findings)
-    else:
-        unnamed = [column for column in numeric if column not in named and column.heading]
-        counts = _unnamed_counts([] if life_table else unnamed, keys)
-    if not counts and named:
-        raise findings.refusal(
-            f"there are rates or life tables here ({quoted((c.name for c in named), 3)}), but no "
-            "counts of deaths and no exposures. lifegap needs both."
-        )
-    return _without_rivals(counts, findings)
+    return described
+
+
+def _wanted_measures(
+    present: set[str | None], roles: dict[str, list[Column]], is_life_table: bool
+) -> set[str | None]:
+    """The exposure and one measure of mortality: the chosen one, else deaths before rates."""
+    # The deaths of a life table without a population are those of its radix.
+    order = (
+        [*RATES, "deaths"] if is_life_table and "exposure" not in present else ["deaths", *RATES]
+    )
+    found = [m for m in order if m in roles] or [m for m in order if m in present]
+    if not found or found[0] == "deaths":
+        return {None, *COUNTS}
+    return {None, "exposure", found[0], "expectancy"}
 
 
 def _describe(numeric: list[Column], roles: dict[str, list[Column]]) -> dict[Column, Facets]:
@@ -86,8 +139,13 @@ def _describe(numeric: list[Column], roles: dict[str, list[Column]]) -> dict[Col
             for facet, label in facets_of(spanning[row]).items():
                 if facet == "rest" or (facet in _AXES and facet in taken):
                     rest.append(label)
-                elif facet != "measure" or facets.get(facet) != "rate":
-                    facets[facet] = label
+                elif (
+                    facet != "measure" or label not in COUNTS or facets.get(facet, label) in COUNTS
+                ):
+                    facets[facet] = label  # but `Deaths` under `Percent` are no counts
+        if "measure" not in facets and (measure := measure_of(column.description)):
+            facets["measure"] = measure
+            rest = [] if says(measure, column.description) else rest
         described[column] = facets | ({"rest": "\n".join(rest)} if rest else {})
     return described
 
@@ -102,8 +160,7 @@ def _complete_axes(
     start = min(column.number for column in counts)
     complete, ignored = {}, []
     for column, facets in described.items():
-        is_blank = not column.tally[Kind.NUMBER] and column not in counts
-        if facets.get("measure") == "rate" or is_blank:
+        if not column.tally[Kind.NUMBER] and column not in counts:
             continue
         rest = facets.get("rest", "").split("\n")
         for axis in [axis for axis in axes if axis not in facets]:

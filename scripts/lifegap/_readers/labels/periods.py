@@ -10,8 +10,14 @@ ALL_YEARS = 0
 START, MIDDLE, END = "1 January", "mid-year", "31 December"
 # The Human Mortality Database gives a year twice when the territory changed.
 OLD_BORDERS = "before a change of territory"
+INCOMPLETE = "part of a year"
+POOLED = re.compile(
+    r"(?<!\d)((?:1[6-9]|2[01])\d\d) ?(?:[-–/_:]|to|till?|bis|[aà]) ?(\d{4}|\d\d)(?![-/.]?\d)"
+)
+_LONGEST_POOL = 15  # years
 
-_DAYS = {(1, 1): START, (6, 30): MIDDLE, (7, 1): MIDDLE, (12, 31): END}
+# Spreadsheets write a month as its first day, so that June's figure is dated 1 June.
+_DAYS = {(1, 1): START, (6, 1): MIDDLE, (6, 30): MIDDLE, (7, 1): MIDDLE, (12, 31): END}
 _MONTHS = {1: START, 6: MIDDLE, 7: MIDDLE, 12: END}
 _FLAGS = {"x", "y", "p", "e", "r", "b", "provisional", "final", "revised", "de", "er", "st", "op"}
 
@@ -20,12 +26,17 @@ class Period(NamedTuple):
     year: int
     moment: str = ""  # empty for a whole year
     is_part: bool = False  # a month or a quarter, as opposed to a day
+    span: int = 1  # the number of years that are pooled; `year` is their middle, rounded down
 
 
 @lru_cache(maxsize=10_000)
 def parse_period(label: str) -> Period | None:
     """The year, and the day or part of it, that a label names."""
     text = re.sub(r"(jj00|[.,]0+|[ t]00:00(:00)?|\s*\[note \d+\]|\s*\(\d\))$", "", plain(label))
+    if pooled := POOLED.fullmatch(text.rstrip("* ")):
+        period = _pooled_period(*pooled.groups())
+        # `2018/19` may be two years, or one that runs from summer to summer.
+        return None if period and period.span == 2 and "/" in text else period
     words = fold(re.sub(r"^([12]),(?=\d{3}$)|[¹²³]", r"\1", text)).split()
     years = [word for word in words if re.fullmatch(r"(1[6-9]|2[01])[0-9]{2}", word)]
     if len(years) != 1 or text.startswith("-"):
@@ -34,9 +45,16 @@ def parse_period(label: str) -> Period | None:
     rest = [w for w in words if w != years[0] and w not in _FLAGS and w not in phrases("year")]
     if not rest:
         return Period(year, OLD_BORDERS if text.endswith("-") else "")
+    if words[0] == years[0] and mentions("part_year", " ".join(rest)):
+        return Period(year, INCOMPLETE)
     if rest == ["mid"]:
         return Period(year, MIDDLE)
     return _within_year(year, rest, year_first=words[0] == years[0])
+
+
+def _pooled_period(first: str, last: str) -> Period | None:
+    span = int(last) - int(first) + 1 if len(last) == 4 else (int(last) - int(first)) % 100 + 1
+    return Period(int(first) + (span - 1) // 2, span=span) if 1 < span <= _LONGEST_POOL else None
 
 
 def _within_year(year: int, words: list[str], year_first: bool) -> Period | None:
@@ -64,11 +82,14 @@ def read_period(label: str) -> Period | None:
     return parse_period(label) or (Period(ALL_YEARS) if is_total(label) else None)
 
 
+def moment_of(text: str) -> str | None:
+    """When a population was counted, if the text names one day or an average."""
+    if mentions("person_years", text) or mentions("mid_year", text):
+        return MIDDLE
+    ends = [end for kind, end in (("year_start", START), ("year_end", END)) if mentions(kind, text)]
+    return ends[0] if len(ends) == 1 else None
+
+
 def stated_moment(texts: list[str]) -> tuple[str, str] | None:
-    """When a population was counted according to headings or titles, and the text that says so."""
-    kinds = {"person_years": MIDDLE, "mid_year": MIDDLE, "year_start": START, "year_end": END}
-    for text in texts:
-        for kind, moment in kinds.items():
-            if mentions(kind, text):
-                return moment, text
-    return None
+    """The moment that the first telling one of some headings or titles names, and that text."""
+    return next(((moment, text) for text in texts if (moment := moment_of(text))), None)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from lifegap._readers.cells.numbers import Kind
-from lifegap._readers.labels.ages import is_age, parse_age
+from lifegap._readers.labels.ages import is_age, parse_age, without_measure
 from lifegap._readers.labels.columns import Column, References
 from lifegap._readers.labels.headings import facets_of
 from lifegap._readers.labels.periods import parse_period
@@ -13,11 +13,10 @@ from lifegap._readers.labels.sexes import SEXES, parse_sex
 from lifegap._readers.request import Source
 
 AXES = ("age", "year", "sex")
-MEASURES = ("deaths", "exposure")
 # The share of a column's labels that must fit a role: less where there is other evidence too.
 _SHARE_WITH_EVIDENCE, _SHARE_ALONE = 0.3, 0.7
 _PARSERS: dict[str, Callable[[str], object]] = {
-    "age": is_age,
+    "age": lambda label: is_age(without_measure(label)),
     "year": parse_period,
     "sex": lambda label: parse_sex(label) in SEXES,
 }
@@ -109,7 +108,8 @@ def _fitting(column: Column, role: str) -> bool:
         return True
     bands = [parse_age(label) or (0, 0) for label in column.sample if is_age(label)]
     starts = np.unique([start for start, _ in bands])
-    return not column.mentions("stratum") and starts[-1] >= 40 and all(np.diff(starts) <= 10)
+    is_run = len(starts) > 1 and starts[-1] >= 40 and all(np.diff(starts) <= 10)
+    return is_run and not column.mentions("stratum")
 
 
 def _names_populations(column: Column, columns: list[Column]) -> bool:

@@ -9,6 +9,10 @@ from pathlib import Path
 _ENTRIES = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "œ": "oe"} | dict.fromkeys("‐‑‒–—−", "-"))
 _LONGEST = 300  # characters that are looked at, so that a huge cell costs no time
+_PER_HEAD = re.compile(r"\b(per|pr|par|pour|por|je|pro) 1(?P<zeros> ?0[0 ]*)(?P<thousand>k)?\b")
+
+COUNTS = ("deaths", "exposure")
+RATES = ("rate", "probability")
 
 
 def plain(text: str) -> str:
@@ -67,12 +71,35 @@ def is_total(label: str) -> bool:
 
 
 def measure_of(text: str) -> str | None:
-    """`deaths`, `exposure` or `rate`, if the text names just one of them."""
-    per_head = re.search(r"\b(per|pr|par|pour|por|je) 1 ?0[0 ]*\b", fold(text))
-    if per_head or mentions("rate", text) or text.strip().endswith("(%)"):
-        return "rate"
-    named = [measure for measure in ("deaths", "exposure") if mentions(measure, text)]
-    return named[0] if len(named) == 1 else None
+    """What a heading measures: one of `COUNTS` and `RATES`, `expectancy`, or else `derived`."""
+    if mentions("expectancy", text):
+        return "expectancy"
+    if mentions("survivors", text):
+        return "derived"
+    counted = [measure for measure in COUNTS if mentions(measure, text)]
+    if rate := _rate_named(text, counted):
+        return "derived" if mentions("not_the_rate", text) else rate
+    if mentions("derived", text) or stated_unit(text):
+        return "derived"
+    return counted[0] if len(counted) == 1 else None
+
+
+def _rate_named(text: str, counted: list[str]) -> str | None:
+    bare = _PER_HEAD.sub("", fold(text)).strip()
+    for measure in ("probability", "rate"):
+        if mentions(measure, bare):
+            return measure
+    return "rate" if "deaths" in counted and _PER_HEAD.search(fold(text)) else None
+
+
+def stated_unit(text: str) -> int | None:
+    """The number of people per whom a rate is given, if the text says so."""
+    if per_head := _PER_HEAD.search(fold(text)):
+        zeros = per_head["zeros"].count("0")
+        return 10 ** (zeros + 3 if per_head["thousand"] else zeros) if zeros < 7 else None
+    if "‰" in text or re.search(r"\b(per|pro|pour|por) ?(mil|mille|thousand)\b", fold(text)):
+        return 1000
+    return 100 if text.strip().endswith("(%)") else None
 
 
 def month_of(word: str) -> int | None:

@@ -1,0 +1,162 @@
+"""Labels that hold for a block of rows: subheadings, titles of blocks, and rows that open one."""
+
+from dataclasses import dataclass
+from itertools import takewhile
+
+import numpy as np
+
+from lifegap._core.arrays import Ints
+from lifegap._readers.cells.grid import Grid
+from lifegap._readers.cells.numbers import Kind
+from lifegap._readers.findings import Findings, row_list
+from lifegap._readers.labels.ages import is_age, parse_age
+from lifegap._readers.labels.columns import Column
+from lifegap._readers.labels.periods import parse_period
+from lifegap._readers.labels.sexes import SEXES, parse_sex
+from lifegap._readers.labels.vocabulary import is_total, mentions, says
+
+Labels = dict[int, str]  # by the row from which each holds
+
+
+def line_of(grid: Grid, row: int) -> str:
+    return " ".join(filter(None, grid.row(row)))
+
+
+def lone_cell(grid: Grid, row: int) -> tuple[int, str]:
+    return next((column, text) for column, text in enumerate(grid.row(row)) if text)
+
+
+def _section_kind(column: int, label: str) -> str:
+    if parse_sex(label) in SEXES or mentions("both_sexes", label):
+        return "sex"
+    if parse_period(label):
+        return "year"
+    return "age" if is_age(label) else f"other {column}"
+
+
+def subheadings(
+    lone: dict[int, tuple[int, str]],
+    above: list[tuple[int, str]],
+    first: int,
+    header_repeats: bool,
+    findings: Findings,
+) -> list[dict[int, str]]:
+    """Cells alone in their row, such as `Males`, which apply until the next of their kind."""
+    kinds = {row: _section_kind(*cell) for row, cell in lone.items()}
+    # `Total` is one more of the sexes, or else of the ages.
+    totalled = next((kind for kind in ("sex", "age") if kind in kinds.values()), None)
+    sections: dict[str, dict[int, str]] = {}
+    for row, (_, label) in lone.items():
+        is_sum = says("total", label) if totalled == "sex" else is_total(label)
+        kind = totalled if totalled and is_sum and kinds.get(row + 1) != totalled else kinds[row]
+        sections.setdefault(kind, {})[row] = label
+    for row, title in above:  # the first section may be named above the header
+        kind = totalled if totalled and is_total(title) else _section_kind(0, title)
+        if (
+            kind in sections
+            and min(sections[kind]) > first
+            and (kind != "other 0" or header_repeats)
+        ):
+            sections[kind] = {row: title} | sections[kind]
+    if stray := [row + 1 for rows in sections.values() if min(rows) > first for row in rows]:
+        findings.note(f"Text without counts is skipped in {row_list(stray)}.")
+    return [labels for labels in sections.values() if min(labels) < first]
+
+
+def subheading_column(labels: Labels, body: Ints, number: int) -> Column:
+    codes = np.searchsorted(list(labels), body) - 1
+    return Column.of_labels(number, ["subheading"], list(labels.values()), codes)
+
+
+@dataclass(frozen=True)
+class BlockTitles:
+    rows: list[int]  # all that are titles of blocks
+    labels: list[Labels]  # one for each line that differs between the blocks
+
+    def varies(self, row: int) -> bool:
+        return any(row in labels for labels in self.labels)
+
+
+def block_titles(grid: Grid, kinds: np.ndarray, header: list[int], repeats: Ints) -> BlockTitles:
+    """The titles of tables that follow each other, each with the same header and as many titles."""
+    starts = [row for row in repeats.tolist() if (grid.cells[row] == grid.cells[header[0]]).all()]
+    if not starts:
+        return BlockTitles([], [])
+    counts = (kinds != Kind.EMPTY).sum(axis=1)
+    numbers = ((kinds == Kind.NUMBER) | (kinds == Kind.MARK)).sum(axis=1)
+    # A title may hold one number, such as a year, unless the table is as narrow as that.
+    data_rows = np.flatnonzero(
+        (counts > 1) & (numbers >= min(2, numbers[starts[0] + len(header) :][:3].max(initial=1)))
+    )
+
+    def above(start: int) -> list[int]:
+        earlier = np.searchsorted(data_rows, start)
+        after = data_rows[earlier - 1] + 1 if earlier else 0
+        return [row for row in range(after, start) if counts[row]]
+
+    blocks = [above(start) for start in [header[0], *starts]]
+    depth = min(map(len, blocks))
+    if not depth:
+        return BlockTitles([], [])
+    lines = list(zip(*(block[-depth:] for block in blocks), strict=True))
+    labels = [
+        dict(zip(rows, _differences([line_of(grid, row) for row in rows]), strict=True))
+        for rows in lines
+    ]
+    varying = [found for found in labels if len(set(found.values())) > 1]
+    return BlockTitles([row for block in blocks[1:] for row in block], _most_telling(varying))
+
+
+def _differences(lines: list[str]) -> list[str]:
+    """The lines without the words with which they all begin and end."""
+    words = [line.split() for line in lines]
+    start = _shared_start(words)
+    end = _shared_start([line[start:][::-1] for line in words])
+    cut = [" ".join(line[start : len(line) - end]) for line in words]
+    return cut if all(cut) else lines
+
+
+def _shared_start(lines: list[list[str]]) -> int:
+    return len(list(takewhile(lambda words: len(set(words)) == 1, zip(*lines, strict=False))))
+
+
+def _most_telling(varying: list[Labels]) -> list[Labels]:
+    """Leave out a line, such as the table's number, if sex and year tell the blocks apart."""
+    axes = [
+        labels
+        for labels in varying
+        if all(map(parse_sex, labels.values())) or all(map(parse_period, labels.values()))
+    ]
+    blocks = set(zip(*(labels.values() for labels in axes), strict=True))
+    return axes if axes and len(blocks) == len(axes[0]) else varying
+
+
+def with_openers_apart(columns: list[Column]) -> list[Column]:
+    """Where rows such as `Males` stand among the ages, let each open a block and be its total."""
+    for index, column in enumerate(columns):
+        if (column.is_numeric and not column.tally[Kind.TEXT]) or len(column.distinct) > 1000:
+            continue
+        if (opens := _opening_rows(column)) is not None:
+            key = column.key
+            ages = key.with_label(opens, "Total")
+            blocks = key.with_label(~opens, "").filled_down()
+            return [
+                *columns[:index],
+                Column.of_labels(column.number, column.headings, ages.labels, ages.codes),
+                *columns[index + 1 :],
+                Column.of_labels(
+                    columns[-1].number + 1, ["subheading"], blocks.labels, blocks.codes
+                ),
+            ]
+    return columns
+
+
+def _opening_rows(column: Column) -> np.ndarray | None:
+    """The rows before each return of the first age, if they name different things and no ages."""
+    key = column.key
+    if len(key.codes) < 4 or not is_age(key.labels[key.codes[1]]):
+        return None
+    opens = np.r_[key.codes[1:] == key.codes[1], False]
+    names = key.take(opens).labels
+    is_named = any(not parse_age(name) for name in names) and not any(map(is_age, names))
+    return opens if len(names) > 1 and "" not in names and is_named else None

@@ -1,0 +1,208 @@
+"""Workbooks: xlsx, xls and ods, and the XML that some offices name .xls."""
+
+import io
+import re
+import zipfile
+from collections.abc import Callable
+from typing import IO
+from xml.parsers import expat
+
+import numpy as np
+
+from lifegap._errors import InputError
+from lifegap._readers import limits
+from lifegap._readers.cells.decode import too_large
+from lifegap._readers.cells.grid import Grid, check_size
+from lifegap._readers.cells.typed import as_text
+
+Choice = Callable[[list[str]], list[str]]  # of a file's sheets, those to read
+_ADDRESS = re.compile(r"([A-Za-z]*)(\d*)")
+
+
+def is_workbook(archive: zipfile.ZipFile) -> bool:
+    return bool({"[Content_Types].xml", "mimetype", "xl/workbook.xml"} & set(archive.namelist()))
+
+
+def open_workbook(content: bytes, name: str, choose: Choice) -> list[Grid]:
+    from python_calamine import CalamineWorkbook
+
+    try:
+        if content.startswith(b"PK"):
+            _check_extent(content, name)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        grids, rows = [], 0
+        for title in choose(book.sheet_names):
+            sheet = book.get_sheet_by_name(title)
+            last_row, last_column = sheet.end or (0, 0)
+            rows += last_row + 1
+            check_size(rows, last_column + 1, name)
+            values = np.array(sheet.to_python(skip_empty_area=False) or [[""]], object)
+            grids.append(Grid.of(list(values.T), as_text, sheet=title))
+    except (InputError, KeyboardInterrupt, MemoryError):
+        raise
+    except BaseException as error:  # a panic in the Rust library is no Exception
+        raise InputError(
+            f"{name}: the workbook is damaged or has a password ({error}). Save it again as xlsx."
+        ) from None
+    return grids
+
+
+def _parser(name: str, start: Callable[[str, dict[str, str]], None]) -> "expat.XMLParserType":
+    """An XML parser that gives names without their prefixes, and expands no entities."""
+
+    def refuse(*_: object) -> None:
+        raise InputError(f"{name}: the workbook's XML defines entities. Save it again as xlsx.")
+
+    def started(tag: str, attributes: dict[str, str]) -> None:
+        start(_local(tag), {_local(key): value for key, value in attributes.items()})
+
+    parser = expat.ParserCreate()
+    parser.StartElementHandler, parser.EntityDeclHandler = started, refuse
+    return parser
+
+
+def _local(tag: str) -> str:
+    return tag.rpartition(":")[2]
+
+
+def _check_extent(content: bytes, name: str) -> None:
+    """Refuse what would exhaust memory: the library holds every cell up to a sheet's last."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        for member in archive.namelist():
+            is_ods = member.lower() == "content.xml"
+            with archive.open(member) as part:
+                is_sheet = re.search(rb"<(\w+:)?worksheet\b", part.read(4000))
+            if is_ods or is_sheet or ("worksheets/" in member.lower() and member.endswith(".xml")):
+                with archive.open(member) as part:
+                    (_OdsExtent if is_ods else _XlsxExtent)(name).check(part)
+
+
+class _XlsxExtent:
+    """Follows a sheet's cells. Those that have a format but no value do not count."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.row = self.column = self.height = self.width = 0
+
+    def check(self, part: IO[bytes]) -> None:
+        _parser(self.name, self.start).ParseFile(part)
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "row":
+            self.row, self.column = int(attributes.get("r", self.row + 1)), 0
+        elif tag == "c":
+            letters, digits = _ADDRESS.findall(attributes.get("r", "")[:20].upper())[0]
+            self.row = int(digits or self.row)
+            named = sum(
+                (ord(letter) - 64) * 26**power for power, letter in enumerate(letters[::-1])
+            )
+            self.column = named or self.column + 1
+        elif tag in ("v", "is", "f"):
+            self.reach(self.row, self.column)
+
+    def reach(self, row: int, column: int) -> None:
+        if row > self.height or column > self.width:
+            self.height, self.width = max(self.height, row), max(self.width, column)
+            check_size(self.height, self.width, self.name)
+
+
+class _OdsExtent(_XlsxExtent):
+    """The same for all sheets together, where one element may stand for many rows or cells."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.rows = self.copies = 1  # that the current row, and the current cell, stand for
+        self.signs = 0
+
+    def check(self, part: IO[bytes]) -> None:
+        parser = _parser(self.name, self.start)
+        parser.CharacterDataHandler = lambda text: self.count(len(text))
+        parser.ParseFile(part)
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "table":
+            self.row = self.height  # the empty rows that end a sheet do not count
+        elif tag == "table-row":
+            self.rows = abs(int(attributes.get("number-rows-repeated", 1)))
+            self.row, self.column = self.row + self.rows, 0
+        elif tag in ("table-cell", "covered-table-cell"):
+            columns = abs(int(attributes.get("number-columns-repeated", 1)))
+            self.column, self.copies = self.column + columns, self.rows * columns
+            if any("value" in key or key == "formula" for key in attributes):
+                self.reach(self.row, self.column)
+                self.count(len(attributes.get("string-value", "")))
+        elif tag == "s":  # a run of blanks
+            self.count(abs(int(attributes.get("c", 1))))
+
+    def count(self, signs: int) -> None:
+        self.signs += signs * self.copies
+        if self.signs > limits.UNPACKED_BYTES:
+            raise too_large(self.name, limits.UNPACKED_BYTES)
+
+
+class _XmlSheets:
+    """Collects the cells of a SpreadsheetML workbook, by sheet, row and column."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.sheets: dict[str, dict[tuple[int, int], str]] = {}
+        self.cells: dict[tuple[int, int], str] = {}
+        self.row = self.column = self.merged = 0
+        self.kind: str | None = None  # the type of the data that are being read
+        self.pieces: list[str] = []
+        self.in_comment = False
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "Worksheet":
+            self.cells = self.sheets[attributes.get("Name", str(len(self.sheets) + 1))] = {}
+            self.row = 0
+        elif tag == "Row":
+            self.row = int(attributes.get("Index", self.row + 1))
+            self.column = self.merged = 0
+        elif tag == "Cell":
+            self.column = int(attributes.get("Index", self.column + self.merged + 1))
+            self.merged = int(attributes.get("MergeAcross", 0))
+        elif tag == "Comment":
+            self.in_comment = True
+        elif tag == "Data" and not self.in_comment:
+            self.kind, self.pieces = attributes.get("Type", "String"), []
+
+    def text(self, piece: str) -> None:
+        if self.kind:
+            self.pieces.append(piece)
+
+    def end(self, tag: str) -> None:
+        if _local(tag) == "Comment":
+            self.in_comment = False
+        elif _local(tag) == "Data" and self.kind:
+            text = "".join(self.pieces).strip()
+            if self.kind == "Number" and re.fullmatch(r"\d+\.\d+", text):
+                text = as_text(float(text))
+            if text and min(self.row, self.column) > 0:
+                self.cells[self.row, self.column] = text[:10] if self.kind == "DateTime" else text
+            self.kind = None
+
+
+def open_xml_workbook(text: str, name: str, choose: Choice) -> list[Grid]:
+    book = _XmlSheets(name)
+    parser = _parser(name, book.start)
+    parser.CharacterDataHandler, parser.EndElementHandler = book.text, book.end
+    try:
+        parser.Parse(text.lstrip(), True)
+    except InputError:
+        raise
+    except (expat.ExpatError, ValueError) as error:
+        raise InputError(
+            f"{name}: the workbook's XML is damaged ({error}). Open it, and save it as xlsx."
+        ) from None
+    grids, rows = [], 0
+    for title in choose(list(book.sheets)):
+        cells = book.sheets[title] or {(1, 1): ""}
+        height, width = (max(place[axis] for place in cells) for axis in (0, 1))
+        rows += height
+        check_size(rows, width, name)
+        values = np.full((height, width), "", object)
+        for (row, column), value in cells.items():
+            values[row - 1, column - 1] = value
+        grids.append(Grid.of(list(values.T), str, sheet=title))
+    return grids

@@ -1,0 +1,95 @@
+"""Look for a year whose deaths or populations do not belong with those of the years before."""
+
+import numpy as np
+import pandas as pd
+
+from lifegap._core.panel import NATION
+from lifegap._readers.counts.matrix import Counts, describe_series
+from lifegap._readers.findings import Findings, amount, spans
+
+# Epidemics raise mortality, and seldom double it. Nothing real lowers it much below that of every
+# one of the last years. A first year is judged by later ones, which may be those of an epidemic.
+_FALL, _FALL_OF_FIRST, _RISE = 0.75, 0.55, 1.85
+_POPULATION_JUMP = 1.12
+# Before 1950, wars, famines and new borders did all that, and only a threefold change tells.
+_CALM_FROM, _ANY_TIME = 1950, 3
+_YEARS_COMPARED = 3
+_ERRORS = 3  # standard errors that are allowed for chance
+
+
+def check_jumps(deaths: Counts, exposure: Counts, findings: Findings) -> None:
+    """Raise an alert for a jump in the level of mortality, and one for a jump in the population."""
+    totals = _totals(deaths, exposure)
+    if len(odd := _odd_mortality(totals)):
+        worst = odd.loc[np.abs(np.log(odd["ratio"] + 1e-9)).idxmax()]
+        findings.alert(
+            f"Mortality jumps in {spans(odd['year'])}: to {worst['ratio']:.0%} of that in the "
+            f"years nearby ({_describe(worst)}). A part of a year, a changed unit or area, or a "
+            "total among the parts does that, and misleads every trend. Check the file, or leave "
+            "the year out with `years` or `exclude_years`."
+        )
+    if deaths.is_counted and len(odd := _odd_populations(totals)):
+        worst = odd.loc[np.abs(np.log((odd["exposure"] + 1) / (odd["before"] + 1))).idxmax()]
+        findings.alert(
+            f"The population jumps in {spans(odd['year'])}: from {amount(round(worst['before']))} "
+            f"to {amount(round(worst['exposure']))} ({_describe(worst)}). If the area, the "
+            "definition or the unit changed, the years before and after cannot be compared. Check "
+            "the file, or narrow `years`."
+        )
+
+
+def _describe(row: pd.Series) -> str:
+    return describe_series("", row["sex"], row["group"], row["year"])
+
+
+def _totals(deaths: Counts, exposure: Counts) -> pd.DataFrame:
+    """Deaths, exposure, and the deaths expected at average rates: by group, and for all groups."""
+    lived = exposure.values.sum(axis=0)
+    rates = np.divide(deaths.values.sum(axis=0), lived, out=np.zeros(len(lived)), where=lived > 0)
+    totals = deaths.series[["sex", "group", "year"]].assign(
+        deaths=deaths.values.sum(axis=1),
+        exposure=exposure.values.sum(axis=1),
+        expected=exposure.values @ rates,
+    )
+    if len(deaths.labels("group")) > 1 and NATION not in deaths.labels("group"):
+        nation = totals.assign(group=NATION).groupby(["sex", "group", "year"], as_index=False).sum()
+        totals = pd.concat([totals, nation])
+    return totals.sort_values(["sex", "group", "year"], ignore_index=True)
+
+
+def _nearby(totals: pd.DataFrame, values: pd.Series, steps: range) -> pd.DataFrame:
+    """The values so many years earlier in the same series, one column for each step."""
+    grouped = totals.assign(value=values).groupby(["sex", "group"])[["year", "value"]]
+    shifted = {step: grouped.shift(step) for step in steps}
+    return pd.DataFrame(
+        {
+            step: one["value"].where(one["year"] == totals["year"] - step)
+            for step, one in shifted.items()
+        }
+    )
+
+
+def _odd_mortality(totals: pd.DataFrame) -> pd.DataFrame:
+    expected = totals["expected"].where(totals["expected"] > 0)
+    level = totals["deaths"] / expected
+    chance = _ERRORS * np.sqrt(totals["deaths"] + 1) / expected
+    earlier, later = range(1, _YEARS_COMPARED + 1), range(-_YEARS_COMPARED, 0)
+    is_first = _nearby(totals, level, earlier).isna().all(axis=1)
+    lowest, highest, usual = (
+        _nearby(totals, values, earlier)
+        .agg(how, axis=1)
+        .where(~is_first, _nearby(totals, values, later).agg(how, axis=1))
+        for values, how in ((level - chance, "min"), (level + chance, "max"), (level, "mean"))
+    )
+    is_calm = totals["year"] >= _CALM_FROM
+    fall = np.where(is_calm, np.where(is_first, _FALL_OF_FIRST, _FALL), 1 / _ANY_TIME)
+    rise = np.where(is_calm, _RISE, _ANY_TIME)
+    is_odd = (level + chance < fall * lowest) | (level - chance > rise * highest)
+    return totals.assign(ratio=level / usual)[is_odd]
+
+
+def _odd_populations(totals: pd.DataFrame) -> pd.DataFrame:
+    before = _nearby(totals, totals["exposure"], range(1, 2))[1]
+    larger, smaller = np.maximum(before, totals["exposure"]), np.minimum(before, totals["exposure"])
+    most = np.where(totals["year"] >= _CALM_FROM, _POPULATION_JUMP, _ANY_TIME)
+    return totals.assign(before=before)[larger > most * smaller + 2 * _ERRORS * np.sqrt(larger)]

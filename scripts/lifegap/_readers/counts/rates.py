@@ -1,0 +1,199 @@
+"""Death rates and probabilities, which give deaths with a population and life tables without."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lifegap._core.arrays import Floats, Ints
+from lifegap._readers.cells.codes import combined
+from lifegap._readers.counts.matrix import Counts
+from lifegap._readers.counts.meaning import MOMENT, Measured
+from lifegap._readers.counts.records import Records
+from lifegap._readers.counts.units import are_whole, per_person
+from lifegap._readers.findings import Findings
+from lifegap._readers.labels.ages import OPEN, label_of
+from lifegap._readers.labels.columns import Key
+from lifegap._readers.labels.periods import MIDDLE, START, stated_moment
+from lifegap._readers.labels.vocabulary import RATES, mentions
+from lifegap._readers.request import Source
+
+RADIX = 100_000
+_INFANT_SHARE = 0.1  # of their first year that those who die in it live
+_OLD_ENOUGH = 80  # to end a table at, and to let a law of old-age mortality close it
+_SAME_EXPECTANCY = 0.15  # years: rounding and conventions explain as much
+_LOWEST_OPEN_RATE = 0.01  # so that an open age without deaths does not last for ever
+
+
+def with_deaths(
+    measures: dict[str, Measured], source: Source, findings: Findings
+) -> dict[str, Measured]:
+    """Bring rates to their unit, and make deaths of them if their denominators stand beside them.
+
+    Other rates stay, to meet their exposures once those are settled.
+    """
+    rates = next((measures[measure] for measure in RATES if measure in measures), None)
+    if rates is None:
+        return measures
+    population = measures.get("exposure")
+    if population is None or MOMENT in population.records.keys:
+        return measures | {rates.measure: per_person(rates, None, source, findings)}
+    partners = _partners(rates.records, population.records)
+    people = np.r_[population.records.values, np.nan][partners]
+    rates = per_person(rates, people, source, findings)
+    moment = source.counted_on or (stated_moment(population.texts) or [MIDDLE])[0]
+    at_start = source.counted_on in (None, START) and any(
+        mentions("at_start", text) for text in population.texts
+    )
+    if rates.measure == "probability" and moment == START:
+        at_start = at_start or all(map(str.isdecimal, rates.records.keys["age"].labels))
+    if not at_start and (rates.measure, moment) != ("rate", MIDDLE):
+        return measures | {rates.measure: rates}
+
+    deaths = np.where(people == 0, 0, rates.records.values * people)
+    findings.note(f"The deaths are the {rates.measure} times the population.")
+    if are_whole(deaths):
+        deaths = deaths.round()
+    if at_start:
+        findings.note(
+            "The population is that alive at the start, so the exposure is that less half the "
+            "deaths."
+        )
+        size = len(population.records.rows)
+        died = np.bincount(partners, np.nan_to_num(deaths), size + 1)[:size]
+        lived = replace(population.records, values=population.records.values - died / 2)
+        population = replace(population, records=lived, is_person_years=True)
+    records = replace(rates.records, values=deaths)
+    return {"deaths": replace(rates, measure="deaths", records=records), "exposure": population}
+
+
+def _partners(rates: Records, population: Records) -> Ints:
+    """For each rate, the population with the same labels; one past the last if there is none."""
+    size = len(population.rows)
+    shared = [
+        Key.of(
+            "",
+            [*own.labels, *other.labels],
+            np.r_[own.codes, other.codes.astype(int) + len(own.labels)],
+        )
+        for role, own in population.keys.items()
+        if (other := rates.keys.get(role))
+    ]
+    cells = combined((key.codes for key in shared), size + len(rates.rows))
+    position = np.full(cells.max() + 1, size)
+    position[cells[:size]] = np.arange(size)
+    return position[cells[size:]]
+
+
+def central_rates(
+    counts: Counts, measure: str, expectancy: Counts | None, findings: Findings
+) -> Counts:
+    """A life table's column as deaths per person and year, true to its life expectancies."""
+    if measure == "rate" and expectancy is None:
+        return counts
+    counts = counts.take_bands([start >= 0 for start, _ in counts.bands])
+    starts, ends = np.array(counts.bands, int).reshape(-1, 2).T
+    if len(starts) < 2 or (starts[1:] < ends[:-1]).any():
+        raise findings.refusal("a life table needs several ages, which do not overlap.")
+    widths = np.r_[np.diff(starts), ends[-1] - starts[-1]]
+    if ends[-1] == starts[-1] + 1:
+        widths[-1] = widths[-2]
+    lived = np.where((starts == 0) & (widths == 1), _INFANT_SHARE, widths / 2)
+    rates = counts.values
+    if measure == "probability":
+        if (above := counts.values > 1 + 1e-6).any():
+            raise findings.refusal(
+                "a probability is above 1. Set `rate_unit`, or name the column as a `rate`.",
+                counts.rows[above],
+            )
+        rates = counts.values / (widths - (widths - lived) * counts.values)
+        findings.note("Probabilities become rates, with deaths spread evenly over each age but 0.")
+    published = _published(counts, expectancy)
+    if published is not None:
+        return _true_to(published, replace(counts, values=rates), widths, lived, findings)
+    ends_life = ends[-1] == OPEN or (counts.values[:, -1] >= 1).any()
+    if measure == "probability" and ends_life:
+        return _without_last(replace(counts, values=rates), findings)
+    return replace(counts, values=rates)
+
+
+def _published(counts: Counts, expectancy: Counts | None) -> Floats | None:
+    """The file's life expectancies from the first age on, as far as all series have them."""
+    if expectancy is None or not expectancy.series.equals(counts.series):
+        return None
+    values = expectancy.take_bands([start >= 0 for start, _ in expectancy.bands]).values
+    if values.shape != counts.values.shape:
+        return None
+    known = int(np.cumprod((values > 0).all(axis=0)).sum())
+    is_enough = known == len(counts.bands) or (known and counts.bands[known - 1][0] >= _OLD_ENOUGH)
+    return values[:, :known] if is_enough else None
+
+
+def _true_to(
+    published: Floats, counts: Counts, widths: Ints, lived: Floats, findings: Findings
+) -> Counts:
+    """Close the table with its last life expectancy, and check it against the others."""
+    last = published.shape[1] - 1
+    counts = counts.take_bands(np.arange(len(counts.bands)) <= last)
+    widths, lived, rates = widths[:last], lived[:last], counts.values[:, :last]
+    dying = widths * rates / (1 + (widths - lived) * rates)
+    # Conventions differ too much in the first year of life for it to be compared.
+    first = 1 if counts.bands[0] == (0, 1) and last else 0
+    own = published[:, last]
+    for age in reversed(range(first, last)):
+        own = dying[:, age] * lived[age] + (1 - dying[:, age]) * (widths[age] + own)
+    gap = float(np.nan_to_num(np.abs(own - published[:, first])).max())
+    if gap > _SAME_EXPECTANCY:
+        # The same recursion, solved for the probability of dying.
+        implied = 1 - (published[:, :-1] - lived) / (published[:, 1:] + widths - lived)
+        difference = f"The file's rates give life expectancies up to {gap:.2f} years off its own"
+        if ((implied > 0) & (implied < 1)).all():
+            rates = implied / (widths - (widths - lived) * implied)
+            findings.note(
+                f"{difference}, as those by age reached in the year do. The rates are therefore "
+                "derived from its life expectancies."
+            )
+        else:
+            findings.alert(
+                f"{difference}, and so will the results be. Check `rate_unit` and the ages."
+            )
+    start = counts.bands[-1][0]
+    findings.note(f"The life tables are closed with the file's life expectancy at {start}.")
+    values = np.c_[rates, 1 / published[:, last]]
+    return replace(counts, values=values, bands=[*counts.bands[:-1], (start, OPEN)])
+
+
+def _without_last(counts: Counts, findings: Findings) -> Counts:
+    """Leave out an open age, whose probability of 1 says nothing of its rate."""
+    start = counts.bands[-1][0]
+    is_wanted = counts.ages is None or counts.ages.last >= start
+    if start < _OLD_ENOUGH and is_wanted:
+        raise findings.refusal(
+            f"this life table's probability at {label_of(counts.bands[-1])} gives no death rate. "
+            f"Add a column of rates, or set `ages: [{counts.bands[0][0]}, {start - 1}]`."
+        )
+    findings.note(f"The last age, {start}, is left out: a probability gives no rate there.")
+    kept = counts.take_bands([band[0] < start for band in counts.bands])
+    return replace(kept, last_age="closed")
+
+
+def stationary(rates: Counts) -> list[Counts]:
+    """The deaths and the years lived of the life tables with these settled rates."""
+    starts, ends = np.array(rates.bands).T
+    m, widths = rates.values, np.where(ends == OPEN, 0, ends - starts)
+    hazards = np.minimum(m * widths, 10)  # so that somebody is left to carry the later rates
+    alive = RADIX * np.exp(hazards - np.cumsum(hazards, axis=1))
+    share_lived = np.divide(-np.expm1(-hazards), hazards, out=np.ones(m.shape), where=hazards > 0)
+    years = np.where(ends == OPEN, 1 / np.maximum(m, _LOWEST_OPEN_RATE), widths * share_lived)
+    return [
+        replace(rates, measure="deaths", values=alive * years * m, is_counted=False),
+        replace(rates, measure="exposure", values=alive * years, is_counted=False),
+    ]
+
+
+def deaths_among(exposure: Counts, died: Counts, lived: Counts, findings: Findings) -> Counts:
+    """The deaths that a life table's rates give in a population with the same cells."""
+    findings.note("The deaths are the rates times the exposures.")
+    rates = np.divide(
+        died.values, lived.values, out=np.zeros(died.values.shape), where=lived.values > 0
+    )
+    return replace(died, values=rates * exposure.values, is_counted=True)
