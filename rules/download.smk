@@ -1,5 +1,7 @@
 # Data that the study gives by address. A file that is already in place is never fetched.
 
+import os
+
 DOWNLOADS = {
     part.path: {"url": part.url, "sha256": part.sha256}
     for entry in STUDY.table_entries()
@@ -8,6 +10,9 @@ DOWNLOADS = {
 }
 
 for number, (path, address) in enumerate(DOWNLOADS.items(), start=1):
+    # An address may hold a secret, and Snakemake would print and store it among the `params`.
+    variable = f"LIFEGAP_ADDRESS_{number}"
+    os.environ[variable] = address["url"]
 
     rule:
         name:
@@ -25,7 +30,7 @@ for number, (path, address) in enumerate(DOWNLOADS.items(), start=1):
             runtime=60,
         params:
             files=by_name,
-            settings=settings(**address),
+            settings=settings(variable=variable, sha256=address["sha256"]),
         message:
             "Downloading {output}"
         shell:
