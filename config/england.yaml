@@ -1,5 +1,5 @@
 # England by decile of the Index of Multiple Deprivation, 2001 to 2019: real data, 1.7 MB.
-# The file is downloaded once. Without a network, save it yourself at `path`.
+# The file is downloaded once. Without a network, save it yourself at `path`, in the working folder.
 name: england
 title: Life expectancy by area deprivation in England
 credit: >-
