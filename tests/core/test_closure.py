@@ -219,6 +219,13 @@ def test_data_that_end_at_69_give_the_years_lived_before_70():
     assert history.notes[0].level == "alert"
 
 
+def test_rates_that_fall_by_chance_are_not_extrapolated():
+    deaths = np.array([[[1.0, 2, 3, 4, 6, 3, 1]]])
+    bands = np.arange(50, 85, 5)
+    panel = Panel("Testland", "male", ("a",), np.array([2000]), bands, deaths, 0 * deaths + 60, 85)
+    assert 5 < expectancy(panel, 85)[0, 0] < 15
+
+
 @pytest.mark.slow
 def test_the_variance_of_an_extrapolated_table_is_that_of_replicates():
     source = stable_population(0, 1)

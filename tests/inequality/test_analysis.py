@@ -241,6 +241,13 @@ def test_the_section_names_the_groups_the_causes_and_the_deaths():
     assert "fewer deaths a year from age 50" in text
 
 
+def test_bounds_that_are_twenty_years_apart_are_an_alert_that_pooling_ends():
+    panel = small_groups(600, 10)[0]
+    alone, pooled = (tables_of(panel, pool_years=years)["notes"] for years in (1, 10))
+    assert alone["note"].str.contains("should not be quoted").any()
+    assert set(pooled["level"]) == {"note"}
+
+
 def test_a_gap_within_its_noise_is_not_taken_apart():
     text, _ = words_of(small_groups(5000, 1, risks=np.ones(10))[0])
     assert "no more than chance could give" in text and "no clear gradient" in text

@@ -10,8 +10,11 @@ from lifegap._core.arrays import Floats
 from lifegap._core.lifetable import ending_at, expectancy_variance, life_expectancy
 from lifegap._core.open_interval import fitted_ages, with_open_age
 from lifegap._core.panel import Panel
+from lifegap._notes import Note, alert
+from lifegap._words import listing
 
 _NUDGE = 1e-4
+_WIDEST_BOUNDS = 20  # years; beyond this Public Health England withholds a value
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +55,21 @@ def observed_expectancy(panel: Panel, end_age: int | None = None) -> Estimate:
     if end_age is None and panel.extrapolated_from == panel.ages[-1]:
         return Estimate(e, _variance_with_extrapolation(panel))
     return Estimate(e, expectancy_variance(rates, panel.exposure, panel.ages, panel.sex))
+
+
+def noise_alerts(panel: Panel, e: Estimate) -> list[Note]:
+    """Name the groups whose values, over (group, year, age), are too noisy to mean much."""
+    too_wide = (e.quantile(0.975) - e.quantile(0.025) > _WIDEST_BOUNDS).any(axis=(1, 2))
+    if not too_wide.any():
+        return []
+    groups = listing(np.array(panel.groups)[too_wide], most=6)
+    return [
+        alert(
+            f"With so few deaths, some life expectancies of {groups} have 95% bounds more than "
+            f"{_WIDEST_BOUNDS} years apart, and should not be quoted. Merge groups, or set "
+            "`inequality.pool_years`."
+        )
+    ]
 
 
 def _variance_with_extrapolation(panel: Panel) -> Floats:

@@ -24,8 +24,16 @@ class Kannisto:
         return 1 / (1 + np.exp(-logits))
 
 
-def fit_kannisto(deaths: Floats, exposure: Floats, mid_ages: Floats) -> Kannisto:
-    """Fit the law along the last axis by Poisson maximum likelihood, in all rows at once."""
+def fit_kannisto(
+    deaths: Floats,
+    exposure: Floats,
+    mid_ages: Floats,
+    slopes: tuple[float, float] = (-np.inf, np.inf),
+) -> Kannisto:
+    """Fit the law along the last axis by Poisson maximum likelihood, in all rows at once.
+
+    The slope is kept between the two `slopes`.
+    """
     design = np.stack([np.ones(len(mid_ages)), mid_ages - _PIVOT_AGE], axis=-1)
     deaths = np.where(exposure > 0, deaths, 0)
     if ((deaths > 0).sum(axis=-1) < 2).any():
@@ -37,6 +45,11 @@ def fit_kannisto(deaths: Floats, exposure: Floats, mid_ages: Floats) -> Kannisto
         weights = exposure * m * (1 - m) ** 2
         information = np.einsum("...a,ai,aj->...ij", weights, design, design)
         step = (np.linalg.pinv(information) @ score[..., None])[..., 0]
+        # What the slope may not move, the level makes up for.
+        slope = coefficients[..., 1] + step[..., 1]
+        held_back = slope - np.clip(slope, *slopes)
+        step[..., 1] -= held_back
+        step[..., 0] += held_back * information[..., 0, 1] / (information[..., 0, 0] + 1e-300)
         largest_move = np.abs(step @ design.T).max(axis=-1, keepdims=True)
         coefficients += step / np.maximum(largest_move, 1)
         if largest_move.max() < 1e-9:

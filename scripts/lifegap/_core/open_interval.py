@@ -16,6 +16,7 @@ STATIONARY_FROM = 90  # from this open age up, L = l/m is good enough
 _ALERT_BELOW = 85
 _LOWEST_CORRECTABLE = 75
 _KANNISTO_AGES = 15
+_HUMAN_SLOPES = (0.05, 0.2)  # a few deaths can suggest any slope, even rates that fall with age
 _GROWTH_YEARS = 10
 _FEWEST_YEARS = 3
 _STEADY_YEARS = 5
@@ -35,6 +36,7 @@ def with_open_age(panel: Panel) -> tuple[Panel, list[Note]]:
             replace_zeros(panel.deaths)[..., oldest],
             panel.exposure[..., oldest],
             ((panel.ages + ends) / 2)[oldest],
+            _HUMAN_SLOPES,
         )
     except FitError as error:
         raise InputError(

@@ -16,7 +16,7 @@ from lifegap._analyses.inequality.variation import lifespan_variation
 from lifegap._analyses.observed.expectancy import extreme_groups, reported_ages
 from lifegap._analyses.observed.gaps import gap_table, normal_bounds, with_scope
 from lifegap._core.closure import age_range, detailed_ages
-from lifegap._core.estimates import observed_expectancy
+from lifegap._core.estimates import noise_alerts, observed_expectancy
 from lifegap._core.lifetable import ending_at, life_table
 from lifegap._core.panel import NATION, Panel, age_label
 from lifegap._errors import InputError
@@ -62,6 +62,7 @@ class _Analysis:
         usual_first = age_range(panel, forecast.ages_of(panel.population))[0]
         self.at = sorted({first, *reported_ages(self.panel, usual_first)})
         self.reported = self.e[..., np.searchsorted(ages, self.at)]
+        self.notes += noise_alerts(self.panel, self.reported)
         ordinary = self.panel.without_years(common.exclude_years)
         self.top, self.bottom = extreme_groups(ordinary if len(ordinary.years) else self.panel)
         # The rows of the tables by age: the data's own, and any reported age between them.
@@ -236,6 +237,7 @@ class _Analysis:
             return np.full(self.reported.value.shape, 1 / len(counts.groups))
         onward = counts.exposure[..., ::-1].cumsum(axis=-1)[..., ::-1]
         people = onward[..., np.searchsorted(counts.ages, self.at, side="right") - 1]
+        people = np.where(people.any(axis=0), people, 1)  # an age that nobody has reached
         return people / people.sum(axis=0)
 
     def _excess(self) -> Tables:

@@ -15,7 +15,7 @@ from lifegap._analyses.observed.gaps import (
     with_scope,
 )
 from lifegap._core.closure import age_range, detailed_ages, start_of_band
-from lifegap._core.estimates import observed_expectancy
+from lifegap._core.estimates import noise_alerts, observed_expectancy
 from lifegap._core.panel import Panel
 from lifegap._notes import Note
 from lifegap._settings.common import Common
@@ -48,6 +48,7 @@ def observed_tables(
     forecast_range = selected.between_ages(first, open_age)
     at = sorted({*reported_ages(selected, first), reported_ages(forecast_range)[0]})
     e = observed_expectancy(selected)[..., np.searchsorted(selected.ages, at)]
+    notes += noise_alerts(selected, e)
     cells = {"group": panel.groups, "year": panel.years, "age": at}
     levels = tidy(panel, cells, e=e.value, **normal_bounds(e))
     shocks = _shocks(selected.between_ages(first, int(selected.ages[-1])).total(), excluded)
