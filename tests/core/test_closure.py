@@ -186,6 +186,7 @@ def test_splitting_keeps_each_bands_counts(starts, seed, people):
     rows = np.searchsorted(split.ages, starts)
     assert_allclose(np.add.reduceat(split.deaths, rows, axis=-1), deaths)
     assert_allclose(np.add.reduceat(split.exposure, rows, axis=-1), exposure)
+    assert_array_equal(split.split_from, starts)
     assert_allclose(split.causes["x"], split.deaths / 4)
     assert np.isfinite(observed_expectancy(split).variance).all()
 

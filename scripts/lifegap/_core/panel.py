@@ -37,6 +37,7 @@ class Panel:
     has_counts: bool = True  # False if `deaths` and `exposure` are a life table's d and L
     period_years: int = 1  # the calendar years summed in each of `years`, which is their middle
     extrapolated_from: int | None = None  # the `end_age` of data that were given an open interval
+    split_from: Ints | None = None  # the data's own ages, if bands were split along a curve
     # The study's keys of these names.
     open_interval: Literal["auto", "stationary"] = "auto"
     report_ages: tuple[int, ...] | None = None

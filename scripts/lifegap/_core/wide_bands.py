@@ -36,6 +36,8 @@ def split_wide_bands(panel: Panel) -> tuple[Panel, list[Note]]:
     split = _split(panel, np.append(wide | entered, False))
     for band in np.flatnonzero(entered & ~wide)[::-1]:
         split = _keep_expectancy(split, panel, band)
+    if panel.split_from is None:
+        split = replace(split, split_from=panel.ages)
     if not wide.any():
         return split, [Note("Bands with one of `report_ages` inside were split along a curve.")]
     return split, [
