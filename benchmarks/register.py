@@ -21,9 +21,9 @@ import pandas as pd
 
 from lifegap._analyses.affluence.counts import count_groups
 from lifegap._analyses.affluence.mortality import canonical_table
-from lifegap._analyses.affluence.records import load_register
+from lifegap._analyses.affluence.register.records import load_register
+from lifegap._analyses.affluence.register.workspace import workspace
 from lifegap._analyses.affluence.settings import AffluenceSettings
-from lifegap._analyses.affluence.workspace import workspace
 from lifegap._cli.simulate_register import simulate_register
 
 NATION = 3_840_000  # people, who have 58 million person-years
@@ -44,8 +44,10 @@ def with_pandas(path: Path) -> pd.DataFrame:
     assert not rows.duplicated(["person", "year"]).any()
     assert not by_person["died"].shift(fill_value=False).any()
     assert (by_person[["sex", "birth_year"]].nunique() == 1).all(axis=None)
+    whole = rows["resident_all_year"] & ~rows["died"]
     for amount in ("income", "wealth"):
-        rows[amount] = (rows[amount].fillna(by_person[amount].transform("mean")) * 1e4).round()
+        mean = rows[amount].where(whole).groupby(rows["person"]).transform("mean")
+        rows[amount] = (rows[amount].fillna(mean) * 1e4).round()
     rows["wealth"] = rows.groupby(["household", "year"])["wealth"].transform("mean")
     before = rows[["person"]].assign(year=rows["year"] + 1, a=rows["wealth"] + 15 * rows["income"])
     rows = rows.merge(before[rows["resident_all_year"]], on=["person", "year"])

@@ -6,6 +6,7 @@ rule affluence_groups:
         register=lambda w: STUDY.registers()[int(w.number)].paths(),
     output:
         table=f"{WORK}/affluence_groups/{{number}}/mortality.csv",
+        notes=f"{WORK}/affluence_groups/{{number}}/notes.pickle",
     log:
         f"{LOGS}/affluence_groups/{{number}}.log",
     conda:
@@ -18,7 +19,7 @@ rule affluence_groups:
         files=by_name,
         settings=settings(
             lambda w: STUDY.registers()[int(w.number)],
-            COMMON.only("seed"),
+            COMMON.only("seed", "years"),
             STUDY.affluence.only("k", "groups", "lockdown_age", "ages"),
         ),
         data=lambda w: data_digest(STUDY.registers()[int(w.number)].files()),

@@ -3,6 +3,7 @@
 REGISTER_TABLES = [
     f"{WORK}/affluence_groups/{number}/mortality.csv" for number in STUDY.registers()
 ]
+REGISTER_NOTES = [f"{WORK}/affluence_groups/{number}/notes.pickle" for number in STUDY.registers()]
 INPUTS = Inputs.of(STUDY, REGISTER_TABLES)
 # A download is held against its own checksum, and may not have arrived yet.
 USERS_FILES = [
@@ -26,7 +27,10 @@ rule prepare:
         runtime=growing(10),
     params:
         files=by_name,
-        settings=settings(inputs=INPUTS.model_dump(mode="json", exclude_defaults=True)),
+        settings=settings(
+            inputs=INPUTS.model_dump(mode="json", exclude_defaults=True),
+            registers=STUDY.register_populations(),
+        ),
         data=data_digest([*USERS_FILES, PUBLISHED_TABLE]),
         source=source("prepare"),
     message:

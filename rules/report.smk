@@ -34,6 +34,7 @@ for analysis in STUDY.active_analyses():
 rule write_notes:
     input:
         reading=rules.prepare.output.notes,
+        registers=REGISTER_NOTES,
         results=results_of(*STUDY.active_analyses()),
     output:
         notes=f"{RESULTS}/tables/notes.csv",

@@ -5,17 +5,18 @@ from lifegap._analyses.affluence.run import affluence_groups
 from lifegap._analyses.affluence.settings import AffluenceSettings, RegisterEntry
 from lifegap._settings.common import Common
 from lifegap._tables.files import write_table
-from lifegap._workflow.job import Job, run_step
+from lifegap._workflow.job import Job, run_step, save
 
 
 def main(job: Job) -> None:
-    table = affluence_groups(
+    tables = affluence_groups(
         job.settings(RegisterEntry),
         job.settings(Common),
         job.settings(AffluenceSettings),
         Resources(job.threads, job.memory_mb),
     )
-    write_table(table, job.output.table)
+    write_table(tables.pop("mortality"), job.output.table)
+    save(tables, job.output.notes)
 
 
 if __name__ == "__main__":

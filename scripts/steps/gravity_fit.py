@@ -7,7 +7,8 @@ from lifegap._workflow.job import Job, run_step, save
 
 
 def main(job: Job) -> None:
-    save(run(job.panels(), job.settings(Common), job.settings(GravitySettings)), job.output.tables)
+    panels = job.panels(as_counted=True)  # the paper's model is by age on 1 January
+    save(run(panels, job.settings(Common), job.settings(GravitySettings)), job.output.tables)
 
 
 if __name__ == "__main__":

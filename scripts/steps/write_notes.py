@@ -6,7 +6,7 @@ from lifegap._workflow.job import Job, load, run_step
 
 
 def main(job: Job) -> None:
-    saved = (load(path) for path in [job.input.reading, *job.input["results"]])
+    saved = map(load, [job.input.reading, *job.input["registers"], *job.input["results"]])
     planned = [NoteRow(*row) for row in job.params["planned"]]
     write_table(published_notes(saved, planned), job.output.notes)
 

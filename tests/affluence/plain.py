@@ -17,6 +17,7 @@ def plain_groups(rows, weights, groups, lockdown_age, deflators=None):
             Fraction(other[name]) * Fraction(deflators[other["year"]])
             for other in rows
             if other["person"] == row["person"] and other[name] is not None
+            if other["resident_all_year"] and not other["died"]
         ]
         if not others:
             return None

@@ -1,15 +1,24 @@
 """Small registers for the tests, and the way to run them."""
 
 import csv
+import functools
+from collections import namedtuple
 
 import duckdb
 import numpy as np
+import pandas as pd
 
 from lifegap._analyses.affluence.counts import count_groups
 from lifegap._analyses.affluence.mortality import canonical_table
-from lifegap._analyses.affluence.records import load_register
-from lifegap._analyses.affluence.settings import AffluenceSettings
-from lifegap._analyses.affluence.workspace import workspace
+from lifegap._analyses.affluence.opening import Resources
+from lifegap._analyses.affluence.register.records import load_register
+from lifegap._analyses.affluence.register.workspace import workspace
+from lifegap._analyses.affluence.run import affluence_groups
+from lifegap._analyses.affluence.settings import AffluenceSettings, RegisterEntry
+from lifegap._analyses.affluence.simulate import simulate
+from lifegap._settings.common import Common
+
+Groups = namedtuple("Groups", "table notes alerts")
 
 
 def life(person, sex, born, amounts, *, died=None, away=None, household=None, education=None):
@@ -89,3 +98,39 @@ def cells_of(path, settings=None, **options):
         for row in table.itertuples()
         if row.exposure
     }
+
+
+@functools.cache
+def _simulated(people):
+    with workspace() as space:
+        folder = simulate(space, people=people, seed=1, years=(2000, 2006))
+        return pd.concat(space.db.read_parquet(str(part)).df() for part in sorted(folder.iterdir()))
+
+
+def simulated_rows(people):
+    """The simulated register of 2000 to 2006, as a frame."""
+    rows = _simulated(people).sort_values(["person", "year"], ignore_index=True)
+    return rows.astype({"sex": str, "education": object, "income": float, "wealth": float})
+
+
+def write_frame(path, rows):
+    """Write a frame in the format that the file's name says."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if path.suffix == ".parquet":
+        duckdb.from_df(rows).write_parquet(str(path))
+    else:
+        rows.to_csv(path, index=False)
+    return path
+
+
+def groups_of(entry, years=None, **settings):
+    """The canonical table of an entry of `data`, and its notes and alerts on men."""
+    tables = affluence_groups(
+        RegisterEntry.model_validate({"population": "Test"} | entry),
+        Common(years=years),
+        AffluenceSettings(**{"groups": 3, "ages": (55, 90)} | settings),
+        Resources(),
+    )
+    notes = tables["notes"].query("sex == 'male'")
+    texts = (" ".join(notes["note"][notes["level"] == level]) for level in ("note", "alert"))
+    return Groups(tables["mortality"], *texts)

@@ -13,8 +13,8 @@ import pytest
 
 from affluence import worked
 from affluence.registers import cells_of, life, steady, write_csv, write_parquet
-from lifegap._analyses.affluence.prices import deflators
-from lifegap._analyses.affluence.workspace import workspace
+from lifegap._analyses.affluence.register.prices import deflators
+from lifegap._analyses.affluence.register.workspace import workspace
 from lifegap._errors import InputError
 from lifegap._files import PACKAGE
 
@@ -187,7 +187,7 @@ def test_unforeseen_database_error_loses_the_value_that_it_quotes():
 def test_records_are_removed_when_the_job_is_killed(scratch, stop):
     job = f"""
 import os
-from lifegap._analyses.affluence.workspace import workspace
+from lifegap._analyses.affluence.register.workspace import workspace
 with workspace() as space:
     (space.folder / "records").touch()
     print(space.folder, flush=True)

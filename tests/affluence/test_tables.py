@@ -6,10 +6,10 @@ import pytest
 
 from affluence import worked
 from affluence.registers import life, steady, write_csv
-from lifegap._analyses.affluence.records import load_register
+from lifegap._analyses.affluence.register.records import load_register
+from lifegap._analyses.affluence.register.workspace import workspace
 from lifegap._analyses.affluence.run import analyse
 from lifegap._analyses.affluence.settings import AffluenceSettings
-from lifegap._analyses.affluence.workspace import workspace
 from lifegap._cli.simulate_register import simulate_register
 from lifegap._errors import InputError
 

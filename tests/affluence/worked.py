@@ -94,14 +94,15 @@ CELLS |= {
     ("male", 2004, "69+", 1): (1, 1),
 }
 
-# Imputation at fixed prices.
+# Imputation at fixed prices, from whole years.
 ROWS += [
-    *life(40, "male", 1936, {2000: (10, 0), 2001: (None, 0), 2002: (40, 0)}, died=2002),
+    *life(40, "male", 1936, {2000: (15, 0), 2001: (None, 0), 2002: (4, 0)}, died=2002),
     *life(41, "male", 1936, steady(2001, 2002, 0, 400)),
     *life(42, "male", 1936, steady(2001, 2002, 0, 500)),
 ]
 CELLS |= {
-    # 40 gets (2 × 10 + 40) / 2 = 30, so 41 (400) | 40 (450) | 42 (500). Unrebased, he has 375.
+    # 40 gets 2 × 15 = 30, so 41 (400) | 40 (450) | 42 (500). Unrebased he would have 225, and with
+    # the part-year of his death 255.
     ("male", 2002, "65", 1): (1, 0),
     ("male", 2002, "65", 2): (1, 1),
     ("male", 2002, "65", 3): (1, 0),

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
+from lifegap._analyses.affluence.exact_ages import for_life_tables
 from lifegap._analyses.registry import ANALYSES, CHOICES, declared_tables, module, settings_type
 from lifegap._api.alerts import warn_of
 from lifegap._api.results import Results, stored_results
@@ -106,15 +107,15 @@ def _analyse_register(register: Data, keys: dict[str, Any]) -> Results:
         (register_entry,) = study.registers().values()
         counts = Path(folder, "mortality.csv")
         groups = affluence_groups(register_entry, study.common(), study.affluence, Resources())
-        write_table(groups, counts)
+        write_table(groups.pop("mortality"), counts)
         reading = Inputs.of(study, [str(counts)]).read()
-        return _analyse(study, reading.panels(), reading.notes)
+        return _analyse(study, reading.panels(), reading.notes, groups)
 
 
 @contextmanager
 def _register_entry(register: Data) -> Iterator[Mapping[str, Any]]:
     if isinstance(register, pd.DataFrame):
-        from lifegap._analyses.affluence.workspace import workspace
+        from lifegap._analyses.affluence.register.workspace import workspace
 
         with workspace() as space:  # its folder goes even if this process is killed
             path = space.folder / "Register.csv"
@@ -126,14 +127,15 @@ def _register_entry(register: Data) -> Iterator[Mapping[str, Any]]:
         yield {"register": register}
 
 
-def _analyse(study: Study, panels: list[Panel], reading: list[Note]) -> Results:
+def _analyse(study: Study, panels: list[Panel], reading: list[Note], *earlier: Tables) -> Results:
     """Do what the workflow does, by calling each analysis's `run`."""
+    tables: Tables = {"mortality": pd.concat(panel.to_frame() for panel in panels)}
+    panels = for_life_tables(panels, study.register_populations())
     try:
         plan = make_plan(study, panels)
     except InputError as error:
         raise InputError(f"{_CALL}: {error}") from None
-    tables: Tables = {"mortality": pd.concat(panel.to_frame() for panel in panels)}
-    made = [{"notes": note_rows(NoteRow.of("", "", "reading", reading))}]
+    made = [{"notes": note_rows(NoteRow.of("", "", "reading", reading))}, *earlier]
     for name in study.active_analyses():
         series = {(one.population, one.sex) for one in plan.series_of(name)}
         data: list[Any] = [panel for panel in panels if (panel.population, panel.sex) in series]

@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
+from lifegap._analyses.affluence.register.workspace import literal, workspace
 from lifegap._analyses.affluence.simulate import simulate
-from lifegap._analyses.affluence.workspace import literal, workspace
 from lifegap._errors import InputError
 from lifegap._files import atomic_path
 

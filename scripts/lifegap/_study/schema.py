@@ -109,6 +109,9 @@ class Study(Common):
         """An analysis's own section as plain data, for its figures; empty if it has none."""
         return self.section(analysis).model_dump(mode="json") if analysis in CHOICES else {}
 
+    def register_populations(self) -> list[str]:
+        return [entry.population_name for entry in self.registers().values()]
+
     def registers(self) -> dict[int, RegisterEntry]:
         """The register entries, by their position in `data`."""
         return {i: entry for i, entry in enumerate(self.data) if isinstance(entry, RegisterEntry)}

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 BAD_INPUT = "Bad input: "
 FAILURE = "Failure: "
+AS_COUNTED = "as_counted"  # a folder among the panels
 Settings = TypeVar("Settings", bound="BaseModel")
 
 
@@ -61,11 +62,19 @@ class Job:
         """The section of this type among the rule's `settings`."""
         return kind.model_validate(self.params[kind.__name__])
 
-    def panels(self) -> list[Panel]:
-        """From the input `panels`: those that the setting `series` lists, or the wildcard's."""
+    def panels(self, *, as_counted: bool = False) -> list[Panel]:
+        """From the input `panels`: those that the setting `series` lists, or the wildcard's.
+
+        A register's are at exact ages, unless they are wanted `as_counted`, by age on 1 January.
+        """
         keys = self.params.get("series")
         keys = [self.wildcards.series] if keys is None else keys
-        return [load(self.input.panels / f"{key}.pickle") for key in keys]
+        panels = []
+        for key in keys:
+            counted = self.input.panels / AS_COUNTED / f"{key}.pickle"
+            exact = self.input.panels / f"{key}.pickle"
+            panels.append(load(counted if as_counted and counted.exists() else exact))
+        return panels
 
 
 def load(path: Path) -> Any:

@@ -124,6 +124,13 @@ def boundaries(values: Floats, groups: int) -> Floats:
     return (ordered[below - 1] + ordered[below]) / 2
 
 
+def gone(before: People, people: People | None) -> Flags:
+    """Whether each person of the year before has no row this year, though they did not die."""
+    if people is None:
+        return ~before.died
+    return ~before.died & ~_look_up(before.person, people.person)[1]
+
+
 def _look_up(wanted: Ints, ascending: Ints) -> tuple[Ints, Flags]:
     """The row of each wanted id, and whether it is there at all."""
     row = np.minimum(np.searchsorted(ascending, wanted), len(ascending) - 1)

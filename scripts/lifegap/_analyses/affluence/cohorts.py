@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lifegap._analyses.affluence.allocation import People
-from lifegap._analyses.affluence.records import Register
+from lifegap._analyses.affluence.register.records import Register
 
 _BYTES_PER_ROW = 250  # three years of arrays, a query's result, and the locked groups
 _SEXES = ("female", "male")
@@ -29,7 +29,8 @@ class Batch(NamedTuple):
 
 def batches(register: Register) -> list[Batch]:
     """Split the birth years into as few batches as the memory allows."""
-    divisor = math.ceil(register.largest_year * _BYTES_PER_ROW / (register.space.array_mb * 1e6))
+    largest_year = max(register.rows.values())
+    divisor = math.ceil(largest_year * _BYTES_PER_ROW / (register.space.array_mb * 1e6))
     return [Batch(remainder, divisor) for remainder in range(divisor)]
 
 
@@ -61,7 +62,7 @@ def _read(register: Register, year: int, youngest: int, batch: Batch) -> Cohorts
                    {"number" if register.has_text_ids else "person"} AS person,
                    coalesce(income, 'nan'::DOUBLE) AS income,
                    coalesce(share, wealth, 'nan'::DOUBLE) AS wealth,
-                   coalesce(resident_all_year, false) AS resident_all_year, died,
+                   resident_all_year, died,
                    {register.education_code} AS education
             FROM complete LEFT JOIN households USING (household)
             {"JOIN numbers USING (person)" if register.has_text_ids else ""}

@@ -14,10 +14,11 @@ from lifegap._analyses.affluence.allocation import (
     Outcome,
     People,
     boundaries,
+    gone,
 )
 from lifegap._analyses.affluence.cohorts import Cohorts, batches, cohorts_by_year, count_younger
-from lifegap._analyses.affluence.fields import OLDEST_AGE, UNITS
-from lifegap._analyses.affluence.records import Register
+from lifegap._analyses.affluence.register.fields import OLDEST_AGE, UNITS
+from lifegap._analyses.affluence.register.records import Register
 from lifegap._analyses.affluence.settings import AffluenceSettings
 from lifegap._core.arrays import Floats, Ints
 
@@ -47,6 +48,8 @@ class Counts:
     education: Tally  # of those counted, by level; the last is unknown
     outcomes: Tally  # of every row, by Outcome
     boundaries: Floats  # over (boundary, year, age), at fixed prices
+    exits: Ints  # rows with no death and no row in the next year, over (year, age)
+    unexplained: Ints  # those of the exits that are said to be resident all year
 
     @property
     def study(self) -> Tally:
@@ -70,7 +73,8 @@ def count_groups(
     if lockdown_age is not None:
         youngest = min(youngest, lockdown_age - 1)
         lockdowns = [True, False] if compared else [True]
-    indices = list(dict.fromkeys([Index("affluence", settings.k), *compared]))
+    own = Index("affluence", settings.k) if register.has_wealth else Index("income")
+    indices = list(dict.fromkeys([own, *compared]))
     schemes = [Scheme(index, lockdown) for index in indices for lockdown in lockdowns]
     counts = {sex: _no_counts(sex, register, settings, schemes) for sex in ("female", "male")}
     for batch in batches(register):
@@ -88,10 +92,14 @@ def count_groups(
                     _add(counts[sex], (position, age), people, allocation, indices, first_age)
                     limits = boundaries(allocation.values, settings.groups)
                     counts[sex].boundaries[:, position, age] = limits * scale
+            for (sex, born), people in before.items():
+                left, cell = gone(people, present.get((sex, born))), (position - 1, year - 2 - born)
+                counts[sex].exits[cell] = left.sum()
+                counts[sex].unexplained[cell] = (left & people.resident_all_year).sum()
             before = present
     for sex, year, persons, deaths in count_younger(register, first_age):
-        cell = Outcome.BELOW_FIRST_AGE, register.years.index(year), first_age - 1
-        counts[sex].outcomes.persons[cell], counts[sex].outcomes.deaths[cell] = persons, deaths
+        below = Outcome.BELOW_FIRST_AGE, register.years.index(year), first_age - 1
+        counts[sex].outcomes.persons[below], counts[sex].outcomes.deaths[below] = persons, deaths
     return [found for found in counts.values() if found.outcomes.persons.any()]
 
 
@@ -111,6 +119,8 @@ def _no_counts(
         zeros(len(register.education_levels) + 1),
         zeros(len(Outcome)),
         np.full((settings.groups - 1, *shape), np.nan),
+        np.zeros(shape, np.int64),
+        np.zeros(shape, np.int64),
     )
 
 

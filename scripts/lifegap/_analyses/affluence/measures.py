@@ -6,7 +6,7 @@ import numpy as np
 
 from lifegap._analyses.affluence.counts import Tally
 from lifegap._core.arrays import Floats, Ints
-from lifegap._core.lifetable import partial_expectancy
+from lifegap._core.lifetable import partial_expectancy, partial_sampling_variance
 from lifegap._core.panel import Panel
 
 Z90 = 1.6448536269514722
@@ -30,17 +30,11 @@ class Order(NamedTuple):
 
 
 def expectancy_with_error(panel: Panel, age: int) -> tuple[Floats, Floats]:
-    """Years lived from `age` to the panel's end, and their standard error, over (group, year).
-
-    Deaths are Poisson, so m has variance m/E; the delta method carries that to the sum.
-    """
+    """Years lived from `age` to the panel's end, and their standard error, over (group, year)."""
     assert panel.end_age is not None
-    ages = range(age, panel.end_age)
     rates, exposure = panel.rates[..., panel.ages >= age], panel.exposure[..., panel.ages >= age]
-    by_age = partial_expectancy(lambda x: rates[..., x - age], ages, panel.end_age)
-    after = np.stack([*(by_age[x] for x in ages[1:]), np.zeros(rates.shape[:-1])], axis=-1)
-    slope = np.exp(-rates.cumsum(axis=-1)) * (0.5 + after)
-    return by_age[age], np.sqrt((slope**2 * ratio(rates, exposure)).sum(axis=-1))
+    e = partial_expectancy(lambda x: rates[..., x - age], [age], panel.end_age)[age]
+    return e, np.sqrt(partial_sampling_variance(rates, exposure))
 
 
 def standardised_rates(tally: Tally, first: int, last: int) -> Floats:

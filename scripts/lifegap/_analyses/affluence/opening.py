@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import NamedTuple
 
-from lifegap._analyses.affluence.prices import deflators
-from lifegap._analyses.affluence.records import Register, load_register
-from lifegap._analyses.affluence.settings import RegisterEntry
+from lifegap._analyses.affluence.register.prices import deflators
+from lifegap._analyses.affluence.register.records import Register, load_register
+from lifegap._analyses.affluence.register.workspace import workspace
+from lifegap._analyses.affluence.settings import RegisterEntry, SimulatedRegister
 from lifegap._analyses.affluence.simulate import simulate
-from lifegap._analyses.affluence.workspace import workspace
 
 
 class Resources(NamedTuple):
@@ -24,12 +23,13 @@ def register_of(
     """Read or simulate a register. Its records are gone when the block ends."""
     factors = None if entry.price_index is None else deflators(entry.price_index, entry.price_year)
     with workspace(*resources) as space:
-        source = entry.source
-        if not isinstance(source, Path):
-            source = simulate(space, seed=seed, **source.simulate.model_dump())
+        sources = entry.sources
+        if isinstance(entry.source, SimulatedRegister):
+            sources = [simulate(space, seed=seed, **entry.source.simulate.model_dump())]
         yield load_register(
             space,
-            source,
+            *sources,
+            joined=entry.joined(),
             **entry.model_dump(include={"columns", "decimal", "encoding"}),
             deflators=factors,
             education=education,

@@ -64,6 +64,7 @@ TABLES = (
             Column("rate_ratio", "the mortality of the first group over that of the last"),
             Column("same_group", "the share of person-years grouped as by the study's index"),
             _WITHHELD,
+            Column("fewest", "the fewest deaths, or survivors of its largest year, in any group"),
         ),
     ),
     Table(
@@ -85,6 +86,7 @@ TABLES = (
             Column("deaths", "the deaths behind the rate"),
             Column("rate", "deaths per 1,000 person-years"),
             _WITHHELD,
+            Column("survivors", "the people behind it who lived through the year"),
         ),
     ),
     Table(
@@ -94,6 +96,18 @@ TABLES = (
         values=(
             Column("persons", "the rows with that outcome"),
             Column("deaths", "the deaths among them"),
+            _WITHHELD,
+        ),
+    ),
+    Table(
+        "affluence_exits",
+        "Those who leave the register without a death, from the first age on.",
+        key=(YEAR.means("a year that the next one follows in the register"),),
+        values=(
+            Column("persons", "the people present on 1 January, whether counted or not"),
+            Column("deaths", "those of them who died in the year"),
+            Column("exits", "those who did not, yet have no row in the next year"),
+            Column("unexplained", "the exits of people who are said to be resident all year"),
             _WITHHELD,
         ),
     ),

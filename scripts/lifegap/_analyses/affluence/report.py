@@ -23,7 +23,7 @@ _MEASURES = {"ordered": "In order, %", "separated": "Clearly, %", "same_group": 
 
 
 def section(results: ReportData) -> Section:
-    blocks: list[Block] = [Text(text) for text in _method(results.settings["affluence"])]
+    blocks: list[Block] = [Text(text) for text in _method(results)]
     findings: list[tuple[str, str]] = []
     for population, sex, rows in results.series("affluence_exclusions"):
         expectancy, comparison, boundaries, standardised = (
@@ -44,30 +44,33 @@ def section(results: ReportData) -> Section:
             *_boundary_table(boundaries),
             *_standardised_table(standardised),
             _exclusion_table(rows),
+            *_exit_table(results, population, sex),
         ]
         blocks += [
             Heading(f"{population}, {sex}"),
             *([Text(" ".join(sentences))] if sentences else []),
             *leading,
-            Fold("Boundaries, education, exposure and exclusions", [*tables, *further]),
+            Fold("Boundaries, education, exposure, exclusions and exits", [*tables, *further]),
         ]
     return Section("Affluence groups", blocks, findings_by_population(findings))
 
 
-def _method(settings: dict) -> Iterator[str]:
+def _method(results: ReportData) -> Iterator[str]:
+    settings = results.settings["affluence"]
     lockdown = settings["lockdown_age"]
+    own = results.table("affluence_comparison").drop_duplicates("population")
+    indices = " or ".join(dict.fromkeys(map(index_label, own["index"], own["k"])))
     yield (
-        f"People are ranked within their sex and age on {index_label('affluence', settings['k'])} "
+        f"People are ranked within their sex and age on {indices} "
         f"of the year before, into {settings['groups']} groups, of which 1 is the least affluent. "
         + (f"From age {lockdown} they keep their group. " if lockdown else "")
-        + "Ages are those on 1 January, so rates are centred half a year older than rates by age "
-        "at death."
+        + "Ages in this section are those on 1 January, so its rates are centred half a year "
+        "older than rates by age at death."
     )
     if settings["min_cell"] > 1:
         yield (
-            f"This section and its tables withhold whatever rests on fewer than "
-            f"{settings['min_cell']} people or deaths. The file data/mortality.csv and the other "
-            "analyses use the full counts: check them before they leave a secure environment."
+            f"Counts below {settings['min_cell']} are blank here, but many can be worked out from "
+            "other numbers. For results that are to leave a secure environment, use lifegap export."
         )
 
 
@@ -188,3 +191,15 @@ def _exclusion_table(rows: pd.DataFrame) -> Table:
     frame.columns = ["Outcome", "Person-years", "Deaths"]
     caption = "What became of the register's rows. Withheld counts are not in these sums."
     return Table(frame, caption, "affluence_exclusions", 0)
+
+
+def _exit_table(results: ReportData, population: str, sex: str) -> Iterator[Table]:
+    if results.has("affluence_exits"):
+        rows = results.rows("affluence_exits", population, sex)
+        counts = rows[["persons", "deaths", "exits", "unexplained"]].astype(float)
+        frame = pd.concat([rows["year"], counts], axis=1).rename(columns=str.capitalize)
+        caption = (
+            "Exits are people with no death and no row in the next year. The unexplained ones are "
+            "said to be resident all year. Many exits, beside few deaths, point to lost deaths."
+        )
+        yield Table(frame, caption, "affluence_exits", 0)

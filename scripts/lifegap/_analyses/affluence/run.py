@@ -1,21 +1,20 @@
 """The comparisons and published tables of one register."""
 
-from collections.abc import Iterator, Sequence
-
-import pandas as pd
+from collections.abc import Sequence
 
 from lifegap._analyses.affluence.allocation import Index
 from lifegap._analyses.affluence.counts import count_groups
-from lifegap._analyses.affluence.mortality import Window, canonical_table, window_of
+from lifegap._analyses.affluence.exact_ages import EXACT_AGES_NOTE
+from lifegap._analyses.affluence.losses import loss_alerts
+from lifegap._analyses.affluence.mortality import canonical_table, window_of
+from lifegap._analyses.affluence.notes import register_notes
 from lifegap._analyses.affluence.opening import Resources, register_of
-from lifegap._analyses.affluence.records import Register
+from lifegap._analyses.affluence.register.records import Register
 from lifegap._analyses.affluence.settings import AffluenceSettings, RegisterEntry
 from lifegap._analyses.affluence.tables import Publication
-from lifegap._notes import Note
+from lifegap._notes import NoteRow
 from lifegap._settings.common import Common
-from lifegap._tables.build import Tables, merge
-
-_LARGE_HOUSEHOLD = 30
+from lifegap._tables.build import Tables, merge, note_rows
 
 
 def run(entries: Sequence[RegisterEntry], common: Common, settings: AffluenceSettings) -> Tables:
@@ -26,11 +25,18 @@ def run(entries: Sequence[RegisterEntry], common: Common, settings: AffluenceSet
 
 def affluence_groups(
     entry: RegisterEntry, common: Common, settings: AffluenceSettings, resources: Resources
-) -> pd.DataFrame:
-    """A register's deaths and exposures by affluence group, as the canonical table."""
+) -> Tables:
+    """A register's deaths and exposures by group, as `mortality`, and the `notes` on it."""
     with register_of(entry, common.seed, resources, education=False) as register:
         counts = count_groups(register, settings)
-    return canonical_table(counts, settings, entry.population_name)
+        window = window_of(counts, settings, entry.population_name)
+        notes = [*register_notes(register, window, settings), EXACT_AGES_NOTE]
+    rows = []
+    for found in counts:
+        alerts = loss_alerts(found, settings.ages[0], common.years)
+        rows += NoteRow.of(entry.population_name, found.sex, "affluence", [*notes, *alerts])
+    table = canonical_table(counts, settings, entry.population_name)
+    return {"mortality": table, "notes": note_rows(rows)}
 
 
 def affluence_tables(
@@ -48,50 +54,15 @@ def analyse(
     years: tuple[int, int] | None = None,
 ) -> dict[str, Tables]:
     """The tables of each sex. `years` limits what is shown, not what is ranked."""
-    compared = [Index("income"), Index("wealth")]
-    compared += [Index("affluence", k) for k in settings.compare_k]
+    compared = [Index("income")]
+    if register.has_wealth:
+        compared += [Index("wealth"), *(Index("affluence", k) for k in settings.compare_k)]
     youngest = min((first for first, _ in settings.standardised_ages), default=None)
     counts = count_groups(register, settings, compared=compared, youngest=youngest)
     window = window_of(counts, settings, population)
-    notes = list(_register_notes(register, window, settings))
     window = window.between_years(*years) if years else window
     return {
-        found.sex: Publication(
-            found, window, settings, register.education_levels, list(notes)
-        ).tables()
+        found.sex: Publication(found, window, settings, register.education_levels).tables()
         for found in counts
         if window.panel(found.sex, found.study).exposure.any()
     }
-
-
-def _register_notes(
-    register: Register, window: Window, settings: AffluenceSettings
-) -> Iterator[Note]:
-    if window.ages[0] > settings.ages[0]:
-        yield Note(f"The ages start at {window.ages[0]}: nobody younger could be ranked.")
-    if lost := [year for year in register.years[1:] if year not in window.years]:
-        yield Note(f"Left out, as the register lacks the year before: {', '.join(map(str, lost))}.")
-    if settings.lockdown_age and settings.lockdown_age <= settings.ages[1]:
-        yield (
-            Note(
-                f"Those aged {settings.lockdown_age} or more in {window.years[0]} are ranked once, "
-                "on late amounts that illness may have lowered. That can widen the first years' "
-                "gaps."
-            )
-        )
-    if incomplete := register.incomplete_rows():
-        least = settings.min_cell
-        count = f"{incomplete:,}" if incomplete >= least else f"Fewer than {least}"
-        yield (
-            Note(
-                f"{count} of the register's rows lack an income or a wealth. Each gets the "
-                "person's mean over other years, if there is one."
-            )
-        )
-    if register.largest_household() > _LARGE_HOUSEHOLD:
-        yield (
-            Note(
-                f"Some household has over {_LARGE_HOUSEHOLD} members, who share their wealth "
-                "equally. If its id stands for an institution or for no household, leave it empty."
-            )
-        )

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import (
+    BeforeValidator,
     ConfigDict,
     Discriminator,
     Field,
@@ -15,11 +16,12 @@ from pydantic import (
     model_validator,
 )
 
-from lifegap._analyses.affluence.layout import register_files
+from lifegap._analyses.affluence.register.layout import list_files
 from lifegap._errors import InputError
 from lifegap._settings.section import AnalysisSection, Label, Section, Span, StudyPath, Unasked
 
 if TYPE_CHECKING:
+    from lifegap._analyses.affluence.register.kinds import Kind
     from lifegap._study.schema import Study
 
 RegisterColumn = Literal[
@@ -33,12 +35,29 @@ RegisterColumn = Literal[
     "died",
     "household",
     "education",
+    "birth_date",
+    "death_date",
+    "emigration_date",
+    "immigration_date",
+    "migration_date",
+    "direction",
 ]
 OLDEST_AGE = 120
 
 
 def _path_or_mapping(value: object) -> str:
     return "mapping" if isinstance(value, dict | Section) else "path"
+
+
+def _shape(value: object) -> str:
+    return "list" if isinstance(value, list) else _path_or_mapping(value)
+
+
+def _listed(value: object) -> object:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+_Paths = Annotated[list[StudyPath], BeforeValidator(_listed)]
 
 
 class SimulationSettings(Section):
@@ -62,23 +81,35 @@ class RegisterEntry(Section):
     model_config = ConfigDict(serialize_by_alias=True)
 
     source: Annotated[
-        Annotated[StudyPath, Tag("path")] | Annotated[SimulatedRegister, Tag("mapping")],
-        Discriminator(_path_or_mapping),
+        Annotated[StudyPath, Tag("path")]
+        | Annotated[list[StudyPath], Field(min_length=1), Tag("list")]
+        | Annotated[SimulatedRegister, Tag("mapping")],
+        Discriminator(_shape),
     ] = Field(
         alias="register",
-        description="A CSV or Parquet file, a folder of them, or `{simulate: {people: N}}`.",
+        description="A CSV, Parquet, Stata, SAS or SPSS file, a folder or a list of them, or "
+        "`{simulate: {people: N}}`.",
     )
+    incomes: _Paths = Field(
+        [], description="Files or folders of yearly amounts, to join to the register by id."
+    )
+    deaths: _Paths = Field([], description="Files or folders of deaths, likewise.")
+    migrations: _Paths = Field([], description="Files or folders of migrations, likewise.")
     population: Label | None = Field(
         None, min_length=1, description="The population's name. Default: the file's name."
     )
-    columns: dict[RegisterColumn, Label] = Field(
-        {}, description="The register's own names for its columns, such as `{person: PNR}`."
+    columns: dict[
+        RegisterColumn, Annotated[list[Label], BeforeValidator(_listed), Field(min_length=1)]
+    ] = Field(
+        {},
+        description="The register's own names for its columns, such as `{person: PNR}`. Give a "
+        "list where the files differ.",
     )
     decimal: Literal[".", ","] | None = Field(
         None, description="The decimal mark of amounts that are text. Default: detected."
     )
     encoding: str | None = Field(
-        None, description="The encoding of CSV files, such as `cp1250`. Default: detected."
+        None, description="The encoding of its text, such as `cp1250`. Default: detected."
     )
     price_index: (
         Annotated[
@@ -101,22 +132,45 @@ class RegisterEntry(Section):
             raise ValueError("price_year needs a price_index")
         if self.columns and isinstance(self.source, SimulatedRegister):
             raise ValueError("a simulated register has no columns to rename: remove `columns`")
+        if self.joined() and isinstance(self.source, SimulatedRegister):
+            raise ValueError("a simulated register has nothing to join: remove the other files")
         return self
 
     @property
+    def sources(self) -> list[Path]:
+        """The files and folders that `register` names; none if it is simulated."""
+        if isinstance(self.source, SimulatedRegister):
+            return []
+        return [self.source] if isinstance(self.source, Path) else self.source
+
+    @property
     def population_name(self) -> str:
+        if isinstance(self.source, list):
+            return self.population or "Register"
         if isinstance(self.source, Path):
             return self.population or self.source.name.partition(".")[0] or "Register"
         name = self.population or "Register"
         return name if "(simulated)" in name else f"{name} (simulated)"
 
+    def joined(self) -> dict[Kind, list[Path]]:
+        """The files and folders that are to be joined to the register, by their key."""
+        keys: dict[Kind, list[Path]] = {
+            "incomes": self.incomes,
+            "deaths": self.deaths,
+            "migrations": self.migrations,
+        }
+        return {kind: paths for kind, paths in keys.items() if paths}
+
     def paths(self) -> list[Path]:
         """What the entry names. A folder stays whole: its files may be too many for a command."""
-        return [path for path in (self.source, self.price_index) if isinstance(path, Path)]
+        named = [*self.sources, *self.incomes, *self.deaths, *self.migrations, self.price_index]
+        return [path for path in named if isinstance(path, Path)]
 
     def files(self) -> list[Path]:
         """The user's files that this entry reads."""
-        files = register_files(self.source) if isinstance(self.source, Path) else []
+        files = [file for path in self.sources for file in list_files(path).files]
+        for key, paths in self.joined().items():
+            files += [file for path in paths for file in list_files(path, key).files]
         if not isinstance(self.price_index, Path):
             return files
         if not self.price_index.is_file():
@@ -139,8 +193,8 @@ class AffluenceSettings(AnalysisSection):
     min_cell: int = Field(
         5,
         ge=0,
-        description="The affluence tables and figures withhold counts below this, and boundaries "
-        "between groups of fewer people. 0 withholds nothing.",
+        description="The fewest deaths and survivors behind a value of `lifegap export`. The "
+        "study's own affluence tables also blank smaller counts. 0 blanks nothing.",
     )
     compare_k: list[NonNegativeFloat] = Field(
         [10, 12.5, 17.5, 20], description="Other values of K to compare with `k`."
@@ -164,4 +218,4 @@ class AffluenceSettings(AnalysisSection):
     def candidates(self, study: Study, populations: list[str]) -> list[str]:
         if not study.registers():
             raise InputError("The analysis `affluence` needs a `register` entry under `data`.")
-        return [entry.population_name for entry in study.registers().values()]
+        return study.register_populations()

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from lifegap._analyses.affluence.workspace import Workspace, literal
+from lifegap._analyses.affluence.register.workspace import Workspace, literal
 from lifegap._core.arrays import Floats, random_stream
 
 YEARS = (1984, 2012)

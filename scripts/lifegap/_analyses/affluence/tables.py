@@ -24,7 +24,7 @@ INCOME_ALONE = Scheme(Index("income"), lockdown=False)
 _EXPECTANCY_AGE = 67
 _BAND = 10
 _MEASURES = ["ordered", "separated", "rate_ratio", "same_group"]
-_STANDARDISED = ["ages", "grouping", "group", "year", "deaths", "rate", "withheld"]
+_STANDARDISED = ["ages", "grouping", "group", "year", "deaths", "rate", "withheld", "survivors"]
 
 
 @dataclass
@@ -47,6 +47,7 @@ class Publication:
             "income_rates": self._income_rates(),
             "standardised_rates": pd.concat(standardised, ignore_index=True),
             "exclusions": self._exclusions(),
+            "exits": self._exits(),
         }
         named = {f"affluence_{name}": table for name, table in tables.items()}
         return named | {"notes": notes_table(self._study, "affluence", self.notes)}
@@ -129,14 +130,15 @@ class Publication:
         ages = range(first, max(self.window.ages[-1], first + 1))
         bands = dict.fromkeys([ages, *(ages[x : x + _BAND] for x in range(0, len(ages), _BAND))])
         rows = [self._compare(scheme, band) for scheme in self.counts.schemes for band in bands]
-        columns = ["index", "k", "lockdown", "ages", "pairs", *_MEASURES, "fewest_deaths"]
+        columns = ["index", "k", "lockdown", "ages", "pairs", *_MEASURES, "fewest"]
         table = records(self._study, columns, rows).astype({"k": float})
-        return self._withhold(table, table.pop("fewest_deaths").to_numpy(), *_MEASURES)
+        return self._withhold(table, table["fewest"].to_numpy(), *_MEASURES, "fewest")
 
     def _compare(self, scheme: Scheme, ages: range) -> tuple[object, ...]:
         cells = self.window.positions, slice(ages.start, ages.stop)
         persons, deaths = (x[:, *cells].astype(float) for x in self.counts.schemes[scheme])
         exposure = persons - deaths / 2
+        survivors = (persons - deaths).sum(axis=2).max(axis=1)
         return (
             scheme.ranked_on.name,
             scheme.ranked_on.k,
@@ -145,7 +147,7 @@ class Publication:
             *measures.order_of(deaths, exposure),
             measures.extreme_ratio(deaths, exposure),
             float(measures.ratio(self.counts.agreement[scheme][cells].sum(), persons.sum())),
-            deaths.sum(axis=(1, 2)).min(),
+            int(min(deaths.sum(axis=(1, 2)).min(), survivors.min())),
         )
 
     def _income_rates(self) -> pd.DataFrame:
@@ -189,13 +191,22 @@ class Publication:
                 continue
             for name, (labels, tally) in classes.items():
                 rates = measures.standardised_rates(tally, first, last)[:, self.window.positions]
-                deaths = tally.deaths[:, self.window.positions, first : last + 1].sum(axis=-1)
+                persons, deaths = (
+                    x[:, self.window.positions, first : last + 1].sum(axis=-1) for x in tally
+                )
+                survivors = persons - deaths
                 axes = {"ages": age_label(first, last + 1), "grouping": name, "group": labels}
                 table = tidy(
-                    self._study, axes | {"year": self.window.years}, deaths=deaths, rate=rates
+                    self._study,
+                    axes | {"year": self.window.years},
+                    deaths=deaths,
+                    rate=rates,
+                    survivors=survivors,
                 )
                 occupied = tally.persons[..., first : last + 1].any(axis=(1, 2))
-                table = self._withhold(table, deaths, "deaths", "rate")
+                table = self._withhold(
+                    table, np.minimum(deaths, survivors), "deaths", "rate", "survivors"
+                )
                 yield table[table["group"].isin(np.array(labels)[occupied]) | (name != "education")]
 
     def _exclusions(self) -> pd.DataFrame:
@@ -209,3 +220,21 @@ class Publication:
                 table, np.where(persons > 0, counts, self.settings.min_cell), column
             )
         return table
+
+    def _exits(self) -> pd.DataFrame:
+        """Deaths beside exits without one, in each year that the next year follows."""
+        years = np.array(self.counts.years)
+        followed = np.isin(years + 1, years)
+        persons, deaths = (counts.sum(axis=0) for counts in self.counts.outcomes)
+        by_age = {
+            "persons": persons,
+            "deaths": deaths,
+            "exits": self.counts.exits,
+            "unexplained": self.counts.unexplained,
+        }
+        first_age = self.settings.ages[0]
+        sums = {name: counts[followed, first_age:].sum(axis=1) for name, counts in by_age.items()}
+        table = tidy(self._study, {"year": years[followed]}, **sums)
+        for column, counts in sums.items():
+            table = self._withhold(table, np.where(counts > 0, counts, np.inf), column)
+        return table.assign(withheld=table[list(sums)].isna().any(axis=1))

@@ -1,10 +1,11 @@
 """The faults that make a register unusable, reported by count and row number, never by content."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from lifegap._analyses.affluence.fields import FAULTS
-from lifegap._analyses.affluence.workspace import Workspace
+from lifegap._analyses.affluence.register.fields import FAULTS
+from lifegap._analyses.affluence.register.kinds import File
+from lifegap._analyses.affluence.register.workspace import Workspace
 from lifegap._errors import InputError
 
 _ROWS_SHOWN = 10
@@ -22,7 +23,7 @@ _HISTORY_FAULTS = {
     "row_number() OVER (PARTITION BY person, year ORDER BY file, row) > 1": (
         "a duplicate of an earlier row's person and year. Keep one row for each"
     ),
-    "year > min(CASE WHEN died THEN year END) OVER (PARTITION BY person)": (
+    "year > min(death_year) OVER (PARTITION BY person)": (
         "a year after the person's death. Remove the row, or correct died"
     ),
     f"birth_year <> first(birth_year) {_IN_TIME}": (
@@ -34,24 +35,33 @@ _HISTORY_FAULTS = {
 }
 
 
-def refuse_faults(space: Workspace, rows: str, register: Path, files: Sequence[Path]) -> None:
+def refuse_suspects(space: Workspace, rows: str, register: Path, files: Sequence[File]) -> None:
     """Raise InputError if the suspects among the persons have faults.
 
-    `rows` is a query of the typed rows with their `file` and `row` numbers.
+    `rows` is a query of the records with their `file` and `row` numbers.
     """
-    space.db.execute(
-        f"""CREATE TABLE suspects AS FROM ({rows})
-            WHERE person IS NULL OR person IN (SELECT person FROM persons WHERE suspect)"""
-    )
+    with space.ordered():
+        space.db.execute(
+            f"""CREATE TABLE suspects AS FROM ({rows})
+                WHERE person IS NULL OR person IN (SELECT person FROM persons WHERE suspect)"""
+        )
     identified = "(FROM suspects WHERE person IS NOT NULL AND year IS NOT NULL)"
-    names = [f"{file.relative_to(register)} " if file != register else "" for file in files]
+    refuse_faults(space, {"suspects": FAULTS, identified: _HISTORY_FAULTS}, register, files)
+    space.db.execute("DROP TABLE suspects")
+
+
+def refuse_faults(
+    space: Workspace, faults: Mapping[str, Mapping[str, str]], register: Path, files: Sequence[File]
+) -> None:
+    """Raise InputError for all rows at fault. `faults` has each table's conditions and messages."""
+    alone = [file.source.path for file in files] == [register]
+    names = ["" if alone else f"{file.name.as_posix()} " for file in files]
     lines = [
         f"  {found[0]} with {fault} ({found[1]})."
-        for table, faults in (("suspects", FAULTS), (identified, _HISTORY_FAULTS))
-        for condition, fault in faults.items()
+        for table, conditions in faults.items()
+        for condition, fault in conditions.items()
         if (found := _find(space, table, condition, names))
     ]
-    space.db.execute("DROP TABLE suspects")
     if lines:
         raise InputError("\n".join([f"{register}: correct these rows of the register.", *lines]))
 

@@ -1,0 +1,119 @@
+"""Tell a register from a table of counts, without showing anything that is in it."""
+
+import csv
+import re
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+
+from lifegap._analyses.affluence.register import statistical
+from lifegap._analyses.affluence.register.columns import count_known, locate, names_to_find
+from lifegap._analyses.affluence.register.layout import STATISTICAL, is_parquet, list_files
+from lifegap._analyses.affluence.register.sources import (
+    DELIMITERS,
+    TITLE_LINES,
+    opening,
+    parquet_table,
+    text_chunks,
+)
+from lifegap._errors import InputError
+from lifegap._readers.labels.vocabulary import measure_of, mentions
+
+Rows = Sequence[Sequence[str]]
+
+_SAMPLE_ROWS = 2000
+_FILES_TRIED = 5
+_NAMES = names_to_find({})
+_YEAR_OR_DATE = re.compile(
+    r"(?P<first>(18|19|20)\d\d)(\.0|[-/]?[01]\d[-/]?[0-3]\d(\.0|[ T].*)?)?"
+    r"|\d\d?[-./ ]?(\d\d?|[A-Za-z]{3})[-./ ]?(?P<last>(18|19|20)\d\d)"
+)
+_ID = re.compile(r"[\w-]+(\.0)?")
+_FEWEST_COLUMNS = 4
+_LEAST_AGE = 15  # years between the mean birth and the mean year of a panel
+
+
+def is_register(path: Path) -> bool:
+    """Whether a file, or one of the first in a folder, has a row for each person.
+
+    It is known by the names of its columns, or else by their values, so a header is not needed.
+    """
+    try:
+        return any(holds_persons(_sample(file)) for file in list_files(path).files[:_FILES_TRIED])
+    except InputError:
+        return False  # the readers of tables will say what is wrong with it
+
+
+def holds_persons(rows: Rows) -> bool:
+    """Whether the first rows of a table, with any titles and header, are records of people."""
+    if not rows:
+        return False
+    header = max(rows[:TITLE_LINES], key=lambda row: count_known(row, _NAMES))
+    found = set(locate(list(dict.fromkeys(map(str.lower, header))), _NAMES, Path()))
+    personal = {"birth_year", "died", "emigration_date", "immigration_date", "migration_date"}
+    counted = {measure_of(cell) for row in rows[:TITLE_LINES] for cell in row[:100]} - {None}
+    if "person" in found and (found & personal and "exposure" not in counted):
+        return True
+    if counted:
+        return "person" in found and {"income", "birth_year"} <= found
+    named = "person" in found and found & {"income", "wealth", "direction", "date"}
+    return bool(named) or _has_personal_values(rows)
+
+
+def _has_personal_values(rows: Rows) -> bool:
+    """Whether there are ids, years or dates of birth, and a choice of two, such as the sex."""
+    width = len(rows[-1])
+    first, *body = (row for row in rows if len(row) == width)
+    if width < _FEWEST_COLUMNS or len(body) < 2:
+        return False
+    columns = [[cell.strip() for cell in column] for column in zip(*body, strict=True)]
+    dated = [column for column in columns if all(map(_YEAR_OR_DATE.fullmatch, column))]
+    others = [column for column in columns if column not in dated]
+    ids = [column for column in others if all(map(_ID.fullmatch, column))]
+    if not (dated and ids and any(len(set(column)) <= 2 for column in others)):
+        return False
+    years = np.array([list(map(_year_of, column)) for column in dated])
+    if np.ptp(years.mean(axis=1)) > _LEAST_AGE:
+        return True
+    # With one row for each person, births come in no order, as a table's years would.
+    steps = np.diff(years)
+    unordered = np.minimum((steps > 0).mean(axis=1), (steps < 0).mean(axis=1)).max() > 0.25
+    by_age = any(mentions("age", cell) for cell in first)
+    return bool(unordered) and not by_age and any(len(set(column)) == len(body) for column in ids)
+
+
+def _year_of(cell: str) -> int:
+    match = _YEAR_OR_DATE.fullmatch(cell)
+    assert match
+    return int(match["first"] or match["last"])
+
+
+def _sample(path: Path) -> Rows:
+    """The first rows as text, with the header. A file of another format has none."""
+    with opening(path, None):
+        if is_parquet(path):
+            return _parquet_sample(path)
+        if path.suffix.lower() in STATISTICAL:
+            frame = statistical.first_rows(path, _SAMPLE_ROWS)
+            return [list(frame), *frame.astype("string").fillna("").to_numpy().tolist()]
+        with closing(text_chunks(path, None)) as chunks:
+            lines = next(chunks, "").split("\n", _SAMPLE_ROWS)[:_SAMPLE_ROWS]
+    lines = [line[: csv.field_size_limit()] for line in lines if line.strip()]
+    delimiter = max(DELIMITERS, key=lambda mark: sum(mark in line for line in lines))
+    if not any(delimiter in line for line in lines):
+        return [line.split() for line in lines]
+    return [next(csv.reader([line], delimiter=delimiter)) for line in lines]
+
+
+def _parquet_sample(path: Path) -> Rows:
+    import duckdb
+
+    try:
+        with duckdb.connect() as db:
+            rows = db.sql(f"SELECT COLUMNS(*)::VARCHAR FROM {parquet_table(path)}")
+            cells = rows.limit(_SAMPLE_ROWS).fetchall()
+            return [rows.columns, *([cell or "" for cell in row] for row in cells)]
+    except duckdb.Error:
+        return []
