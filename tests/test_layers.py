@@ -12,6 +12,7 @@ LAYERS = [
     "__main__",
     "__init__",
     "_cli",
+    "_export",
     "_api",
     "_verify",
     "_workflow",

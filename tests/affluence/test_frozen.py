@@ -9,6 +9,10 @@ from pathlib import Path
 
 import pytest
 
+from lifegap import load
+from lifegap._analyses.affluence.exact_ages import at_exact_ages
+from lifegap._core.lifetable import life_expectancy
+from lifegap._core.panel import panels_of
 from studies import lifegap
 
 FROZEN = Path(__file__).with_name("frozen")
@@ -30,3 +34,23 @@ def test_counts_and_affluence_tables_are_the_frozen_ones(directory, tmp_path):
         if not table.name.startswith("affluence_"):
             table.unlink()
     assert "Verified" in lifegap("verify", STUDY, "--expected", FROZEN, cwd=tmp_path)
+
+
+def test_life_tables_are_at_exact_ages_and_the_counts_stay_as_counted(directory):
+    results = load(directory / "results/small-register")
+    counted = panels_of(results["mortality"])[0]
+    e = results["life_expectancy"].query("sex == @counted.sex and age == 65")["e"].mean()
+    as_counted, exact = (
+        life_expectancy(panel.rates, panel.ages, panel.sex)[..., 65 - 55].mean()
+        for panel in (counted, at_exact_ages(counted))
+    )
+    assert e == pytest.approx(exact)
+    assert e - as_counted > 0.25
+
+
+def test_report_warns_and_the_export_is_made(directory):
+    warning = "Not for release"
+    assert warning in (directory / "reports/small-register.html").read_text(encoding="utf-8")
+    assert "against a threshold of 3" in lifegap("export", STUDY, "--output", "out", cwd=directory)
+    page = (directory / "out/report.html").read_text(encoding="utf-8")
+    assert "Simulated data" in page and warning not in page

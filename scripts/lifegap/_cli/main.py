@@ -57,6 +57,10 @@ def _dispatch(arguments: argparse.Namespace, snakemake_options: list[str]) -> in
             from lifegap._cli.init import init
 
             init(**options)
+        case "export":
+            from lifegap._cli.export import export
+
+            export(**options)
         case "simulate-register":
             from lifegap._cli.simulate_register import simulate_register
 
@@ -103,6 +107,10 @@ def _parser() -> argparse.ArgumentParser:
     verify.add_argument(
         "--freeze", action="store_true", help="make these results the expected ones"
     )
+
+    export = command("export", "write what may leave a secure environment, of a register study")
+    _add_study(export)
+    export.add_argument("--output", type=Path, required=True, metavar="DIR", help="a new folder")
 
     simulate = command("simulate-register", "write a register of made-up people")
     simulate.add_argument("path", type=Path, metavar="FILE", help="a .csv or .parquet file")

@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from lifegap._figures.saved import SavedFigure, is_simulated
 from lifegap._notes import Alert
@@ -25,18 +25,10 @@ def render(
     results: ReportData, sections: Mapping[str, Section], provenance: Mapping[str, Any]
 ) -> str:
     """The page: alerts and findings first, and then each section."""
-    templates = Environment(
-        loader=FileSystemLoader(Path(__file__).with_name("templates")),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.filters.update(kind=lambda block: type(block).__name__, base64=_base64, cells=_cells)
     blocks = [block for section in sections.values() for block in section.blocks]
     populations = results.table("notes")["population"].dropna().unique()
     alerts = dict(enumerate(results.alerts(), start=1))
-    return templates.get_template("page.html").render(
+    return template("page.html").render(
         title=results.settings["title"] or results.settings["name"],
         name=quote(results.settings["name"]),
         folder=f"../results/{quote(results.settings['name'])}",
@@ -45,11 +37,25 @@ def render(
         alerts=alerts,
         alerts_by_section=_alerts_by_section(alerts, sections),
         simulated=[population for population in populations if is_simulated(population)],
+        confidential=any("register" in entry for entry in results.settings["data"]),
         embedded=_within_budget(blocks),
         findings_in_view=_FINDINGS_IN_VIEW,
-        most_rows=_MOST_ROWS,
         provenance=provenance,
     )
+
+
+def template(name: str) -> Template:
+    """A page's template, with what blocks.html needs."""
+    templates = Environment(
+        loader=FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters.update(kind=lambda block: type(block).__name__, base64=_base64, cells=_cells)
+    templates.globals.update(most_rows=_MOST_ROWS)
+    return templates.get_template(name)
 
 
 def _alerts_by_section(

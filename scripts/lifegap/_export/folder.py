@@ -1,0 +1,155 @@
+"""Write an export: its tables, figures and report, and the manifest of them all."""
+
+import csv
+import shutil
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from lifegap._api.results import Results
+from lifegap._core.panel import panels_of
+from lifegap._errors import InputError
+from lifegap._export import figures, report
+from lifegap._export.bands import Cells, banded
+from lifegap._export.counted import Safe
+from lifegap._export.outputs import OUTPUTS, safe_tables
+from lifegap._figures.saving import save_plot
+from lifegap._figures.style import styled
+from lifegap._files import sha256, write_text
+from lifegap._report.blocks import Block, Text
+from lifegap._study.schema import Study
+from lifegap._tables.build import of_series
+from lifegap._tables.files import write_table
+from lifegap._workflow.keys import population_keys, series_key
+
+MANIFEST = "manifest.csv"
+_FROM_TABLES = "Made from the exported tables alone."
+
+
+class Entry(NamedTuple):
+    """A row of the manifest."""
+
+    file: str
+    smallest_count: int
+    holds: str
+    control: str
+
+
+class Exported(NamedTuple):
+    entries: list[Entry]
+    left_out: list[str]  # sentences on the series and listed tables that did not pass
+
+
+def write_export(study: Study, results: Results, output: Path) -> Exported:
+    """Export a study's registers. An earlier export is replaced, and the manifest comes last."""
+    _refuse_other_content(output)
+    series, left_out = _series(study, results["mortality"])
+    tables = safe_tables(results, series)
+    left_out += [
+        f"{one.name}: nothing in it is known to pass."
+        for one in OUTPUTS
+        if one.name not in tables and len(results.get(one.source or one.name, ()))
+    ]
+    with tempfile.TemporaryDirectory(prefix="lifegap-export-") as scratch:
+        folder = Path(scratch, "new")
+        facts = {"left_out": left_out, "alerts": len(results.alerts)}
+        entries = [
+            *_write_tables(tables, folder),
+            *_write_report(study, series, tables, folder, facts),
+        ]
+        manifest = pd.DataFrame(entries)
+        manifest.insert(2, "threshold", study.affluence.min_cell)
+        manifest["sha256"] = [sha256(folder / entry.file) for entry in entries]
+        write_table(manifest, folder / MANIFEST)
+        output.mkdir(parents=True, exist_ok=True)
+        for old in list(output.iterdir()):
+            shutil.move(old, Path(scratch, f"old-{old.name}"))
+        for new in sorted(folder.iterdir(), key=lambda path: path.name == MANIFEST):
+            shutil.move(new, output)
+    return Exported(entries, left_out)
+
+
+def _refuse_other_content(output: Path) -> None:
+    """A stray file would leave with the export unchecked, and must not be deleted either."""
+    if not output.exists():
+        return
+    known = {MANIFEST}
+    if (output / MANIFEST).is_file():
+        lines = (output / MANIFEST).read_text(encoding="utf-8", errors="replace").splitlines()
+        is_ours = lines[:1] and lines[0].startswith("file,smallest_count,")
+        known = known | {row[0] for row in csv.reader(lines) if row} if is_ours else set()
+    found = (path.relative_to(output).as_posix() for path in output.rglob("*") if not path.is_dir())
+    if not output.is_dir() or any(name not in known for name in found):
+        raise InputError(f"{output} holds something else than an export. Name a new folder.")
+
+
+def _series(study: Study, mortality: pd.DataFrame) -> tuple[list[Cells], list[str]]:
+    """The series of the registers that can be exported, and why each other one cannot."""
+    threshold, series, left_out = study.affluence.min_cell, [], []
+    panels = panels_of(mortality)
+    for panel in panels:
+        sexes = [other.sex for other in panels if other.population == panel.population]
+        if panel.population not in study.register_populations():
+            left_out.append(f"{panel.name}: it comes from no register of the study file.")
+        elif panel.sex == "total" and len(sexes) > 1:
+            left_out.append(f"{panel.name}: less one sex, it could give away a count of the other.")
+        elif cells := banded(panel, threshold):
+            series.append(cells)
+        else:
+            left_out.append(f"{panel.name}: some group has too few deaths or survivors in all.")
+    if not series:
+        raise InputError(
+            f"Nothing can be exported with `min_cell: {threshold}`. {' '.join(left_out)} Run the "
+            "study again, with fewer `affluence.groups` if they are too small."
+        )
+    return series, left_out
+
+
+def _write_tables(tables: Mapping[str, Safe], folder: Path) -> list[Entry]:
+    entries = []
+    for output in OUTPUTS:
+        if safe := tables.get(output.name):
+            file = f"tables/{output.name}.csv"
+            write_table(safe.rows, folder / file)
+            entries.append(Entry(file, safe.smallest, output.holds, output.control))
+    return entries
+
+
+def _write_report(
+    study: Study,
+    series: Sequence[Cells],
+    tables: Mapping[str, Safe],
+    folder: Path,
+    facts: Mapping[str, Any],
+) -> list[Entry]:
+    """Write the figures and the page, which see no number but those of `tables`."""
+    frames = {name: safe.rows for name, safe in tables.items()}
+    keys = population_keys(cells.panel.population for cells in series)
+    entries: list[Entry] = []
+    blocks: dict[str, list[Block]] = {}
+    for panel in (cells.panel for cells in series):
+        own = of_series(frames, panel.population, panel.sex)
+        own = {name: rows for name, rows in own.items() if len(rows)}
+        part = series_key(keys[panel.population], panel.sex)
+        with styled():
+            saved = [
+                save_plot(plot, own, part, folder / "figures", study.figure_formats)
+                for plot in figures.draw(own)
+            ]
+        for figure in saved:
+            smallest = min(tables[name].smallest for name in figure.tables)
+            files = (f"figures/{file}" for file in figure.files)
+            entries += [Entry(file, smallest, figure.title, _FROM_TABLES) for file in files]
+        blocks[panel.name] = [
+            *map(Text, report.findings(panel.sex, own)),
+            *saved,
+            report.details(own),
+        ]
+    title, threshold = study.title or study.name, study.affluence.min_cell
+    page = report.page(blocks, tables, title=title, threshold=threshold, **facts)
+    write_text(folder / "report.html", page)
+    smallest = min(safe.smallest for safe in tables.values())
+    return [*entries, Entry("report.html", smallest, "The report.", _FROM_TABLES)]
