@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 
 from lifegap._analyses.pension.design import choose_design
+from lifegap._analyses.pension.rules import Timetable, moment
 from lifegap._analyses.pension.run import model_tables
 from lifegap._analyses.pension.settings import PensionSettings
 from lifegap._core.history import prepare_history
@@ -14,6 +15,7 @@ from lifegap._models.options import ModelOptions
 from support import gompertz_rates, panel_of
 
 OPTIONS = ModelOptions(time_series="simple")
+YEARS = np.arange(1990, 2101)
 
 
 class Scaled(Model):
@@ -63,6 +65,25 @@ def analyse(histories, model="lee_carter", horizon=20, paths=40, **settings):
     return model_tables(model, histories, OPTIONS, design, paths)
 
 
-def rule_of(keys):
-    panels = [panel_of(gompertz_rates(1), sex="total")]
-    return design_of(panels, rules=[keys]).rules[0]
+def timetable_of(rule, sex="male", calendar=YEARS):
+    """A rule on data that end in 2013."""
+    keys = PensionSettings(rules=[rule]).rules[0]
+    return Timetable(keys.ages_of(sex), keys.link, calendar, range(50, 91), 2013)
+
+
+def _ages(rule, expectancy, born, sex, calendar):
+    """`expectancy` is a number, or a function of the years and the age."""
+    timetable = timetable_of(rule, sex, calendar)
+    read = timetable.link.ages_read() if timetable.link else []
+    at = expectancy if callable(expectancy) else lambda years, age: expectancy
+    by_age = {age: np.broadcast_to(at(calendar, age), (1, len(calendar))) for age in read}
+    return timetable.ages(np.array([moment(day) for day in born]), by_age, 1).on(0)
+
+
+def ages_by_year(rule, expectancy=20.0, sex="male", calendar=YEARS):
+    by_year = _ages(rule, expectancy, [], sex, calendar).by_year
+    return dict(zip(calendar.tolist(), by_year.tolist(), strict=True))
+
+
+def ages_by_birth(rule, born, expectancy=20.0, sex="male"):
+    return _ages(rule, expectancy, born, sex, YEARS).by_birth.tolist()

@@ -1,10 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from lifegap._analyses.forecast.fitting import fit_model
+from lifegap._analyses.pension.notes import notes_on_rules
 from lifegap._analyses.pension.outlook import Outlook
-from lifegap._analyses.pension.run import pension_tables
+from lifegap._analyses.pension.run import model_tables, pension_tables
 from lifegap._core.history import prepare_history
 from lifegap._core.lifetable import life_expectancy
 from lifegap._errors import FitError
@@ -216,3 +219,70 @@ def test_every_measure_but_the_short_pension_has_a_gap_of_top_less_bottom(tables
     values = tables["pension_cohorts"].query(f"{chosen} and birth_year == 1960")
     values = values.pivot(index="measure", columns="group", values="value").drop("short_pension")
     assert gaps.to_dict() == pytest.approx((values["G3"] - values["G1"]).to_dict())
+
+
+def test_the_what_if_runs_until_the_link_has_acted(tables):
+    stalled = tables["pension_scenarios"].groupby("rule")["year"].max()
+    assert stalled.to_dict() == {"denmark": 2055, "quick": 2033}  # the Danish link begins in 2045
+    ages = tables["pension_ages"].query("rule == 'denmark' and year == 2055").set_index("scenario")
+    assert ages.loc["stalled", "pension_age"] < ages.loc["forecast", "pension_age"]
+    far = analyse(histories(), horizon=42, paths=2)
+    rows = tables["pension_scenarios"].query("rule == 'denmark'")
+    forecast = (rows["years_with_pension"] - rows["change"]).to_numpy()
+    assert forecast == pytest.approx(far["pension"]["years_with_pension"].to_numpy())
+
+
+def test_a_links_target_is_counted_as_the_link_counts_it(tables):
+    model = fit_model("lee_carter", histories()[1], OPTIONS)
+    e60 = life_expectancy(model.forecast(20), model.ages, "male")[:, -1, 10]
+    rows = tables["pension_link_target"].query("rule == 'denmark' & sex == 'male' & year == 2033")
+    assert rows["years"].to_numpy() == pytest.approx(60 + e60 - 68)
+    history = constant_force([1 / 20, 1 / 25], "total")
+    design = design_of([history.panel], rules=["denmark", "netherlands"])
+    found = pension_tables([Scaled(history)], design, 2)["pension_link_target"]
+    assert set(found["rule"]) == {"denmark"}  # the Dutch act has no target
+    assert found.query("year in [2013, 2033]")["probability"].tolist() == [0, 1, 0, 0]
+
+
+def test_the_sexes_share_their_rows_of_ages_where_they_share_their_ages():
+    def sexes(rule):
+        return set(analyse(histories(1), paths=2, rules=[rule])["pension_ages"]["sex"])
+
+    assert sexes("uk") == {"female", "male"}  # the data end in 2013
+    assert sexes("australia") == {"female", "male"}
+    assert sexes({"name": "x", "age": 65, "female": {"age": 60, "schedule": {2000: 65}}}) == {
+        "total"
+    }
+
+
+def test_the_notes_say_what_is_unasked_unconfirmed_or_taken_from_the_data():
+    def notes(panels, **settings):
+        return " ".join(notes_on_rules(design_of(panels, **settings)))
+
+    panels = [history.panel for history in histories(1)]
+    assert "`denmark` is applied as a what-if" in notes(panels)
+    assert not notes(panels, rules=["denmark"])
+    said = notes(panels, rules=["sweden"])
+    assert "Unconfirmed in the rule `sweden`: the ages before 2026" in said
+    assert said.endswith("the life expectancy of 1994, for the age 65.")
+    said = notes([panel.between_years(1995, 2013) for panel in panels], rules=["sweden"])
+    assert "of 2020 to 2024, for the age 67. These stand in for 1994" in said
+
+
+def test_a_faster_long_term_improvement_gives_more_years_and_a_later_linked_age():
+    rules = [{"fixed": 67}, QUICK_LINK]
+    tables = analyse(histories(1), "lifegap", paths=2, rules=rules, long_term_rates=[0, 0.03])
+    last = tables["pension_assumptions"].query("birth_year == 1983 and sex == 'male'")
+    last = last.set_index(["rule", "long_term_rate"])
+    assert last["expected_years"]["fixed_67"].diff().iloc[1] > 3
+    assert last["pension_age"]["quick"].diff().iloc[1] > 1
+    design = design_of([history.panel for history in histories(1)], rules=rules, long_term_rates=[])
+    again = model_tables("lifegap", histories(1), replace(OPTIONS, long_term_rate=0.03), design, 2)
+    high = tables["pension_assumptions"].query("long_term_rate == 0.03")
+    order = ["rule", "sex", "birth_year"]
+    for measure in ("cohort_years", "expected_years"):
+        rows = again["pension_cohorts"].query("measure == @measure").sort_values(order)
+        assert high.sort_values(order)[measure].tolist() == pytest.approx(rows["value"].tolist())
+    transfers = again["pension_transfers"].sort_values(order)["transfer"]
+    assert high.sort_values(order)["transfer"].tolist() == pytest.approx(transfers.tolist())
+    assert "pension_assumptions" not in again

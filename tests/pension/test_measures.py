@@ -24,7 +24,7 @@ def test_fractional_ages_match_the_integral_under_gompertz(age, interest):
     def discounted_survival(t):
         return np.exp(-(force(age + t) - force(age)) / 0.09) / (1 + interest) ** t
 
-    values = measures.annuity(force(AGES + 0.5), AGES, "male", interest)
+    values = measures.annuity(force(AGES + 0.5), AGES, "male", np.log1p(interest))
     exact = quad(discounted_survival, 0, 70)[0]
     assert measures.at_age(values, AGES, np.array(age)) == pytest.approx(exact, abs=0.01)
 
@@ -46,7 +46,7 @@ def test_age_where_inverts_at_age(age):
 def test_a_group_that_ages_four_years_later_retires_four_years_later():
     e = life_expectancy(force(AGES - np.array([[0], [4]])), AGES, "male")[None, :, None]
     shares = np.broadcast_to([[0.75], [0.25]], (2, len(AGES)))
-    equal = measures.equal_ages(e, AGES, np.array(67.0), shares)[0, :, 0]
+    equal = measures.equal_ages(e, AGES, np.full((1, 1, 1), 67.0), shares)[0, :, 0]
     assert equal[1] - equal[0] == pytest.approx(4, abs=1e-3)
     assert equal @ [0.75, 0.25] == pytest.approx(67, abs=0.05)
 

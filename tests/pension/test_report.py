@@ -1,22 +1,43 @@
 import pytest
 
 from lifegap._analyses.pension.report import section
-from lifegap._analyses.pension.report.sentences import age_words
+from lifegap._analyses.pension.report.laws import describe_rule
+from lifegap._analyses.pension.rule_settings import shipped_rules
 from lifegap._analyses.pension.run import pension_tables
+from lifegap._analyses.pension.selection import age_words
 from lifegap._analyses.pension.settings import PensionSettings
-from lifegap._report.blocks import Table, Text
+from lifegap._report.blocks import Fold, Table, Text
+from lifegap._tables.build import merge
 from pension.cases import Scaled, constant_force, design_of
 from support import plots, report_data
 
 
-def study(forces, factors=(1,), **settings):
-    """The figures and the section for constant forces of mortality, given by sex."""
+def analysed(forces, factors=(1,), **settings):
+    """The tables and settings for constant forces of mortality, given by sex."""
     histories = [constant_force(own, sex) for sex, own in forces.items()]
     design = design_of([history.panel for history in histories], **settings)
-    models = [Scaled(history, factors) for history in histories]
-    tables = pension_tables(models, design, 20)
-    resolved = PensionSettings(**settings).model_dump(mode="json")
-    return plots("pension", tables, resolved), section(report_data(tables, {"pension": resolved}))
+    tables = pension_tables([Scaled(history, factors) for history in histories], design, 20)
+    return tables, design.settings.model_dump(mode="json")
+
+
+def report(tables, settings):
+    return section(report_data(tables, {"pension": settings}))
+
+
+def texts(blocks):
+    return " ".join(
+        texts(block.blocks) if isinstance(block, Fold) else block.text
+        for block in blocks
+        if isinstance(block, Fold | Text)
+    )
+
+
+def table_with(heading, found):
+    frames = [block.frame for block in found.blocks if isinstance(block, Table)]
+    return next(frame for frame in frames if heading in frame)
+
+
+BOTH = {"female": [0.04, 0.035], "male": [0.08, 0.05]}
 
 
 @pytest.fixture(autouse=True)
@@ -24,37 +45,136 @@ def _labelled(monkeypatch):
     monkeypatch.setattr(Scaled, "name", "naive")  # reports look a model's label up by its name
 
 
-def test_the_finding_says_who_gets_what():
-    forces = {"female": [0.04, 0.035], "male": [0.08, 0.05]}
-    drawn, found = study(forces, rules=["denmark", {"fixed": 66.25}])
+def test_the_findings_say_who_gets_what_and_who_pays():
+    found = report(*analysed(BOTH, rules=["denmark", {"fixed": 66.25}], interest=0))
+    years, transfers = found.findings
     # At 50, with a pension at 68: exp(−18 m) / m years, and 1 − exp(−18 m) die first.
-    assert found.findings == [
+    for part in (
         "Testland (simulated): Under the Danish rule, those born in 1963 would get their pension "
-        "at 68. "
-        "At 50, men in the shortest-lived group (G1) can expect 3.0 years of pension, and those in "
-        "the longest-lived (G2) 8.1: a gap of 5.2 years (95% bounds 5.2 to 5.2). For women it is "
-        "12.2 years against 15.2. Of 100 men aged 50, 76 in group G1 will die before they get a "
-        "pension, and 59 in group G2. The rule's target is 14.5 years of life expectancy at the "
-        "pension age; men in group G1 fall short of it in some or all years up to 2033, by at most "
-        "2.0 years."
+        "at 68.",
+        "men in the shortest-lived group (G1) can expect 3.0 years",
+        "longest-lived (G2) 8.1: a gap of 5.2 years",
+        "For women it is 12.2 years against 15.2.",
+        "76 in group G1 will die before they get a pension, and 59 in group G2.",
+        # 60 + 12.5 − 68 is 4.5
+        "aims at 14.5 years for the nation, counted as 60 plus life expectancy at 60 less the "
+        "pension age; by that count, men in all groups fall short of it in some or all years up to "
+        "2033, by at most 10.0 years.",
+    ):
+        assert part in years
+    # The annuities are 1 / m, and their mean by exp(−17.5 m) is 23.1.
+    assert "men in group G1 get 54 (95% bounds 54 to 54) and women in group G2 get 124" in transfers
+    assert "leaves out deaths before the pension age, progressive benefits" in transfers
+    assert (
+        "take 7.7% of their expected years of pension from men in group G1, and 4.9%" in transfers
+    )
+    assert "what-if" not in years + transfers
+    assert table_with("Rule", found)["Pension age"].tolist() == ["68", "66 years and 3 months"]
+    said = texts(found.blocks)
+    assert "is not set on life expectancy at the pension age" in said
+    assert (
+        "men in group G1 fall short of it in some or all years up to 2033, by at most 2.0" in said
+    )
+    assert "nobody changes group" in said
+    assert "The link then still sets the pension age of 2055 at 70" in said
+
+
+def test_with_no_rule_named_every_finding_is_a_what_if_and_says_how_to_choose():
+    tables, settings = analysed(BOTH)
+    swedish = {name: table.assign(population="Sweden") for name, table in tables.items()}
+    found = report(swedish, settings).findings
+    assert len(found) == 2
+    assert all("what-if" in text and "`pension: {rules: [sweden]}`" in text for text in found)
+
+
+def test_a_rule_by_sex_gives_both_ages_and_repeats_what_is_unconfirmed():
+    found = report(*analysed(BOTH, rules=["australia", "portugal"], birth_years=[1941, 1943]))
+    assert "would get their pension at 63 for women and 65 for men." in found.findings[0]
+    assert "Unconfirmed in this rule: the ages of women born before 1949" in found.findings[0]
+    assert "the link's formula" in table_with("Rule", found)["Unconfirmed"][1]
+    assert "The rule gives the pension age of 67 in 2033 whatever happens" in texts(found.blocks)
+
+
+def test_the_findings_use_the_studys_names_for_groups():
+    tables, settings = analysed(BOTH)
+    study = {"pension": settings, "group_labels": {"G1": "poorest"}}
+    years, transfers = section(report_data(tables, study)).findings
+    assert "shortest-lived group (G1, poorest)" in years
+    assert "men in group G1 (poorest) get" in transfers
+
+
+def test_a_yardstick_is_not_called_the_laws_target():
+    found = report(*analysed(BOTH, rules=["netherlands"]))
+    assert "18.64" not in found.findings[0]
+    assert "The law names no target. As a yardstick" in texts(found.blocks)
+    assert "target of 18.64" not in texts(found.blocks)
+
+
+def test_the_headline_has_its_range_over_models_and_long_term_rates():
+    tables, settings = analysed(BOTH, rules=[{"fixed": 68}])
+    other = {name: table.assign(model="lee_carter") for name, table in tables.items()}
+    other["pension_cohorts"]["value"] *= 2
+    cohorts = tables["pension_cohorts"].query("measure == 'expected_years'")
+    columns = ["population", "sex", "rule", "model", "group", "birth_year", "pension_age"]
+    varied = [
+        cohorts[columns].assign(
+            long_term_rate=rate, cohort_years=0, expected_years=cohorts["value"] + more, transfer=0
+        )
+        for rate, more in ((0.025, 1), (0.005, -1))
     ]
-    by_rule = next(block for block in found.blocks if isinstance(block, Table)).frame
-    assert by_rule["Pension age"].tolist() == [68, 66.25]
-    assert len(drawn) == 6
+    tables = merge([tables, other, *({"pension_assumptions": table} for table in varied)])
+    tables.pop("notes")
+    found = report(tables, settings)
+    assert (
+        "men in group G1 get 3.0 to 5.9 over the 2 models, and 2.0 to 4.0 if death rates fall by "
+        "0.5% to 2.5% a year in the long term; the gap is then 5.2 to 10.3."
+    ) in found.findings[0]
+    assert len(table_with("Model", found)) == 4
 
 
 def test_a_risk_is_named_even_if_the_forecast_meets_the_target():
-    _, found = study({"total": [0.06, 0.04]}, [1, 1.3])
-    assert "every group is forecast to reach it through 2033" in found.findings[0]
-    assert "though for people in group G1 the risk of falling short reaches" in found.findings[0]
+    rules = [{"fixed": 68, "target": 14.5}]
+    finding = report(*analysed({"total": [0.06, 0.04]}, [1, 1.3], rules=rules)).findings[0]
+    assert "The study's target is 14.5 years of life expectancy at the pension age" in finding
+    assert "every group is forecast to reach it through 2033" in finding
+    assert "though for people in group G1 the risk of falling short reaches" in finding
 
 
 def test_one_group_of_one_sex_without_a_target_has_no_comparisons():
-    drawn, found = study({"male": [0.05]}, rules=["fixed"])
+    tables, settings = analysed({"male": [0.05]}, rules=["fixed"])
+    found = report(tables, settings)
     assert "men can expect 9.4 years of pension" in found.findings[0]
-    texts = [*found.findings, *(block.text for block in found.blocks if isinstance(block, Text))]
-    assert not any("group" in text or "target" in text for text in texts)
-    assert list(drawn) == ["pension", "pension_cohorts"]
+    said = " ".join([*found.findings, texts(found.blocks[1:])])
+    assert not any(word in said for word in ("group", "target", "average pensioner"))
+    assert list(plots("pension", tables, settings)) == ["pension", "pension_cohorts"]
+
+
+@pytest.mark.slow
+def test_the_figures_show_all_sixteen_countries_or_say_that_they_do_not():
+    tables, settings = analysed(BOTH, rules=sorted(shipped_rules(), key=lambda name: name != "uk"))
+    drawn = plots("pension", tables, settings)
+    assert len(drawn) == 7
+    assert all(set(plot.tables) <= set(tables) for plot in drawn.values())
+    assert "under the first 7 rules" in drawn["pension_what_if"].caption
+    bars = drawn["pension_transfers"].figure.axes[0].patches
+    rows = tables["pension_transfers"].query("rule == 'uk' & sex == 'female' & birth_year == 1963")
+    assert [bar.get_width() for bar in bars] == pytest.approx(100 + 100 * rows["transfer"].values)
+
+
+@pytest.mark.parametrize(
+    ("rule", "words"),
+    [
+        ("uk", "60; changing in steps for births from 6 April 1950; 66 for births from 6 October"),
+        ("finland", "a constant share of life from age 18. It is reviewed every year, for those"),
+        ("italy", "the changes in national life expectancy at 65"),
+        ("portugal", "It can rise, and can fall."),
+        ("sweden", "The link takes its base from the data"),
+        ("denmark", "68 from 2030; 69 from 2035; 70 from 2040"),
+        ("france", "This is the minimum age."),
+    ],
+)
+def test_a_rule_is_put_into_words(rule, words):
+    assert words in describe_rule(PensionSettings(rules=[rule]).rules[0])
 
 
 def test_without_results_the_section_says_so():

@@ -8,35 +8,71 @@ import numpy as np
 
 from lifegap._core.arrays import Floats, Ints
 from lifegap._core.lifetable import life_expectancy
+from lifegap._errors import FitError
 
 ADULT_AGE = 20
 
 
+def age_by_age(column: Floats) -> Floats:
+    """The same column, stored one whole age after another. It is then read without a copy."""
+    return np.moveaxis(_age_first(column), 0, -1)
+
+
+def _age_first(column: Floats) -> Floats:
+    return np.ascontiguousarray(np.moveaxis(column, -1, 0))
+
+
 def at_age(column: Floats, ages: Ints, age: Floats) -> Floats:
     """A life table's column at fractional ages, which broadcast against its leading axes."""
-    position = np.clip(np.broadcast_to(age, column.shape[:-1]) - ages[0], 0, len(ages) - 1)
+    position = np.clip(age - ages[0], 0, len(ages) - 1)
     whole = np.minimum(position.astype(int), len(ages) - 2)
-    below, above = (
-        np.take_along_axis(column, (whole + offset)[..., None], axis=-1)[..., 0]
-        for offset in (0, 1)
-    )
+    below, above = _at_and_after(column, whole)
     return below + (position - whole) * (above - below)
+
+
+def _at_and_after(column: Floats, index: Ints) -> tuple[Floats, Floats]:
+    """Each table's values at its own index of age, and at the next."""
+    # One flat index is several times faster than an index for each axis.
+    values, tables = _age_first(column).ravel(), column[..., 0].size
+    flat = index * tables + np.arange(tables).reshape(column.shape[:-1])
+    return values.take(flat), values[tables:].take(flat)
 
 
 def age_where(falling: Floats, ages: Ints, level: Floats) -> Floats:
     """The first age at which a column has fallen to `level`; at most the table's ends."""
-    reached = falling <= level[..., None]
-    after = np.where(reached.any(axis=-1), reached.argmax(axis=-1), len(ages) - 1).clip(1)
-    high, low = (at_age(falling, ages, ages[after - offset]) for offset in (1, 0))
-    return ages[after - 1] + np.clip((high - level) / np.maximum(high - low, 1e-300), 0, 1)
+    still_above = falling[..., 0] > level
+    before = np.zeros(still_above.shape, np.int16)
+    for index in range(1, len(ages) - 1):
+        still_above &= falling[..., index] > level
+        if not still_above.any():
+            break
+        before += still_above
+    high, low = _at_and_after(falling, before.astype(int))
+    part_of_a_year = np.clip((high - level) / np.maximum(high - low, 1e-300), 0, 1)
+    return part_of_a_year + ages[before]
 
 
-def annuity(rates: Floats, ages: Ints, sex: str, interest: float) -> Floats:
-    """The value at each age of 1 a year for life, paid continuously.
+def annuity(
+    rates: Floats,
+    ages: Ints,
+    sex: str,
+    discount: float,
+    payments: int | None = None,
+    in_advance: bool = True,
+) -> Floats:
+    """The value at each age of 1 a year for life, in so many `payments` a year, or continuously.
 
-    Discounting acts like one more cause of death, with the force log(1 + interest).
+    The force of `discount` acts like one more cause of death. Instalments follow from the
+    continuous value by Woolhouse's formula with three terms.
     """
-    return life_expectancy(rates + np.log1p(interest), ages, sex)
+    force = rates + discount
+    if (force[..., -1] <= 0).any():
+        raise FitError("at this `interest` and `indexation`, its annuities have no finite value")
+    value = life_expectancy(force, ages, sex)
+    if payments is None:
+        return value
+    half_a_payment = 1 / (2 * payments)
+    return value + (half_a_payment if in_advance else -half_a_payment) + force / (12 * payments**2)
 
 
 def share_of_adult_life(expectancy: Floats, ages: Ints) -> Floats:
@@ -47,9 +83,10 @@ def share_of_adult_life(expectancy: Floats, ages: Ints) -> Floats:
 def equal_ages(column: Floats, ages: Ints, age: Floats, shares: Floats) -> Floats:
     """The age at which each group has what the groups have on average at the common `age`.
 
-    `column` runs over (path, group, year, age), and the groups' `shares` over (group, age).
+    `column` runs over (path, group, year, age), the common `age` over (path, 1, year), and the
+    groups' `shares` over (group, age).
     """
-    weights = at_age(np.broadcast_to(shares[:, None], column.shape), ages, age)
+    weights = np.concatenate([np.interp(age, ages, own) for own in shares], axis=1)
     level = (weights * at_age(column, ages, age)).sum(axis=1, keepdims=True)
     return age_where(column, ages, level)
 

@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from lifegap._analyses.pension.design import Design
+from lifegap._analyses.pension.links import Link
 from lifegap._analyses.pension.outlook import FORECAST, Outlook
 from lifegap._analyses.pension.pairing import correlation_of_changes, pair_by_rank
-from lifegap._analyses.pension.rules import Rule
+from lifegap._analyses.pension.rules import Ages, Rule
 from lifegap._core.arrays import Floats, Ints
 
 # By scenario and age: national life expectancy over (path, calendar year)
@@ -17,16 +19,20 @@ _Expectancy = dict[tuple[str, int], Floats]
 
 @dataclass(frozen=True, eq=False)
 class PensionAges:
-    """The ages by rule and scenario, over (joint path, calendar year). Path 0 is central."""
+    """The ages on the joint paths of the sexes. Path 0 is the central forecast."""
 
-    ages: Mapping[tuple[str, str], Floats]
+    ages: Mapping[tuple[str, str, str], Ages]  # by rule, scenario and the rule's timetable
     orders: Mapping[str, Ints]  # by sex: its own path on each joint path
     correlation: float | None  # None if no sexes were paired
 
-    def on_paths_of(self, sex: str) -> dict[tuple[str, str], Floats]:
-        """The same ages, in the order of one sex's own paths."""
-        joint_path = np.argsort(self.orders[sex])
-        return {key: ages[joint_path] for key, ages in self.ages.items()}
+    def on_paths_of(self, sex: str, rule: Rule, scenario: str, paths: slice) -> Ages:
+        """A rule's ages on some of one sex's own paths."""
+        joint_paths = np.argsort(self.orders[sex])[paths]
+        return self.ages[rule.name, scenario, rule.whose(sex)].on(joint_paths)
+
+    def central(self, sex: str, rule: Rule, scenario: str = FORECAST) -> Ages:
+        """A rule's ages under the central forecast, without the axis of paths."""
+        return self.ages[rule.name, scenario, rule.whose(sex)].on(0)
 
 
 def pension_ages(
@@ -34,24 +40,28 @@ def pension_ages(
 ) -> PensionAges:
     """Pair the sexes' paths, and apply every rule to the nation on each pair."""
     by_sex = {outlook.sex: outlook for outlook in outlooks}
-    count, scenarios = 1 + outlooks[0].paths, outlooks[0].scenarios
+    count = 1 + outlooks[0].paths
     orders, correlation = dict.fromkeys(by_sex, np.arange(count)), None
-    read = {rule.link.life_expectancy_at for rule in design.rules if rule.link}
+    read = {age for rule in design.rules for link in rule.links for age in link.ages_read()}
     national = {}
-    if read:
+    if read or len(by_sex) > 1:
         read.add(design.national_age)
         national = {sex: _read_nation(outlook, read) for sex, outlook in by_sex.items()}
-    if len(national) > 1:
+    if len(by_sex) > 1:
         orders, correlation = _pair(by_sex, national, design, rng)
+
+    def of_both_sexes(link: Link, scenario: str, age: int) -> Floats:
+        weights = _weights(link, by_sex)
+        weighted = [weights[sex] * national[sex][scenario, age][orders[sex]] for sex in weights]
+        return np.sum(weighted, axis=0)
+
     ages = {}
-    for rule in design.rules:
-        for scenario in scenarios:
-            expectancy = np.zeros((count, len(design.calendar)))
-            if rule.link:
-                for sex, weight in _weights(rule, by_sex).items():
-                    own = national[sex][scenario, rule.link.life_expectancy_at]
-                    expectancy += weight * own[orders[sex]]
-            ages[rule.name, scenario] = rule.ages_by_year(design.calendar, expectancy)
+    for rule, scenario in product(design.rules, outlooks[0].scenarios):
+        for sex, timetable in rule.timetables.items():
+            expectancy = {}
+            if link := timetable.link:
+                expectancy = {age: of_both_sexes(link, scenario, age) for age in link.ages_read()}
+            ages[rule.name, scenario, sex] = timetable.ages(design.born, expectancy, count)
     return PensionAges(ages, orders, correlation)
 
 
@@ -65,15 +75,13 @@ def _read_nation(outlook: Outlook, ages: set[int]) -> _Expectancy:
     return {key: np.concatenate(parts) for key, parts in batches.items()}
 
 
-def _linked_sexes(by_sex: Mapping[str, Outlook]) -> list[str]:
-    return ["female", "male"] if {"female", "male"} <= set(by_sex) else ["total"]
-
-
-def _weights(rule: Rule, by_sex: Mapping[str, Outlook]) -> dict[str, float]:
-    sizes = dict.fromkeys(_linked_sexes(by_sex), 1.0)
-    if rule.link and rule.link.sexes == "weighted":
-        for sex in sizes:
-            at_age = by_sex[sex].ages == rule.link.life_expectancy_at
+def _weights(link: Link, by_sex: Mapping[str, Outlook]) -> dict[str, float]:
+    """The weight of each sex in the life expectancy that a link reads."""
+    sexes = ["female", "male"] if {"female", "male"} <= set(by_sex) else ["total"]
+    sizes = dict.fromkeys(sexes, 1.0)
+    if link.keys.sexes == "weighted":
+        for sex in sexes:
+            at_age = by_sex[sex].ages == link.keys.life_expectancy_at
             sizes[sex] = by_sex[sex].exposure[:, -1, at_age].sum()
     return {sex: size / sum(sizes.values()) for sex, size in sizes.items()}
 

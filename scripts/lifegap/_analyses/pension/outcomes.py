@@ -1,93 +1,115 @@
 """What each group gets under each rule, on every path of one sex."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from lifegap._analyses.pension import measures
 from lifegap._analyses.pension.design import Design
 from lifegap._analyses.pension.measures import at_age
+from lifegap._analyses.pension.nation import PensionAges
 from lifegap._analyses.pension.outlook import FORECAST, STALLED, Outlook
-from lifegap._analyses.pension.rules import Rule, ages_by_birth_year
+from lifegap._analyses.pension.rules import Ages, Rule
 from lifegap._core.arrays import Floats
 from lifegap._core.lifetable import life_expectancy, linear_survivors
 
-# By rule and scenario (ages) or by rule and measure (outcomes); paths are the first axis.
-ByRule = Mapping[tuple[str, str], Floats]
+# By rule and measure, over (path, group, year or birth year)
+Outcomes = dict[tuple[str, str], Floats]
 _Found = Iterator[tuple[tuple[str, str], Floats]]
 PRINCIPLES = ("same_years", "same_share")
-PERIOD_MEASURES = ("period_years", STALLED, *PRINCIPLES)
-COHORT_MEASURES = ("cohort_years", "survival", "expected_years", "annuity", "short_pension")
-_MOST_VALUES = 40_000_000  # 320 MB
+_BY_YEAR = ("period_years", "link_years", STALLED, *PRINCIPLES)
+_BY_BIRTH = ("cohort_years", "survival", "annuity", "share_lost", "short_pension")
+FOR_TRANSFERS = ("annuity", "survival")  # kept of one sex while the others are computed
+_MOST_VALUES = 60_000_000  # 480 MB
+_NOBODY = 1e-300  # keeps a share of no survivors finite
 
 
-def rules_per_pass(outlook: Outlook, design: Design) -> list[tuple[Rule, ...]]:
+def rules_per_pass(outlooks: list[Outlook], design: Design) -> list[tuple[Rule, ...]]:
     """The rules, in sets whose outcomes fit in memory together: usually there is one set."""
-    per_path = len(PERIOD_MEASURES) * len(design.years)
-    per_path += len(COHORT_MEASURES) * len(design.birth_years)
-    size = max(_MOST_VALUES // (per_path * len(outlook.panel.groups) * outlook.paths), 1)
+    by_birth = len(_BY_BIRTH) + len(FOR_TRANSFERS) * (len(outlooks) - 1)
+    per_path = len(_BY_YEAR) * len(design.years) + by_birth * len(design.birth_years)
+    series = max(len(outlook.panel.groups) * (1 + outlook.paths) for outlook in outlooks)
+    size = max(_MOST_VALUES // (per_path * series), 1)
     return [design.rules[start : start + size] for start in range(0, len(design.rules), size)]
 
 
-def outcomes_on_paths(outlook: Outlook, design: Design, ages: ByRule) -> ByRule:
-    """Every measure over (path, group, year or birth year), given the ages over (path, year).
+def outcomes_on_paths(outlook: Outlook, design: Design, ages: PensionAges) -> Outcomes:
+    """Every measure under each of the design's rules.
 
     The paths are simulated anew, batch by batch: to keep their rates would take gigabytes.
     """
-    outcomes: dict[tuple[str, str], Floats] = {}
+    outcomes: Outcomes = {}
     done = 0
     for future in outlook.futures():
-        batch = slice(done, done + len(future))
-        done = batch.stop
-        in_force = {key: paths[batch] for key, paths in ages.items()}
-        timeline = outlook.timeline(future)
-        for key, values in (
-            *_period_measures(timeline, outlook, design, in_force),
-            *_stalled_measures(future, outlook, design, in_force),
-            *_cohort_measures(timeline, outlook, design, in_force),
-        ):
+        paths = slice(done, done + len(future))
+        done = paths.stop
+        for key, values in _Batch(outlook, design, ages, paths).measures(future):
             if key not in outcomes:
                 outcomes[key] = np.empty((1 + outlook.paths, *values.shape[1:]))
-            outcomes[key][batch] = values
+            outcomes[key][paths] = values
     return outcomes
 
 
-def _period_measures(timeline: Floats, outlook: Outlook, design: Design, ages: ByRule) -> _Found:
-    years, grid = design.positions(design.years), outlook.ages
-    e = life_expectancy(timeline[:, :, years], grid, outlook.sex)
-    exposure = outlook.exposure[:, -1]
-    columns = {"same_years": e, "same_share": measures.share_of_adult_life(e, grid)}
-    for rule in design.rules:
-        age = ages[rule.name, FORECAST][:, None, years]
-        yield (rule.name, "period_years"), at_age(e, grid, age)
-        for principle, column in columns.items():
-            equal = measures.equal_ages(column, grid, age, exposure / exposure.sum(axis=0))
-            yield (rule.name, principle), equal
+@dataclass(frozen=True, eq=False)
+class _Batch:
+    """Some of one sex's paths. Their life tables are made once, and read under every rule."""
 
+    outlook: Outlook
+    design: Design
+    all_ages: PensionAges
+    paths: slice
 
-def _stalled_measures(future: Floats, outlook: Outlook, design: Design, ages: ByRule) -> _Found:
-    if STALLED not in outlook.scenarios:
-        return
-    years = design.positions(design.years)
-    timeline = outlook.timeline(outlook.stall(future[:, :, : len(years)]))
-    e = life_expectancy(timeline[:, :, years], outlook.ages, outlook.sex)
-    for rule in design.rules:
-        age = ages[rule.name, STALLED][:, None, years]
-        yield (rule.name, STALLED), at_age(e, outlook.ages, age)
+    def measures(self, future: Floats) -> _Found:
+        timeline = self.outlook.timeline(future)
+        yield from self._by_year(timeline)
+        yield from self._by_birth(timeline)
+        if STALLED in self.outlook.scenarios:
+            yield from self._stalled(future)
 
+    def _ages(self, rule: Rule, scenario: str = FORECAST) -> Ages:
+        return self.all_ages.on_paths_of(self.outlook.sex, rule, scenario, self.paths)
 
-def _cohort_measures(timeline: Floats, outlook: Outlook, design: Design, ages: ByRule) -> _Found:
-    grid, calendar, births = outlook.ages, design.calendar, design.birth_years
-    rates = measures.cohort_rates(timeline, calendar, grid, births)
-    e, alive = life_expectancy(rates, grid, outlook.sex), linear_survivors(rates)
-    annuity = measures.annuity(rates, grid, outlook.sex, design.settings.interest)
-    for rule in design.rules:
-        age = ages_by_birth_year(ages[rule.name, FORECAST], calendar, births)[:, None]
-        years, survival = at_age(e, grid, age), at_age(alive, grid, age)
-        yield (rule.name, "cohort_years"), years
-        yield (rule.name, "survival"), survival
-        yield (rule.name, "expected_years"), survival * years
-        yield (rule.name, "annuity"), at_age(annuity, grid, age)
-        if rule.target:
-            lasting = at_age(alive, grid, age + rule.target) / np.maximum(survival, 1e-300)
-            yield (rule.name, "short_pension"), 1 - lasting
+    def _by_year(self, timeline: Floats) -> _Found:
+        years, grid = self.design.positions(self.design.years), self.outlook.ages
+        e = life_expectancy(timeline[:, :, years], grid, self.outlook.sex)
+        exposure = self.outlook.exposure[:, -1]
+        shares = exposure / exposure.sum(axis=0)
+        columns = {"same_years": e, "same_share": measures.share_of_adult_life(e, grid)}
+        for rule in self.design.rules:
+            age = self._ages(rule).by_year[:, None, years]
+            yield (rule.name, "period_years"), at_age(e, grid, age)
+            if rule.keys.link and rule.keys.aim:
+                x = rule.keys.link.life_expectancy_at
+                yield (rule.name, "link_years"), x + e[..., x - grid[0]] - age
+            for principle, column in columns.items():
+                yield (rule.name, principle), measures.equal_ages(column, grid, age, shares)
+
+    def _stalled(self, future: Floats) -> _Found:
+        outlook, design = self.outlook, self.design
+        steps = max(len(design.what_if_years(rule)) for rule in design.rules)
+        timeline = outlook.timeline(outlook.stall(future[:, :, :steps]))
+        e = life_expectancy(timeline[:, :, -steps:], outlook.ages, outlook.sex)
+        for rule in design.rules:
+            years = design.positions(design.what_if_years(rule))
+            age = self._ages(rule, STALLED).by_year[:, None, years]
+            yield (rule.name, STALLED), at_age(e[:, :, : len(years)], outlook.ages, age)
+
+    def _by_birth(self, timeline: Floats) -> _Found:
+        grid, sex, design = self.outlook.ages, self.outlook.sex, self.design
+        rates = measures.cohort_rates(timeline, design.calendar, grid, design.birth_years)
+        e, alive = life_expectancy(rates, grid, sex), linear_survivors(rates)
+        annuity = measures.annuity(rates, grid, sex, *design.settings.annuity_terms)
+        e, alive, annuity = map(measures.age_by_age, (e, alive, annuity))
+        for rule in design.rules:
+            age = self._ages(rule).by_birth[:, None]
+            years, survival = at_age(e, grid, age), at_age(alive, grid, age)
+            expected = survival * years
+            a_year_later = at_age(alive, grid, age + 1) * at_age(e, grid, age + 1)
+            yield (rule.name, "cohort_years"), years
+            yield (rule.name, "survival"), survival
+            yield (rule.name, "annuity"), at_age(annuity, grid, age)
+            yield (rule.name, "share_lost"), 1 - a_year_later / np.maximum(expected, _NOBODY)
+            if target := rule.keys.held_against:
+                lasting = at_age(alive, grid, age + target) / np.maximum(survival, _NOBODY)
+                yield (rule.name, "short_pension"), 1 - lasting

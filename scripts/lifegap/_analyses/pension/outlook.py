@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from copy import deepcopy
+from functools import cached_property
 
 import numpy as np
 
@@ -48,6 +49,11 @@ class Outlook:
             chosen = np.delete(groups, extreme_groups(self.panel)[0]).tolist()
         self.stalled = np.array([group in chosen for group in groups])
         self.scenarios = [FORECAST, STALLED] if self.stalled.any() else [FORECAST]
+
+    @cached_property
+    def central(self) -> Floats:
+        """The observed and the central forecast rates, over (group, year, `ages`)."""
+        return self.timeline(next(self.futures()))[0]
 
     def futures(self) -> Iterator[Floats]:
         """Batches of the model's own rates, over (path, group, step, age)."""

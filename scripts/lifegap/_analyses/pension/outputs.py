@@ -30,6 +30,8 @@ _PENSION_AGE = Column("pension_age", "the age in force under the central forecas
 _YEARS = Column("years_with_pension", "period life expectancy at the pension age")
 _BIRTH_YEAR = Column("birth_year", "the year of birth")
 _YEAR_OR_BIRTH = YEAR.means("the calendar year for `period_years`, otherwise the year of birth")
+_PROBABILITY = Column("probability", "the share of paths below the target", monte_carlo(0.08))
+_TRANSFER = Column("transfer", "`annuity` / `common_annuity` − 1: −0.2 is 20% less than average")
 
 TABLES = (
     Table(
@@ -40,7 +42,8 @@ TABLES = (
     ),
     Table(
         "pension_ages",
-        "The pension age of each year, until the last cohort is 70.",
+        "The pension age of each year, until the last cohort is 70 and a link has acted. The "
+        "sex is `total`, unless the sexes' ages differ in these years.",
         key=(_RULE, MODEL, label("scenario", "`forecast` or `stalled`"), YEAR),
         values=(
             _PENSION_AGE,
@@ -86,7 +89,8 @@ TABLES = (
     ),
     Table(
         "pension_target",
-        "The risk that a group's average falls below the rule's target, for rules that have one.",
+        "The risk that a group's life expectancy at the pension age is below a target or "
+        "yardstick.",
         key=(
             _RULE,
             MODEL,
@@ -95,8 +99,8 @@ TABLES = (
             _YEAR_OR_BIRTH,
         ),
         values=(
-            Column("target", "the years with pension that the rule aims at"),
-            Column("probability", "the share of paths below the target", monte_carlo(0.08)),
+            Column("target", "the rule's `target`, or else that of its link"),
+            _PROBABILITY,
         ),
     ),
     Table(
@@ -115,13 +119,14 @@ TABLES = (
     ),
     Table(
         "pension_scenarios",
-        "Years with pension if some groups' death rates stop falling.",
+        "Years with pension if some groups' death rates stop falling, up to the horizon or "
+        "until a link has acted for ten years.",
         key=(_RULE, MODEL, label("scenario", "`stalled`"), GROUP, YEAR),
         values=(
             _PENSION_AGE.means("the age in force in the scenario"),
             _YEARS,
             *BOUNDS,
-            Column("change", "`years_with_pension` less that in the table `pension`"),
+            Column("change", "`years_with_pension` less that of the forecast"),
             Column("stalled", "whether this group's rates stop falling"),
         ),
     ),
@@ -133,6 +138,57 @@ TABLES = (
             _PENSION_AGE,
             Column("equal_age", "the age that gives this group the average of all groups"),
             *BOUNDS,
+        ),
+    ),
+    Table(
+        "pension_transfers",
+        "The value of each group's pension against the common one, for the same yearly amount.",
+        key=(_RULE, MODEL, GROUP, _BIRTH_YEAR),
+        values=(
+            Column("annuity", "the value at the group's pension age of 1 a year for life"),
+            Column("common_annuity", "the mean of `annuity` over groups and sexes, by `weight`"),
+            _TRANSFER,
+            *BOUNDS,
+            Column("weight", "the group's share of all of that birth year who reach their pension"),
+        ),
+    ),
+    Table(
+        "pension_rise_cost",
+        "What one more year of pension age takes from each group.",
+        key=(_RULE, MODEL, GROUP, _BIRTH_YEAR),
+        values=(
+            _PENSION_AGE.means("the cohort's pension age before the rise"),
+            Column("years_lost", "the fall in `expected_years`"),
+            Column("share_lost", "the same as a share of `expected_years`: 0.05 is 5%"),
+            *BOUNDS,
+        ),
+    ),
+    Table(
+        "pension_assumptions",
+        "The central cohort values under each of `pension.long_term_rates`.",
+        key=(
+            _RULE,
+            MODEL,
+            Column("long_term_rate", "the yearly fall in death rates that the model converges to"),
+            GROUP,
+            _BIRTH_YEAR,
+        ),
+        values=(
+            _PENSION_AGE.means("the cohort's pension age under this assumption"),
+            Column("cohort_years", "the years of pension of those who reach that age"),
+            Column("expected_years", "the same, counting those who die before it"),
+            _TRANSFER,
+        ),
+    ),
+    Table(
+        "pension_link_target",
+        "Each group against the target of a link, counted as the link counts it for the nation.",
+        key=(_RULE, MODEL, GROUP, YEAR),
+        values=(
+            Column("target", "the years that the link aims at"),
+            Column("years", "x + e(x) − pension age, with x the link's `life_expectancy_at`"),
+            *BOUNDS,
+            _PROBABILITY,
         ),
     ),
     Table(

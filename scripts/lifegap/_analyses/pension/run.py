@@ -1,7 +1,8 @@
 """All pension tables of one population and model."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -13,11 +14,19 @@ from lifegap._analyses.pension.design import Design, choose_design, model_obstac
 from lifegap._analyses.pension.drivers import split_change
 from lifegap._analyses.pension.measures import cohort_rates
 from lifegap._analyses.pension.nation import PensionAges, pension_ages
-from lifegap._analyses.pension.outcomes import ByRule, outcomes_on_paths, rules_per_pass
+from lifegap._analyses.pension.notes import notes_on_paths, notes_on_rules
+from lifegap._analyses.pension.outcomes import (
+    FOR_TRANSFERS,
+    Outcomes,
+    outcomes_on_paths,
+    rules_per_pass,
+)
 from lifegap._analyses.pension.outlook import Outlook
+from lifegap._analyses.pension.rules import BOTH_SEXES
 from lifegap._analyses.pension.settings import PensionSettings
 from lifegap._analyses.pension.tables import RuleResults, estimate
-from lifegap._core.arrays import Floats, random_stream
+from lifegap._analyses.pension.transfers import Transfers, transfers
+from lifegap._core.arrays import random_stream
 from lifegap._core.history import History
 from lifegap._core.lifetable import life_table
 from lifegap._core.panel import NATION, Panel
@@ -27,6 +36,8 @@ from lifegap._models.options import ModelOptions
 from lifegap._notes import Note, alert
 from lifegap._settings.common import Common
 from lifegap._tables.build import Tables, merge, notes_table, records, tidy
+
+_WITH_LONG_TERM_RATE = ("lifegap", "apci")
 
 
 def run(
@@ -63,22 +74,61 @@ def apply_pension_rules(
 def model_tables(
     name: str, histories: Sequence[History], options: ModelOptions, design: Design, paths: int
 ) -> Tables:
-    """A model that does not apply, or fails, leaves only a note, so that the others can finish."""
+    """Fit one model to each sex, and make all its tables.
+
+    A model that does not apply, or fails, leaves only a note, so that the others can finish.
+    """
+
+    def fitted(options: ModelOptions) -> list[Model]:
+        return [fit_model(name, history, options) for history in histories]
+
     panels = [history.panel for history in histories]
     if reason := model_obstacle(name, panels):
         note = Note(reason)
     else:
+        rates = design.settings.long_term_rates if name in _WITH_LONG_TERM_RATE else []
         try:
-            models = [fit_model(name, history, options) for history in histories]
             with numerical_failures():
-                return pension_tables(models, design, paths)
+                parts = [pension_tables(fitted(options), design, paths)]
+                for rate in dict.fromkeys(rates):
+                    parts.append(_assuming(fitted(replace(options, long_term_rate=rate)), design))
+            return merge(parts)
         except FitError as error:
             note = alert(f"{name} failed: {error}.")
-    return {"notes": notes_table(_both_sexes(panels[0]), "pension", [note])}
+    return {"notes": notes_table(_labelled(panels[0], BOTH_SEXES), "pension", [note])}
 
 
 def pension_tables(models: Sequence[Model], design: Design, paths: int) -> Tables:
-    """`models` has one fitted model for each sex."""
+    """The tables of one fitted model for each sex."""
+    outlooks, ages = _look_ahead(models, design, paths)
+    by_sex: dict[str, list[Tables]] = {outlook.sex: [] for outlook in outlooks}
+    for rules in rules_per_pass(outlooks, design):
+        for sex, tables in _rule_tables(outlooks, replace(design, rules=rules), ages):
+            by_sex[sex].append(tables)
+    parts = list(_age_tables(outlooks[0], design, ages))
+    for outlook in outlooks:
+        parts += [*by_sex[outlook.sex], {"pension_drivers": _drivers(outlook, design)}]
+        if design.settings.export_life_tables:
+            parts.append({"cohort_life_tables": _life_tables(outlook, design)})
+    notes = [*notes_on_paths(outlooks, design, ages), *notes_on_rules(design)]
+    both_sexes = _labelled(outlooks[0].panel, BOTH_SEXES)
+    return merge([*parts, {"notes": notes_table(both_sexes, "pension", notes)}])
+
+
+def _assuming(models: Sequence[Model], design: Design) -> Tables:
+    """The central cohort values of models that were given another long-term rate."""
+    outlooks, ages = _look_ahead(models, design, paths=0)
+    outcomes = {outlook: outcomes_on_paths(outlook, design, ages) for outlook in outlooks}
+    return merge(
+        {"pension_assumptions": results.assumption(found)}
+        for results, found in _with_transfers(outcomes, design, ages)
+    )
+
+
+def _look_ahead(
+    models: Sequence[Model], design: Design, paths: int
+) -> tuple[list[Outlook], PensionAges]:
+    """Each sex's futures, and the pension ages that they lead to."""
     first = models[0]
 
     def stream(purpose: str) -> np.random.Generator:
@@ -86,52 +136,69 @@ def pension_tables(models: Sequence[Model], design: Design, paths: int) -> Table
         return random_stream(first.options.seed, "pension", population, first.name, purpose)
 
     outlooks = [Outlook(model, design, paths, stream(model.history.sex)) for model in models]
-    ages = pension_ages(outlooks, design, stream("pairing"))
-    parts = list(_age_tables(first, design, ages))
+    return outlooks, pension_ages(outlooks, design, stream("pairing"))
+
+
+def _rule_tables(
+    outlooks: list[Outlook], design: Design, ages: PensionAges
+) -> Iterator[tuple[str, Tables]]:
+    """The tables under the design's rules, with their sex. One sex's paths are held at a time."""
+    kept = {}
     for outlook in outlooks:
-        parts += _tables_of_sex(outlook, design, ages)
-    notes = _notes(outlooks, design, ages)
-    return merge([*parts, {"notes": notes_table(_both_sexes(outlooks[0].panel), "pension", notes)}])
+        outcomes = outcomes_on_paths(outlook, design, ages)
+        for rule in design.rules:
+            for tables in RuleResults(rule, outlook, design, ages, outcomes).tables():
+                yield outlook.sex, tables
+        outcomes = {key: paths for key, paths in outcomes.items() if key[1] in FOR_TRANSFERS}
+        kept[outlook] = outcomes
+    for results, found in _with_transfers(kept, design, ages):
+        yield results.outlook.sex, {"pension_transfers": results.transfers(found)}
 
 
-def _both_sexes(panel: Panel) -> Panel:
-    """A panel that labels rows with the sex `total`, for what belongs to no one sex."""
-    return replace(panel, sex="total")
-
-
-def _age_tables(model: Model, design: Design, ages: PensionAges) -> Iterator[Tables]:
-    years, rules = design.rule_years, {rule.name: rule for rule in design.rules}
-    for (name, scenario), paths in ages.ages.items():
-        table = tidy(
-            _both_sexes(model.history.panel),
-            {"rule": name, "model": model.name, "scenario": scenario, "year": years},
-            **estimate("pension_age", paths[:, design.positions(years)]),
-            given=rules[name].is_given(years),
-        )
-        yield {"pension_ages": table}
-
-
-def _tables_of_sex(outlook: Outlook, design: Design, ages: PensionAges) -> Iterator[Tables]:
-    own_ages = ages.on_paths_of(outlook.sex)
-    for rules in rules_per_pass(outlook, design):
-        yield from _rule_tables(outlook, replace(design, rules=rules), own_ages)
-    central = outlook.timeline(next(outlook.futures()))[0]
-    yield {"pension_drivers": _drivers(outlook, design, central)}
-    if design.settings.export_life_tables:
-        yield {"cohort_life_tables": _life_tables(outlook, design, central)}
-
-
-def _rule_tables(outlook: Outlook, design: Design, ages: ByRule) -> Iterator[Tables]:
-    outcomes = outcomes_on_paths(outlook, design, ages)
+def _with_transfers(
+    outcomes: Mapping[Outlook, Outcomes], design: Design, ages: PensionAges
+) -> Iterator[tuple[RuleResults, Transfers]]:
     for rule in design.rules:
-        yield from RuleResults(rule, outlook, design, ages, outcomes).tables()
+        by_sex = transfers(rule, outcomes, design, ages)
+        for outlook, own in outcomes.items():
+            yield RuleResults(rule, outlook, design, ages, own), by_sex[outlook.sex]
 
 
-def _drivers(outlook: Outlook, design: Design, central: Floats) -> pd.DataFrame:
+def _labelled(panel: Panel, sex: str) -> Panel:
+    """A panel that labels rows with this sex."""
+    return replace(panel, sex=sex)
+
+
+def _age_tables(outlook: Outlook, design: Design, ages: PensionAges) -> Iterator[Tables]:
+    """The ages by year: once for both sexes, unless theirs differ in some of these years."""
+    for rule, scenario in product(design.rules, outlook.scenarios):
+        years = np.union1d(design.rule_years, design.what_if_years(rule))
+        by_sex = {
+            sex: ages.ages[rule.name, scenario, sex].by_year[:, design.positions(years)]
+            for sex in rule.timetables
+        }
+        first_sex = next(iter(by_sex))
+        alike = len(by_sex) > 1 and all(np.allclose(by_sex[first_sex], a) for a in by_sex.values())
+        for sex in [first_sex] if alike else by_sex:
+            table = tidy(
+                _labelled(outlook.panel, BOTH_SEXES if alike else sex),
+                {
+                    "rule": rule.name,
+                    "model": outlook.model.name,
+                    "scenario": scenario,
+                    "year": years,
+                },
+                **estimate("pension_age", by_sex[sex]),
+                given=rule.timetables[sex].is_given(years),
+            )
+            yield {"pension_ages": table}
+
+
+def _drivers(outlook: Outlook, design: Design) -> pd.DataFrame:
     age, now = design.national_age, int(design.years[0])
     periods = {"observed": (design.calendar[0], now), "forecast": (now, design.years[-1])}
     older = slice(age - design.from_age, None)
-    rates = outlook.as_observed(central)[..., older]
+    rates = outlook.as_observed(outlook.central)[..., older]
     rows = []
     for period, years in periods.items():
         shares = outlook.shares[:, design.positions(np.minimum(years, now)), older]
@@ -149,33 +216,9 @@ def _drivers(outlook: Outlook, design: Design, central: Floats) -> pd.DataFrame:
     return records(outlook.panel, columns, rows)
 
 
-def _life_tables(outlook: Outlook, design: Design, central: Floats) -> pd.DataFrame:
-    rates = cohort_rates(central, design.calendar, outlook.ages, design.birth_years)
+def _life_tables(outlook: Outlook, design: Design) -> pd.DataFrame:
+    rates = cohort_rates(outlook.central, design.calendar, outlook.ages, design.birth_years)
     table = life_table(rates, outlook.ages, outlook.sex)
     cells = {"group": outlook.panel.groups, "birth_year": design.birth_years, "age": outlook.ages}
     keys = {"model": outlook.model.name, **cells}
     return tidy(outlook.panel, keys, m=rates, q=table.q, l=table.survivors, e=table.e)
-
-
-def _notes(outlooks: Sequence[Outlook], design: Design, ages: PensionAges) -> Iterator[Note]:
-    name, sexes = outlooks[0].model.name, {outlook.sex for outlook in outlooks}
-    if ages.correlation is not None:
-        origin = "as observed" if design.settings.sex_correlation is None else "as the study says"
-        yield (
-            Note(
-                f"The sexes' paths from {name} were paired by rank, with a correlation of "
-                f"{ages.correlation:.2f}, {origin}."
-            )
-        )
-    if any(rule.link for rule in design.rules) and not {"female", "male"} <= sexes:
-        yield Note(f"With {name}, links follow the life expectancy of the sex `total`.")
-    past = design.calendar[design.calendar <= design.years[0]]
-    missing = {year for sex in outlooks for year in np.setdiff1d(past, sex.observed_years)}
-    if missing:
-        yield (
-            Note(
-                f"For cohorts and links with {name}, the rates of the years left out "
-                f"({', '.join(map(str, sorted(missing)))}) were interpolated between their "
-                "neighbours."
-            )
-        )

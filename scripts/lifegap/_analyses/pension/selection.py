@@ -5,19 +5,38 @@ from typing import Any
 
 import pandas as pd
 
+from lifegap._analyses.pension.settings import PensionSettings
 from lifegap._models.registry import leading_model, model_label
+from lifegap._words import listing, people
+
+
+def age_words(age: float) -> str:
+    """`67`, or `67 years and 3 months`."""
+    years, months = divmod(round(age * 12), 12)
+    if not months:
+        return str(years)
+    return f"{years} years and {months} {'month' if months == 1 else 'months'}"
 
 
 class Selection:
     """Picks rows: those of the first rule and the leading model, unless others are asked for."""
 
-    def __init__(self, tables: Mapping[str, pd.DataFrame]) -> None:
+    def __init__(
+        self,
+        tables: Mapping[str, pd.DataFrame],
+        section: Mapping[str, Any],
+        group_labels: Mapping[str, str] | None = None,
+    ) -> None:
         self._tables, pension = tables, tables["pension"]
+        self.group_labels = group_labels or {}
+        self.settings = PensionSettings.model_validate(section)
         self.population: str = pension["population"].iloc[0]
         self.rules, self.models, self.sexes, self.groups = (
             list(pension[column].unique()) for column in ("rule", "model", "sex", "group")
         )
-        self.rule, self.model = self.rules[0], leading_model(self.models)
+        self.keys = self.settings.rules[0]
+        self.rule, self.model = self.keys.name, leading_model(self.models)
+        self.label = self.keys.label or f"the rule “{self.rule}”"
         self.first_year, self.last_year = int(pension["year"].min()), int(pension["year"].max())
         cohorts = tables["pension_cohorts"]
         self.from_age = int(cohorts["from_age"].iloc[0])
@@ -39,9 +58,28 @@ class Selection:
     def row(self, name: str, **keys: Any) -> pd.Series:
         return self.rows(name, **keys).iloc[0]
 
+    def born(self, name: str, **keys: Any) -> pd.DataFrame:
+        """The rows for the birth year of the findings."""
+        return self.rows(name, birth_year=self.birth_year, **keys)
+
     def cohort(self, measure: str, **keys: Any) -> pd.DataFrame:
-        """One measure's rows for the birth year of the findings."""
-        return self.rows("pension_cohorts", measure=measure, birth_year=self.birth_year, **keys)
+        """One cohort measure's rows for that birth year."""
+        return self.born("pension_cohorts", measure=measure, **keys)
+
+    def gap(self, sex: str) -> pd.Series:
+        """That birth year's gap in expected years."""
+        return self.row("pension_gaps", sex=sex, measure="expected_years", year=self.birth_year)
+
+    def assumptions(self, sex: str) -> pd.DataFrame:
+        """Its expected years by group, with a row for each model and long-term rate.
+
+        The rate is missing where the model is as the study has it.
+        """
+        own = self.cohort("expected_years", model=None, sex=sex)
+        own = own.assign(expected_years=own["value"], long_term_rate=float("nan"))
+        varied = self.born("pension_assumptions", model=None, sex=sex)
+        rows = pd.concat([own, varied]) if len(varied) else own
+        return rows.pivot(index=["model", "long_term_rate"], columns="group")["expected_years"]
 
     def ends(self, sex: str) -> list[str]:
         """The bottom and the top group, or the only one."""
@@ -50,15 +88,31 @@ class Selection:
             return [self.row("pension", sex=sex)["group"]]
         return [gaps["bottom"].iloc[0], gaps["top"].iloc[0]]
 
+    def widest_first(self) -> list[str]:
+        """The sexes to speak of, beginning with the one whose groups lie furthest apart."""
+        sexes = ["female", "male"] if {"female", "male"} <= set(self.sexes) else self.sexes
+        if len(self.groups) == 1:
+            return sexes
+        return sorted(sexes, key=lambda sex: -self.gap(sex)["gap"])
+
+    @staticmethod
+    def ages_of(rows: pd.DataFrame) -> str:
+        """The pension age in these rows: `67`, or `60 for women and 65 for men`."""
+        ages = {sex: age_words(own.iloc[0]) for sex, own in rows.groupby("sex")["pension_age"]}
+        if len(set(ages.values())) == 1:
+            return ages.popitem()[1]
+        return listing(f"{age} for {people(str(sex))}" for sex, age in ages.items())
+
+    def under_the_rule(self) -> str:
+        """The end of a title."""
+        return f"under {self.label}{' as a what-if' if self.keys.by_default else ''}"
+
     def basis(self) -> str:
         """The end of a caption: the rule and the model."""
-        return f"Rule: {self.rule}. Model: {model_label(self.model)}."
+        what_if = ", as a what-if, since the study names none" if self.keys.by_default else ""
+        return f"Rule: {self.rule}{what_if}. Model: {model_label(self.model)}."
 
     def in_group(self, group: str, joint: str = " in ") -> str:
-        """` in group 1`, or nothing if there is only one group."""
-        return f"{joint}group {group}" if len(self.groups) > 1 else ""
-
-    def target(self) -> float | None:
-        """The years that groups are held against, if the rule has such a number."""
-        rows = self.rows("pension_target")
-        return None if rows.empty else float(rows["target"].iloc[0])
+        """` in group 1 (poorest)`, or nothing if there is only one group."""
+        name = f" ({self.group_labels[group]})" if group in self.group_labels else ""
+        return f"{joint}group {group}{name}" if len(self.groups) > 1 else ""

@@ -19,9 +19,8 @@ _BLUE, _ORANGE = "#0072b2", "#e69f00"
 
 
 def who_gets_what(chosen: Selection) -> Plot:
-    age = f"{chosen.cohort('survival')['pension_age'].iloc[0]:.4g}"
     titles = {
-        "survival": f"chance of reaching {age}",
+        "survival": "chance of reaching",
         "cohort_years": "× years of pension if they do",
         "expected_years": f"= years of pension, seen from {chosen.from_age}",
     }
@@ -37,17 +36,47 @@ def who_gets_what(chosen: Selection) -> Plot:
         _values(ax, at, rows["value"], ".0%" if is_chance else ".1f", len(chosen.groups))
         ax.set(xlim=(0, 1.02 * (1 if is_chance else longest)), xticks=[])
         ax.spines["bottom"].set_visible(False)
-        ax.set_title(
-            f"{people(sex).capitalize()}: {titles[measure]}" if is_chance else titles[measure]
-        )
+        chance = f"{people(sex).capitalize()}: {titles[measure]} {rows['pension_age'].iloc[0]:.4g}"
+        ax.set_title(chance if is_chance else titles[measure])
+    age = chosen.ages_of(chosen.cohort("survival"))
     caption = (
         f"Those born in {chosen.birth_year}, who get their pension at {age}. A group with shorter "
         f"lives loses twice: fewer live from {chosen.from_age} to the pension age, and those who "
         "do draw it for less long. Grey lines are 95% bounds; the groups' futures tend to move "
         f"together, so gaps can be surer than these suggest. {chosen.basis()}"
     )
-    title = f"Years of pension for those born in {chosen.birth_year}"
+    title = f"Years of pension for those born in {chosen.birth_year}, {chosen.under_the_rule()}"
     return Plot("pension_by_group", title, figure, caption, ["pension_cohorts"])
+
+
+def transfers(chosen: Selection) -> Plot:
+    """What each group gets for the average pensioner's 100, and what a rise would take from it."""
+    figure, axes = _panels(chosen, 2 * len(chosen.sexes), 2, sharex="col")
+    colours = group_colours(chosen.groups)
+    for sex, left, right in zip(chosen.sexes, axes[::2], axes[1::2], strict=True):
+        for ax, table, column, base, spec in (
+            (left, "pension_transfers", "transfer", 100, ".0f"),
+            (right, "pension_rise_cost", "share_lost", 0, ".1f"),
+        ):
+            rows = chosen.born(table, sex=sex)
+            at = rows["group"].map(chosen.groups.index)
+            value, lower, upper = (base + 100 * rows[c] for c in (column, "lower95", "upper95"))
+            ax.barh(at, value, 0.72, color=rows["group"].map(colours))
+            ax.hlines(at, lower, upper, color="#999999", linewidth=1.2)
+            _values(ax, at, value, spec, len(chosen.groups))
+        left.axvline(100, color=INK, linewidth=0.9)
+        left.set_title(f"{people(sex).capitalize()} get, for each 100 of the average pensioner")
+        right.set_title("% of expected years lost if the age rises by one")
+    caption = (
+        f"Those born in {chosen.birth_year}. Left: the value of a pension for life against the "
+        "average of all pensioners in the data, for the same yearly amount. It leaves out deaths "
+        "before the pension age, progressive benefits and survivors' pensions. Right: the share of "
+        f"the years of pension, as seen from {chosen.from_age}, that one more year of pension age "
+        f"takes away. Grey lines are 95% bounds. {chosen.basis()}"
+    )
+    tables = ["pension_transfers", "pension_rise_cost"]
+    title = f"Who pays for whose longer life, {chosen.under_the_rule()}"
+    return Plot("pension_transfers", title, figure, caption, tables)
 
 
 def equal_ages(chosen: Selection) -> Plot:
@@ -103,7 +132,7 @@ def drivers(chosen: Selection) -> Plot:
 
 
 def _panels(
-    chosen: Selection, count: int, columns: int, labels: list[str] | None = None, **sharing: bool
+    chosen: Selection, count: int, columns: int, labels: list[str] | None = None, **sharing: Any
 ) -> tuple[Figure, list[Axes]]:
     labels = labels or chosen.groups
     height = 0.7 + 0.2 * min(len(labels), _MOST_LABELS)

@@ -1,6 +1,5 @@
 """Pension ages and years with pension, by calendar year and by year of birth."""
 
-from itertools import cycle
 from typing import Any
 
 import pandas as pd
@@ -14,6 +13,7 @@ from lifegap._models.registry import model_label
 from lifegap._words import people
 
 _RULE_COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255"]
+_DASHED = (0, (2, 1.2))
 
 
 def period_years(chosen: Selection) -> Plot:
@@ -22,7 +22,7 @@ def period_years(chosen: Selection) -> Plot:
     figure, axes = panels(len(chosen.models) * columns, columns, height=2.5)
     for row, model in enumerate(chosen.models):
         age_ax, *sex_axes = axes[row * columns : (row + 1) * columns]
-        _pension_age(age_ax, chosen.rows("pension_ages", model=model, scenario="forecast"))
+        _pension_ages(age_ax, chosen.rows("pension_ages", model=model, scenario="forecast"))
         age_ax.set_title("Pension age")
         age_ax.set_ylabel(f"Model: {model_label(model)}", fontweight="bold")
         for ax, sex in zip(sex_axes, chosen.sexes, strict=True):
@@ -34,9 +34,10 @@ def period_years(chosen: Selection) -> Plot:
     _same_scale(axes[::columns])
     group_legend(figure, chosen.groups)
     caption = (
-        f"The pension age under the rule {chosen.rule}, dashed where a link sets it, and life "
+        f"The pension age {chosen.under_the_rule()}, dashed where a link sets it, and life "
         "expectancy at that age by each year's death rates. Each rise of the age shows as a drop. "
         "Shades are 80% and 95% bounds, for the shortest-lived and the longest-lived group."
+        f"{_target_words(chosen)}"
     )
     title = "The pension age, and the years that follow it"
     return Plot("pension", title, figure, caption, ["pension", "pension_ages"])
@@ -78,20 +79,25 @@ def cohorts(chosen: Selection) -> Plot:
 def what_if(chosen: Selection) -> Plot:
     """Rules side by side, and each with stalled groups, for the group that has least."""
     figure, (age_ax, *sex_axes) = panels(1 + len(chosen.sexes), 4, height=2.6)
-    colours = dict(zip(chosen.rules, cycle(_RULE_COLOURS)))
-    cases: list[tuple[str, str, Any]] = [("forecast", "pension", "-")]
+    colours = dict(zip(chosen.rules, _RULE_COLOURS, strict=False))
     entries: dict[str, Any] = dict(colours)
-    if not chosen.rows("pension_scenarios").empty:
-        cases.append(("stalled", "pension_scenarios", (0, (2, 1.2))))
-        entries["if groups stall"] = {"color": INK, "linestyle": cases[-1][2]}
+    stalls = not chosen.rows("pension_scenarios").empty
+    if stalls:
+        entries["if groups stall"] = {"color": INK, "linestyle": _DASHED}
     for rule, colour in colours.items():
-        for scenario, table, dashes in cases:
-            style = {"color": colour, "linestyle": dashes}
-            ages = chosen.rows("pension_ages", rule=rule, scenario=scenario)
-            age_ax.step(ages["year"], ages["pension_age"], where="post", **style)
-            for ax, sex in zip(sex_axes, chosen.sexes, strict=True):
-                rows = chosen.rows(table, rule=rule, sex=sex, group=chosen.ends(sex)[0])
-                ax.plot(rows["year"], rows["years_with_pension"], **style)
+        for (scenario, _), ages in chosen.rows("pension_ages", rule=rule).groupby(
+            ["scenario", "sex"]
+        ):
+            dashes = "-" if scenario == "forecast" else _DASHED
+            age_ax.step(ages["year"], ages["pension_age"], where="post", color=colour, ls=dashes)
+        for ax, sex in zip(sex_axes, chosen.sexes, strict=True):
+            keys = {"rule": rule, "sex": sex, "group": chosen.ends(sex)[0]}
+            rows = chosen.rows("pension_scenarios" if stalls else "pension", **keys)
+            years = rows["years_with_pension"]
+            if stalls:
+                ax.plot(rows["year"], years, color=colour, linestyle=_DASHED)
+                years = years - rows["change"]
+            ax.plot(rows["year"], years, color=colour)
     age_ax.set_title("Pension age")
     for ax, sex in zip(sex_axes, chosen.sexes, strict=True):
         ax.set_title(
@@ -101,22 +107,27 @@ def what_if(chosen: Selection) -> Plot:
     sex_axes[0].set_ylabel("Years with pension")
     _same_scale(sex_axes)
     legend(figure, entries, "Rule")
-    stalled = " Dashed lines show some groups ceasing to improve." if len(cases) > 1 else ""
+    stalled = " Dashed lines show some groups ceasing to improve." if stalls else ""
+    rules = "each rule" if len(colours) == len(chosen.rules) else f"the first {len(colours)} rules"
     caption = (
-        "The pension age under each rule, and what it leaves the shortest-lived group by each "
-        f"year's death rates.{stalled} Model: {model_label(chosen.model)}."
+        f"The pension age under {rules}, and what it leaves the shortest-lived group by each "
+        f"year's death rates.{stalled}{_target_words(chosen)} Model: {model_label(chosen.model)}."
     )
-    tables = ["pension_ages", *(table for _, table, _ in cases)]
+    tables = ["pension_ages", "pension_scenarios" if stalls else "pension"]
     return Plot("pension_what_if", "What if", figure, caption, tables)
 
 
-def _pension_age(ax: Axes, ages: pd.DataFrame) -> None:
-    for level, alpha in ((95, 0.12), (80, 0.18)):
-        lower, upper = ages[f"lower{level}"], ages[f"upper{level}"]
-        ax.fill_between(ages["year"], lower, upper, step="post", color=INK, alpha=alpha, lw=0)
-    given = int(ages["given"].sum())
-    for part, dashes in ((ages[:given], "-"), (ages[max(given - 1, 0) :], (0, (2, 1.2)))):
-        ax.step(part["year"], part["pension_age"], where="post", color=INK, linestyle=dashes)
+def _pension_ages(ax: Axes, ages: pd.DataFrame) -> None:
+    for sex, own in ages.groupby("sex"):
+        for level, alpha in ((95, 0.12), (80, 0.18)):
+            lower, upper = own[f"lower{level}"], own[f"upper{level}"]
+            ax.fill_between(own["year"], lower, upper, step="post", color=INK, alpha=alpha, lw=0)
+        given = int(own["given"].sum())
+        for part, dashes in ((own[:given], "-"), (own[max(given - 1, 0) :], _DASHED)):
+            ax.step(part["year"], part["pension_age"], where="post", color=INK, linestyle=dashes)
+        if sex != "total":
+            start = own["year"].iloc[0], own["pension_age"].iloc[0]
+            ax.annotate(people(str(sex)), start, (2, -10), textcoords="offset points", fontsize=8)
     low, high = ax.get_ylim()
     ax.set_ylim(min(low, ages["lower95"].min() - 0.5), max(high, ages["upper95"].max() + 0.5))
 
@@ -132,10 +143,10 @@ def _groups(ax: Axes, rows: pd.DataFrame, x: str, y: str, chosen: Selection, sex
 
 
 def _target(ax: Axes, chosen: Selection) -> None:
-    if target := chosen.target():
+    if target := chosen.keys.held_against:
         ax.axhline(target, color="#b2182b", linewidth=0.9, linestyle=":")
         ax.annotate(
-            f"target {target:g}",
+            f"{target:g} years",
             (0.02, target),
             (0, -2),
             ("axes fraction", "data"),
@@ -146,6 +157,17 @@ def _target(ax: Axes, chosen: Selection) -> None:
         )
         ax.update_datalim([(chosen.first_year, target - 0.5)])
         ax.autoscale_view()
+
+
+def _target_words(chosen: Selection) -> str:
+    """A sentence on whose number the dotted line is."""
+    if chosen.keys.target:
+        return " The dotted line is the study's target."
+    if chosen.keys.aim:
+        return f" The dotted line is the target of {chosen.label}, which counts years another way."
+    if chosen.keys.held_against:
+        return f" The dotted line is a yardstick: {chosen.label} names no target."
+    return ""
 
 
 def _same_scale(axes: list[Axes]) -> None:

@@ -2,20 +2,26 @@
 
 from collections.abc import Iterator
 
+from lifegap._analyses.pension.outputs import TABLES
 from lifegap._analyses.pension.report import sentences, tables
+from lifegap._analyses.pension.report.findings import against_the_target, findings
+from lifegap._analyses.pension.report.laws import describe_rule
 from lifegap._analyses.pension.selection import Selection
 from lifegap._report.blocks import Block, Fold, Heading, Section, Text
 from lifegap._report.data import ReportData
 
 _TITLE = "Who gets how many years of pension"
-_TABLES = ["ages", "cohorts", "gaps", "target", "drivers", "scenarios", "equal_ages"]
 _POPULATIONS_IN_VIEW = 2
 _INTRODUCTION = (
-    "Everyone has the same pension age, but not the same time left to enjoy it. Years with pension "
+    "All groups have one pension age, but not the same time left to enjoy it. Years with pension "
     "are counted in two ways. By calendar year, they are life expectancy at the pension age under "
     "that year's death rates, which is what pension laws go by. By year of birth, they follow "
-    "people through the future as mortality changes, which is what they will really draw. A rule "
-    "is applied to the data as a what-if, whether or not it is the law there."
+    "people through the future as mortality changes, which is what they will really draw. Those "
+    "figures assume that nobody changes group after the age from which a cohort is followed. Where "
+    "people do move between groups, the gaps between persons may be smaller than shown."
+)
+_NO_LONG_TERM_RATE = (
+    "To see what a low and a high long-term improvement do, add `lifegap` to `pension.models`."
 )
 
 
@@ -24,7 +30,6 @@ def section(results: ReportData) -> Section:
         return Section(_TITLE, [Text("No model gave pension results. The notes say why.")])
     # Populations with groups come first: they answer the question.
     selections = sorted(_selections(results), key=lambda chosen: len(chosen.groups) == 1)
-    rules = results.settings["pension"]["rules"]
     blocks: list[Block] = [Text(_INTRODUCTION)]
     for index, chosen in enumerate(selections):
         own = list(_blocks(results, chosen))
@@ -32,15 +37,18 @@ def section(results: ReportData) -> Section:
             blocks += [Heading(chosen.population), *own]
         else:
             blocks.append(Fold(chosen.population, own))
-    blocks.append(Fold("The rules", [Text(sentences.describe_rule(rule)) for rule in rules]))
-    return Section(_TITLE, blocks, [sentences.finding(chosen, rules[0]) for chosen in selections])
+    blocks.append(
+        Fold("The rules", [Text(describe_rule(rule)) for rule in selections[0].settings.rules])
+    )
+    return Section(_TITLE, blocks, [text for chosen in selections for text in findings(chosen)])
 
 
 def _selections(results: ReportData) -> Iterator[Selection]:
-    names = [name for name in ("pension", *(f"pension_{n}" for n in _TABLES)) if results.has(name)]
+    names = [table.name for table in TABLES if not table.only_with and results.has(table.name)]
     parts = {name: dict(list(results.table(name).groupby("population"))) for name in names}
     for population in parts["pension"]:
-        yield Selection({n: part[population] for n, part in parts.items() if population in part})
+        own = {name: part[population] for name, part in parts.items() if population in part}
+        yield Selection(own, results.settings["pension"], results.settings["group_labels"])
 
 
 def _blocks(results: ReportData, chosen: Selection) -> Iterator[Block]:
@@ -49,13 +57,17 @@ def _blocks(results: ReportData, chosen: Selection) -> Iterator[Block]:
 
     has_groups = not chosen.rows("pension_gaps").empty
     yield from figure("pension_by_group")
-    if has_groups and len(chosen.models) > 1:
-        yield Text(sentences.by_model(chosen))
-    yield Text(sentences.over_time(chosen))
+    if len(chosen.assumptions(chosen.sexes[0])) > 1:
+        yield tables.assumptions(chosen)
+    if chosen.rows("pension_assumptions", model=None).empty and chosen.settings.long_term_rates:
+        yield Text(_NO_LONG_TERM_RATE)
+    yield from figure("pension_transfers")
+    if len(chosen.born("pension_transfers")):
+        yield Fold("Transfers and the cost of a rise, in numbers", [tables.transfers(chosen)])
+    yield Text(f"{sentences.over_time(chosen)} {against_the_target(chosen)}".strip())
     yield from figure("pension")
     yield Fold("By calendar year, in numbers", [tables.period_years(chosen)])
-    interest = results.settings["pension"]["interest"]
-    by_birth = [*figure("pension_cohorts"), tables.cohort(chosen, interest)]
+    by_birth = [*figure("pension_cohorts"), tables.cohort(chosen)]
     yield Fold("By year of birth, with annuity values and risks", by_birth)
     if has_groups:
         yield Text(sentences.equal_ages(chosen))

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from lifegap._analyses.pension.report.words import bounds
 from lifegap._analyses.pension.selection import Selection
 from lifegap._models.registry import model_label
 from lifegap._report.blocks import Table
@@ -13,12 +14,11 @@ def _who(rows: pd.DataFrame) -> dict[str, list[str]]:
 
 
 def _bounds(rows: pd.DataFrame) -> list[str]:
-    pairs = zip(rows["lower95"], rows["upper95"], strict=True)
-    return [f"{lower:z.1f} to {upper:z.1f}" for lower, upper in pairs]
+    return [bounds(row) for row in rows.itertuples()]
 
 
 def _risk(chosen: Selection, measure: str, year: int) -> dict[str, list[float]]:
-    if not (target := chosen.target()):
+    if not (target := chosen.keys.held_against):
         return {}
     rows = chosen.rows("pension_target", measure=measure, year=year)
     return {f"Risk that the group is below {target:g}, %": (100 * rows["probability"]).tolist()}
@@ -26,8 +26,17 @@ def _risk(chosen: Selection, measure: str, year: int) -> dict[str, list[float]]:
 
 def _table(chosen: Selection, columns: dict, caption: str, source: str) -> Table:
     decimals = {heading: 0 if heading.endswith("%") else 1 for heading in columns}
-    caption = f"{chosen.population}: {caption} Model: {model_label(chosen.model)}."
-    return Table(pd.DataFrame(columns), caption, source, decimals | {"Pension age": 2})
+    decimals |= dict.fromkeys(["Transfer, %", "Lost to a rise of a year, %"], 1)
+    return Table(pd.DataFrame(columns), f"{chosen.population}: {caption}", source, decimals)
+
+
+def _annuity_terms(chosen: Selection) -> str:
+    settings = chosen.settings
+    paid = "continuously"
+    if settings.payments != "continuous":
+        paid = f"{settings.payments} in {'advance' if settings.in_advance else 'arrears'}"
+    rising = f" and rising by {100 * settings.indexation:g}% a year" if settings.indexation else ""
+    return f"paid {paid}{rising}, at {100 * settings.interest:g}% interest"
 
 
 def period_years(chosen: Selection) -> Table:
@@ -40,11 +49,11 @@ def period_years(chosen: Selection) -> Table:
         "95% bounds": _bounds(end),
         **_risk(chosen, "period_years", years[1]),
     }
-    caption = f"life expectancy at the pension age, under the rule {chosen.rule}."
+    caption = f"life expectancy at the pension age. {chosen.basis()}"
     return _table(chosen, columns, caption, "pension")
 
 
-def cohort(chosen: Selection, interest: float) -> Table:
+def cohort(chosen: Selection) -> Table:
     def values(measure: str, scale: int = 1) -> list[float]:
         return (scale * chosen.cohort(measure)["value"]).tolist()
 
@@ -58,27 +67,70 @@ def cohort(chosen: Selection, interest: float) -> Table:
         "Annuity": values("annuity"),
         **_risk(chosen, "cohort_years", chosen.birth_year),
     }
-    if target := chosen.target():
+    if target := chosen.keys.held_against:
         columns[f"Pensioners who get under {target:g} years, %"] = values("short_pension", 100)
     caption = (
-        f"those born in {chosen.birth_year}, under the rule {chosen.rule}. The annuity is the "
-        f"value at retirement of 1 a year for life, at {100 * interest:g}% interest."
+        f"those born in {chosen.birth_year}. The annuity is the "
+        f"value at retirement of 1 a year for life, {_annuity_terms(chosen)}. {chosen.basis()}"
     )
     return _table(chosen, columns, caption, "pension_cohorts")
 
 
+def transfers(chosen: Selection) -> Table:
+    rows, rise = chosen.born("pension_transfers"), chosen.born("pension_rise_cost")
+    in_percent = 100 * rows[["transfer", "lower95", "upper95"]]
+    columns = {
+        **_who(rows),
+        "Annuity": rows["annuity"].tolist(),
+        "Common annuity": rows["common_annuity"].tolist(),
+        "Transfer, %": in_percent["transfer"].tolist(),
+        "95% bounds": _bounds(in_percent),
+        "Lost to a rise of a year, %": (100 * rise["share_lost"]).tolist(),
+    }
+    caption = (
+        f"those born in {chosen.birth_year}. Annuities are {_annuity_terms(chosen)}. A rise of the "
+        f"pension age takes its share of the years as seen from {chosen.from_age}. {chosen.basis()}"
+    )
+    return _table(chosen, columns, caption, "pension_transfers")
+
+
+def assumptions(chosen: Selection) -> Table:
+    by_sex = {sex: chosen.assumptions(sex) for sex in chosen.sexes}
+    cases = by_sex[chosen.sexes[0]].index
+    columns = {
+        "Model": [model_label(model) for model, _ in cases],
+        "Long-term fall in death rates": [
+            "as in the forecast" if pd.isna(rate) else f"{100 * rate:g}% a year"
+            for _, rate in cases
+        ],
+    }
+    for sex, years in by_sex.items():
+        for group in chosen.ends(sex):
+            columns[people(sex).capitalize() + chosen.in_group(group, ", ")] = years[group].tolist()
+    caption = (
+        f"years of pension for those born in {chosen.birth_year}, as seen from {chosen.from_age}, "
+        f"under each model and assumption. The 95% bounds of one model do not hold these "
+        f"differences. Rule: {chosen.rule}."
+    )
+    varied = len(chosen.born("pension_assumptions", model=None))
+    return _table(chosen, columns, caption, "pension_assumptions" if varied else "pension_cohorts")
+
+
 def rules(chosen: Selection) -> Table:
     columns: dict[str, list] = {"Rule": chosen.rules}
-    by_rule = chosen.cohort("expected_years", rule=None)
-    columns["Pension age"] = by_rule.groupby("rule", sort=False)["pension_age"].first().tolist()
+    columns["Pension age"] = [
+        chosen.ages_of(chosen.cohort("survival", rule=rule)) for rule in chosen.rules
+    ]
     for sex in chosen.sexes:
         for group in chosen.ends(sex):
             rows = chosen.cohort("expected_years", rule=None, sex=sex, group=group)
             columns[people(sex).capitalize() + chosen.in_group(group, ", ")] = rows[
                 "value"
             ].tolist()
+    if any(doubts := ["; ".join(rule.unconfirmed) for rule in chosen.settings.rules]):
+        columns["Unconfirmed"] = doubts
     caption = (
         f"years of pension under each rule for those born in {chosen.birth_year}, as seen from "
-        f"{chosen.from_age}."
+        f"{chosen.from_age}. Model: {model_label(chosen.model)}."
     )
     return _table(chosen, columns, caption, "pension_cohorts")
