@@ -28,6 +28,8 @@ rule prepare:
     params:
         files=by_name,
         settings=settings(
+            COMMON.only("exclude_years", "detect_shocks"),
+            focus=STUDY.forecast.focus(),
             inputs=INPUTS.model_dump(mode="json", exclude_defaults=True),
             registers=STUDY.register_populations(),
         ),

@@ -70,3 +70,29 @@ rule compare_trends:
         "Comparing the trends of {wildcards.series}"
     shell:
         step("compare_trends")
+
+
+rule compare_sexes:
+    input:
+        fits=lambda w: [
+            rules.fit.output.tables.format(series=one.key, model=model)
+            for one in plan().series_of("forecast")
+            for model in one.models["forecast"]
+        ],
+    output:
+        tables=f"{WORK}/compare_sexes.pickle",
+    log:
+        f"{LOGS}/compare_sexes.log",
+    conda:
+        CONDA
+    resources:
+        mem_mb=by_input_size(1),
+        runtime=growing(5),
+    params:
+        files=by_name,
+        settings=settings(),
+        source=source("compare_sexes"),
+    message:
+        "Comparing the forecasts of women and men"
+    shell:
+        step("compare_sexes")

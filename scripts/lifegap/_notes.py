@@ -52,7 +52,13 @@ class Alert(NamedTuple):
         return f"Alert: {self.text}"
 
 
-_PLAIN_TOPICS = ("reading", "data", "plan")  # naming these would tell a reader nothing
+_PLAIN_TOPICS = (
+    "reading",
+    "data",
+    "plan",
+    "shocks",
+    "breaks",
+)  # naming these would tell a reader nothing
 
 
 def alerts_among(rows: Iterable[NoteRow]) -> list[Alert]:

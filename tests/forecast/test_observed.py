@@ -3,9 +3,11 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from lifegap._analyses.forecast.screening import Focus, screened
 from lifegap._analyses.observed.expectancy import expectancy_at
 from lifegap._analyses.observed.run import observed_tables
 from lifegap._core.panel import panels_of
+from lifegap._settings.common import Common
 from lifegap._study.data import read_file
 from lifegap._study.inputs import PUBLISHED_TABLE
 from lifegap._study.simulated_groups import expected_groups, simulate_groups
@@ -31,16 +33,20 @@ def test_englands_life_expectancy_is_its_sources(shared):
     assert not tables["shocks"]["shock"].any()
 
 
+def shock_years(panel):
+    (panel,) = screened([panel], Common(), Focus())
+    return observed_tables(panel, None, [])["shocks"].query("shock")["year"].tolist()
+
+
 def test_a_shock_is_pointed_out_but_the_return_to_normal_is_not():
     rates = gompertz_rates()
     rates[:, 20:22] *= 1.12
-    shocks = observed_tables(panel_of(rates, rng=np.random.default_rng(1)), None, [])["shocks"]
-    assert shocks.query("shock")["year"].tolist() == [2010, 2011]
+    assert shock_years(panel_of(rates, rng=np.random.default_rng(1))) == [2010, 2011]
 
 
 def test_2020_is_a_shock_for_swedish_men(shared):
     _, men = hmd(shared, "SWE")
-    assert observed_tables(men, None, [])["shocks"].query("shock")["year"].tolist() == [2020]
+    assert shock_years(men) == [2020]
 
 
 def assert_follows_table_1(nation, years):

@@ -60,12 +60,12 @@ def test_an_unchanged_study_reruns_nothing(finished):
 
 def test_a_changed_setting_reruns_what_uses_it(finished, edit):
     edit(finished / "study.yaml", "horizon: 5", "horizon: 6")
-    assert pending(finished) == ({"fit"}, {"li_lee", "naive"})
+    assert pending(finished) == ({"fit", "compare_sexes"}, {"li_lee", "naive"})
 
 
 def test_an_edited_model_reruns_that_model_alone(finished, edit):
     edit(finished.parent / "scripts/lifegap/_models/naive.py", "YEARS = 10", "YEARS = 9")
-    assert pending(finished) == ({"fit", "backtest", "rank"}, {"naive"})
+    assert pending(finished) == ({"fit", "compare_sexes", "backtest", "rank"}, {"naive"})
 
 
 def test_an_edited_caption_computes_nothing_again(finished, edit):

@@ -10,9 +10,12 @@ import numpy as np
 import pandas as pd
 
 from lifegap._analyses.backtest.run import run as run_backtest
+from lifegap._analyses.forecast.cautions import cautions
 from lifegap._analyses.forecast.estimates import parameter_table
 from lifegap._analyses.forecast.fitting import fit_model
+from lifegap._analyses.forecast.guards import compare_sexes, forecast_alerts
 from lifegap._analyses.forecast.projection import expectancy_paths, forecast_tables, rate_table
+from lifegap._analyses.forecast.screening import Focus, screened
 from lifegap._analyses.forecast.settings import ForecastSettings
 from lifegap._analyses.forecast.ungrouping import ungroup
 from lifegap._analyses.observed.expectancy import reported_ages, until
@@ -24,10 +27,11 @@ from lifegap._core.panel import Panel
 from lifegap._errors import FitError, InputError
 from lifegap._models.base import Model
 from lifegap._models.registry import RECOMMENDED
+from lifegap._notes import NoteRow
 from lifegap._readers.frames import checked_panels
 from lifegap._settings.common import Common
 from lifegap._settings.faults import validated
-from lifegap._tables.build import notes_table, rows_of_notes, tidy
+from lifegap._tables.build import note_rows, rows_of_notes, tidy
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -44,18 +48,19 @@ class Fit:
     ) -> None:
         self._models, self._panels = models, panels
         self._common, self._settings = common, settings
+        self._forecasts: dict[tuple[Model, int], pd.DataFrame] = {}
 
     def __repr__(self) -> str:
         series = "; ".join(model.history.panel.name for model in self._models)
         return f"<lifegap.Fit: {self._models[0].name} for {series}>"
 
     def forecast(self, horizon: int | None = None) -> pd.DataFrame:
-        """Life expectancy with bounds, for the years after the last fitted one.
+        """Life expectancy with bounds, for the years after the last that is not excluded.
 
         A horizon of 0 gives that year itself, from which the forecast starts.
         """
-        steps, paths = self._steps(horizon), self._settings.paths
-        return self._stack(lambda model: forecast_tables(model, steps, paths)["forecast"])
+        steps = self._steps(horizon)
+        return self._stack(lambda model: self._forecast_of(model, steps))
 
     def rates(self, horizon: int | None = None) -> pd.DataFrame:
         """The forecast death rates at single ages, the last of them open."""
@@ -68,7 +73,7 @@ class Fit:
         def table(model: Model) -> pd.DataFrame:
             panel, (_, e) = model.history.panel, expectancy_paths(model, steps, paths)
             axes = {"model": model.name, "path": np.arange(paths) + 1, "group": panel.groups}
-            years = panel.years[-1] + np.arange(1, steps + 1)
+            years = model.history.origin + np.arange(1, steps + 1)
             axes |= {"year": years, "age": reported_ages(panel)}
             return tidy(panel, axes, e=e[:, :, 1:], until=until(panel))
 
@@ -89,12 +94,14 @@ class Fit:
         return self._stack(parameter_table)
 
     def notes(self) -> pd.DataFrame:
-        """Every repair of the data, and every choice and fallback of the model, with its level."""
-        return self._stack(
-            lambda model: notes_table(
-                model.history.panel, model.name, [*model.history.notes, *model.notes]
-            )
-        )
+        """Every repair of the data, choice of the model and alert, with its level."""
+        rows, fits = _cautions(self._panels), []
+        for model in self._models:
+            panel, forecast = model.history.panel, self._forecast_of(model, self._settings.horizon)
+            notes = [*model.history.notes, *model.notes, *forecast_alerts(forecast)]
+            rows += NoteRow.of(panel.population, panel.sex, model.name, notes)
+            fits.append({"forecast": forecast})
+        return note_rows([*rows, *rows_of_notes(compare_sexes(fits)["notes"])])
 
     def plot(
         self, horizon: int | None = None, *, population: str | None = None, sex: str | None = None
@@ -111,6 +118,13 @@ class Fit:
         with styled():
             return for_notebook(fans(tables), tables)
 
+    def _forecast_of(self, model: Model, steps: int) -> pd.DataFrame:
+        """Simulate once for each horizon: the alerts need the forecast as well."""
+        if (model, steps) not in self._forecasts:
+            tables = forecast_tables(model, steps, self._settings.paths)
+            self._forecasts[model, steps] = tables["forecast"]
+        return self._forecasts[model, steps]
+
     def _steps(self, horizon: int | None) -> int:
         chosen = self._settings.horizon if horizon is None else horizon
         return _whole("horizon", chosen, 0, _LONGEST_HORIZON)
@@ -124,11 +138,13 @@ def fit(
     model: str = RECOMMENDED,
     *,
     exclude_years: Collection[int] = (),
+    detect_shocks: bool = True,
     seed: int = 1,
     **options: Any,
 ) -> Fit:
     """Fit a model to a canonical table. The options are the keys of the `forecast` section."""
-    keys = options | {"models": [model], "exclude_years": list(exclude_years), "seed": seed}
+    keys = options | {"models": [model], "exclude_years": list(exclude_years)}
+    keys |= {"detect_shocks": detect_shocks, "seed": seed}
     common, settings = _settings(keys, "lifegap.fit")
     panels = _suitable_panels(panel, common, settings)
     histories = [ungroup(one, common, settings.ages) for one in panels]
@@ -144,6 +160,7 @@ def backtest(
     *,
     table: Literal["rmse", "errors", "ranking"] = "rmse",
     exclude_years: Collection[int] = (),
+    detect_shocks: bool = True,
     seed: int = 1,
     **options: Any,
 ) -> pd.DataFrame:
@@ -154,17 +171,22 @@ def backtest(
     if table not in ("rmse", "errors", "ranking"):
         raise InputError(f"lifegap.backtest: `table` is rmse, errors or ranking, not {table!r}.")
     names = [models] if isinstance(models, str) else models
-    keys = options | {"models": names, "exclude_years": list(exclude_years), "seed": seed}
+    keys = options | {"models": names, "exclude_years": list(exclude_years)}
+    keys |= {"detect_shocks": detect_shocks, "seed": seed}
     common, settings = _settings(keys, "lifegap.backtest")
     panels = _suitable_panels(panel, common, settings)
     for one in panels if names else []:
         for left_out in settings.models_for(common.without_excluded(one))[1]:
             warnings.warn(f"{one.name}: {left_out}", stacklevel=2)
     tables = run_backtest(panels, common, settings)
-    warn_of(rows_of_notes(tables["notes"]))
+    warn_of([*_cautions(panels), *rows_of_notes(tables["notes"])])
     if f"backtest_{table}" not in tables:
         raise FitError("no model finished its backtest")
     return tables[f"backtest_{table}"]
+
+
+def _cautions(panels: list[Panel]) -> list[NoteRow]:
+    return [row for panel in panels for row in cautions(panel, shocks_are_left_out=True)]
 
 
 def _settings(keys: dict[str, Any], call: str) -> tuple[Common, ForecastSettings]:
@@ -179,6 +201,12 @@ def _suitable_panels(
     panels = [
         panel.between_years(*common.years) if common.years else panel
         for panel in checked_panels(table)
+    ]
+    panels = [
+        panel
+        for panel in screened(
+            [one for one in panels if len(one.years)], common, Focus(**settings.focus())
+        )
         if panel.population in (settings.populations or [panel.population])
     ]
     fitted = list(map(common.without_excluded, panels))

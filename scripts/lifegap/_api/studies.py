@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from lifegap._analyses.affluence.exact_ages import for_life_tables
+from lifegap._analyses.forecast.screening import Focus, screened
 from lifegap._analyses.registry import ANALYSES, CHOICES, declared_tables, module, settings_type
 from lifegap._api.alerts import warn_of
 from lifegap._api.results import Results, stored_results
@@ -130,8 +131,9 @@ def _register_entry(register: Data) -> Iterator[Mapping[str, Any]]:
 def _analyse(study: Study, panels: list[Panel], reading: list[Note], *earlier: Tables) -> Results:
     """Do what the workflow does, by calling each analysis's `run`."""
     tables: Tables = {"mortality": pd.concat(panel.to_frame() for panel in panels)}
-    panels = for_life_tables(panels, study.register_populations())
     try:
+        panels = screened(panels, study, Focus(**study.forecast.focus()))
+        panels = for_life_tables(panels, study.register_populations())
         plan = make_plan(study, panels)
     except InputError as error:
         raise InputError(f"{_CALL}: {error}") from None

@@ -1,5 +1,7 @@
 """What a model may learn from: positive death rates at single ages, up to an origin."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -39,6 +41,12 @@ class History:
     extended: Surface  # the open interval spread as well, up to 105+
     notes: tuple[Note, ...]
     jump_off: Floats  # the last year's (group, age) rates, at the ages of `extended`
+    with_shocks: History | None = None  # if shock years were left out: the history that has them
+
+    @property
+    def origin(self) -> int:
+        """The last year that is known. It is later than the last of `years` if that was a shock."""
+        return int((self.with_shocks or self).years[-1])
 
     @property
     def years(self) -> Ints:

@@ -14,6 +14,8 @@ from lifegap._core.arrays import Floats, Ints
 if TYPE_CHECKING:
     import pandas as pd
 
+    from lifegap._core.context import Context
+
 CANONICAL_COLUMNS = ["population", "sex", "group", "year", "age", "deaths", "exposure"]
 NATION = "all"
 _PARTIAL_UP_TO = 80  # data that stop before this age give years lived, not life expectancy
@@ -41,6 +43,8 @@ class Panel:
     # The study's keys of these names.
     open_interval: Literal["auto", "stationary"] = "auto"
     report_ages: tuple[int, ...] | None = None
+    shock_years: tuple[int, ...] = ()  # of the whole population; they are still among `years`
+    context: Context | None = None
 
     @property
     def name(self) -> str:
@@ -80,6 +84,9 @@ class Panel:
     def between_years(self, first: int, last: int) -> Panel:
         """Keep the years from `first` to `last`, both included."""
         return self._keep_years((self.years >= first) & (self.years <= last))
+
+    def up_to(self, last: int) -> Panel:
+        return self._keep_years(self.years <= last)
 
     def without_years(self, years: Collection[int]) -> Panel:
         return self._keep_years(~np.isin(self.years, list(years)))

@@ -16,13 +16,6 @@ class Text:
 
 
 @dataclass(frozen=True)
-class Alert:
-    """A warning that a reader must not miss, such as a fit that has not converged."""
-
-    text: str
-
-
-@dataclass(frozen=True)
 class Heading:
     text: str
 
@@ -45,7 +38,7 @@ class Fold:
     blocks: Sequence[Block]
 
 
-Block = Text | Alert | Heading | Table | SavedFigure | Fold
+Block = Text | Heading | Table | SavedFigure | Fold
 
 
 @dataclass(frozen=True)

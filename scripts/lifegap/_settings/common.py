@@ -18,7 +18,12 @@ class Common(Section):
 
     years: Span | None = Field(None, description="The first and the last year. Default: all.")
     exclude_years: list[int] = Field(
-        [], description="Shock years. They show as observed, but are neither fitted nor scored."
+        [],
+        description="Years to leave out. They show as observed, but are neither fitted nor scored.",
+    )
+    detect_shocks: bool = Field(
+        True,
+        description="Find shock years, such as a pandemic's, and keep them out of the trend.",
     )
     seed: int = Field(1, ge=0, description="All random numbers derive from it.")
     report_ages: list[NonNegativeInt] | None = Field(

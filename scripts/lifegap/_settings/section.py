@@ -52,6 +52,7 @@ class AnalysisSection(Section):
     """The settings of one analysis, and what they ask of the data."""
 
     needs_life_tables: ClassVar[bool] = False  # whether it shows observed life expectancy
+    leaves_out_shocks: ClassVar[bool] = False  # if so, the plan alerts to them
     needs_counts: ClassVar[bool] = True  # if not, published life tables will do
 
     populations: list[Label] | None = Field(

@@ -94,7 +94,7 @@ BOTTOM = label("bottom", "the group that lives shortest")
 MODEL = label("model", "the model's name")
 YEAR = Column("year", "the calendar year")
 AGE = Column("age", "the exact age")
-ORIGIN = Column("origin", "the last fitted year")
+ORIGIN = Column("origin", "the last year that the forecast knew")
 DEATH = "death"
 UNTIL = label(
     "until", f"`{DEATH}`; or, where the data end below 80, the age before which years are counted"

@@ -16,7 +16,9 @@ NOTES = Table(
     "Every choice, repair and fallback, and every reason to doubt a result. Notes on the files "
     "have no population or sex.",
     key=(
-        label("topic", "the analysis or model that it concerns, or `reading`, `data` or `plan`"),
+        label(
+            "topic", "an analysis or a model; or `reading`, `data`, `plan`, `shocks` or `breaks`"
+        ),
         label("note", "the note itself"),
     ),
     values=(label("level", "`alert` if a result may mislead, or else `note`"),),

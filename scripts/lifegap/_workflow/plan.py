@@ -88,10 +88,14 @@ class Plan:
 
 def make_plan(study: Study, panels: list[Panel]) -> Plan:
     """Decide what runs on each series. Raises `InputError` if the data do not allow the study."""
+    from lifegap._analyses.forecast.screening import Focus, screened
+
     keys = population_keys(panel.population for panel in panels)
     panels = list(map(study.applied_to, panels))
     _check_common_keys(study, panels)
     _check_group_labels(study, panels)
+    if panels[0].context is None:  # those that a job prepared have been screened
+        panels = screened(panels, study, Focus(**study.forecast.focus()))
     planned = []
     for population, key in keys.items():
         own = [panel for panel in panels if panel.population == population]
@@ -104,6 +108,7 @@ def make_plan(study: Study, panels: list[Panel]) -> Plan:
             if population in _populations(study, analysis, list(keys)):
                 _admit(study, analysis, kept, series)
         _check_life_tables(study, own, series)
+        _add_cautions(study, own, series)
         planned += series
     return Plan(planned)
 
@@ -158,6 +163,15 @@ def _check_life_tables(study: Study, panels: list[Panel], series: list[Series]) 
                 raise
             one.has_life_tables = False
             one.add_notes(Note(f"Observed life expectancy is left out. {error}"))
+
+
+def _add_cautions(study: Study, panels: list[Panel], series: list[Series]) -> None:
+    """Note the shock years and the breaks, so that `check` can print them before any job."""
+    from lifegap._analyses.forecast.cautions import cautions
+
+    for one, panel in zip(series, panels, strict=True):
+        left_out = any(study.section(name).leaves_out_shocks for name in one.analyses)
+        one.notes += cautions(panel, shocks_are_left_out=left_out)
 
 
 def _check_group_labels(study: Study, panels: list[Panel]) -> None:

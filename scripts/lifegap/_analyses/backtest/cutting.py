@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from lifegap._analyses.backtest.windows import default_horizons, origins_of
+from lifegap._analyses.forecast.ungrouping import histories_as_of
 from lifegap._core.closure import select_ages
-from lifegap._core.history import History, prepare_histories
+from lifegap._core.history import History
 from lifegap._core.panel import Panel
 
 
@@ -22,4 +23,4 @@ def cut_windows(
 ) -> Windows:
     """Repair and ungroup a panel as of each origin. Without `horizons`, they follow its years."""
     origins = origins_of(panel.years, horizons or default_horizons(panel.years))
-    return Windows(select_ages(panel, ages)[0], prepare_histories(panel, ages, origins))
+    return Windows(select_ages(panel, ages)[0], histories_as_of(panel, ages, origins))

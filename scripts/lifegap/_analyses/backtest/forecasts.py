@@ -1,14 +1,13 @@
 """One model's forecasts from past origins, beside what was then observed."""
 
 import numpy as np
-import pandas as pd
 
 from lifegap._analyses.backtest.cutting import Windows
+from lifegap._analyses.backtest.gaps import gap_rows, sampling_variances
 from lifegap._analyses.forecast.fitting import fit_model
 from lifegap._analyses.forecast.projection import expectancy_paths
-from lifegap._analyses.observed.expectancy import expectancy_at, reported_ages
+from lifegap._analyses.observed.expectancy import expectancy_at, extreme_groups, reported_ages
 from lifegap._core.arrays import Floats, random_stream
-from lifegap._core.lifetable import ending_at, expectancy_variance
 from lifegap._core.panel import Panel
 from lifegap._errors import FitError
 from lifegap._models.base import Model
@@ -23,7 +22,7 @@ def backtest_tables(name: str, windows: Windows, options: ModelOptions, paths: i
     for origin, history in windows.histories.items():
         try:
             model = fit_model(name, history, options)
-            parts.append({"backtest_errors": _errors(model, windows.panel, paths)})
+            parts.append(_errors(model, windows.panel, paths))
         except FitError as error:
             failures.append((name, origin, str(error)))
     notes = [
@@ -36,36 +35,50 @@ def backtest_tables(name: str, windows: Windows, options: ModelOptions, paths: i
     }
 
 
-def _errors(model: Model, panel: Panel, paths: int) -> pd.DataFrame:
-    origin, at = int(model.history.years[-1]), reported_ages(model.history.panel)
+def _errors(model: Model, panel: Panel, paths: int) -> Tables:
+    """One window's forecasts of each group and of the gap, with bounds for what is observed."""
+    origin, at = model.history.origin, reported_ages(model.history.panel)
     later = panel.between_years(origin + 1, panel.years[-1])
     steps = later.years - origin
     central, simulated = expectancy_paths(model, int(steps[-1]), paths)
-    identity = (panel.population, panel.sex, model.name, origin)
-    rng = random_stream(model.options.seed, "observation", *identity)
-    simulated += _observation_noise(model, at) * rng.standard_normal(simulated.shape)
-    return tidy(
+    rng = random_stream(model.options.seed, "observation", panel.name, model.name, origin)
+    central, simulated = central[:, steps], _as_observed(simulated[:, :, steps], model, at, rng)
+    observed = expectancy_at(later.rates, later.ages, panel.sex, at, panel.partial_end)
+    cells = {"model": model.name, "group": panel.groups, "origin": origin, "year": later.years}
+    errors = tidy(
         panel,
-        {
-            "model": model.name,
-            "group": panel.groups,
-            "origin": origin,
-            "year": later.years,
-            "age": at,
-        },
-        observed=expectancy_at(later.rates, later.ages, panel.sex, at, panel.partial_end),
-        forecast=central[:, steps],
-        **bounds(simulated[:, :, steps]),
+        {**cells, "age": at},
+        observed=observed,
+        forecast=central,
+        **bounds(simulated),
+        shock=np.isin(later.years, panel.shock_years)[:, None],
     )
+    if len(panel.groups) == 1:
+        return {"backtest_errors": errors}
+    top, bottom = extreme_groups(panel)
+    gaps = central[top] - central[bottom], simulated[:, top] - simulated[:, bottom]
+    return {
+        "backtest_errors": errors,
+        "backtest_gap": gap_rows(panel, model.name, origin, at, *gaps),
+    }
 
 
-def _observation_noise(model: Model, at: list[int]) -> Floats:
-    """How far an observed life expectancy strays from the underlying one, judged at the origin."""
-    surface, sex = model.history.observed, model.history.sex
-    rates, exposure = surface.rates[:, -1:], surface.exposure[:, -1:]
-    end = model.history.panel.partial_end
-    variance = expectancy_variance(ending_at(rates, surface.ages, end), exposure, surface.ages, sex)
-    poisson = variance[..., np.searchsorted(surface.ages, at)]
-    shifted = (rates * np.exp(sign * model.period_noise()) for sign in (-1, 1))
-    better, worse = (expectancy_at(rates, surface.ages, sex, at, end) for rates in shifted)
-    return np.sqrt(poisson + ((better - worse) / 2) ** 2)
+def _as_observed(paths: Floats, model: Model, at: list[int], rng: np.random.Generator) -> Floats:
+    """Scatter (path, group, step, age) paths as observed values would, judged at the origin.
+
+    A passing shock to all groups is drawn once for them all, so that it cancels in a gap.
+    """
+    panel, surface = model.history.panel, model.history.observed
+    rates = surface.rates[:, -1:]
+
+    def effect_of(sd: float) -> Floats:
+        better, worse = (
+            expectancy_at(rates * np.exp(shift), surface.ages, panel.sex, at, panel.partial_end)
+            for shift in (-sd, sd)
+        )
+        return (better - worse) / 2
+
+    poisson = sampling_variances(model.history, at)[:, -1:]
+    own = np.sqrt(poisson + effect_of(model.group_noise()) ** 2) * rng.standard_normal(paths.shape)
+    shared = rng.standard_normal((len(paths), 1, paths.shape[2], 1))
+    return paths + own + effect_of(model.period_noise()) * shared

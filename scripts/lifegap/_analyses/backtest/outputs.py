@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING
 
 from lifegap._tables.declare import (
     AGE,
+    BOTTOM,
     BOUNDS,
     GROUP,
     MODEL,
     ORIGIN,
+    TOP,
     YEAR,
     Column,
     Part,
@@ -24,7 +26,9 @@ if TYPE_CHECKING:
 
 FIGURES_BY = ("population", "sex")
 
+CONSTANT_GAP = "constant_gap"  # in place of a model, in `backtest_gap`
 _RMSE = Column("rmse", "each window's root mean squared error in years, averaged over windows")
+_SHOCK = Column("shock", "whether the year was a shock; if so, it is left out of the ranking")
 _COVERAGE, _SCORE = monte_carlo(absolute=0.05), monte_carlo(relative=0.1)
 
 TABLES = (
@@ -37,6 +41,20 @@ TABLES = (
             Column("observed", "life expectancy as it turned out"),
             Column("forecast", "life expectancy as forecast at the origin"),
             *BOUNDS,
+            _SHOCK,
+        ),
+    ),
+    Table(
+        "backtest_gap",
+        "The same for the gap between the groups that live longest and shortest. The model "
+        "`constant_gap` is the baseline: the gap stays as in the last ordinary year up to the "
+        "origin.",
+        key=(MODEL, TOP, BOTTOM, ORIGIN, YEAR, AGE),
+        values=(
+            Column("observed", "the gap as it turned out"),
+            Column("forecast", "the gap as forecast at the origin"),
+            *BOUNDS,
+            _SHOCK,
         ),
     ),
     Table(
@@ -68,7 +86,14 @@ TABLES = (
                 "the p-value of the model confidence set",
                 monte_carlo(absolute=0.06),
             ),
-            Column("in_confidence_set", "whether that is 0.05 or more: the model could be best"),
+            Column(
+                "in_confidence_set",
+                "whether that is 0.05 or more; in so short a backtest, too many models are ruled "
+                "out",
+            ),
+            Column("gap_rmse", "the RMSE of the gap; empty without groups"),
+            Column("gap_coverage95", "the share of gaps within their 95% bounds", _COVERAGE),
+            Column("shock_rmse", "the RMSE in shock years, which no other column counts"),
         ),
     ),
     Table(

@@ -1,5 +1,7 @@
 """Which model to trust: the models of one population and sex, compared at the first age."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
 from lifegap._analyses.backtest.scores import clark_west, interval_scores, mean_rmse
@@ -8,13 +10,31 @@ from lifegap._core.confidence_set import MIN_PERIODS, confidence_set
 from lifegap._core.panel import Panel
 from lifegap._notes import Note, alert
 from lifegap._tables.build import MEAN, Tables, notes_table, records
+from lifegap._words import year_spans
+
+_ONLY_SHOCKS = (
+    "All the years that were held back are shock years, so nothing says which model to trust. "
+    "Lengthen `forecast.backtest_horizons`."
+)
 
 
-def comparable_errors(tables: Tables) -> pd.DataFrame:
-    """The errors at the first age, of the models that finished every window."""
-    errors = tables["backtest_errors"]
+def comparable_errors(
+    tables: Mapping[str, pd.DataFrame], name: str = "backtest_errors", *, shock: bool = False
+) -> pd.DataFrame:
+    """The errors at the first age, of the models that finished every window.
+
+    They are those of the ordinary years, or with `shock`, those of the shock years.
+    """
+    errors = tables[name]
     complete = ~errors["model"].isin(tables["backtest_failures"]["model"])
-    return errors[complete & (errors["age"] == errors["age"].min())]
+    is_shock = errors.get("shock", False)  # the first release marked none
+    return errors[complete & (errors["age"] == errors["age"].min()) & (is_shock == shock)]
+
+
+def gap_scores(gaps: pd.DataFrame) -> pd.DataFrame:
+    """By model, from comparable rows of `backtest_gap`: its RMSE, and how often its bounds held."""
+    coverage = interval_scores(gaps)["coverage95"].groupby(gaps["model"]).mean()
+    return pd.DataFrame({"gap_rmse": mean_rmse(gaps, ["model"]), "gap_coverage95": coverage})
 
 
 def rmse_table(panel: Panel, errors: pd.DataFrame) -> pd.DataFrame:
@@ -31,7 +51,9 @@ def rmse_table(panel: Panel, errors: pd.DataFrame) -> pd.DataFrame:
 def ranking_tables(panel: Panel, tables: Tables, seed: int) -> Tables:
     """Score, rank and test the models, from the merged backtests of all of them."""
     if "backtest_errors" not in tables or (errors := comparable_errors(tables)).empty:
-        return {"notes": notes_table(panel, "backtest", [alert("No model finished every window.")])}
+        only_shocks = "backtest_errors" in tables and len(comparable_errors(tables, shock=True))
+        reason = _ONLY_SHOCKS if only_shocks else "No model finished every window."
+        return {"notes": notes_table(panel, "backtest", [alert(reason)])}
     scores = interval_scores(errors).groupby(errors["model"], sort=False).mean()
     scores.insert(0, "rmse", mean_rmse(errors, ["model", "group"]).groupby("model").mean())
     scores = scores.sort_values("rmse", kind="stable")
@@ -42,7 +64,11 @@ def ranking_tables(panel: Panel, tables: Tables, seed: int) -> Tables:
         notes.append(
             Note(f"With fewer than {MIN_PERIODS} years scored, no model can be ruled out.")
         )
-    scores = scores.join(_confidence_set(panel, errors, seed))
+    if len(in_shocks := comparable_errors(tables, shock=True)):
+        notes.append(Note(f"Scored apart, as shock years: {year_spans(in_shocks['year'])}."))
+    gaps = comparable_errors(tables, "backtest_gap") if "backtest_gap" in tables else errors[:0]
+    scores = scores.join(_confidence_set(panel, errors, seed)).join(gap_scores(gaps))
+    scores["shock_rmse"] = mean_rmse(in_shocks, ["model", "group"]).groupby("model").mean()
     return {
         "backtest_rmse": rmse_table(panel, errors),
         "backtest_ranking": records(panel, ["model", *scores.columns], scores.itertuples()),

@@ -2,13 +2,15 @@
 
 import pandas as pd
 
+from lifegap._analyses.backtest.leads import lead_is_significant, lead_over
+from lifegap._analyses.backtest.outputs import CONSTANT_GAP
+from lifegap._analyses.backtest.ranking import comparable_errors, gap_scores
 from lifegap._analyses.forecast.report import by_model_and_group
-from lifegap._models.registry import BASELINE, RECOMMENDED, model_label
+from lifegap._models.registry import BASELINE, RECOMMENDED, leading_model, model_label
 from lifegap._report.blocks import Block, Fold, Section, Table, Text, findings_by_population
 from lifegap._report.data import ReportData
 from lifegap._words import listing, people
 
-_RIVALS_NAMED = 3
 _HEADINGS = {
     "model": "Model",
     "rmse": "RMSE",
@@ -17,54 +19,72 @@ _HEADINGS = {
     "interval_score95": "Score, 95%",
     "coverage80": "Within 80%",
     "coverage95": "Within 95%",
-    "in_confidence_set": "Could be best",
+    "gap_rmse": "Gap: RMSE",
+    "gap_coverage95": "Gap: within 95%",
+    "shock_rmse": "RMSE in shock years",
 }
+_INTRODUCTION = (
+    "Each model was fitted to the years up to some past year, the origin, and its forecast held "
+    "against the years that followed. Each origin makes one window. The error is the root mean "
+    "squared error (RMSE) of life expectancy, in years. Here the bounds are for what is observed, "
+    "chance included; a lower interval score means narrow bounds that hold. Shock years are "
+    "scored apart. The windows overlap, so a few lucky years can put a model ahead in all of them."
+)
 
 
 def section(results: ReportData) -> Section:
-    blocks: list[Block] = [
-        Text(
-            "Each model was fitted to the years up to an origin, and its forecast of life "
-            "expectancy held against the years that followed. Here the bounds are for what is "
-            "observed, chance included. A lower interval score means narrow bounds that hold. The "
-            "models that could be best form the 95% model confidence set; with so few years, it "
-            "rules models out too readily."
-        )
-    ]
+    blocks: list[Block] = [Text(_INTRODUCTION)]
     sentences = []
     for population, sex, ranking in results.series("backtest_ranking"):
-        subject = f"{population}, {sex}"
-        frame = ranking.assign(model=ranking["model"].map(model_label))[list(_HEADINGS)]
-        tables = [
-            Table(
-                frame.rename(columns=_HEADINGS), f"{subject}: the ranking.", "backtest_ranking", 3
-            ),
-            *_by_group(results, population, sex),
-        ]
+        names = ("backtest_errors", "backtest_failures", "backtest_gap")
+        own = {n: results.rows(n, population, sex) for n in names if n in results.tables}
+        sentences.append((population, _verdict(sex, ranking, comparable_errors(own))))
         blocks += results.figures("backtest", population=population, sex=sex)
-        blocks.append(Fold(f"{subject}: tables", tables))
-        sentences.append((population, _verdict(sex, ranking)))
-    findings = findings_by_population(sentences)
-    return Section("Which forecast deserves trust", blocks, findings)
+        if len(own.get("backtest_gap", ())):
+            gap = _gap_verdict(comparable_errors(own, "backtest_gap"), list(ranking["model"]))
+            sentences.append((population, gap))
+        tables = [_ranking(ranking, f"{population}, {sex}"), *_by_group(results, population, sex)]
+        blocks.append(Fold(f"{population}, {sex}: tables", tables))
+    return Section("Which forecast deserves trust", blocks, findings_by_population(sentences))
 
 
-def _verdict(sex: str, ranking: pd.DataFrame) -> str:
-    best = ranking.iloc[0]
-    sentence = f"For {people(sex)}, {model_label(best['model'])} "
-    if len(ranking) == 1:
-        return f"{sentence}was typically off by {best['rmse']:.2f} years in the backtest."
-    others = ranking.iloc[1:].set_index("model")
-    published = [model for model in others.index if model not in (RECOMMENDED, BASELINE)]
-    named = others[others.index.isin([*published[:1], RECOMMENDED, BASELINE])]["rmse"]
-    sentence += (
-        f"forecast past years best, typically off by {best['rmse']:.2f} years, against "
-        f"{listing(f'{rmse:.2f} for {model_label(model)}' for model, rmse in named.items())}."
-    )
-    rivals = [model_label(model) for model in others.index[others["in_confidence_set"]]]
+def _ranking(ranking: pd.DataFrame, subject: str) -> Table:
+    frame = ranking.assign(model=ranking["model"].map(model_label)).reindex(columns=list(_HEADINGS))
+    frame = frame.dropna(axis="columns", how="all").rename(columns=_HEADINGS)
+    return Table(frame, f"{subject}: the ranking.", "backtest_ranking", 3)
+
+
+def _verdict(sex: str, ranking: pd.DataFrame, errors: pd.DataFrame) -> str:
+    """Say which model did best, by how much and how often, and whether that may be chance."""
+    (best, *rivals), rmse = ranking["model"], ranking.set_index("model")["rmse"]
+    sentence = f"For {people(sex)}, {model_label(best)} "
     if not rivals:
-        return f"{sentence} Its lead is more than chance would give."
-    who = listing(rivals) if len(rivals) <= _RIVALS_NAMED else f"{len(rivals)} other models"
-    return f"{sentence} No model is clearly best: the lead over {who} may be chance."
+        return f"{sentence}was typically off by {rmse[best]:.2f} years in the backtest."
+    named = [model for model in rivals if model in (rivals[0], RECOMMENDED, BASELINE)]
+    lead = lead_over(errors, best, rivals[0])
+    # The best is picked after the fact, so it must stand out from every rival.
+    is_clear = all(lead_is_significant(errors, best, rival) for rival in rivals)
+    return (
+        f"{sentence}forecast past years best, typically off by {rmse[best]:.2f} years, against "
+        f"{listing(f'{rmse[model]:.2f} for {model_label(model)}' for model in named)}. It was "
+        f"ahead of {model_label(rivals[0])} in {lead.ahead} of {lead.windows} windows"
+        + (
+            ", and one year ahead by more than luck explains."
+            if is_clear
+            else ", which may be luck."
+        )
+    )
+
+
+def _gap_verdict(gaps: pd.DataFrame, models: list[str]) -> str:
+    """Set the forecast of the gap that the report leads with against the baseline."""
+    model, rmse = leading_model(models), gap_scores(gaps)["gap_rmse"]
+    lead = lead_over(gaps.assign(group=gaps["top"]), model, CONSTANT_GAP)
+    return (
+        f"On their gap, {model_label(model)} was off by {rmse[model]:.2f} years, and assuming that "
+        f"the gap stays by {rmse[CONSTANT_GAP]:.2f}; the model was ahead in {lead.ahead} of "
+        f"{lead.windows}."
+    )
 
 
 def _by_group(results: ReportData, population: str, sex: str) -> list[Table]:
@@ -74,7 +94,8 @@ def _by_group(results: ReportData, population: str, sex: str) -> list[Table]:
     if len(tests := results.rows("clark_west", population, sex)):
         caption = (
             f"{population}, {sex}: p-values of Clark-West tests, by group, on the forecasts from "
-            f"{tests['origin'].iloc[0]}. A small one favours {model_label(tests['best'].iloc[0])}."
+            f"{tests['origin'].iloc[0]}. A small one favours {model_label(tests['best'].iloc[0])}. "
+            "With so few years they are too small to prove anything."
         )
         tables.append(Table(by_model_and_group(tests, "p_value"), caption, "clark_west", 3))
     return tables

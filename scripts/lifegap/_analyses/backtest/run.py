@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from lifegap._analyses.backtest.cutting import cut_windows
 from lifegap._analyses.backtest.forecasts import backtest_tables
+from lifegap._analyses.backtest.gaps import constant_gap_tables
 from lifegap._analyses.backtest.ranking import ranking_tables
 from lifegap._analyses.forecast.settings import ForecastSettings
 from lifegap._core.panel import Panel
@@ -19,4 +20,5 @@ def run(panels: Sequence[Panel], common: Common, settings: ForecastSettings) -> 
         models, _ = settings.models_for(panel)
         tables = merge(backtest_tables(name, windows, options, settings.paths) for name in models)
         parts += [tables, ranking_tables(windows.panel, tables, common.seed)]
+        parts.append(constant_gap_tables(windows, common.seed))
     return merge(parts)

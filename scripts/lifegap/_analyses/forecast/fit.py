@@ -2,7 +2,8 @@
 
 from lifegap._analyses.forecast.estimates import diagnostic_tables, parameter_table
 from lifegap._analyses.forecast.fitting import fit_model
-from lifegap._analyses.forecast.projection import forecast_tables, rate_table
+from lifegap._analyses.forecast.guards import forecast_alerts
+from lifegap._analyses.forecast.projection import forecast_tables, lag_of, rate_table
 from lifegap._analyses.forecast.settings import ForecastSettings
 from lifegap._core.history import History
 from lifegap._errors import FitError
@@ -15,7 +16,7 @@ def fit(
     model: str, history: History, last_year: int, settings: ForecastSettings, seed: int
 ) -> Tables:
     """Fit a model, and forecast to the horizon. That counts from `last_year`, fitted or not."""
-    horizon = last_year + settings.horizon - int(history.years[-1])
+    horizon = last_year + settings.horizon - history.origin
     return model_tables(model, history, settings.model_options(seed), horizon, settings.paths)
 
 
@@ -25,12 +26,14 @@ def model_tables(
     """One model's tables. If it fails it leaves only an alert, so that the others can finish."""
     try:
         model = fit_model(name, history, options)
+        forecasts = forecast_tables(model, horizon, paths)
+        notes = [*model.notes, *forecast_alerts(forecasts["forecast"])]
         return {
-            **forecast_tables(model, horizon, paths),
+            **forecasts,
             "forecast_rates": rate_table(model, horizon),
-            "parameters": parameter_table(model, horizon),
+            "parameters": parameter_table(model, lag_of(model) + horizon),
             **diagnostic_tables(model),
-            "notes": notes_table(history.panel, name, model.notes),
+            "notes": notes_table(history.panel, name, notes),
         }
     except FitError as error:
         return {"notes": notes_table(history.panel, name, [alert(f"The model failed: {error}.")])}

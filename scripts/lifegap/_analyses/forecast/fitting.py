@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 
 from lifegap._core.arrays import Floats
+from lifegap._core.context import references_of
 from lifegap._core.history import History
 from lifegap._errors import FitError
 from lifegap._models.base import Model
@@ -14,8 +16,14 @@ from lifegap._models.registry import model_class
 
 
 def fit_model(name: str, history: History, options: ModelOptions) -> Model:
+    kind = model_class(name)
+    options = replace(options, reference=references_of((history.with_shocks or history).panel))
+    if kind.reads_shocks:
+        history = history.with_shocks or history
+        shocks = tuple(year for year in history.panel.shock_years if year in history.years)
+        options = replace(options, shock_years=shocks)
     with numerical_failures():
-        return model_class(name)(history, options)
+        return kind(history, options)
 
 
 @contextmanager

@@ -35,8 +35,8 @@ _RESIDUAL = Tolerance(absolute=0.01)
 TABLES = (
     Table(
         "forecast",
-        "Forecast life expectancy, from the year after the last fitted one. The bounds are for the "
-        "underlying value: a single year's will scatter more.",
+        "Forecast life expectancy, from the year after the last that is not excluded. The bounds "
+        "are for the underlying value: a single year's will scatter more.",
         key=(MODEL, GROUP, YEAR, AGE),
         values=(Column("e", "the years left to live"), *BOUNDS, UNTIL),
     ),
@@ -137,7 +137,7 @@ TABLES = (
 
 
 def parts(study: Study, plan: Plan) -> list[Part]:
-    return [
+    by_series = [
         Part(
             one.key,
             [
@@ -149,3 +149,4 @@ def parts(study: Study, plan: Plan) -> list[Part]:
         )
         for one in plan.series_of("forecast")
     ]
+    return [*by_series, Part(None, ["compare_sexes.pickle"])]

@@ -15,17 +15,24 @@ from lifegap._models.base import Model
 from lifegap._tables.build import Tables, bounds, tidy
 
 
+def lag_of(model: Model) -> int:
+    """How many shock years lie between a model's last fitted year and the last known one."""
+    return model.history.origin - int(model.history.years[-1])
+
+
 def expectancy_paths(model: Model, horizon: int, paths: int) -> tuple[Floats, Floats]:
     """Life expectancy over (group, step, reported age): the central value, and simulated paths."""
-    panel = model.history.panel
+    panel, lag = model.history.panel, lag_of(model)
     at, end = reported_ages(panel), panel.partial_end
     identity = (panel.population, panel.sex, model.name, panel.years[-1])
     rng = random_stream(model.options.seed, "forecast", *identity)
     with numerical_failures():
-        central = expectancy_at(model.forecast(horizon), model.ages, panel.sex, at, end)
+        central = expectancy_at(
+            model.forecast(lag + horizon)[:, lag:], model.ages, panel.sex, at, end
+        )
         simulated = [
-            expectancy_at(rates, model.ages, panel.sex, at, end)
-            for rates in model.simulate_in_batches(horizon, paths, rng)
+            expectancy_at(rates[:, :, lag:], model.ages, panel.sex, at, end)
+            for rates in model.simulate_in_batches(lag + horizon, paths, rng)
         ]
     return finite(central), finite(np.concatenate(simulated))
 
@@ -36,7 +43,7 @@ def forecast_tables(model: Model, horizon: int, paths: int) -> Tables:
     steps = _steps(horizon)
     central, simulated = expectancy_paths(model, horizon, paths)
     central, simulated = central[:, steps], simulated[:, :, steps]
-    cells = {"year": panel.years[-1] + steps, "age": reported_ages(panel)}
+    cells = {"year": model.history.origin + steps, "age": reported_ages(panel)}
     top, bottom = extreme_groups(panel)
     gap = tidy(
         panel,
@@ -53,9 +60,10 @@ def forecast_tables(model: Model, horizon: int, paths: int) -> Tables:
 
 
 def rate_table(model: Model, horizon: int) -> pd.DataFrame:
-    panel, steps = model.history.panel, _steps(horizon)
-    cells = {"group": panel.groups, "year": panel.years[-1] + steps, "age": model.ages}
-    return tidy(panel, {"model": model.name, **cells}, m=model.forecast(horizon)[:, steps])
+    panel, steps, lag = model.history.panel, _steps(horizon), lag_of(model)
+    rates = model.forecast(lag + horizon)
+    cells = {"group": panel.groups, "year": model.history.origin + steps, "age": model.ages}
+    return tidy(panel, {"model": model.name, **cells}, m=rates[:, lag + steps])
 
 
 def _steps(horizon: int) -> np.ndarray:

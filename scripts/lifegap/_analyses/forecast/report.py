@@ -25,7 +25,9 @@ def section(results: ReportData) -> Section:
         sentences.append((population, _outlook(results, rows)))
     blocks.append(Fold("How the CoDa models are built", results.figures("forecast", "structure")))
     findings = findings_by_population(sentences)
-    return Section("How long each group will live", blocks, findings, topics=list(MODELS))
+    return Section(
+        "How long each group will live", blocks, findings, topics=["shocks", "breaks", *MODELS]
+    )
 
 
 def _at_the_horizon(rows: pd.DataFrame) -> pd.DataFrame:

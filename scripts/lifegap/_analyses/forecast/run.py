@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from lifegap._analyses.forecast.fit import fit
+from lifegap._analyses.forecast.guards import compare_sexes
 from lifegap._analyses.forecast.settings import ForecastSettings
 from lifegap._analyses.forecast.trends import trend_tables
 from lifegap._analyses.forecast.ungrouping import ungroup, ungrouping_notes
@@ -19,4 +20,4 @@ def run(panels: Sequence[Panel], common: Common, settings: ForecastSettings) -> 
         models, _ = settings.models_for(common.without_excluded(panel))
         parts += [ungrouping_notes(history), trend_tables(history)]
         parts += [fit(model, history, last_year, settings, common.seed) for model in models]
-    return merge(parts)
+    return merge([*parts, compare_sexes(parts)])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import fields
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, PositiveInt, model_validator
 
@@ -11,7 +11,7 @@ from lifegap._errors import InputError
 from lifegap._models.options import ModelOptions
 from lifegap._models.registry import MODELS, model_class
 from lifegap._notes import Note
-from lifegap._settings.section import AnalysisSection, Span, Unasked
+from lifegap._settings.section import AnalysisSection, Label, Span, Unasked
 from lifegap._settings.spelling import unknown
 
 if TYPE_CHECKING:
@@ -34,6 +34,7 @@ class ForecastSettings(AnalysisSection):
     """Forecasts of each group's life table, and their rolling backtest."""
 
     needs_life_tables = True
+    leaves_out_shocks = True
 
     ages: Span | None = Field(
         None,
@@ -56,6 +57,18 @@ class ForecastSettings(AnalysisSection):
         None,
         description="The shortest and the longest backtest. Default: 5 to 11 years, shortened "
         "so that two thirds of the years are fitted.",
+    )
+    long_term_rate: float | None = Field(
+        None,
+        ge=-0.02,
+        le=0.05,
+        description="The yearly fall in death rates that `lifegap` and `apci` converge to: 0.015 "
+        "is 1.5%. Default: `lifegap` takes it from the data, and `apci` takes 0.015.",
+    )
+    reference: list[Label] = Field(
+        [],
+        description="Other populations of the study, whose trend `lifegap` leans on. That helps a "
+        "country that follows its peers, and harms one that does not.",
     )
     paths: int = Field(1000, ge=100, le=20_000, description="Simulated futures behind each bound.")
     ranks: dict[ModelName, PositiveInt | list[PositiveInt]] = Field(
@@ -93,12 +106,17 @@ class ForecastSettings(AnalysisSection):
     def for_model(self, model: str) -> Self:
         """These settings without what concerns other jobs than those that fit `model`."""
         ranks = {model: self.ranks[model]} if model in self.ranks else {}
-        own = self.without("populations", "ages", "models", "backtest_horizons")
+        own = self.without("populations", "ages", "models", "backtest_horizons", "reference")
         return own.model_copy(update={"ranks": ranks})
 
     def model_options(self, seed: int) -> ModelOptions:
-        keys = {field.name for field in fields(ModelOptions)}
+        # The reference populations' data travel with each panel.
+        keys = {field.name for field in fields(ModelOptions)} - {"reference"}
         return ModelOptions(**self.model_dump(include=keys), seed=seed)
+
+    def focus(self) -> dict[str, Any]:
+        """The keys that the search for shock years and reference populations depends on."""
+        return self.model_dump(include={"ages", "populations", "reference"})
 
     def unasked(self, study: Study) -> Unasked:
         return "where possible"

@@ -26,6 +26,8 @@ Members = Annotated[dict[Label, NonNegativeFloat], AfterValidator(_has_members)]
 class GravitySettings(AnalysisSection):
     """The Bayesian gravity model: projections, forward correlations and hedges."""
 
+    leaves_out_shocks = True
+
     ages: Span = Field(
         (55, 94),
         description="The first and the last age to fit. Only closed age intervals are used, and "

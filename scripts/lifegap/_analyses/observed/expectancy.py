@@ -4,6 +4,7 @@ import numpy as np
 
 from lifegap._core.arrays import Floats, Ints
 from lifegap._core.closure import SECOND_REPORTED_AGE
+from lifegap._core.context import ordinary_years
 from lifegap._core.lifetable import ending_at, life_expectancy
 from lifegap._core.panel import Panel
 from lifegap._tables.declare import DEATH
@@ -35,8 +36,8 @@ def expectancy_at(
 
 
 def extreme_groups(panel: Panel, age: int | None = None) -> tuple[int, int]:
-    """The rows of the groups that live longest and shortest over all years, from the first age."""
-    at = [int(panel.ages[0]) if age is None else age]
+    """The rows of the longest- and shortest-lived groups in ordinary years, from the first age."""
+    panel, at = ordinary_years(panel), [int(panel.ages[0]) if age is None else age]
     e = expectancy_at(panel.rates, panel.ages, panel.sex, at, panel.partial_end)
     order = e[..., 0].mean(axis=1).argsort()
     return int(order[-1]), int(order[0])

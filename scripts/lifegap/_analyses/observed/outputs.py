@@ -75,8 +75,9 @@ TABLES = (
         values=(
             Column("e", "life expectancy at the first age"),
             Column("deviation", "its distance from what the years before suggest"),
-            Column("shock", "whether that is more than an ordinary year's"),
+            Column("shock", "whether the year is a shock, for the population as a whole"),
             Column("excluded", "whether the year is in `exclude_years`"),
+            Column("excess", "deaths of both sexes beyond the expected ones, as a share of those"),
         ),
     ),
 )

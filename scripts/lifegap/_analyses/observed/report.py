@@ -9,19 +9,17 @@ from lifegap._analyses.observed.wording import (
     subject_of,
     years_with_bounds,
 )
-from lifegap._report.blocks import Alert, Block, Fold, Section, Table, Text, findings_by_population
+from lifegap._report.blocks import Block, Fold, Section, Table, Text, findings_by_population
 from lifegap._report.data import ReportData
-from lifegap._words import listing
 
 _TITLE = "Life expectancy so far"
 _NOTICEABLE_TREND = 0.1  # years of gap per decade
-_SHOCKS_NAMED = 6
 
 
 def section(results: ReportData) -> Section:
     if not results.has("life_expectancy"):
         return Section(_TITLE, [Text("The data are too thin for life tables: see the notes.")])
-    blocks: list[Block] = [*_shock_alerts(results), *results.figures("observed")]
+    blocks: list[Block] = [*results.figures("observed")]
     summaries = [
         Table(
             _by_decade(rows),
@@ -40,7 +38,7 @@ def section(results: ReportData) -> Section:
             _level_sentence(population, rows)
             for population, _, rows in results.series("life_expectancy")
         ]
-    return Section(_TITLE, blocks, findings, topics=("reading", "data"))
+    return Section(_TITLE, blocks, findings, topics=("reading", "data", "breaks"))
 
 
 def _by_decade(rows: pd.DataFrame) -> pd.DataFrame:
@@ -82,22 +80,3 @@ def _level_sentence(population: str, rows: pd.DataFrame) -> str:
         f"{population}: in {period_of(last)}, {subject_of(last)} could expect to live "
         f"{years_with_bounds(last, 'e', 'more years')}{limit_of(last)}."
     )
-
-
-def _shock_alerts(results: ReportData) -> list[Block]:
-    shocks = results.table("shocks")
-    forecast = results.table("forecast")["population"].unique() if results.has("forecast") else []
-    shocks = shocks[shocks["shock"] & ~shocks["excluded"] & shocks["population"].isin(forecast)]
-    alerts: list[Block] = []
-    for population, rows in shocks.groupby("population"):
-        largest = rows.loc[rows["deviation"].abs().groupby(rows["year"]).idxmax()]
-        largest = largest.tail(_SHOCKS_NAMED)
-        years = listing(f"{row.year} ({row.deviation:+.1f} years)" for row in largest.itertuples())
-        excluded = sorted({*results.settings["exclude_years"], *largest["year"].tolist()})
-        alerts.append(
-            Alert(
-                f"{population}: life expectancy left its trend in {years}, which looks like a "
-                f"shock. To keep that out of the forecasts, set exclude_years: {excluded}."
-            )
-        )
-    return alerts

@@ -1,10 +1,12 @@
 """Observed life expectancy, the gap between groups, and years that look like shocks."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from lifegap._analyses.forecast.cautions import breaks_of
 from lifegap._analyses.forecast.settings import ForecastSettings
 from lifegap._analyses.observed.expectancy import extreme_groups, reported_ages
 from lifegap._analyses.observed.gaps import (
@@ -21,11 +23,6 @@ from lifegap._notes import Note
 from lifegap._settings.common import Common
 from lifegap._tables.build import Tables, merge, notes_table, tidy
 from lifegap._words import listing
-
-_BASELINE_YEARS = 3
-_MIN_YEARS_FOR_SHOCKS = 8
-_SHOCK_DEVIATIONS = 3.5
-_SMALLEST_SHOCK = 0.3  # years of life expectancy
 
 
 def run(panels: Sequence[Panel], common: Common, forecast: ForecastSettings) -> Tables:
@@ -63,7 +60,8 @@ def observed_tables(
         return tables
     pair = extreme_groups(selected.without_years(excluded), first)
     tables["life_expectancy_gap"] = with_scope(gap_table(selected, e, at, pair), selected)
-    ordinary = trend_years(panel.years, [*excluded, *shocks["year"][shocks["shock"]]], breaks=[])
+    breaks = {one.year for one in breaks_of(panel)}
+    ordinary = trend_years(panel.years, [*excluded, *shocks["year"][shocks["shock"]]], breaks)
     if ordinary.any():
         tables["life_expectancy_gap_trend"] = trend_table(selected, e, at, pair, ordinary)
     return tables
@@ -90,21 +88,23 @@ def _extent(panel: Panel, selected: Panel) -> Note:
 
 
 def _shocks(nation: Panel, excluded: Collection[int]) -> pd.DataFrame:
-    """Set each year against the level that the ordinary years before it and the trend suggest."""
-    years = nation.years
-    e = observed_expectancy(nation).value[0, :, 0]
-    left_out = np.isin(years, list(excluded))
-    deviation, shock = np.zeros(len(years)), np.zeros(len(years), bool)
-    if len(years) >= _MIN_YEARS_FOR_SHOCKS:
-        gains = np.diff(e) / np.diff(years)
-        detrended = e - np.median(gains) * (years - years[0])
-        noise = 1.4826 * np.median(np.abs(gains - np.median(gains)))
-        threshold = max(_SHOCK_DEVIATIONS * noise, _SMALLEST_SHOCK)
-        for index in range(1, len(years)):
-            recent = slice(max(index - _BASELINE_YEARS, 0), index)
-            ordinary = detrended[recent][~(shock | left_out)[recent]]
-            # After several odd years in a row, their level is the new normal.
-            baseline = np.median(ordinary) if len(ordinary) else detrended[index - 1]
-            deviation[index] = detrended[index] - baseline
-            shock[index] = abs(deviation[index]) > threshold
-    return tidy(nation, {"year": years}, e=e, deviation=deviation, shock=shock, excluded=left_out)
+    """Set each year against what the ordinary years before it gave reason to expect."""
+    found = {}
+    if context := nation.context:
+        # An excluded year is missing to the search, so it is measured by one that excludes none.
+        found = {
+            one.year: one for one in (*replace(context, excluded=()).excess(), *context.excess())
+        }
+    years = nation.years.tolist()
+    excess = np.array([found[year].share if year in found else 0 for year in years], float)
+    usual = replace(nation, deaths=nation.deaths / (1 + excess[:, None]))
+    e, expected = (observed_expectancy(one).value[0, :, 0] for one in (nation, usual))
+    return tidy(
+        nation,
+        {"year": nation.years},
+        e=e,
+        deviation=e - expected,
+        shock=[year in found and found[year].shock for year in years],
+        excluded=np.isin(years, list(excluded)),
+        excess=excess,
+    )

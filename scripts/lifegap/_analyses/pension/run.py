@@ -7,7 +7,8 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from lifegap._analyses.forecast.fitting import fit_model, numerical_failures
+from lifegap._analyses.forecast.fitting import numerical_failures
+from lifegap._analyses.forecast.resumed import fit_without_shocks
 from lifegap._analyses.forecast.settings import ForecastSettings
 from lifegap._analyses.forecast.ungrouping import ungroup, ungrouping_notes
 from lifegap._analyses.pension.design import Design, choose_design, model_obstacle
@@ -80,7 +81,7 @@ def model_tables(
     """
 
     def fitted(options: ModelOptions) -> list[Model]:
-        return [fit_model(name, history, options) for history in histories]
+        return [fit_without_shocks(name, history, options) for history in histories]
 
     panels = [history.panel for history in histories]
     if reason := model_obstacle(name, panels):

@@ -32,6 +32,8 @@ def _unasked_rule() -> RuleSettings:
 class PensionSettings(AnalysisSection):
     """Pension ages, and each group's years with pension."""
 
+    leaves_out_shocks = True
+
     rules: list[Annotated[RuleSettings, BeforeValidator(spelt_out)]] = Field(
         default_factory=lambda: [_unasked_rule()],
         min_length=1,
