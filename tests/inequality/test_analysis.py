@@ -241,6 +241,14 @@ def test_the_section_names_the_groups_the_causes_and_the_deaths():
     assert "fewer deaths a year from age 50" in text
 
 
+def test_a_files_other_causes_are_not_named_as_a_cause_nor_its_numbers_shown():
+    panel = three_groups()
+    shares = {"01 Cancer": 0.3, "02 Falls": 0.1, "03 All other causes": 0.6}
+    causes = {cause: share * panel.deaths for cause, share in shares.items()}
+    text, _ = words_of(replace(panel, causes=causes))
+    assert "were “Cancer” (" in text and "and “Falls” (" in text and "other causes" not in text
+
+
 def test_bounds_that_are_twenty_years_apart_are_an_alert_that_pooling_ends():
     panel = small_groups(600, 10)[0]
     alone, pooled = (tables_of(panel, pool_years=years)["notes"] for years in (1, 10))
@@ -274,6 +282,28 @@ def test_englands_deciles_get_their_index_and_no_alert(shared):
     index = results["inequality_index"].query("sex == 'male' and year == 2019 and age == 0")
     assert_allclose(index["value"], [9.3025, 1.1237], rtol=0.002)  # PHE's, from five-year bands
     assert results.alerts == []
+
+
+@pytest.mark.slow
+def test_the_ons_files_give_englands_gap_by_cause(shared):
+    deaths, people = (
+        shared / f"data/offices/ons_england_imd_{n}.csv" for n in ("deaths", "population")
+    )
+    data = lifegap.read(deaths, exposures=people, years=(2016, 2016))
+    parts = lifegap.analyse(data, "inequality")["gap_by_age"].query("sex == 'male'")
+    by_cause = parts.groupby("cause")["contribution"].sum()
+    assert by_cause.pop("all") == pytest.approx(by_cause.sum())
+    assert by_cause.sum() == pytest.approx(9.42, abs=0.01)
+    assert by_cause["12 Ischaemic heart disease"] == pytest.approx(1.47, abs=0.01)
+
+
+@pytest.mark.slow
+def test_insees_life_tables_give_their_published_gap(shared):
+    with pytest.warns(UserWarning, match="without counts"):
+        data = lifegap.read(shared / "data/offices/insee_morta_niv_2016.xls")
+    gap = lifegap.analyse(data, "inequality")["inequality_gap"].query("age == 0")
+    assert_allclose(gap["gap"], [88.29 - 80.03, 84.38 - 71.68], atol=0.02)
+    assert gap["lower95"].isna().all()
 
 
 @pytest.mark.slow

@@ -1,13 +1,14 @@
 """The gradient, the gap over time, and the gap by age and cause."""
 
 from collections.abc import Iterator, Mapping
+from textwrap import fill
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from lifegap._analyses.inequality.summaries import by_age_band, by_cause, latest
+from lifegap._analyses.inequality.summaries import REST, by_age_band, by_cause, cause_names, latest
 from lifegap._analyses.observed.wording import measure_name, period_of, years_with_bounds
 from lifegap._figures.palette import group_colours
 from lifegap._figures.style import INK, Plot, fan, panels
@@ -19,7 +20,8 @@ _CAUSE_COLOURS = ["#332288", "#88ccee", "#44aa99", "#117733", "#ddcc77", "#cc667
 _GREY = "#bbbbbb"
 _MOST_AGES = 3
 _MOST_NAMED = 24
-_LONGEST_LABEL = 44
+_LONGEST_LABEL = 24
+_LINE = 32
 
 
 def draw(tables: Tables, settings: Mapping[str, Any]) -> Iterator[Plot]:
@@ -106,28 +108,34 @@ def _gap_by_age(table: pd.DataFrame) -> Plot:
     causes = by_cause(rows, len(_CAUSE_COLOURS))
     bands = by_age_band(rows, list(causes.index))
     figure, axes = panels(1 if causes.empty else 2, height=3.3)
-    colours = [*_CAUSE_COLOURS, _GREY][: len(bands.columns)]
+    colours = [
+        _GREY if cause == REST else _CAUSE_COLOURS[place] for place, cause in enumerate(bands)
+    ]
     _stacked_bars(axes[0], bands, colours)
     first, total = rows.iloc[0], bands.to_numpy().sum()
-    pair = f"{_short(first['top'])} less {_short(first['bottom'])}"
+    pair = f"between groups “{_short(first['top'])}” and “{_short(first['bottom'])}”"
     axes[0].set(
-        title=f"A gap of {total:.2f} years in {measure_name(first)}\n({pair})",
+        title=f"A gap of {total:.2f} years in {measure_name(first)}\n{pair}",
         xlabel="Age at death",
         ylabel="Years of the gap",
     )
     if not causes.empty:
         bars = axes[1].barh(range(len(causes)), causes, color=colours)
         axes[1].bar_label(bars, fmt="%.2f", padding=3)
-        axes[1].set_yticks(range(len(causes)), [_short(cause) for cause in causes.index])
+        axes[1].set_yticks(
+            range(len(causes)),
+            [
+                fill(name, _LINE, max_lines=2, placeholder=" …")
+                for name in cause_names(causes.index)
+            ],
+        )
         axes[1].set(title="By cause of death", xlabel="Years of the gap")
         axes[1].invert_yaxis()
         axes[1].margins(x=0.18)
         axes[1].locator_params(axis="x", nbins=5, integer=False)
     caption = (
-        f"The gap of {total:.2f} years in "
-        f"{measure_name(first)} between groups {first['top']} and "
-        f"{first['bottom']}, split by Arriaga's method. A bar below zero means that fewer die in "
-        f"group {first['bottom']}."
+        f"The gap in {measure_name(first)} {pair}, split by Arriaga's method. A bar below zero "
+        "means that the second group has the lower death rate."
     )
     title = f"Where the gap comes from, {period_of(first)}"
     return Plot("gap_by_age", title, figure, caption, ["gap_by_age"])

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from lifegap._analyses.inequality.summaries import by_age_band, by_cause, latest
+from lifegap._analyses.inequality.summaries import REST, by_age_band, by_cause, cause_names, latest
 from lifegap._analyses.observed.wording import (
     gap_clause,
     is_noise,
@@ -95,10 +95,11 @@ class _Series:
             f"Deaths at ages {ages.idxmax()} made the largest part of the gap: "
             f"{ages.max():.2f} years, or {ages.max() / ages.sum():.0%}."
         ]
-        largest = causes[causes > 0].head(_CAUSES_NAMED)
+        largest = causes[(causes > 0) & (causes.index != REST)].head(_CAUSES_NAMED)
         if len(causes) > 1 and len(largest):
+            largest.index = cause_names(largest.index)
             parts = listing(f"“{cause}” ({years:.2f})" for cause, years in largest.items())
-            sentences.append(f"The causes that added most years to it were {parts}.")
+            sentences.append(f"Of the named causes, those that added most years were {parts}.")
         return sentences
 
     def excess(self) -> list[str]:
@@ -158,4 +159,4 @@ class _Series:
 def _cell(row: pd.Series) -> str:
     if pd.isna(row["lower95"]):
         return f"{row['e']:.2f}"
-    return f"{row['e']:.2f} ({row['lower95']:.2f} to {row['upper95']:.2f})"
+    return f"{row['e']:.2f} ± {row['upper95'] - row['e']:.2f}"

@@ -1,13 +1,16 @@
 """The gap by age and cause, condensed in the same way for figures and for sentences."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
-from lifegap._analyses.inequality.outputs import ALL_CAUSES
+from lifegap._analyses.inequality.outputs import ALL_CAUSES, NO_CAUSE
 from lifegap._analyses.observed.wording import end_age_of
 from lifegap._core.panel import age_label
 
-REST = "All the remaining causes"
+REST = "All other causes"
+_CATCH_ALL = r"(?i)[\d\W]*(all )?(other|remaining)s?( causes)?( of death)?"
 _BAND = 10
 
 
@@ -17,12 +20,25 @@ def latest(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def by_cause(rows: pd.DataFrame, most: int) -> pd.Series:
-    """One year's gap by cause: the `most` largest in size, in falling order, and then the rest."""
+    """One year's gap by cause: the `most` largest in size, in falling order, and then the rest.
+
+    A file's own "other causes" are always among the rest.
+    """
     totals = rows[rows["cause"] != ALL_CAUSES].groupby("cause", sort=False)["contribution"].sum()
-    named = totals[totals.abs().nlargest(most).index].sort_values(ascending=False)
-    if len(totals) > most:
+    proper = totals[~totals.index.str.fullmatch(_CATCH_ALL) & (totals.index != NO_CAUSE)]
+    named = proper[proper.abs().nlargest(most).index].sort_values(ascending=False)
+    if len(named) < len(totals):
         named[REST] = totals.drop(named.index).sum()
     return named
+
+
+def cause_names(causes: pd.Index) -> list[str]:
+    """Name the causes for a reader: without their numbers, if the file numbers them all."""
+    names = [re.sub(r"^[0-9]{1,2}\.? +", "", cause) for cause in causes]
+    numbered = all(
+        name != cause or cause == REST for name, cause in zip(names, causes, strict=True)
+    )
+    return names if numbered else list(causes)
 
 
 def by_age_band(rows: pd.DataFrame, causes: list[str]) -> pd.DataFrame:

@@ -28,9 +28,6 @@ def draw(tables: Tables, settings: Mapping[str, Any]) -> Iterator[Plot]:
     measure = "years lived" if end_age_of(observed.iloc[0]) else "life expectancy"
     has_bounds = "lower95" in observed and observed["lower95"].notna().any()
     caption = f"Period {measure}{', with 95% confidence bounds' if has_bounds else ''}."
-    if not gap.empty:
-        _gap(axes[-1], gap)
-        caption += " The gap is between the groups that live longest and shortest on average."
     if observed["year"].nunique() == 1:
         for ax in axes:
             year = observed["year"].iloc[0]
@@ -39,6 +36,9 @@ def draw(tables: Tables, settings: Mapping[str, Any]) -> Iterator[Plot]:
                 xticklabels=[period_of(observed.iloc[0])],
                 xlim=(year - 0.5, year + 0.5),
             )
+    if not gap.empty:
+        _gap(axes[-1], gap)
+        caption += " The gap is between the groups that live longest and shortest on average."
     shown = ["life_expectancy", "life_expectancy_gap"]
     yield Plot("life_expectancy", f"Observed {measure}", figure, caption, shown)
 
@@ -61,7 +61,11 @@ def _gap(ax: Axes, gap: pd.DataFrame) -> None:
     by_age = list(gap.groupby("age"))[: len(_GAP_STYLES)]
     for place, ((_, rows), style) in enumerate(zip(by_age, _GAP_STYLES, strict=False)):
         _with_bounds(ax, rows, "gap", style, INK, (place + 0.5) / len(by_age))
-    ax.legend(ax.lines, [f"at {age}" for age, _ in by_age])
+    names = [f"at {age}" for age, _ in by_age]
+    if gap["year"].nunique() > 1:
+        ax.legend(ax.lines, names)
+    else:
+        ax.set_xticks([np.ravel(line.get_xdata())[0] for line in ax.lines], names)
     low, high = ax.get_ylim()
     ax.set_ylim(min(low, 0), 1.05 * max(high, 0.1))
     ax.set_title(f"Gap: {gap['top'].iloc[0]} less {gap['bottom'].iloc[0]}", wrap=True)
