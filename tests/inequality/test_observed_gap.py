@@ -12,6 +12,7 @@ from lifegap._analyses.observed.gaps import trend_years
 from lifegap._analyses.observed.report import section
 from lifegap._analyses.observed.run import observed_tables
 from lifegap._core.panel import panels_of
+from lifegap._report.explorer import explorer_data
 from support import ROOT, gompertz_rates, panel_of, report_data
 
 
@@ -105,7 +106,9 @@ def test_forecasts_and_backtests_of_data_that_end_at_69_are_years_lived_before_7
     holed.loc[(full["year"] == 2010) & (full["age"] == "69"), ["deaths", "exposure"]] = 0
     with pytest.warns(UserWarning, match="years lived before age 70"):
         forecasts = [lifegap.fit(table, paths=100).forecast(0) for table in (full, holed)]
+        fitted = {"forecast": forecasts[0], **observed_tables(panels_of(full)[0], None, [])}
         errors = lifegap.backtest(full, "naive", table="errors", paths=100).query("age == 50")
     assert set(forecasts[0]["until"]) == {"70"} and 19 < forecasts[0]["e"][0] < 20
+    assert explorer_data(report_data(fitted))["series"][0]["measure"] == "Years lived from 50 to 70"
     assert_allclose(forecasts[1]["e"], forecasts[0]["e"], atol=0.002)
     assert errors[["observed", "forecast", "lower95"]].stack().between(19.5, 20).all()

@@ -8,6 +8,7 @@ from lifegap._figures.palette import group_colours
 from lifegap._models.registry import leading_model, model_label
 from lifegap._report.data import ReportData
 from lifegap._tables.build import BOUNDS
+from lifegap._tables.declare import DEATH
 
 _MOST_FORECAST_ROWS = 25_000  # about a megabyte of the page
 
@@ -28,6 +29,7 @@ def _series(
 ) -> dict[str, Any]:
     age, models = int(forecast["age"].iloc[0]), list(forecast["model"].unique())
     observed = results.rows("life_expectancy", population, sex).query("age == @age")
+    until = forecast.iloc[0].get("until", DEATH)  # the first release had no such column
     pension = []
     if results.has("pension"):
         columns = ["years_with_pension", *BOUNDS, "pension_age"]
@@ -39,7 +41,9 @@ def _series(
     return {
         "population": population,
         "sex": sex,
-        "age": age,
+        "measure": f"Life expectancy at {age}"
+        if until == DEATH
+        else f"Years lived from {age} to {until}",
         "groups": list(group_colours(observed["group"]).items()),
         "models": [(model, model_label(model)) for model in models],
         "observed": _curves(observed, ["group"], ["e"]),

@@ -51,7 +51,9 @@ def section(results: ReportData) -> Section:
             blocks.append(Text(" ".join([gap, *slope, *series.sources(), *series.excess()])))
         blocks += results.figures("inequality", population=population, sex=sex)
         blocks.append(Fold("Each group's figures", series.tables(latest(life))))
-    return Section("Who lives how long", blocks, findings_by_population(findings))
+    return Section(
+        "Who lives how long", blocks, findings_by_population(findings), topics=("breaks",)
+    )
 
 
 class _Series:

@@ -114,7 +114,7 @@
     const common = { group, colours: new Map(one.groups), subject: `${population}, ${sex}, group ${group}` };
     showCurves("forecast", one.forecast, model, labels, {
       ...common,
-      title: `Life expectancy at ${one.age}`,
+      title: one.measure,
       observed: one.observed,
       describe: (row) =>
         `${row[YEAR]}: ${fixed(row[VALUE])} years ${row.length > 2 ? withBounds(row) : "(observed)"}`,
