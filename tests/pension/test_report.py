@@ -127,7 +127,7 @@ def test_the_headline_has_its_range_over_models_and_long_term_rates():
     found = report(tables, settings)
     assert (
         "men in group G1 get 3.0 to 5.9 over the 2 models, and 2.0 to 4.0 if death rates fall by "
-        "0.5% to 2.5% a year in the long term; the gap is then 5.2 to 10.3."
+        "0.5% to 2.5% a year in the long term. Over all of these, the gap is 5.2 to 10.3."
     ) in found.findings[0]
     assert len(table_with("Model", found)) == 4
 
@@ -169,6 +169,8 @@ def test_the_figures_show_all_sixteen_countries_or_say_that_they_do_not():
         ("italy", "the changes in national life expectancy at 65"),
         ("portugal", "It can rise, and can fall."),
         ("sweden", "The link takes its base from the data"),
+        ("sweden", "67 from 2026; the same up to 2031."),
+        ("estonia", "is 58 years and 6 months for births from 1944, changing in steps; 65 for"),
         ("denmark", "68 from 2030; 69 from 2035; 70 from 2040"),
         ("france", "This is the minimum age."),
     ],

@@ -178,8 +178,8 @@ def _check_start(name: str, timetable: Timetable, design: Design) -> None:
         lacking = f"{name} has no age for those born before {start}, but"
         if first_year - first_age < moment(start) - SLACK:
             raise InputError(
-                f"{lacking} they still retire in {first_year}, when the data end. Give the `age` "
-                "that holds for them, or begin `births` earlier."
+                f"{lacking} they still retire in {first_year}, the last fitted year. Give the "
+                "`age` that holds for them, or begin `births` earlier."
             )
         if first_born < moment(start):
             raise InputError(

@@ -6,6 +6,7 @@ from lifegap._analyses.pension.countries import rule_of
 from lifegap._analyses.pension.report.laws import doubts
 from lifegap._analyses.pension.report.words import bounds, name_groups
 from lifegap._analyses.pension.selection import Selection
+from lifegap._models.registry import leading_model
 from lifegap._words import listing, people
 
 _SMALL_RISK = 0.05
@@ -94,13 +95,13 @@ def _assumptions(chosen: Selection) -> str:
     if len(own) > 1:
         ranges.append(f"{_span(own[bottom])} over the {len(own)} models")
     if rates.notna().any():
-        model = cases[rates.notna()].index[0][0]
+        model = leading_model(list(cases[rates.notna()].index.unique("model")))
         varied = cases[rates.notna()].loc[model].sort_index()
         falls = " to ".join(f"{100 * rate:g}%" for rate in varied.index[[0, -1]].unique())
         ranges.append(
             f"{_span(varied[bottom])} if death rates fall by {falls} a year in the long term"
         )
-    gap = f"; the gap is then {_span(cases[top[0]] - cases[bottom])}" if top else ""
+    gap = f". Over all of these, the gap is {_span(cases[top[0]] - cases[bottom])}" if top else ""
     return (
         f"The years depend on assumptions: {people(sex)}{chosen.in_group(bottom)} get "
         f"{', and '.join(ranges)}{gap}."
@@ -179,9 +180,10 @@ def _shortfall(chosen: Selection, rows: pd.DataFrame, column: str, risks: pd.Dat
     target = risks["target"].iloc[0]
     short = rows[rows[column] < target]
     if not short.empty:
+        most = max(target - short[column].min(), 0.1)  # a hair's breadth is not written as 0.0
         return (
             f"{name_groups(chosen, short)} fall short of it in some or all years up to "
-            f"{chosen.last_year}, by at most {target - short[column].min():.1f} years"
+            f"{chosen.last_year}, by at most {most:.1f} years"
         )
     who = "every group is" if len(chosen.groups) > 1 else f"{name_groups(chosen, rows)} are"
     reached = f"{who} forecast to reach it through {chosen.last_year}"

@@ -51,9 +51,13 @@ def _entries(entries: Sequence[tuple[float, str, float | str]]) -> Iterator[str]
     for index, (start, since, age) in enumerate(entries):
         is_brief = index + 1 < len(entries) and entries[index + 1][0] - start <= _LONGEST_STEP
         if isinstance(age, str) or (is_brief and len(entries) > _MOST_ENTRIES):
-            if not in_steps:
+            if not in_steps and isinstance(age, str):
                 yield f"changing in steps {since}"
+            elif not in_steps:
+                yield f"{age_words(float(age))} {since}, changing in steps"
             in_steps = True
+        elif index and not in_steps and age == entries[index - 1][2]:
+            yield f"the same {since.replace('from', 'up to')}"
         else:
             yield f"{age_words(age)} {since}"
             in_steps = False
