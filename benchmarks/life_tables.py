@@ -128,7 +128,8 @@ def speed() -> None:
         for panel in england:
             cells = np.ix_(np.arange(groups) % 10, np.minimum(np.arange(20), 18))
             labels = tuple(str(number + 1) for number in range(groups))
-            deaths, exposure = 1.0 * rng.poisson(panel.deaths[cells]), panel.exposure[cells]
+            exposure = np.repeat(panel.exposure[cells][:, -1:], 20, axis=1)
+            deaths = 1.0 * rng.poisson(panel.rates[cells] * exposure)
             years = 2001 + np.arange(20)
             copy = Panel("Simulated", panel.sex, labels, years, panel.ages, deaths, exposure)
             frames.append(copy.to_frame())

@@ -16,8 +16,8 @@ from lifegap._report.explorer import explorer_data
 from support import ROOT, gompertz_rates, panel_of, report_data
 
 
-def finding(panel, excluded=()):
-    (text,) = section(report_data(observed_tables(panel, None, excluded))).findings
+def finding(panel):
+    (text,) = section(report_data(observed_tables(panel, None, []))).findings
     return text
 
 
@@ -57,11 +57,13 @@ def test_noise_is_called_neither_a_gap_nor_a_trend():
     assert "no more than chance could give; there was no clear trend" in finding(panel)
 
 
-@pytest.mark.parametrize("excluded", [(), (2008, 2009)])
-def test_shock_years_make_no_trend(excluded):
+@pytest.mark.filterwarnings("ignore:Alert")
+@pytest.mark.parametrize("keys", [{}, {"exclude_years": [2008, 2009]}, {"detect_shocks": False}])
+def test_shock_years_make_no_trend(keys):
     rates = gompertz_rates(2, 20)
     rates[:, 18:] *= np.array([1.35, 1.1])[:, None, None]
-    text = finding(panel_of(rates, rng=np.random.default_rng(1)), excluded)
+    table = panel_of(rates, rng=np.random.default_rng(1)).to_frame()
+    text = lifegap.analyse(table, "inequality", **keys).findings[0]
     assert "widened" not in text and "from 1990 to 2007" in text
 
 
