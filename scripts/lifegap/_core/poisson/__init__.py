@@ -1,0 +1,1 @@
+"""Generalised age-period-cohort models of Poisson deaths (Villegas, Kaishev and Millossovich)."""

@@ -1,0 +1,165 @@
+"""Maximum likelihood for many surfaces of deaths at once, and the errors of the estimates."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lifegap._core.arrays import Floats, Ints
+from lifegap._core.poisson.design import Design, Term
+from lifegap._core.poisson.likelihood import Likelihood, deviances
+
+_MAX_STEPS = 100
+_NEGLIGIBLE_GAIN = 1e-7  # in deviance; the step that promises so little is still taken
+_MATRIX_CELLS_PER_BATCH = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class PoissonFit:
+    """`theta` runs over (surface, parameter), as the design lays them out."""
+
+    likelihood: Likelihood
+    theta: Floats
+    converged: np.ndarray
+
+    def estimates(self, block: Term, theta: Floats | None = None) -> tuple[Ints, Floats]:
+        """The ages, years or cohorts that the first surface has data on, and all surfaces' values.
+
+        The values are taken from `theta`, if it is given.
+        """
+        design = self.likelihood.design
+        where = design.slices[block]
+        seen = self.likelihood.estimated[0, where]
+        values = self.theta if theta is None else theta
+        return design.labels[block.axis][seen], values[..., where][..., seen]
+
+    @cached_property
+    def deviance(self) -> Floats:
+        expected = self.likelihood.expected(self.theta)
+        return deviances(self.likelihood.deaths, expected).sum(axis=(1, 2))
+
+    @property
+    def parameter_count(self) -> Floats:
+        """The free parameters of each surface: net of constraints, and of what penalties take."""
+        likelihood = self.likelihood
+        penalised = [
+            ((likelihood.roughness @ root) ** 2).sum() + pull @ (root**2).sum(axis=1)
+            for root, pull in zip(self._covariance_roots, likelihood.pull, strict=True)
+        ]
+        return likelihood.estimated.sum(axis=1) - likelihood.constraints.shape[1] - penalised
+
+    @property
+    def is_identified(self) -> bool:
+        """Whether the likelihood falls off in every direction that the constraints leave open."""
+        try:
+            return bool(np.isfinite(self._covariance_roots).all())
+        except np.linalg.LinAlgError:
+            return False
+
+    def draw_errors(self, paths: int, rng: np.random.Generator) -> Floats:
+        """Normal errors of the estimates over (path, surface, parameter).
+
+        They are scaled up where the deaths scatter more than Poisson counts do.
+        """
+        shocks = rng.standard_normal((len(self.theta), self.theta.shape[1], paths))
+        return np.sqrt(self._dispersion)[:, None] * np.moveaxis(
+            self._covariance_roots @ shocks, 2, 0
+        )
+
+    def noise_in_changes(self, block: Term) -> Floats:
+        """The mean variance that Poisson noise gives to a step from one estimate to the next."""
+        _, roots = self.estimates(block, self._covariance_roots.swapaxes(1, 2))
+        return (np.diff(roots) ** 2).sum(axis=1).mean(axis=1)
+
+    @cached_property
+    def _dispersion(self) -> Floats:
+        cells = (self.likelihood.exposure > 0).sum(axis=(1, 2))
+        return np.maximum(self.deviance / np.maximum(cells - self.parameter_count, 1), 1)
+
+    @cached_property
+    def _covariance_roots(self) -> Floats:
+        """Matrices S, with S Sᵀ the inverse of the information within the constraints."""
+        roots = np.empty((*self.theta.shape, self.theta.shape[1]))
+        for batch in _batches(*self.theta.shape):
+            likelihood, theta = self.likelihood.take(batch), self.theta[batch]
+            matrix = likelihood.stiffened(likelihood.curvature(theta, likelihood.expected(theta)))
+            root = np.linalg.inv(np.linalg.cholesky(matrix)).swapaxes(1, 2)
+            forbidden = np.linalg.qr((likelihood.constraints @ root).swapaxes(1, 2)).Q
+            root = root - root @ forbidden @ forbidden.swapaxes(1, 2)
+            roots[batch] = root * likelihood.estimated[..., None]
+        return roots
+
+
+def fit_poisson(
+    design: Design, deaths: Floats, exposure: Floats, weights: np.ndarray | float = 1
+) -> PoissonFit:
+    """Fit the design to each surface of (surface, year, age) counts.
+
+    `weights` are 1 for the cells that count and 0 for the others, for all surfaces or for each. So
+    one call can hold several groups, each up to several origins.
+    """
+    likelihood = Likelihood.of(design, deaths * weights, exposure * weights)
+    parts = [_maximise(likelihood.take(batch)) for batch in _batches(len(deaths), design.size)]
+    theta, converged = map(np.concatenate, zip(*parts, strict=True))
+    return PoissonFit(likelihood, theta, converged)
+
+
+def _batches(surfaces: int, parameters: int) -> list[slice]:
+    size = max(_MATRIX_CELLS_PER_BATCH // parameters**2, 1)
+    return [slice(start, start + size) for start in range(0, surfaces, size)]
+
+
+def _start(likelihood: Likelihood) -> Floats:
+    design, deaths, exposure = likelihood.design, likelihood.deaths, likelihood.exposure
+    theta = np.tile(likelihood.centre, (len(deaths), 1))
+    without_cohorts = [term for term in design.terms if term.axis != "cohort"]
+    if design.product and len(without_cohorts) < len(design.terms):
+        # With the same response at all ages, a trend in years cannot be told from one in cohorts.
+        simpler = Design(without_cohorts, design.years, design.ages)
+        estimates = _maximise(Likelihood.of(simpler, deaths, exposure))[0]
+        response = design.product[1]
+        theta[:, design.slices[response]] = estimates[:, simpler.slices[response]]
+    return likelihood.regress(theta, deaths + 0.1 * (exposure > 0))
+
+
+def _maximise(whole: Likelihood) -> tuple[Floats, np.ndarray]:
+    """Climb on all surfaces together. Each halves its step when it overshoots, and stops alone."""
+    theta = _start(whole)
+    expected = whole.expected(theta)
+    loss = whole.loss(theta, expected)
+    reach, active = np.ones(len(theta)), np.arange(len(theta))
+    for _ in range(_MAX_STEPS):
+        likelihood = whole.take(active)
+        step, promised = likelihood.newton_step(theta[active], expected[active])
+        done = np.abs(promised) < _NEGLIGIBLE_GAIN
+        trial = theta[active] + reach[active, None] * step
+        trial, trial_expected, trial_loss = _tried(
+            likelihood, trial, expected[active], np.where(done, np.inf, loss[active])
+        )
+        better = trial_loss < loss[active] + _NEGLIGIBLE_GAIN
+        moved = active[better]
+        theta[moved], expected[moved] = trial[better], trial_expected[better]
+        loss[moved] = trial_loss[better]
+        reach[active] = np.where(better, np.minimum(2 * reach[active], 1), reach[active] / 4)
+        active = active[~done]
+        if not len(active):
+            break
+    return theta, ~np.isin(np.arange(len(theta)), active)
+
+
+def _tried(
+    likelihood: Likelihood, trial: Floats, anchor: Floats, to_beat: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The trial values, with their expected deaths and their loss.
+
+    An estimated response makes the likelihood a curved ridge, off which a straight step falls. Such
+    a trial keeps its response, and has the other parameters fitted to it.
+    """
+    expected = likelihood.expected(trial)
+    loss = likelihood.loss(trial, expected)
+    if likelihood.design.product and len(fallen := np.flatnonzero(loss > to_beat)):
+        part = likelihood.take(fallen)
+        trial[fallen] = part.regress(trial[fallen], anchor[fallen])
+        expected[fallen] = part.expected(trial[fallen])
+        loss[fallen] = part.loss(trial[fallen], expected[fallen])
+    return trial, expected, loss
