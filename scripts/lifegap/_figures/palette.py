@@ -6,10 +6,12 @@ import numpy as np
 
 from lifegap._models.registry import MODELS
 
-# From Paul Tol's muted scheme and Okabe and Ito's, in the order of the registry.
+# From Paul Tol's schemes and Okabe and Ito's, in the order of the registry. Only the default
+# models' colours can all be told apart, so a figure of more models names each beside its marks.
 _MODEL_COLOURS = [
-    *["#332288", "#56b4e9", "#44aa99", "#117733", "#cc6677", "#999933", "#aa4499"],
-    *["#d55e00", "#888888", "#882255", "#0072b2", "#e69f00", "#661100", "#ddcc77"],
+    *["#332288", "#56b4e9", "#44aa99", "#117733", "#cc6677", "#999933", "#aa4499", "#d55e00"],
+    *["#ddaa33", "#888888", "#882255", "#0072b2", "#e69f00", "#661100", "#6699cc", "#009988"],
+    *["#ee7733", "#997700", "#994455", "#004488", "#ee99aa", "#225522"],
 ]
 
 

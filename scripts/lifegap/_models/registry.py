@@ -26,11 +26,20 @@ MODELS = {
     "3d_coda": Entry("three_way_coda", "ThreeWayCoda"),
     "pvd_coda": Entry("pvd_coda", "PvdCoda"),
     "lifegap": Entry("cohort_trend", "CohortTrend"),
+    "apci": Entry("apci", "Apci"),
     "naive": Entry("naive", "Naive"),
     "gravity": Entry("gravity", "Gravity", by_default=False),
     "logit_q": Entry("logit_q", "LogitQ", by_default=False),
     "logit_l": Entry("logit_l", "LogitL", by_default=False),
     "code": Entry("code_curve", "CoDe", by_default=False),
+    "poisson_lee_carter": Entry("poisson_lee_carter", "PoissonLeeCarter", by_default=False),
+    "apc": Entry("apc", "Apc", by_default=False),
+    "cbd": Entry("cbd", "Cbd", by_default=False),
+    "m6": Entry("m6", "M6", by_default=False),
+    "m7": Entry("m7", "M7", by_default=False),
+    "plat": Entry("plat", "Plat", by_default=False),
+    "renshaw_haberman": Entry("renshaw_haberman", "RenshawHaberman", by_default=False),
+    "product_ratio": Entry("product_ratio", "ProductRatio", by_default=False),
 }
 RECOMMENDED = "lifegap"
 BASELINE = "naive"

@@ -6,8 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lifegap._core.arrays import Floats
 from lifegap._core.lifetable import life_expectancy
 from lifegap._core.panel import NATION
+from lifegap._core.poisson.counts import (
+    CLIPPED_COHORTS,
+    inner_cohorts,
+    original_ages,
+    single_age_deaths,
+)
+from lifegap._core.poisson.likelihood import deviances, log_likelihoods
 from lifegap._models.base import Model
 from lifegap._tables.build import Tables, records, tidy
 
@@ -22,8 +30,8 @@ def parameter_table(model: Model, horizon: int = 0) -> pd.DataFrame:
 
 
 def _parameter_rows(model: Model, horizon: int) -> Iterator[tuple[Any, ...]]:
-    years = model.history.years
     for parameter in model.parameters():
+        years = model.history.years if parameter.years is None else parameter.years
         key = (model.name, parameter.name, parameter.group or NATION, parameter.rank)
         for index, value in enumerate(parameter.values):
             year = years[index] if parameter.axis == "year" else None
@@ -79,10 +87,43 @@ def _fit_to_the_past(model: Model) -> Tables:
             rmse_log_m=np.sqrt((np.log(rates / expected) ** 2).mean(axis=(1, 2))),
             rmse_e=np.sqrt((e_error**2).mean(axis=1)),
             dispersion=dispersion,
+            **_likelihood_measures(model, expected),
         ),
         "residuals": tidy(
             panel,
             {**groups, "year": panel.years, "age": observed.ages[:closed]},
             residual=pearson / np.sqrt(np.maximum(dispersion, 1e-12))[:, None, None],
         ),
+    }
+
+
+def _likelihood_measures(model: Model, rates: Floats) -> dict[str, Any]:
+    """Each group's deviance, parameters and BIC, from its fitted rates at the closed ages.
+
+    They are measured on the data's own cells, which may be bands.
+    """
+    panel, observed = model.history.panel, model.history.observed
+    starts = original_ages(panel)[:-1] - panel.ages[0]
+    deaths, expected = (
+        np.add.reduceat(counts, starts, axis=-1)
+        for counts in (
+            single_age_deaths(model.history)[..., :-1],
+            rates * observed.exposure[..., :-1],
+        )
+    )
+
+    def cells(clipped: int) -> np.ndarray:
+        single = inner_cohorts(panel.years, observed.ages[:-1], clipped)
+        return np.logical_and.reduceat(single, starts, axis=-1)
+
+    # A BIC compares only on the same cells, so it takes those that every model is fitted to.
+    own, common = cells(model.clipped_cohorts), cells(CLIPPED_COHORTS)
+    count = model.parameter_count()
+    parameters = np.full(len(deaths), np.nan) if count is None else count
+    log_likelihood = log_likelihoods(deaths, expected)[:, common].sum(axis=1)
+    return {
+        "deviance": deviances(deaths, expected)[:, own].sum(axis=1),
+        "parameters": parameters,
+        "bic": parameters * np.log(common.sum() or np.nan) - 2 * log_likelihood,
+        "cells": np.full(len(deaths), own.sum()),
     }

@@ -64,7 +64,7 @@ TABLES = (
             _PARAMETER,
             _OWNER,
             _RANK,
-            YEAR.means("the year, if the parameter has one"),
+            YEAR.means("the year, if the parameter has one; for `cohort_effect`, that of birth"),
             AGE.means("the age, if it has one"),
         ),
         values=(Column("value", "the estimate"), Column("forecast", "whether it is a forecast")),
@@ -96,6 +96,18 @@ TABLES = (
             Column("rmse_log_m", "the root mean squared error of log death rates"),
             Column("rmse_e", "that of life expectancy at the first age, in years"),
             Column("dispersion", "the mean squared Pearson residual: 1 for pure Poisson noise"),
+            Column("deviance", "the Poisson deviance at the closed ages, over `cells` cells"),
+            Column(
+                "parameters",
+                "the free parameters: net of constraints and smoothing, and with shared ones "
+                "divided among the groups. Empty for a model that has no such count.",
+            ),
+            Column(
+                "bic",
+                "the Bayesian information criterion; lower is better. So that it compares, it "
+                "leaves out the three oldest and youngest cohorts for every model.",
+            ),
+            Column("cells", "the cells of the data that the model was fitted to"),
         ),
     ),
     Table(

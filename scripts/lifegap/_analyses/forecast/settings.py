@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import fields
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, PositiveInt, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PositiveInt, model_validator
 
 from lifegap._errors import InputError
 from lifegap._models.options import ModelOptions
@@ -27,7 +27,12 @@ def _registered(name: str) -> str:
     return name
 
 
+def _spelt_out(names: object) -> object:
+    return list(MODELS) if names in ("all", ["all"]) else names
+
+
 ModelName = Annotated[str, AfterValidator(_registered)]
+ModelNames = Annotated[list[ModelName], BeforeValidator(_spelt_out)]
 
 
 class ForecastSettings(AnalysisSection):
@@ -42,15 +47,16 @@ class ForecastSettings(AnalysisSection):
         "`report_ages`, to the data's open age, or "
         "100 if that is lower. Above 90, it is lowered if no group has deaths enough.",
     )
-    models: list[ModelName] | None = Field(
+    models: ModelNames | None = Field(
         None,
         min_length=1,
-        description=f"Any of `{'`, `'.join(MODELS)}`. Default: all up to `naive` that apply.",
+        description=f"Any of `{'`, `'.join(MODELS)}`; or `all`, for every one that applies. "
+        "Default: those up to `naive` that apply.",
     )
     time_series: Literal["auto", "simple"] = Field(
         ModelOptions.time_series,
-        description="`auto` chooses ARIMA orders for the paper's models. `simple` takes a random "
-        "walk with drift, and AR(1) for deviations.",
+        description="`auto` chooses ARIMA orders for the paper's models and `product_ratio`. "
+        "`simple` takes a random walk with drift, and AR(1) for deviations.",
     )
     horizon: int = Field(20, ge=1, le=100, description="Years to forecast past the data's last.")
     backtest_horizons: Span | None = Field(

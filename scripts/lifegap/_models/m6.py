@@ -1,0 +1,23 @@
+"""Model M6 of Cairns et al. (2009), on log rates: CBD with an effect of the cohort c = t − x.
+
+log m(t, x) = κ1(t) + (x − x̄) κ2(t) + γ(c),   Σ γ = Σ c γ = 0
+"""
+
+from lifegap._core.arrays import Ints
+from lifegap._core.poisson.design import Term
+from lifegap._core.poisson.projection import Process
+from lifegap._models.poisson import PoissonModel
+
+
+class M6(PoissonModel):
+    label = "M6"
+    youngest_age = 40
+    cohort_process = Process(p=1, d=1)
+
+    @staticmethod
+    def terms(ages: Ints) -> list[Term]:
+        return [
+            Term("kappa", "year"),
+            Term("kappa", "year", ages - ages.mean()),
+            Term("cohort_effect", "cohort", constraints=2),
+        ]

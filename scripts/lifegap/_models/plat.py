@@ -1,0 +1,23 @@
+"""Plat (2009) in its reduced form, which has no term for young ages. c = t − x.
+
+log m(t, x) = α(x) + κ1(t) + (x̄ − x) κ2(t) + γ(c),   Σ κ1 = Σ κ2 = 0,   Σ γ = Σ c γ = Σ c² γ = 0
+"""
+
+from lifegap._core.arrays import Ints
+from lifegap._core.poisson.design import Term
+from lifegap._core.poisson.projection import Process
+from lifegap._models.poisson import PoissonModel
+
+
+class Plat(PoissonModel):
+    label = "Plat"
+    cohort_process = Process(p=2, d=0)
+
+    @staticmethod
+    def terms(ages: Ints) -> list[Term]:
+        return [
+            Term("alpha", "age"),
+            Term("kappa", "year", constraints=1),
+            Term("kappa", "year", ages.mean() - ages, constraints=1),
+            Term("cohort_effect", "cohort", constraints=3),
+        ]
