@@ -1,10 +1,10 @@
 """Time whole studies, and show where the CPU time and the memory go.
 
-    python benchmarks/studies.py default|england|england-all [--directory DIR]
+    python benchmarks/studies.py default|england|england-all|england-models [--directory DIR]
     python benchmarks/studies.py scale|dry-run
 
 England is read from LIFEGAP_SHARED (default ../shared). `england` has only `name` and `data`;
-`england-all` adds the gravity analysis.
+`england-all` adds the gravity analysis, and `england-models` has `models: all`.
 """
 
 import argparse
@@ -113,7 +113,8 @@ def dry_run(folder: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=["default", "england", "england-all", "scale", "dry-run"])
+    studies = ["default", "england", "england-all", "england-models"]
+    parser.add_argument("what", choices=[*studies, "scale", "dry-run"])
     parser.add_argument("--directory", type=Path, help="keep the results here")
     parser.add_argument("--sexes", nargs="+", default=["female", "male"], help="for `scale`")
     arguments = parser.parse_args()
@@ -129,6 +130,8 @@ def main() -> None:
                 profile(
                     study_file(folder, ENGLAND, analyses=["forecast", "pension", "gravity"]), folder
                 )
+            case "england-models":
+                profile(study_file(folder, ENGLAND, forecast={"models": "all"}), folder)
             case "scale":
                 scale(folder, arguments.sexes)
             case "dry-run":

@@ -7,7 +7,10 @@ from lifegap._models.registry import MODELS, leading_model, model_label
 from lifegap._report.blocks import Block, Fold, Section, Table, Text, findings_by_population
 from lifegap._report.data import ReportData
 
-_PARAMETERS = ["alpha", "kappa", "beta", "deviations", "gamma", "second_rank", "improvements"]
+_PARAMETERS = [
+    *["alpha", "kappa", "beta", "cohorts", "deviations"],
+    *["gamma", "second_rank", "improvements"],
+]
 
 
 def section(results: ReportData) -> Section:
@@ -64,6 +67,22 @@ def by_model_and_group(rows: pd.DataFrame, column: str) -> pd.DataFrame:
     return table.rename_axis("Model").reset_index(allow_duplicates=True)
 
 
+def _likelihoods(fit: pd.DataFrame, subject: str) -> list[Table]:
+    """Deviance and BIC, summed over the groups. Results of the first release have neither."""
+    if "bic" not in fit or fit["deviance"].isna().all():
+        return []
+    headings = {"deviance": "Deviance", "cells": "Cells", "parameters": "Parameters", "bic": "BIC"}
+    totals = fit.groupby("model", sort=False)[list(headings)].sum(min_count=1)
+    totals = totals.sort_values("bic", kind="stable").rename(index=model_label, columns=headings)
+    caption = (
+        f"{subject}: Poisson deviance and BIC, summed over the groups, with the lowest BIC on top. "
+        "A deviance near cells less parameters leaves only chance unexplained. A close fit to the "
+        "past does not make a good forecast: the backtest tests that. Models without a count of "
+        "parameters have no BIC."
+    )
+    return [Table(totals.rename_axis("Model").reset_index(), caption, "in_sample_fit", 0)]
+
+
 def _detail(results: ReportData, population: str, sex: str) -> list[Block]:
     def figures(*names: str) -> list[Block]:
         return [*results.figures("forecast", *names, population=population, sex=sex)]
@@ -79,12 +98,13 @@ def _detail(results: ReportData, population: str, sex: str) -> list[Block]:
     at_horizon = f"{measure_name(final.iloc[0])} in {final['year'].iloc[0]}, by group."
     in_sample = "in-sample RMSE of log death rates, by group."
     return [
-        *figures("forecast_models", "forecast_gap"),
+        *figures("forecast_models", "forecast_horizon", "forecast_gap"),
         Table(by_model_and_group(final, "e"), f"{population}, {sex}: {at_horizon}", "forecast"),
         Fold("Parameters", figures(*(f"parameters_{name}" for name in _PARAMETERS))),
         Fold(
             "Fit to the past",
             [
+                *_likelihoods(fit, f"{population}, {sex}"),
                 Table(
                     by_model_and_group(fit, "rmse_log_m"),
                     f"{population}, {sex}: {in_sample}",

@@ -12,6 +12,7 @@ from lifegap._models.registry import model_label
 from lifegap._tables.build import Tables
 
 _MOST_LABELS = 20
+_MOST_FULL_STRIPS = 10  # with more models, only three groups are shown
 
 
 def draw(tables: Tables) -> Iterator[Plot]:
@@ -23,17 +24,18 @@ def draw(tables: Tables) -> Iterator[Plot]:
 def _residual_maps(residuals: pd.DataFrame) -> Plot:
     """One strip for each model, with the groups side by side."""
     by_model = list(residuals.groupby("model", sort=False))
-    groups = residuals["group"].unique()[:_MOST_LABELS]
+    every = residuals["group"].unique()
+    most = _MOST_LABELS if len(by_model) <= _MOST_FULL_STRIPS else 3
+    groups = every[np.unique(np.linspace(0, len(every) - 1, most).round().astype(int))]
     years = np.arange(residuals["year"].min(), residuals["year"].max() + 1)
     span = len(years) + 1  # a blank column parts the groups
-    figure, axes = panels(
-        len(by_model), 1 if len(groups) > 2 else 3, 1.15 if len(groups) > 2 else 2
-    )
+    columns = 1 if len(groups) > 2 and len(by_model) <= _MOST_FULL_STRIPS else 3
+    figure, axes = panels(len(by_model), columns, 1.15 if len(groups) > 2 else 2)
     for ax, (model, rows) in zip(axes, by_model, strict=True):
         rows, youngest = rows[rows["group"].isin(groups)], rows["age"].min()
         image = np.full((rows["age"].max() - youngest + 1, span * len(groups) - 1), np.nan)
-        columns = span * pd.Index(groups).get_indexer(rows["group"]) + rows["year"] - years[0]
-        image[rows["age"] - youngest, columns] = rows["residual"]
+        across = span * pd.Index(groups).get_indexer(rows["group"]) + rows["year"] - years[0]
+        image[rows["age"] - youngest, across] = rows["residual"]
         extent = (0, image.shape[1], youngest, youngest + len(image))
         shading = ax.imshow(
             image,
@@ -56,8 +58,8 @@ def _residual_maps(residuals: pd.DataFrame) -> Plot:
         "Pearson residuals of the death rates, scaled to variance one in each group. Red cells had "
         "more deaths than fitted. Diagonal stripes are birth cohorts that a model misses."
     )
-    if (count := residuals["group"].nunique()) > len(groups):
-        caption += f" The first {len(groups)} of the {count} groups are shown."
+    if len(every) > len(groups):
+        caption += f" Of the {len(every)} groups, {len(groups)} are shown."
     return Plot("residuals", "Standardised residuals", figure, caption, ["residuals"])
 
 

@@ -52,7 +52,7 @@ def draw(tables: Tables) -> Iterator[Plot]:
     figures = {
         ("alpha", "Average age patterns"): (
             _levels(pick(["alpha"])),
-            "α, the mean over the years, on each scale of the models (the paper's Figure 2).",
+            "α, the average age pattern, on each scale of the models (the paper's Figure 2).",
         ),
         ("kappa", "Time indices"): (
             pick(["kappa", "K"]),
@@ -78,10 +78,16 @@ def draw(tables: Tables) -> Iterator[Plot]:
             pick(["kappa", "K", "beta", "B"], range(2, 3)),
             "The second time index and age response, for the models that have them.",
         ),
+        ("cohorts", "Cohort effects"): (
+            pick(["cohort_effect"]),
+            "What each year of birth adds to log death rates; forecasts are dashed. Kinks and "
+            "waves are findings. The overall slope and curve are not: they are set by the "
+            "constraints.",
+        ),
         ("improvements", "Yearly improvements"): (
             pick(_IMPROVEMENTS),
-            "The yearly fall in log death rates with which the recommended model starts, its "
-            "lasting, period and cohort parts, and the indices of the level of mortality.",
+            "The yearly fall in log death rates with which a forecast starts. For the recommended "
+            "model, also its lasting, period and cohort parts, and the level of mortality.",
         ),
     }
     for (name, title), (chosen, caption) in figures.items():
@@ -106,7 +112,7 @@ def _levels(alphas: list[_Curves]) -> list[_Curves]:
 def _plot(
     name: str, title: str, chosen: list[_Curves], caption: str, colours: dict[str, str]
 ) -> Plot:
-    columns = {4: 2, 7: 4, 8: 4}.get(len(chosen), 3)
+    columns = 4 if len(chosen) > 9 else {4: 2, 7: 4, 8: 4}.get(len(chosen), 3)
     figure, axes = panels(len(chosen), columns, 2.1 if len(chosen) > columns else 2.7)
     for ax, curves in zip(axes, chosen, strict=True):
         rank = f"{curves.rank}" if curves.rank > 1 or curves.parameter == "gamma" else ""
@@ -130,6 +136,8 @@ def _lines(ax: Axes, rows: pd.DataFrame, colours: dict[str, str]) -> None:
             ax.plot(x[fitted - 1 :], y[fitted - 1 :], "--", color=colour, linewidth=1)
     if axis == "age":
         ax.set_xlabel("Age")
+    elif (rows["parameter"] == "cohort_effect").all():
+        ax.set_xlabel("Year of birth")
 
 
 def _bars(ax: Axes, rows: pd.DataFrame, colours: dict[str, str]) -> None:

@@ -8,17 +8,22 @@ from matplotlib.figure import Figure
 
 from lifegap._analyses.observed.wording import measure_name
 from lifegap._figures.palette import group_colours, model_colour
-from lifegap._figures.style import INK, Plot, fan, model_legend, panels
+from lifegap._figures.style import INK, Plot, fan, group_legend, model_legend, panels
 from lifegap._models.registry import BASELINE, leading_model, model_label
 from lifegap._tables.build import Tables
 
 _MOST_PANELS = 20
+_MOST_COLOURS = 10  # that a reader can tell apart among lines
+_YARDSTICKS = ("lee_carter", "apci", BASELINE)  # which keep their colours among more
+_FAINT = "#c8c8c8"
 
 
 def draw(tables: Tables) -> Iterator[Plot]:
     observed, forecast = _at_first_age(tables["life_expectancy"], tables["forecast"])
     yield fans(tables)
     yield _all_models(observed, forecast)
+    if forecast["model"].nunique() > _MOST_COLOURS:
+        yield _at_the_horizon(forecast)
     if not tables["forecast_gap"].empty:
         yield _gaps(*_at_first_age(tables["life_expectancy_gap"], tables["forecast_gap"]))
 
@@ -68,22 +73,44 @@ def fans(tables: Tables) -> Plot:
 
 def _all_models(observed: pd.DataFrame, forecast: pd.DataFrame) -> Plot:
     figure, axes, remark = _group_panels(observed)
+    named = models = list(forecast["model"].unique())
+    if len(models) > _MOST_COLOURS:
+        named = [model for model in models if model in (leading_model(models), *_YARDSTICKS)]
     for (model, group), rows in forecast.groupby(["model", "group"], sort=False):
         if group in axes:
-            axes[group].plot(rows["year"], rows["e"], color=model_colour(model), linewidth=1.1)
+            colour, layer = (model_colour(model), 3) if model in named else (_FAINT, 2)
+            axes[group].plot(rows["year"], rows["e"], color=colour, linewidth=1.1, zorder=layer)
     dots = {"color": INK, "marker": ".", "linestyle": ""}
-    model_legend(figure, forecast["model"].unique(), Observed=dots)
+    others = {f"{len(models) - len(named)} others": _FAINT} if named != models else {}
+    model_legend(figure, named, Observed=dots, **others)
     measure = measure_name(observed.iloc[0])
     caption = f"Observed {measure} and each model's forecast (the paper's Figure 8).{remark}"
     shown = ["forecast", "life_expectancy"]
     return Plot("forecast_models", "Forecasts of all models", figure, caption, shown)
 
 
+def _at_the_horizon(forecast: pd.DataFrame) -> Plot:
+    """A row for each model, so that each of many forecasts has its name beside it."""
+    final = forecast[forecast["year"] == forecast["year"].max()]
+    models = final.groupby("model")["e"].mean().sort_values().index
+    figure, (ax,) = panels(1, height=0.2 * len(models))
+    colours = final["group"].map(group_colours(final["group"]))
+    ax.scatter(final["e"], models.get_indexer(final["model"]), 18, colours)
+    ax.set_yticks(range(len(models)), map(model_label, models))
+    subject = f"{measure_name(final.iloc[0])} in {final['year'].iloc[0]}"
+    ax.set_xlabel(subject.capitalize())
+    group_legend(figure, final["group"])
+    caption = f"Each model's forecast of {subject}, by group, with the most hopeful model on top."
+    return Plot("forecast_horizon", "The models at the horizon", figure, caption, ["forecast"])
+
+
 def _gaps(observed: pd.DataFrame, forecast: pd.DataFrame) -> Plot:
     by_model = list(forecast.groupby("model", sort=False))
     figure, axes = panels(len(by_model), 5, 1.9, sharex=True, sharey=True)
+    # The baseline's wide bounds would flatten the others, so it comes last, and sets no limits.
+    by_model.sort(key=lambda pair: pair[0] == BASELINE)
     for ax, (model, rows) in zip(axes, by_model, strict=True):
-        if model == BASELINE and len(by_model) > 1:  # its wide bounds would flatten the others
+        if model == BASELINE and len(by_model) > 1:
             ax.set_ylim(ax.get_ylim())
         _observed(ax, observed, "gap")
         fan(ax, rows, "year", "gap", model_colour(model))
