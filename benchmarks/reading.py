@@ -36,7 +36,10 @@ def simulated_table(rows: int) -> pd.DataFrame:
 
 
 def write_table(path: Path, rows: int, style: dict[str, str]) -> None:
-    simulated_table(rows).to_csv(path, index=False, **style)
+    if path.suffix == ".dta":
+        simulated_table(rows).to_stata(path, write_index=False, version=118)
+    else:
+        simulated_table(rows).to_csv(path, index=False, **style)
 
 
 def read_countries(folders: list[Path]) -> None:
@@ -65,12 +68,15 @@ def main() -> int:
 
     slowest = 0.0
     with pool, tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "table.csv")
-        european = {"sep": ";", "decimal": ","}
-        for rows, style in ((250_000, {}), (1_000_000, {}), (1_000_000, european)):
+        for name, file, rows, style in (
+            ("CSV", "table.csv", 250_000, {}),
+            ("CSV", "table.csv", 1_000_000, {}),
+            ("CSV with decimal commas", "table.csv", 1_000_000, {"sep": ";", "decimal": ","}),
+            ("Stata", "table.dta", 1_000_000, {}),
+        ):
+            path = Path(folder, file)
             pool.submit(write_table, path, rows, style).result()
-            name = f"{rows:,} rows" + ", decimal commas" * bool(style)
-            slowest = max(slowest, report(name, read_file, path))
+            slowest = max(slowest, report(f"{rows:,} rows, {name}", read_file, path))
         if countries:
             report(f"{len(countries)} HMD countries", read_countries, countries)
         report("writing a workbook of 300,000 rows", write_results, Path(folder, "results.xlsx"))

@@ -15,7 +15,7 @@ analyses: [forecast, pension, gravity, indicators, delay]
 
 # The analyses of groups take the simulated ones, and the national analyses the real figures.
 forecast: {populations: [Denmark (simulated groups)]}
-pension: {populations: [Denmark (simulated groups)]}
+pension: {populations: [Denmark (simulated groups)], rules: [denmark]}
 gravity: {populations: [Denmark (simulated groups)]}
 indicators: {populations: [Denmark]}
 delay: {populations: [Denmark]}

@@ -14,3 +14,5 @@ data:
     last_age: open
     labels:
       group: {1 most deprived: 1, 10 least deprived: 10}
+group_labels: {1: most deprived, 10: least deprived}
+pension: {rules: [uk]}

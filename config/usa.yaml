@@ -20,3 +20,4 @@ group_labels:
   black: Black
   hispanic: Hispanic
   white: White
+pension: {rules: [usa]}

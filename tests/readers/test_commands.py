@@ -11,7 +11,7 @@ from lifegap._cli.main import main
 from lifegap._files import WORKFLOW_ROOT
 from lifegap._study.inputs import read_study_data
 from lifegap._study.load import load_study
-from readers.tables import assert_same, lines_of, made_up, save
+from readers.tables import alerts, assert_same, lines_of, made_up, save
 
 TABLE = made_up(groups=("NO", "b: #1"), years=range(2000, 2020))
 
@@ -85,3 +85,70 @@ def test_the_shipped_england_study_uses_a_file_that_is_in_place(shared, capsys):
     shutil.copy(shared / "data/offices/england_imd_2001_2019.csv", "downloads")
     expected = pd.read_csv(shared / "data/groups/england_imd10.csv", dtype={"group": str})
     assert_same(read_study_data(load_study(study)).table, expected, ignore=())
+
+
+def test_a_refusal_shows_the_first_rows_as_they_were_understood(capsys):
+    lines = lines_of(TABLE.drop(columns="population").rename(columns={"deaths": "kuolleet"}))
+    assert main(["check", str(save(Path("a.csv"), ["Table 7", *lines]))]) == 2
+    shown = [line.split() for line in capsys.readouterr().out.splitlines()]
+    assert ["1", "text", "Table", "7"] in shown
+    assert ["2", "header", *lines[0].split(",")] in shown
+    assert ["role", "sex", "group", "year", "age", "-", "exposure"] in shown
+    assert f"[3, {len(lines) + 1}]`." in " ".join(shown[-2])
+
+
+def test_check_prints_alerts_apart_from_the_notes(capsys):
+    halved = TABLE.assign(deaths=TABLE["deaths"] // (1 + (TABLE["year"] == 2019)))
+    assert main(["check", write("a.csv", halved)]) == 0
+    assert capsys.readouterr().out.splitlines()[-1].startswith("Alert:")
+
+
+def test_init_trims_ragged_ages_and_names_the_pension_rule_of_the_country():
+    table = made_up(years=range(2000, 2020), ages=list(map(str, range(55, 100))))
+    ragged = table[table["age"].astype(int) <= 90 + table["year"] % 10].assign(population="England")
+    assert main(["init", write("a.csv", ragged)]) == 0
+    study = load_study(Path("study.yaml"))
+    assert (study.data[0].ages, study.years) == ((55, "90"), None)
+    assert "\npension: {rules: [uk]}" in Path("study.yaml").read_text()
+
+
+def test_a_pension_rule_that_would_stop_the_study_stays_a_comment():
+    assert main(["init", write("a.csv", made_up(years=[2019]).assign(population="England"))]) == 0
+    assert "\n# pension: {rules: [uk]}" in Path("study.yaml").read_text()
+    assert main(["check", "study.yaml"]) == 0
+
+
+def test_a_register_among_the_tables_is_refused_and_not_shown(capsys):
+    people = pd.DataFrame({"person": range(777001, 777041), "sex": "f", "birth_year": 1950})
+    people.assign(year=2000, income=5, death_date="").to_excel("people.xlsx", index=False)
+    assert main(["check", "people.xlsx"]) == 2
+    said = "".join(capsys.readouterr())
+    assert "`register:`" in said and "7770" not in said
+
+
+@pytest.mark.slow
+def test_init_and_check_know_a_register(capsys):
+    assert main(["simulate-register", "--people", "20000", "people.parquet"]) == 0
+    assert main(["init", "people.parquet"]) == 0
+    assert len(load_study(Path("study.yaml")).registers()) == 1
+    assert main(["check", "people.parquet"]) == 0
+    assert "affluence" in capsys.readouterr().out.partition("can run")[2]
+    assert main(["check", "study.yaml", "--csv"]) == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "raw", "groups"),
+    [
+        ("sweden", "sweden_income_life_tables.csv", "sweden_income10"),
+        ("usa", "us_race.rds", "us_race"),
+    ],
+)
+def test_a_shipped_study_keeps_its_download_in_the_working_folder(shared, name, raw, groups):
+    study = load_study(WORKFLOW_ROOT / "config" / f"{name}.yaml")
+    assert study.data[0].path == Path("downloads", raw).resolve()
+    Path("downloads").mkdir()
+    shutil.copy(shared / "data/offices" / raw, "downloads")
+    reading = read_study_data(study)
+    expected = pd.read_csv(shared / f"data/groups/{groups}.csv.gz", dtype={"group": str})
+    assert_same(reading.table, expected, ignore=())
+    assert alerts(reading) == []

@@ -1,12 +1,14 @@
 """Downloads, against a server that the test starts on loopback."""
 
 import hashlib
+import json
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 from pydantic import ValidationError
 
+from lifegap._cli.main import main
 from lifegap._errors import InputError
 from lifegap._readers import limits
 from lifegap._readers.download import download
@@ -24,9 +26,12 @@ def server(monkeypatch):
     asked = []
 
     class Handler(BaseHTTPRequestHandler):
+        def log_message(self, *_):
+            pass
+
         def do_GET(self):
-            asked.append(self.path)
-            self.send_response(404 if self.path == "/gone.csv" else 200)
+            asked.append(" ".join(filter(None, [self.path, self.headers["Authorization"]])))
+            self.send_response(404 if self.path.startswith("/gone.csv") else 200)
             self.send_header("Content-Length", str(len(CONTENT)))
             self.end_headers()
             self.wfile.write(CONTENT[:100] if self.path == "/cut.csv" else CONTENT)
@@ -81,3 +86,36 @@ def test_a_failed_download_leaves_nothing(
 def test_incomplete_entries(keys, message):
     with pytest.raises(ValidationError, match=message):
         TableEntry(**keys)
+
+
+def test_an_address_may_have_any_letters_blanks_and_a_login(server, tmp_path):
+    address, asked = server
+    download(
+        f"{address}/døde 1%2B.csv?å=1 2".replace("//", "//me:p%40ss@"), CHECKSUM, tmp_path / "a"
+    )
+    assert asked == ["/d%C3%B8de%201%2B.csv?%C3%A5=1%202 Basic bWU6cEBzcw=="]
+
+
+def test_no_secret_of_an_address_is_shown_or_stored(server, tmp_path):
+    url = f"{server[0]}/gone.csv?token=SECRET#SECRET".replace("//", "//me:SECRET@")
+    with pytest.raises(InputError, match=f"^{server[0]}/gone.csv: the server answered") as refusal:
+        download(url, CHECKSUM, tmp_path / "a")
+    assert (
+        "SECRET" not in str(refusal.value) + TableEntry(url=url, sha256=CHECKSUM).model_dump_json()
+    )
+
+
+@pytest.mark.slow
+def test_a_run_downloads_with_the_secret_and_leaves_it_in_no_file(server, tmp_path, capsys):
+    address, asked = server
+    keys = {
+        "name": "a",
+        "analyses": [],
+        "data": {"url": f"{address}/ø.csv?token=SECRET", "sha256": CHECKSUM},
+    }
+    (study := tmp_path / "study.yaml").write_text(json.dumps(keys | {"figure_formats": ["svg"]}))
+    assert main(["run", str(study), "--directory", str(tmp_path / "out"), "--cores", "1"]) == 0
+    assert asked == ["/%C3%B8.csv?token=SECRET"]
+    files = [path for path in (tmp_path / "out").rglob("*") if path.is_file()]
+    assert [path for path in files if b"SECRET" in path.read_bytes()] == []
+    assert "SECRET" not in "".join(capsys.readouterr())

@@ -13,6 +13,7 @@ from lifegap._core.panel import natural_order
 from lifegap._errors import InputError
 from lifegap._settings.yaml_file import load_yaml
 from lifegap._study.data import read_file
+from readers.formats import FORMATS
 from readers.tables import AGES, SINGLE_AGES, assert_same, made_up
 
 # Headings for sex, group, year, age, deaths and exposure, then the two sexes.
@@ -85,6 +86,52 @@ def test_any_panel_in_any_form_is_read_back_equal(tmp_path_factory, table, first
     (folder / "a").write_bytes(written(table, "deaths", first))
     (folder / "b").write_bytes(written(table, "exposure", second))
     assert_same(read_file(folder / "a", exposures=folder / "b").table, table)
+
+
+@settings(max_examples=30)
+@given(
+    panels(),
+    st.sampled_from(list(FORMATS)),
+    st.sampled_from([None, 1, 1000, 100_000]),
+    st.booleans(),
+)
+def test_counts_or_rates_in_any_format_are_read_back_equal(
+    tmp_path_factory, table, form, unit, is_pooled
+):
+    table = table.assign(
+        group=table["group"].str.replace('"', "'").str.replace("[øô]", "o", regex=True)
+    )
+    given = table.drop(columns="population")
+    if unit:
+        given["mx"] = unit * given.pop("deaths") / given["exposure"]
+    if is_pooled:
+        given["year"] = [f"{year - 2}-{year + 2}" for year in given["year"]]
+    (path := tmp_path_factory.getbasetemp() / "a").write_bytes(FORMATS[form](given))
+    assert_same(read_file(path).table, table)
+
+
+@pytest.mark.parametrize("form", FORMATS)
+def test_a_file_of_each_format_is_read_and_if_damaged_gives_a_table_or_a_message(tmp_path, form):
+    table = made_up(ages=AGES[-4:])
+    content, refused = FORMATS[form](table), 0
+    (tmp_path / "a").write_bytes(content)
+    assert_same(read_file(tmp_path / "a").table, table)
+    for seed in range(16):
+        (tmp_path / "a").write_bytes(mutated(content, seed) if seed % 2 else flipped(content, seed))
+        try:
+            read_file(tmp_path / "a")
+        except InputError:
+            refused += 1
+    assert refused > 3
+
+
+def flipped(content, seed):
+    """Other values in a few bytes, mostly near the start, where binary files keep their sizes."""
+    chance, changed = random.Random(seed), bytearray(content)
+    for _ in range(chance.randint(1, 5)):
+        place = chance.randrange(min(len(content), chance.choice([400, 1500, 10**7])))
+        changed[place] = chance.choice([0, 127, 128, 255, chance.randrange(256)])
+    return bytes(changed)
 
 
 def mutated(content, seed):

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import lifegap
 from lifegap._core.panel import panels_of
 from lifegap._errors import InputError
 from lifegap._study.data import TableEntry, read_file, read_tables
@@ -119,3 +120,98 @@ def test_hmd_bands_agree_with_single_ages(shared):
         for ages in (1, 5)
     )
     pd.testing.assert_frame_equal(pooled, given, rtol=0, atol=0.03)  # five roundings to 0.01
+
+
+def test_us_income_percentiles_count_those_alive_at_the_start(shared, offices):
+    reading = read_file(offices / "us_income_percentiles.dta", ages=[40, 63])
+    deciles = canonical(shared / "data/groups/us_income10.csv.gz")
+    assert reading.table["deaths"].sum() == 4_218_147
+    assert reading.table["exposure"].sum() == deciles["exposure"].sum()
+    assert alerts(reading) == []
+
+
+def test_us_race_has_a_break_before_1997(offices):
+    reading = read_file(offices / "us_race.rds")
+    assert reading.table.query("year == 2020")["deaths"].sum() == 3_383_560
+    assert ["jumps in 1997" in alert for alert in alerts(reading)] == [True]
+
+
+def test_cdc_wonder_with_a_part_year(offices):
+    table = read_file(offices / "cdc_wonder_provisional.txt", suppressed_deaths=5).table
+    assert by_sex(table, "deaths", "group == 'White' and year >= 2021") == {"total": 1_774_405}
+
+
+def test_iceland_in_zip_files(offices):
+    deaths, people = (offices / f"iceland_{what}.csv.zip" for what in ("deaths", "population"))
+    table = read_file(deaths, exposures=people).table
+    assert (table["deaths"].sum(), table["exposure"].sum()) == (51_193, 7_987_552.5)
+
+
+@pytest.mark.parametrize(
+    ("name", "keys", "years", "expected"),
+    [
+        ("statcan_population.csv", {}, (2021, 2025), {"total": 200_153_066}),
+        ("abs_population.xlsx", {}, (2024, 2024), {"female": 13_693_902, "male": 13_500_467}),
+        ("bfs_both_ends.xlsx", {}, (2020, 2020), {"total": (8_606_033 + 8_670_300) / 2}),
+        (
+            "ine_population.xlsx",
+            {"counted_on": "mid-year"},
+            (2019, 2019),
+            {"female": 24_013_460, "male": 23_091_898},
+        ),
+        pytest.param(
+            "scb_population.xlsx",
+            {"sum_over": "group"},
+            (2019, 2019),
+            {"female": 5_109_761, "male": 5_169_126},
+            marks=pytest.mark.slow,
+        ),
+    ],
+)
+def test_populations_give_their_exposures(offices, name, keys, years, expected):
+    cells = pd.MultiIndex.from_product(
+        [expected, range(years[0], years[1] + 1), ["0-49", "50-79", "80+"]],
+        names=["sex", "year", "age"],
+    )
+    deaths = pd.DataFrame({"deaths": 9000}, cells)
+    table = read_file(deaths, exposures={"path": offices / name, **keys}, years=years).table
+    # The Spanish ages are rounded one by one.
+    assert by_sex(table, "exposure", "year > 0") == pytest.approx(
+        expected, abs=10 if name.startswith("ine") else 0
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "year", "figures"),
+    [
+        ("bfs_population.px", 2020, "on 1 January 2021, 4,367,701 female and 4,302,599 male"),
+        ("destatis_12411-0012_states.csv", 1990, "on 1 January 1991, 79,753,227 total"),
+        ("destatis_12411-0012_states.csv", 2022, "on 1 January 2023, 84,358,845 total"),
+    ],
+)
+def test_populations_at_the_end_of_a_year(offices, name, year, figures):
+    with pytest.raises(InputError, match="no deaths") as refusal:
+        read_file(offices / name, years=(year, year))
+    assert figures in " ".join(refusal.value.notes)
+    assert ("missing" in str(refusal.value)) == (year == 1990)  # the East before it is dashes
+
+
+def test_insee_life_tables_keep_their_life_expectancy(offices):
+    with pytest.warns(UserWarning, match="no rows"):
+        frame = lifegap.read(offices / "insee_morta_niv_2016.xls")
+    found = lifegap.analyse(frame, "inequality", report_ages=[0, 65])["life_expectancy"]
+    e = found.set_index(["sex", "age", "group"])["e"]
+    published = {
+        ("male", 0): (71.68, 84.38),
+        ("female", 0): (80.03, 88.29),
+        ("male", 65): (15.79, 21.82),
+    }
+    for (sex, age), ends in published.items():
+        assert (e[sex, age, "0-5%"], e[sex, age, "95-100%"]) == pytest.approx(ends, abs=0.011)
+    assert found["lower95"].isna().all()
+
+
+def test_the_ons_causes_add_up_to_the_deaths(offices):
+    for panel in read_file(offices / "ons_wales_wimd_2017.xls").panels():
+        np.testing.assert_array_equal(sum(panel.causes.values()), panel.deaths)
+        assert ("08 Cervical Cancer" in panel.causes) == (panel.sex == "female")

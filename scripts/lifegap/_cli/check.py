@@ -5,33 +5,42 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+from lifegap._analyses.affluence.register.recognition import is_register
+from lifegap._cli.registers import plan_of, read_with_registers
 from lifegap._cli.terminal import show
 from lifegap._core.panel import Panel
 from lifegap._errors import InputError
 from lifegap._notes import Note, NoteRow, alerts_among
 from lifegap._readers.findings import DataError, amount, quoted, spans
 from lifegap._readers.reading import Reading
+from lifegap._settings.faults import validated
 from lifegap._study.data import read_file
 from lifegap._study.inputs import read_study_data
 from lifegap._study.load import SHIPPED, find_study, load_study
 from lifegap._study.schema import Study
 from lifegap._words import listing
-from lifegap._workflow.plan import Plan, make_plan
+from lifegap._workflow.plan import Plan
+
+_SIMULATED = "The register is simulated and checked when the study runs."
 
 
 def check(path: Path, *, as_csv: bool) -> None:
     """Say what a file holds. With `as_csv`, only the table goes to standard output."""
     stream = sys.stderr if as_csv else sys.stdout
-    is_shipped = not path.exists() and (SHIPPED / f"{path}.yaml").is_file()
-    is_study = is_shipped or path.suffix.lower() in (".yaml", ".yml")
-    study = load_study(find_study(path) if is_shipped else path) if is_study else None
+    study = _study_at(path)
     if study and (reason := _why_not_yet(study)):
         if as_csv:
             raise InputError(f"{path}: there is no table to print yet. {reason}")
         show([f"{path} is a valid study file. {reason}"], stream)
         return
+    if study and as_csv and not study.table_entries():
+        raise InputError(
+            f"{path}: the counts of a register may disclose people, and are not printed. Run the "
+            "study, and use `lifegap export`."
+        )
     try:
-        reading = read_study_data(study) if study else read_file(path)
+        read_study = read_study_data if as_csv else read_with_registers
+        reading = read_study(study) if study else read_file(path)
     except DataError as error:
         show(failure_lines(error), stream)
         raise
@@ -45,20 +54,31 @@ def check(path: Path, *, as_csv: bool) -> None:
         show(_verdict(study, panels, path), stream)
 
 
+def _study_at(path: Path) -> Study | None:
+    """The study that is meant, or one of the register that is. None for a table."""
+    if not path.exists() and (SHIPPED / f"{path}.yaml").is_file():
+        return load_study(find_study(path))
+    if path.suffix.lower() in (".yaml", ".yml"):
+        return load_study(path)
+    if path.exists() and is_register(path):
+        return validated(Study, {"name": "register", "data": {"register": path}}, str(path))
+    return None
+
+
 def _why_not_yet(study: Study) -> str | None:
     parts = [part for entry in study.table_entries() for part in entry.parts()]
     if awaited := [
         part.path for part in parts if part.url and part.path and not part.path.exists()
     ]:
         return f"The data are checked when the study runs, and has downloaded {listing(awaited)}."
-    return None if parts else "The register is checked when the study runs."
+    return None if parts or any(one.sources for one in study.registers().values()) else _SIMULATED
 
 
 def _verdict(study: Study, panels: list[Panel], path: Path) -> list[str]:
-    if study.registers():
-        return ["The register is checked when the study runs."]
+    if not all(entry.sources for entry in study.registers().values()):
+        return [_SIMULATED]
     try:
-        plan = make_plan(study, panels)
+        plan = plan_of(study, panels)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return [f"{path} can run.", *plan_lines(plan)]

@@ -8,21 +8,26 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import yaml
+
+from lifegap._analyses.affluence.register.recognition import is_register
+from lifegap._analyses.pension.countries import study_lines
 from lifegap._analyses.registry import CHOICES
 from lifegap._cli.check import failure_lines, note_lines, plan_lines, summary
+from lifegap._cli.registers import plan_of, read_with_registers
 from lifegap._cli.terminal import show
 from lifegap._core.panel import Panel
 from lifegap._errors import InputError
 from lifegap._readers.counts.entries import default_name
 from lifegap._readers.counts.sources import Content, read_source
-from lifegap._readers.findings import DataError, yaml_text
+from lifegap._readers.findings import DataError, as_yaml, yaml_text
 from lifegap._readers.reading import Reading
 from lifegap._readers.request import Source
 from lifegap._settings.faults import validated
-from lifegap._study.inputs import read_study_data
+from lifegap._study.load import load_study
 from lifegap._study.schema import Study
 from lifegap._words import listing
-from lifegap._workflow.plan import Plan, make_plan
+from lifegap._workflow.plan import Plan
 
 Keys = dict[str, Any]
 _DEFAULT_OUTPUT = Path("study.yaml")
@@ -33,32 +38,51 @@ def init(files: list[Path], *, output: Path | None) -> None:
     output = output or _DEFAULT_OUTPUT
     if output.exists() or output.is_symlink():
         raise InputError(f"{output} exists already. Remove it, or name another with --output.")
-    contents = {file: read_source(Source(file), None) for file in files}
-    keys = _study_keys(contents, output.resolve().parent)
+    folder = output.resolve().parent
+    if any(file.exists() and is_register(file) for file in files):
+        keys = _register_keys(files, folder)
+    else:
+        keys = _study_keys({file: read_source(Source(file), None) for file in files}, folder)
     try:
         reading = _read(keys, output)
-    except DataError as error:
-        show(failure_lines(error), sys.stdout)
+    except InputError as error:
+        if isinstance(error, DataError):
+            show(failure_lines(error), sys.stdout)
         raise InputError(
             f"{error}\nNo study file was written. To set keys, save the lines below as {output}, "
             f"and try them with `lifegap check {output}`.\n\n" + "\n".join(_yaml_lines(keys))
         ) from None
     panels = reading.panels()
-    plan = make_plan(_study(keys, output), panels)
+    plan = plan_of(_study(keys, output), panels)
 
+    written = [*_study_lines(keys, panels, plan), *_pension_lines(keys, files, panels, output)]
     output.parent.mkdir(parents=True, exist_ok=True)
     with output.open("x", encoding="utf-8") as file:
-        file.writelines(f"{line}\n" for line in _study_lines(keys, panels, plan))
+        file.writelines(f"{line}\n" for line in written)
     lines = [*summary(panels), *note_lines(reading.notes)]
     if "years" in keys:
         lines.append(f"The study keeps to `years: {keys['years']}`, in which no cell is missing.")
     if ages := keys["data"][0].get("ages"):
         lines.append(f"The study keeps to `ages: {_flow(ages)}`, since the others are ragged.")
-    lines += ["The study gives", *plan_lines(plan)]
     command = "lifegap run"
     if output != _DEFAULT_OUTPUT:
         command += f" {shlex.quote(str(output))}"
-    show([*lines, f"Wrote {output}. Next: {command}"], sys.stdout)
+    plan = plan_of(load_study(output), panels)
+    show(
+        [*lines, "The study gives", *plan_lines(plan), f"Wrote {output}. Next: {command}"],
+        sys.stdout,
+    )
+
+
+def _register_keys(files: list[Path], folder: Path) -> Keys:
+    paths = [_relative(file, folder) for file in files]
+    name = _study_name(files[0].resolve().name.partition(".")[0])
+    return {"name": name, "data": [{"register": paths if len(paths) > 1 else paths[0]}]}
+
+
+def _study_name(population: str) -> str:
+    name = "-".join(re.findall(r"[^\W_]+", population.lower()))[:60].strip("-")
+    return name if name not in ("", "expected") else "study"
 
 
 def _study_keys(contents: dict[Path, Content], folder: Path) -> Keys:
@@ -75,8 +99,7 @@ def _study_keys(contents: dict[Path, Content], folder: Path) -> Keys:
             entry["population"] = population
         elif not several and len(named) == 1:
             population = named.pop()
-    name = "-".join(re.findall(r"[^\W_]+", population.lower()))[:60].strip("-")
-    return {"name": name if name not in ("", "expected") else "study", "data": entries}
+    return {"name": _study_name(population), "data": entries}
 
 
 def _entries(contents: dict[Path, Content]) -> list[Keys]:
@@ -114,7 +137,7 @@ def _study(keys: Keys, output: Path) -> Study:
 def _read(keys: Keys, output: Path) -> Reading:
     """Read the data, and add to `keys` what that takes: names of groups, or fewer ages or years."""
     try:
-        return read_study_data(_study(keys, output))
+        return read_with_registers(_study(keys, output))
     except DataError as error:
         if error.entries_clash and not any("group" in entry for entry in keys["data"]):
             for entry in keys["data"]:
@@ -133,8 +156,11 @@ def _read(keys: Keys, output: Path) -> Reading:
             raise error from None
 
 
-def _flow(value: str | tuple[int, str]) -> str:
-    return yaml_text(value) if isinstance(value, str) else f"[{value[0]}, {value[1]}]"
+def _flow(value: str | list[str] | tuple[int, str]) -> str:
+    """A path, a list of paths, or a range of ages."""
+    if isinstance(value, tuple):
+        return f"[{value[0]}, {value[1]}]"
+    return yaml_text(value) if isinstance(value, str) else as_yaml(value)
 
 
 def _yaml_lines(keys: Keys) -> Iterator[str]:
@@ -143,6 +169,8 @@ def _yaml_lines(keys: Keys) -> Iterator[str]:
     for entry in keys["data"]:
         for index, (key, value) in enumerate(entry.items()):
             yield f"  {' ' if index else '-'} {key}: {_flow(value)}"
+        if "register" in entry:
+            yield "    # columns: {person: PNR, sex: KOEN}  # where the register has its own names"
 
 
 def _study_lines(keys: Keys, panels: list[Panel], plan: Plan) -> Iterator[str]:
@@ -161,6 +189,19 @@ def _study_lines(keys: Keys, panels: list[Panel], plan: Plan) -> Iterator[str]:
     groups = dict.fromkeys(group for panel in panels for group in panel.groups)
     if 1 < len(groups) <= 20:
         yield f"# groups: [{', '.join(map(yaml_text, groups))}]  # selection and order"
+    if "affluence" in plan.analyses():
+        yield "# affluence: {groups: 10, ages: [55, 95], min_cell: 5}"
     if "forecast" in plan.analyses():
         yield "# forecast:"
         yield "#   horizon: 20  # years"
+
+
+def _pension_lines(keys: Keys, files: list[Path], panels: list[Panel], output: Path) -> list[str]:
+    """The pension rule of the data's country; as a comment if it would stop the study."""
+    names = [*{panel.population for panel in panels}, *(file.name for file in files)]
+    lines = list(study_lines(names, {panel.sex for panel in panels}))
+    try:
+        plan_of(_study(keys | (yaml.safe_load("\n".join(lines)) or {}), output), panels)
+    except InputError:
+        return [line if line.startswith("#") else f"# {line}" for line in lines]
+    return lines

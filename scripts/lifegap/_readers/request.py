@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -50,6 +50,8 @@ class Source:
     rate_unit: float | None = None
     suppressed_deaths: float | None = None
     omitted_zeros: bool = False
+    # Tells records of people by their first rows, so that no message shows what is in them.
+    holds_persons: Callable[[list[list[str]]], bool] | None = None
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ from pydantic import (
     model_validator,
 )
 
+from lifegap._errors import InputError
 from lifegap._files import WORKFLOW_ROOT
 from lifegap._readers.request import FRAME, AgeRange, Request, Selection, Source, public_address
 from lifegap._settings.faults import validated
@@ -278,8 +279,17 @@ class TableEntry(DataFile):
             own = common | part.model_dump(include=keys, exclude_defaults=True)
             if ages := own.pop("ages", None):
                 own["ages"] = AgeRange(ages[0], int(ages[1].rstrip("+")), ages[1].endswith("+"))
-            sources.append(Source(holds=held, **own))
+            sources.append(Source(holds=held, holds_persons=_holds_persons, **own))
         return Request(sources, self.population, self.group)
+
+
+def _holds_persons(rows: list[list[str]]) -> bool:
+    from lifegap._analyses.affluence.register.recognition import holds_persons
+
+    try:
+        return holds_persons(rows)
+    except InputError:
+        return False
 
 
 def read_tables(

@@ -33,6 +33,7 @@ _PACKAGES: dict[bytes, Callable[[bytes, str], list[Grid]]] = {  # by how their f
 _PC_AXIS = re.compile(
     rb"(\xef\xbb\xbf)?\s*(CHARSET|AXIS-VERSION|CODEPAGE|LANGUAGE|DECIMALS|MATRIX|CREATION-DATE)="
 )
+_TABLE_NAME = re.compile(r"(?i)\.([ct]sv|xlsx?|ods|dta|z?sav|xpt|sas7bdat|rds|rda|px|parquet|gz)$")
 _NOT_TABLES = {
     r"(?is)<(!doctype html|html|head|body|script|table|meta|!--|\?xml.{0,500}<html)": (
         "a web page, not data; perhaps a login page was saved in its place. Log in, and download "
@@ -171,7 +172,7 @@ class _Opener:
             try:
                 found = self.open(content, f"{name}, {member}", inner)
             except InputError as error:
-                if len(chosen) == 1 or self.allowance < 0:
+                if len(chosen) == 1 or self.allowance < 0 or _TABLE_NAME.search(member):
                     raise
                 self.findings.note(f"A file in the archive is passed over: {error}")
                 continue

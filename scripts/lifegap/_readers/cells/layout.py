@@ -216,4 +216,12 @@ def _header_rows(grid: Grid, first: int, counts: Ints) -> tuple[list[int], list[
             header.append(row)
         elif header:
             break
+    # A title that a separator has cut in pieces reaches no column of numbers.
+    is_text = grid.kinds[grid.cells[first]] == Kind.TEXT
+    while (
+        len(header) > 1
+        and is_text[grid.kinds[grid.cells[header[-1]]] != Kind.EMPTY].all()
+        and not any(map(_is_key_heading, grid.row(header[-1])))
+    ):
+        header.pop()
     return header[::-1], openers[::-1]

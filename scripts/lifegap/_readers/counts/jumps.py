@@ -7,13 +7,14 @@ from lifegap._core.panel import NATION
 from lifegap._readers.counts.matrix import Counts, describe_series
 from lifegap._readers.findings import Findings, amount, spans
 
-# Epidemics raise mortality, and seldom double it. Nothing real lowers it much below that of every
-# one of the last years. A first year is judged by later ones, which may be those of an epidemic.
-_FALL, _FALL_OF_FIRST, _RISE = 0.75, 0.55, 1.85
+# Epidemics raise mortality, but seldom double it, and nothing real lowers it much below that of
+# every one of the last years. With few years to go by, all of those may be an epidemic's.
+_RISE = 1.85
+_FALLS = (0.55, 0.72, 0.72, 0.8)  # by the number of earlier years, from none up
 _POPULATION_JUMP = 1.12
 # Before 1950, wars, famines and new borders did all that, and only a threefold change tells.
 _CALM_FROM, _ANY_TIME = 1950, 3
-_YEARS_COMPARED = 3
+_YEARS_COMPARED = 5
 _ERRORS = 3  # standard errors that are allowed for chance
 
 
@@ -74,18 +75,19 @@ def _odd_mortality(totals: pd.DataFrame) -> pd.DataFrame:
     level = totals["deaths"] / expected
     chance = _ERRORS * np.sqrt(totals["deaths"] + 1) / expected
     earlier, later = range(1, _YEARS_COMPARED + 1), range(-_YEARS_COMPARED, 0)
-    is_first = _nearby(totals, level, earlier).isna().all(axis=1)
-    lowest, highest, usual = (
-        _nearby(totals, values, earlier)
-        .agg(how, axis=1)
-        .where(~is_first, _nearby(totals, values, later).agg(how, axis=1))
-        for values, how in ((level - chance, "min"), (level + chance, "max"), (level, "mean"))
-    )
+    known = _nearby(totals, level, earlier).count(axis=1).clip(upper=len(_FALLS) - 1)
+
+    def compared(values: pd.Series) -> pd.DataFrame:
+        """The earlier years, and the later ones too where those are few."""
+        ahead = _nearby(totals, values, later)[known < len(_FALLS) - 1]
+        return _nearby(totals, values, earlier).join(ahead)
+
     is_calm = totals["year"] >= _CALM_FROM
-    fall = np.where(is_calm, np.where(is_first, _FALL_OF_FIRST, _FALL), 1 / _ANY_TIME)
+    fall = np.where(is_calm, np.take(_FALLS, known), 1 / _ANY_TIME)
     rise = np.where(is_calm, _RISE, _ANY_TIME)
-    is_odd = (level + chance < fall * lowest) | (level - chance > rise * highest)
-    return totals.assign(ratio=level / usual)[is_odd]
+    falls = level + chance < fall * compared(level - chance).min(axis=1)
+    rises = level - chance > rise * compared(level + chance).max(axis=1)
+    return totals.assign(ratio=level / compared(level).mean(axis=1))[falls | rises]
 
 
 def _odd_populations(totals: pd.DataFrame) -> pd.DataFrame:

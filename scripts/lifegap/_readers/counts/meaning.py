@@ -20,6 +20,7 @@ from lifegap._readers.labels.vocabulary import (
     is_total,
     measure_of,
     mentions,
+    mortality_measures,
     says,
 )
 from lifegap._readers.request import Source
@@ -91,7 +92,10 @@ def split_measures(
         key = key.renamed(lambda label: measure if says("count", label) else label)
 
     present = set(map(measure_of, key.labels))
-    mortality = [measure for measure in ("deaths", *RATES) if measure in present][:1]
+    is_bare = "exposure" not in present and any(
+        mentions("survivors", label) for label in key.labels
+    )
+    mortality = [m for m in mortality_measures(is_bare_life_table=is_bare) if m in present][:1]
     wanted = [*mortality, "exposure", *(["expectancy"] if set(mortality) & set(RATES) else [])]
     found = {}
     for measure in [measure for measure in wanted if measure in present]:

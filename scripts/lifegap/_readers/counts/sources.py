@@ -24,6 +24,8 @@ from lifegap._readers.labels.columns import References
 from lifegap._readers.labels.vocabulary import COUNTS, RATES
 from lifegap._readers.request import Source
 
+_REGISTER_SAMPLE = 2000  # rows
+
 
 @dataclass(eq=False)
 class Content:
@@ -112,8 +114,22 @@ def _read_grid(
         content.counts = _tabulated(measures, source, years, findings)
     except InputError as error:
         findings.problems.append(error)
+    if findings.problems and _is_register(grid, source):
+        content = Content(Findings(name))
+        content.findings.problem(
+            "this looks like a register, with a row for each person. Name it under `register:`, "
+            "as CSV, Parquet, Stata, SAS or SPSS."
+        )
+        return content
     findings.previews[name] = preview(name, grid, layout, understood)
     return content
+
+
+def _is_register(grid: Grid, source: Source) -> bool:
+    if source.holds_persons is None:
+        return False
+    rows = map(grid.row, range(min(len(grid.cells), _REGISTER_SAMPLE)))
+    return source.holds_persons([row for row in rows if any(row)])
 
 
 def _side_of(measure: str) -> str:

@@ -9,7 +9,15 @@ from lifegap._readers.labels.ages import is_age, parse_age
 from lifegap._readers.labels.columns import Column
 from lifegap._readers.labels.periods import POOLED, parse_period
 from lifegap._readers.labels.sexes import SEXES, parse_sex
-from lifegap._readers.labels.vocabulary import COUNTS, RATES, fold, is_total, measure_of, says
+from lifegap._readers.labels.vocabulary import (
+    COUNTS,
+    RATES,
+    fold,
+    is_total,
+    measure_of,
+    mortality_measures,
+    says,
+)
 
 Facets = dict[str, str]  # any of measure, year, age and sex, and the `rest` of the heading
 MEASURES = (*COUNTS, *RATES)  # those that `columns` can name
@@ -57,7 +65,7 @@ def find_counts(
     """The columns of counts, or of rates in place of deaths. All have the same axes."""
     keys = {c for role, found in roles.items() if role not in MEASURES for c in found}
     numeric = [column for column in columns if column.is_numeric and column not in keys]
-    described = _describe(numeric, roles)
+    described = _describe(columns, numeric, roles)
     is_life_table = any(_is_of_life_table(column) for column in numeric)
     if is_life_table:
         described = {c: _in_life_table(c, facets) for c, facets in described.items()}
@@ -111,25 +119,28 @@ def _wanted_measures(
     present: set[str | None], roles: dict[str, list[Column]], is_life_table: bool
 ) -> set[str | None]:
     """The exposure and one measure of mortality: the chosen one, else deaths before rates."""
-    # The deaths of a life table without a population are those of its radix.
-    order = (
-        [*RATES, "deaths"] if is_life_table and "exposure" not in present else ["deaths", *RATES]
-    )
+    order = mortality_measures(is_bare_life_table=is_life_table and "exposure" not in present)
     found = [m for m in order if m in roles] or [m for m in order if m in present]
     if not found or found[0] == "deaths":
         return {None, *COUNTS}
     return {None, "exposure", found[0], "expectancy"}
 
 
-def _describe(numeric: list[Column], roles: dict[str, list[Column]]) -> dict[Column, Facets]:
+def _describe(
+    columns: list[Column], numeric: list[Column], roles: dict[str, list[Column]]
+) -> dict[Column, Facets]:
     """Join the rows of the header. A heading that spans columns is written in the first of them."""
     described = {}
     # The axes that the rows have already; and a lone `F` among `A` to `F` is no sex.
     sexes = {facets_of(text).get("sex", "") for column in numeric for text in column.headings}
     taken = {*roles, "sex"} if len("".join(sexes)) == 1 else set(roles)
     spanning: dict[int, str] = {}
-    for column in numeric:
-        if not column.heading:
+    counted = set(numeric)
+    for column in columns:
+        if column not in counted:  # tables side by side have their sex above their own ages
+            above = enumerate(column.headings[:-1])
+            spanning |= {row: text for row, text in above if parse_sex(text) in SEXES}
+        if column not in counted or not column.heading:
             continue
         spanning |= {row: text for row, text in enumerate(column.headings) if text}
         lowest = max(row for row, text in enumerate(column.headings) if text)

@@ -4,7 +4,15 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from lifegap._readers.labels.vocabulary import fold, is_total, mentions, month_of, phrases, plain
+from lifegap._readers.labels.vocabulary import (
+    fold,
+    is_total,
+    measure_of,
+    mentions,
+    month_of,
+    phrases,
+    plain,
+)
 
 ALL_YEARS = 0
 START, MIDDLE, END = "1 January", "mid-year", "31 December"
@@ -15,6 +23,7 @@ POOLED = re.compile(
     r"(?<!\d)((?:1[6-9]|2[01])\d\d) ?(?:[-–/_:]|to|till?|bis|[aà]) ?(\d{4}|\d\d)(?![-/.]?\d)"
 )
 _LONGEST_POOL = 15  # years
+_LONGEST_REMARK = 4  # words beside a year; more make a title
 
 # Spreadsheets write a month as its first day, so that June's figure is dated 1 June.
 _DAYS = {(1, 1): START, (6, 1): MIDDLE, (6, 30): MIDDLE, (7, 1): MIDDLE, (12, 31): END}
@@ -45,11 +54,22 @@ def parse_period(label: str) -> Period | None:
     rest = [w for w in words if w != years[0] and w not in _FLAGS and w not in phrases("year")]
     if not rest:
         return Period(year, OLD_BORDERS if text.endswith("-") else "")
-    if words[0] == years[0] and mentions("part_year", " ".join(rest)):
+    if _is_part_of_year(rest):
         return Period(year, INCOMPLETE)
     if rest == ["mid"]:
         return Period(year, MIDDLE)
     return _within_year(year, rest, year_first=words[0] == years[0])
+
+
+def _is_part_of_year(words: list[str]) -> bool:
+    """Whether the words beside a year call it partial, or name a half or a run of months."""
+    months = [month_of(word) for word in words if word not in phrases("age_to")]
+    if len(months) == 2 and all(months):
+        return months != [1, 12]
+    is_remark = len(words) <= _LONGEST_REMARK and not measure_of(" ".join(words))
+    return words in (["h", "1"], ["h", "2"]) or (
+        is_remark and mentions("part_year", " ".join(words))
+    )
 
 
 def _pooled_period(first: str, last: str) -> Period | None:

@@ -9,7 +9,17 @@ from pathlib import Path
 _ENTRIES = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "œ": "oe"} | dict.fromkeys("‐‑‒–—−", "-"))
 _LONGEST = 300  # characters that are looked at, so that a huge cell costs no time
-_PER_HEAD = re.compile(r"\b(per|pr|par|pour|por|je|pro) 1(?P<zeros> ?0[0 ]*)(?P<thousand>k)?\b")
+_UNIT_WORDS = {
+    "cent": 100,
+    "mil": 1000,
+    "mille": 1000,
+    "thousand": 1000,
+    "million": 10**6,
+    "100 k": 10**5,
+}
+_PER_HEAD = re.compile(
+    rf"\b(?:per|pr|par|pour|por|je|pro) (1 ?0[0 ]*(?! ?k\b)|{'|'.join(_UNIT_WORDS)})\b|\b(100 k)\b"
+)
 
 COUNTS = ("deaths", "exposure")
 RATES = ("rate", "probability")
@@ -79,7 +89,8 @@ def measure_of(text: str) -> str | None:
     counted = [measure for measure in COUNTS if mentions(measure, text)]
     if rate := _rate_named(text, counted):
         return "derived" if mentions("not_the_rate", text) else rate
-    if mentions("derived", text) or stated_unit(text):
+    # An income of `100k` is no unit.
+    if mentions("derived", text) or (stated_unit(text) and "100 k" not in fold(text)):
         return "derived"
     return counted[0] if len(counted) == 1 else None
 
@@ -89,17 +100,23 @@ def _rate_named(text: str, counted: list[str]) -> str | None:
     for measure in ("probability", "rate"):
         if mentions(measure, bare):
             return measure
-    return "rate" if "deaths" in counted and _PER_HEAD.search(fold(text)) else None
+    is_share = text.strip().endswith("(%)") or "per cent" in fold(text)  # of all deaths, say
+    return "rate" if "deaths" in counted and stated_unit(text) and not is_share else None
 
 
 def stated_unit(text: str) -> int | None:
     """The number of people per whom a rate is given, if the text says so."""
     if per_head := _PER_HEAD.search(fold(text)):
-        zeros = per_head["zeros"].count("0")
-        return 10 ** (zeros + 3 if per_head["thousand"] else zeros) if zeros < 7 else None
-    if "‰" in text or re.search(r"\b(per|pro|pour|por) ?(mil|mille|thousand)\b", fold(text)):
+        unit = (per_head[1] or per_head[2]).strip()
+        return _UNIT_WORDS.get(unit) or 10 ** min(unit.count("0"), 9)
+    if "‰" in text:
         return 1000
     return 100 if text.strip().endswith("(%)") else None
+
+
+def mortality_measures(*, is_bare_life_table: bool) -> list[str]:
+    """The measures of mortality, the best first. A life table's own deaths are its last resort."""
+    return [*RATES, "deaths"] if is_bare_life_table else ["deaths", *RATES]
 
 
 def month_of(word: str) -> int | None:
