@@ -22,7 +22,7 @@ class Told:
 
     def __init__(self, panel, rates, from_observed=False):
         observed = Surface(panel.ages, panel.rates, panel.exposure, panel.rates[0])
-        self.history = SimpleNamespace(observed=observed, sex=panel.sex, years=panel.years)
+        self.history = SimpleNamespace(observed=observed, panel=panel, years=panel.years)
         self.ages, self._rates = panel.ages, rates
         self._start = (panel.rates if from_observed else rates)[:, -1:]
 
@@ -52,6 +52,13 @@ def test_an_observed_jump_off_is_as_doubtful_as_its_poisson_noise():
 def test_noise_that_the_fit_has_taken_up_is_not_counted_again():
     panel = panel_of(gompertz_rates(), rng=np.random.default_rng(1))
     assert np.abs(doubt(Told(panel, panel.rates), 5)).max() < 1e-9
+
+
+def test_errors_beyond_the_ages_that_are_reported_do_not_count():
+    rates = gompertz_rates()
+    panel = replace(panel_of(rates), extrapolated_from=70)
+    fitted = np.where(panel.ages < 70, rates, 1.5 * rates)
+    assert np.abs(doubt(Told(panel, fitted), 5)).max() < 1e-9
 
 
 def test_a_trend_that_the_fit_misses_widens_both_bounds_of_its_group_alone():

@@ -3,8 +3,8 @@
 import numpy as np
 
 from lifegap._core.history import History
-from lifegap._core.lifetable import life_expectancy
 from lifegap._models.base import Model
+from lifegap._models.unexplained import first_expectancy
 from lifegap._notes import Note, alert
 
 _USUAL_IMPROVEMENT = 0.015  # a year, in log rates
@@ -27,8 +27,8 @@ def follows_noise(model: Model) -> np.ndarray:
     variances = 1 / (observed.rates * observed.exposure).mean(axis=1)
     noise = len(time) * variances.max(axis=-1) + variances.sum(axis=-1)
     hidden = noise > _USUAL_IMPROVEMENT**2 * len(observed.ages) * (time @ time)
-    trend = life_expectancy(observed.rates, observed.ages, history.sex)[..., 0] @ time
-    fitted = life_expectancy(model.fitted(), model.ages, history.sex)[..., 0] @ time
+    trend = first_expectancy(observed.rates, observed.ages, history.panel) @ time
+    fitted = first_expectancy(model.fitted(), model.ages, history.panel) @ time
     return hidden & (np.abs(fitted - trend) > np.abs(trend) / 2)
 
 

@@ -10,12 +10,18 @@ indices have taken up is not in those errors, and is not counted twice.
 
 import numpy as np
 
-from lifegap._core.arrays import Floats
-from lifegap._core.lifetable import life_expectancy, sampling_variance
+from lifegap._core.arrays import Floats, Ints
+from lifegap._core.lifetable import ending_at, expectancy_variance, life_expectancy
+from lifegap._core.panel import Panel
 from lifegap._core.timeseries.local_level import LocalLevels
 from lifegap._models.base import Model
 
 _NUDGE = 0.01  # in log rates, to find how life expectancy responds
+
+
+def first_expectancy(rates: Floats, ages: Ints, panel: Panel) -> Floats:
+    """Life expectancy at the first age as the panel reports it: partial, if its data end early."""
+    return life_expectancy(ending_at(rates, ages, panel.partial_end), ages, panel.sex)[..., 0]
 
 
 class Unexplained:
@@ -26,18 +32,17 @@ class Unexplained:
     """
 
     def __init__(self, model: Model) -> None:
-        observed, sex = model.history.observed, model.history.sex
-        e = life_expectancy(observed.rates, observed.ages, sex)[..., 0]
-        nudged = life_expectancy(observed.rates * np.exp(_NUDGE), observed.ages, sex)[..., 0]
+        observed, panel = model.history.observed, model.history.panel
+        e = first_expectancy(observed.rates, observed.ages, panel)
+        nudged = first_expectancy(observed.rates * np.exp(_NUDGE), observed.ages, panel)
         response = (nudged - e).mean(axis=1, keepdims=True) / _NUDGE
-        fitted = life_expectancy(model.fitted(), model.ages, sex)[..., 0]
-        start = life_expectancy(model.forecast(0), model.ages, sex)[..., 0]
+        fitted = first_expectancy(model.fitted(), model.ages, panel)
+        start = first_expectancy(model.forecast(0), model.ages, panel)
         errors = (e - fitted) / response
         # The part of the last error that the forecast has made good already.
         self._corrected = (start - fitted[:, -1:]) / response
-        noise = sampling_variance(
-            observed.rates, observed.exposure, observed.ages, sex, observed.ages[0]
-        )
+        rates = ending_at(observed.rates, observed.ages, panel.partial_end)
+        noise = expectancy_variance(rates, observed.exposure, observed.ages, panel.sex)[..., 0]
         common = np.average(errors, axis=0, weights=1 / noise.mean(axis=1))
         self._levels = LocalLevels(model.history.years, np.vstack([common, errors - common]))
 
