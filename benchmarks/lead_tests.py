@@ -70,7 +70,7 @@ TESTS = {
 
 def size(name: str, kind: str, horizons: tuple[int, int]) -> float:
     """How often a test finds the model with the lower RMSE better than the other."""
-    (test, repeats), rng = TESTS[name], random_stream(1, name, kind, horizons)
+    (test, repeats), rng = TESTS[name], random_stream(1, kind, horizons)
     found = 0
     for _ in range(repeats):
         errors = simulate_errors(horizons, kind, rng)
