@@ -5,8 +5,8 @@ age. In ordinary times it follows a trend that wanders, with good and bad winter
 much it does either is learnt year by year, by a bank of Kalman filters, so that a surprise is
 judged against this population's own volatility, and with more doubt where the past is short.
 
-A shock is a run of high years that comes suddenly, and that ordinary variation cannot explain. The
-filters skip it, so it neither sets the trend nor hides the next shock. Data that begin within a
+A shock is a run of high years that starts with a leap, and that ordinary variation cannot explain.
+The filters skip it, so it neither sets the trend nor hides the next shock. Data that begin within a
 shock have no past to judge it by: there the same test runs backwards in time.
 """
 
@@ -26,7 +26,7 @@ LONGEST_SHOCK = 3  # years; what is left after these is the new level
 _EXTRAORDINARY = 0.002  # the chance of so high a year in ordinary times: one in five centuries
 _HIGH = 0.1  # beside an extraordinary year, this is evidence enough
 _SMALLEST_SHOCK = 0.06  # a hard winter adds up to so much, even where none has been seen yet
-_SMALLEST_LEAP = 0.055  # a shock comes suddenly; a slower rise is a turn of the trend
+_SMALLEST_LEAP = 0.04  # above the usual change; a slower rise is a turn of the trend
 _OPENING_YEARS = 15  # the first years are judged by so many
 _UNFADED = 0.75  # with this share of its peak left at the end, a shock was a change of level
 
@@ -81,7 +81,7 @@ def _scan(years: Ints, deaths: Floats, index: Floats, slope: float) -> list[Exce
         # A shock's years, and the one after them that shows whether it has passed.
         ahead = slice(now, np.searchsorted(years, years[now] + LONGEST_SHOCK, side="right"))
         excess, chance = filters.surprise(years[ahead], index[ahead], noise[ahead])
-        length = _shock_length(years[ahead], excess, chance, leaps[ahead])
+        length = _shock_length(years[ahead], excess, chance) if leaps[now] > _SMALLEST_LEAP else 0
         for step in range(max(length, 1)):
             count = float(deaths[now + step])
             expected = count * float(np.exp(-excess[step]))
@@ -94,12 +94,12 @@ def _scan(years: Ints, deaths: Floats, index: Floats, slope: float) -> list[Exce
     return found
 
 
-def _shock_length(years: Ints, excess: Floats, chance: Floats, leaps: Floats) -> int:
+def _shock_length(years: Ints, excess: Floats, chance: Floats) -> int:
     """How many of these years, from the first on, are a shock."""
     high = np.logical_and.accumulate(chance < _HIGH)
     run = high & (years < years[0] + LONGEST_SHOCK)
     extraordinary = (chance < _EXTRAORDINARY) & (excess > _SMALLEST_SHOCK)
-    if not (extraordinary[run].any() and (leaps[run] > _SMALLEST_LEAP).any()):
+    if not extraordinary[run].any():
         return 0
     outlasts = high[-1] and not run[-1] and extraordinary[-1]
     if outlasts and excess[-1] > _UNFADED * excess[run].max():

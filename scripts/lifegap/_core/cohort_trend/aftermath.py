@@ -15,9 +15,9 @@ import numpy as np
 from lifegap._core.arrays import Floats, Ints
 
 FADING = 0.5  # the share of a passing excess that is left a year later
-_LASTING = 0.2  # a shock year's lasting step, as a share of its wave
+_LASTING = 0.15  # a shock year's lasting step, as a share of its wave
 _LASTING_ANYWAY = 0.03  # small shocks have left about as much behind as large ones
-_NEXT_WAVE = 0.4  # the year after a wave may bring another, smaller by this factor
+_NEXT_WAVE = 0.3  # the year after a wave may bring another, smaller by this factor
 _SMALLEST_WAVE = 0.002
 
 

@@ -42,7 +42,7 @@ class Prior:
     drift: float | None = None  # a weak prior, for a few years of a small population
 
 
-COMMON = Prior(0.007, 0.004, 0.012, 0.012, period_memory=5, level_memory=np.inf, drift=-0.015)
+COMMON = Prior(0.007, 0.004, 0.015, 0.012, period_memory=5, level_memory=np.inf, drift=-0.015)
 OWN = Prior(0.005, 0.005, 0.006, 0.008, period_memory=15, level_memory=50)
 
 

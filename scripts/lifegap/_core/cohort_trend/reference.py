@@ -7,7 +7,6 @@ import numpy as np
 from lifegap._core.arrays import Floats
 from lifegap._core.cohort_trend.observations import bell
 from lifegap._core.panel import Panel
-from lifegap._core.shocks import find_shocks
 
 _TRUST = 0.4  # the reference's share in the trend, at ages for which it has ample data
 _YEARS = 10  # its trend is that of so many years before the origin
@@ -25,8 +24,7 @@ def reference_drift(
     """
     total, weight, missing = np.zeros(len(knots)), np.zeros(len(knots)), np.ones(len(knots))
     for panel in panels:
-        known = panel.between_years(panel.years[0], origin)
-        ordinary = known.without_years([*shock_years, *find_shocks([known])])
+        ordinary = panel.without_years([*shock_years, *panel.shock_years])
         slope, precision = _trend(ordinary.between_years(origin - _YEARS, origin).total(), knots)
         credibility = precision / (precision + _SLOPE_SD**-2)
         total += credibility * slope

@@ -27,7 +27,7 @@ _YEAR, _WALK = 0.002, 0.003
 _BRIEF, _BRIEF_MEMORY = 0.004, 3
 _LONG, _LONG_MEMORY = 0.0015, 20
 _SPREAD, _SPREAD_MEMORY = 0.015, 50  # a share of the gaps, each year
-_HANDOVER_YEARS = 30  # over about so long, the coherent course of the rates takes over
+_HANDOVER_YEARS = 20  # over about so long, the coherent course of the rates takes over
 _UNKNOWN = 1.0  # the variance of a lead before any data
 
 
