@@ -8,8 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lifegap
+from lifegap._analyses.forecast.cautions import breaks_of
+from lifegap._analyses.forecast.screening import Focus, screened
 from lifegap._core.breaks import find_breaks
 from lifegap._core.panel import panels_of
+from lifegap._settings.common import Common
 from support import ROOT, gompertz_rates, panel_of
 
 
@@ -50,6 +53,13 @@ def test_a_rebased_population_is_a_break_even_without_groups():
 
 def test_a_gap_in_the_years_is_no_break():
     assert find_breaks(noisy(gompertz_rates(2), 1e5).without_years([1999, 2005, 2006])) == []
+
+
+@pytest.mark.parametrize(("year", "ages"), [(0, 19), (-1, 19), (-1, slice(None))])
+def test_empty_cells_are_no_break(year, ages):
+    (panel,) = panels_of(lifegap.read(ROOT / "tests/reference/closed_full.csv"))
+    panel.deaths[0, year, ages] = panel.exposure[0, year, ages] = 0
+    assert breaks_of(*screened([panel], Common(), Focus())) == []
 
 
 @given(st.integers(0, 999), st.sampled_from([20, 300, 1e4, 1e6]), st.integers(1, 24))

@@ -41,6 +41,11 @@ def repair_cells(panel: Panel) -> tuple[Panel, list[Note]]:
     return repaired, _notes(panel, repaired, faulty)
 
 
+def years_beyond_repair(panel: Panel) -> list[int]:
+    """The years for which `repair_cells` would refuse the panel."""
+    return list(panel.years[_hopeless(panel, _faulty(panel)).any(axis=0)])
+
+
 def _faulty(panel: Panel) -> np.ndarray:
     faulty = (panel.exposure <= 0) | (panel.deaths > panel.exposure)
     if panel.end_age is None:
@@ -51,10 +56,13 @@ def _faulty(panel: Panel) -> np.ndarray:
     return faulty
 
 
+def _hopeless(panel: Panel, faulty: np.ndarray) -> np.ndarray:
+    return faulty.all(axis=-1) | (panel.deaths.sum(axis=-1) > panel.exposure.sum(axis=-1))
+
+
 def _refuse_hopeless_tables(panel: Panel, faulty: np.ndarray) -> None:
     deaths, exposure = panel.deaths.sum(axis=-1), panel.exposure.sum(axis=-1)
-    hopeless = faulty.all(axis=-1) | (deaths > exposure)
-    if hopeless.any():
+    if (hopeless := _hopeless(panel, faulty)).any():
         group, year = np.argwhere(hopeless)[0]
         raise InputError(
             f"{panel.name}: no life table exists for group {panel.groups[group]} in "

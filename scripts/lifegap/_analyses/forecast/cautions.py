@@ -6,6 +6,7 @@ from math import expm1
 from lifegap._core.breaks import Break, find_breaks
 from lifegap._core.context import ordinary_years
 from lifegap._core.panel import Panel
+from lifegap._core.repair import repair_cells, years_beyond_repair
 from lifegap._notes import Note, NoteRow, alert
 from lifegap._words import listing, year_spans
 
@@ -41,7 +42,10 @@ def breaks_of(panel: Panel) -> list[Break]:
     ages = min(first, int(panel.ages[-1])), int(panel.ages[-1])
     shocks = tuple(one.year for one in panel.context.excess() if one.shock)
     excluded = panel.context.excluded
-    found = find_breaks(replace(panel.between_ages(*ages), shock_years=(*shocks, *excluded)))
+    counts = panel.between_ages(*ages)
+    # An empty cell is no fall in the number of people. A whole empty year may be an excluded one.
+    repaired, _ = repair_cells(counts.without_years(years_beyond_repair(counts)))
+    found = find_breaks(replace(repaired, shock_years=(*shocks, *excluded)))
     kept = panel.without_years(excluded).years
     return [one for one in found if kept[0] < one.year <= kept[-1]]
 
