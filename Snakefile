@@ -8,6 +8,7 @@ min_version("9.27")
 
 
 # Loads the study and holds it against its data, before any job starts.
+include: "rules/study.smk"
 include: "rules/common.smk"
 include: "rules/download.smk"
 include: "rules/data.smk"
@@ -25,9 +26,4 @@ include: "rules/report.smk"
 rule all:
     default_target: True
     input:
-        rules.write_report.output,
-        rules.write_workbook.output,
-        # Named too, or Snakemake would not notice that one of them has been deleted.
-        rules.prepare.output.table,
-        all_tables,
-        all_figures,
+        rules.write_provenance.output,

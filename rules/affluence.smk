@@ -3,7 +3,7 @@
 
 rule affluence_groups:
     input:
-        register=lambda w: STUDY.registers()[int(w.number)].paths(),
+        order=order_of("affluence_groups"),
     output:
         table=f"{WORK}/affluence_groups/{{number}}/mortality.csv",
         notes=f"{WORK}/affluence_groups/{{number}}/notes.pickle",
@@ -32,7 +32,7 @@ rule affluence_groups:
 
 rule affluence_tables:
     input:
-        register=lambda w: STUDY.registers()[int(w.number)].paths(),
+        order=order_of("affluence_tables"),
     output:
         female=f"{WORK}/affluence_tables/{{number}}/female.pickle",
         male=f"{WORK}/affluence_tables/{{number}}/male.pickle",

@@ -4,6 +4,7 @@
 rule cut_windows:
     input:
         panels=rules.prepare.output.panels,
+        order=order_of("cut_windows"),
     output:
         windows=f"{WORK}/cut_windows/{{series}}.pickle",
     log:
@@ -28,6 +29,7 @@ rule cut_windows:
 rule backtest:
     input:
         windows=rules.cut_windows.output.windows,
+        order=order_of("backtest"),
     output:
         tables=f"{WORK}/backtest/{{series}}/{{model}}.pickle",
     log:
@@ -57,6 +59,7 @@ rule rank:
             series=w.series,
             model=plan().series[w.series].models["forecast"],
         ),
+        order=order_of("rank"),
     output:
         tables=f"{WORK}/rank/{{series}}.pickle",
     log:

@@ -1,51 +1,20 @@
-# The study, its plan, and what all rules share.
+# What all rules share.
 
 import json
-import os
-import sys
 from functools import cache
 from pathlib import Path
-from urllib.parse import unquote
-
-ROOT = Path(workflow.basedir)
-# In a checkout the package lies under scripts/, and in a wheel the workflow lies in the package.
-PACKAGE_HOME = ROOT.parents[1] if ROOT.name == "_bundled" else ROOT / "scripts"
-if str(PACKAGE_HOME) not in sys.path:
-    sys.path.append(str(PACKAGE_HOME))
 
 from lifegap._analyses.registry import ANALYSES, module, module_name
-from lifegap._errors import InputError
 from lifegap._models.registry import module_of
 from lifegap._study.inputs import PUBLISHED_TABLE, Inputs
-from lifegap._study.load import load_study
-from lifegap._workflow.digests import STEPS, data_digest, package_digest, step_digest
+from lifegap._workflow.digests import package_digest, step_digest
+from lifegap._workflow.freshness import Orders
 from lifegap._workflow.plan import Plan
-from lifegap._workflow.preflight import preflight
+from lifegap._workflow.provenance import libraries
 
-# The file is read again by lifegap's own reader: Snakemake's turns Norway, NO, into False.
-OVERRIDES = dict(workflow.config_settings.config)
-GIVEN = [ROOT / "config" / "denmark.yaml", *workflow.config_settings.configfiles]
-STUDY_FILE = Path(unquote(OVERRIDES.pop("study_file")) if "study_file" in OVERRIDES else GIVEN[-1])
-try:
-    STUDY = load_study(STUDY_FILE, OVERRIDES)
-    EARLY_PLAN = preflight(STUDY, STUDY_FILE, Path.cwd())
-except InputError as error:
-    print(f"lifegap: {error}", file=sys.stderr, flush=True)
-    os._exit(2)  # Snakemake would bury the message in a traceback
-
-COMMON = STUDY.common()
-RESULTS = f"results/{STUDY.name}"
-WORK = f"{RESULTS}/work"
-LOGS = f"{RESULTS}/logs"
-LATE_PLAN = f"{WORK}/plan.json"
-CONDA = str(ROOT / "envs" / "lifegap.yaml")
-USES_CONDA = any(m.name == "CONDA" for m in workflow.deployment_settings.deployment_method)
-# These stay out of the commands' text, or moving the installation would rerun every job.
-os.environ.update(
-    LIFEGAP_PYTHON="python" if USES_CONDA else sys.executable,
-    LIFEGAP_HOME=str(PACKAGE_HOME),
-    LIFEGAP_STEPS=str(STEPS),
-)
+ORDERS = Orders(Path(RESULTS), CHECKSUMS)
+LIBRARIES = CHECKSUMS.of(Path(CONDA)) if USES_CONDA else libraries()
+data_digest = CHECKSUMS.of_all
 
 
 wildcard_constraints:
@@ -75,7 +44,7 @@ def step(name):
     """The command that runs scripts/steps/<name>.py."""
     return (
         f'PYTHONPATH="$LIFEGAP_HOME" exec "$LIFEGAP_PYTHON" "$LIFEGAP_STEPS"/{name}.py'
-        " {params.files:q} --settings {params.settings:q}"
+        " {params.files:q} --log {log:q}"
         " --threads {threads} --memory-mb {resources.mem_mb} > {log:q} 2>&1"
     )
 
@@ -87,6 +56,32 @@ def by_name(wildcards, input, output):
         for name, value in named.items():
             arguments += [option, name, *map(str, value if isinstance(value, list) else [value])]
     return arguments
+
+
+def order_of(name):
+    """`input.order`: a file with the rule's `params`, which is written anew when the job is due.
+
+    The step reads its settings from it. scripts/lifegap/_workflow/freshness.py explains.
+    """
+
+    def path(wildcards):
+        job, own = [name, *(value for _, value in sorted(wildcards.items()))], getattr(rules, name)
+        if not workflow.is_main_process:
+            return str(ORDERS.path(job))
+        terms = {
+            key: value(wildcards) if callable(value) else value
+            for key, value in own.params.items()
+            if key != "files"
+        }
+        files = [
+            value(wildcards) if callable(value) else value
+            for key, value in (*own.input.items(), *own.output.items())
+            if key != "order"
+        ]
+        terms |= {"files": json.dumps(files), "libraries": LIBRARIES}
+        return str(ORDERS.place(job, terms))
+
+    return path
 
 
 def settings(*sections, **values):
@@ -166,3 +161,13 @@ def all_figures(wildcards):
         for analysis in STUDY.active_analyses()
         for part in drawn_parts(analysis, plan())
     ]
+
+
+def study_as_run(wildcards):
+    return STUDY.model_dump(mode="json") | {"analyses": plan().analyses()}
+
+
+def raw_checksums(wildcards):
+    """The checksum of each data file. A download has its own, and may not have arrived yet."""
+    promised = {path: part.sha256 for path, part in ADDRESSED.items()}
+    return {str(path): promised.get(path) or CHECKSUMS.of(path) for path in STUDY.data_files()}

@@ -5,7 +5,8 @@ REGISTER_TABLES = [
 ]
 REGISTER_NOTES = [f"{WORK}/affluence_groups/{number}/notes.pickle" for number in STUDY.registers()]
 INPUTS = Inputs.of(STUDY, REGISTER_TABLES)
-# A download is held against its own checksum, and may not have arrived yet.
+# These are no `input`, since Snakemake would read braces in a path as wildcards, and stop at a file
+# that is dated ahead. The order has their checksums. A download is held against its own.
 USERS_FILES = [
     part.path for entry in STUDY.table_entries() for part in entry.parts() if not part.url
 ]
@@ -13,7 +14,9 @@ USERS_FILES = [
 
 rule prepare:
     input:
-        data=INPUTS.files(),
+        downloads=ARRIVED,
+        registers=REGISTER_TABLES,
+        order=order_of("prepare"),
     output:
         table=f"{RESULTS}/data/mortality.csv",
         panels=directory(f"{WORK}/panels"),
@@ -44,6 +47,7 @@ rule prepare:
 checkpoint plan_late:
     input:
         panels=rules.prepare.output.panels,
+        order=order_of("plan_late"),
     output:
         plan=LATE_PLAN,
     log:

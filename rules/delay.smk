@@ -4,6 +4,7 @@
 rule project_delay:
     input:
         panels=rules.prepare.output.panels,
+        order=order_of("project_delay"),
     output:
         tables=f"{WORK}/project_delay/{{population}}.pickle",
     log:

@@ -2,23 +2,24 @@
 
 import os
 
-DOWNLOADS = {
-    part.path: {"url": part.url, "sha256": part.sha256}
-    for entry in STUDY.table_entries()
-    for part in entry.parts()
-    if part.url and not part.path.exists()
+ADDRESSED = {
+    part.path: part for entry in STUDY.table_entries() for part in entry.parts() if part.url
 }
+# The files themselves are side effects: their paths are the user's, and may hold any sign.
+ARRIVED = [f"{WORK}/download/{number}.txt" for number in range(1, len(ADDRESSED) + 1)]
 
-for number, (path, address) in enumerate(DOWNLOADS.items(), start=1):
+for number, part in enumerate(ADDRESSED.values(), start=1):
     # An address may hold a secret, and Snakemake would print and store it among the `params`.
     variable = f"LIFEGAP_ADDRESS_{number}"
-    os.environ[variable] = address["url"]
+    os.environ[variable] = part.url
 
     rule:
         name:
             f"download_{number}"
+        input:
+            order=order_of(f"download_{number}"),
         output:
-            file=str(path),
+            arrived=ARRIVED[number - 1],
         log:
             f"{LOGS}/download_{number}.log",
         # Compute nodes often have no network.
@@ -30,8 +31,8 @@ for number, (path, address) in enumerate(DOWNLOADS.items(), start=1):
             runtime=60,
         params:
             files=by_name,
-            settings=settings(variable=variable, sha256=address["sha256"]),
+            settings=settings(variable=variable, sha256=part.sha256, path=str(part.path)),
         message:
-            "Downloading {output}"
+            f"Fetching data file {number}"
         shell:
             step("download")

@@ -4,6 +4,7 @@
 rule ungroup:
     input:
         panels=rules.prepare.output.panels,
+        order=order_of("ungroup"),
     output:
         history=f"{WORK}/ungroup/{{series}}.pickle",
         notes=f"{WORK}/ungroup/{{series}}.notes.pickle",
@@ -27,6 +28,7 @@ rule ungroup:
 rule fit:
     input:
         history=rules.ungroup.output.history,
+        order=order_of("fit"),
     output:
         tables=f"{WORK}/fit/{{series}}/{{model}}.pickle",
     log:
@@ -53,6 +55,7 @@ rule fit:
 rule compare_trends:
     input:
         history=rules.ungroup.output.history,
+        order=order_of("compare_trends"),
     output:
         tables=f"{WORK}/compare_trends/{{series}}.pickle",
     log:
@@ -79,6 +82,7 @@ rule compare_sexes:
             for one in plan().series_of("forecast")
             for model in one.models["forecast"]
         ],
+        order=order_of("compare_sexes"),
     output:
         tables=f"{WORK}/compare_sexes.pickle",
     log:

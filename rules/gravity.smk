@@ -4,6 +4,7 @@
 rule gravity_fit:
     input:
         panels=rules.prepare.output.panels,
+        order=order_of("gravity_fit"),
     output:
         tables=f"{WORK}/gravity_fit/{{series}}.pickle",
     log:

@@ -6,6 +6,7 @@ from lifegap._analyses.indicators.outputs import batches
 rule compare_indicators:
     input:
         panels=rules.prepare.output.panels,
+        order=order_of("compare_indicators"),
     output:
         tables=f"{WORK}/compare_indicators/{{number}}.pickle",
     log:
@@ -34,6 +35,7 @@ rule gather_indicators:
         batches=lambda w: expand(
             rules.compare_indicators.output.tables, number=range(len(batches(plan())))
         ),
+        order=order_of("gather_indicators"),
     output:
         tables=f"{WORK}/gather_indicators.pickle",
     log:

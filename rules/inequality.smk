@@ -4,6 +4,7 @@
 rule run_inequality:
     input:
         panels=rules.prepare.output.panels,
+        order=order_of("run_inequality"),
     output:
         tables=f"{WORK}/run_inequality/{{series}}.pickle",
     log:

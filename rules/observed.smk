@@ -4,6 +4,7 @@
 rule life_tables:
     input:
         panels=rules.prepare.output.panels,
+        order=order_of("life_tables"),
     output:
         tables=f"{WORK}/life_tables.pickle",
     log:

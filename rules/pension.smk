@@ -6,6 +6,7 @@ rule apply_pension_rules:
         histories=lambda w: expand(
             rules.ungroup.output.history, series=[one.key for one in plan().sexes_of(w.population)]
         ),
+        order=order_of("apply_pension_rules"),
     output:
         tables=f"{WORK}/apply_pension_rules/{{population}}/{{model}}.pickle",
     log:

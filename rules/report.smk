@@ -1,10 +1,5 @@
 # From the analyses' results to tables, figures, the workbook and the report.
 
-RAW_FILES = [
-    *Inputs.of(STUDY).files(),
-    *(path for register in STUDY.registers().values() for path in register.files()),
-]
-
 for analysis in STUDY.active_analyses():
 
     rule:
@@ -12,6 +7,7 @@ for analysis in STUDY.active_analyses():
             f"write_tables_of_{analysis}"
         input:
             results=results_of(analysis),
+            order=order_of(f"write_tables_of_{analysis}"),
         output:
             tables=table_files(analysis),
         log:
@@ -36,6 +32,7 @@ rule write_notes:
         reading=rules.prepare.output.notes,
         registers=REGISTER_NOTES,
         results=results_of(*STUDY.active_analyses()),
+        order=order_of("write_notes"),
     output:
         notes=f"{RESULTS}/tables/notes.csv",
     log:
@@ -58,6 +55,7 @@ rule write_notes:
 rule draw_figures:
     input:
         results=lambda w: drawn_parts(w.analysis, plan())[w.part],
+        order=order_of("draw_figures"),
     output:
         drawn=f"{WORK}/figures/{{analysis}}/{{part}}.pickle",
     log:
@@ -87,6 +85,7 @@ rule draw_figures:
 rule write_workbook:
     input:
         tables=all_tables,
+        order=order_of("write_workbook"),
     output:
         workbook=f"reports/{STUDY.name}.xlsx",
     log:
@@ -110,9 +109,9 @@ rule write_report:
     input:
         tables=all_tables,
         figures=all_figures,
+        order=order_of("write_report"),
     output:
         report=f"reports/{STUDY.name}.html",
-        provenance=f"{RESULTS}/provenance.json",
     log:
         f"{LOGS}/write_report.log",
     conda:
@@ -122,13 +121,42 @@ rule write_report:
         runtime=growing(10),
     params:
         files=by_name,
-        settings=settings(
-            study=lambda w: STUDY.model_dump(mode="json") | {"analyses": plan().analyses()},
-            files=list(map(str, RAW_FILES)),
-            folder=str(STUDY_FILE.resolve().parent),
-        ),
+        settings=settings(study=study_as_run, data=raw_checksums, folder=str(STUDY_FOLDER)),
         source=package_digest(),
     message:
         "Writing the report"
     shell:
         step("write_report")
+
+
+# The last job. Every other begins by removing its output, so that exists only for a finished run.
+rule write_provenance:
+    input:
+        tables=lambda w: [rules.prepare.output.table, *all_tables(w)],
+        report=rules.write_report.output.report,
+        workbook=rules.write_workbook.output.workbook,
+        plan=[] if EARLY_PLAN else [LATE_PLAN],
+        order=order_of("write_provenance"),
+    output:
+        provenance=f"{RESULTS}/provenance.json",
+    log:
+        f"{LOGS}/write_provenance.log",
+    localrule: True
+    conda:
+        CONDA
+    resources:
+        mem_mb=300,
+        runtime=growing(10),
+    params:
+        files=by_name,
+        settings=settings(
+            study=study_as_run,
+            data=raw_checksums,
+            folder=str(STUDY_FOLDER),
+            chosen=STUDY.chosen_analyses(),
+        ),
+        source=package_digest(),
+    message:
+        "Recording the provenance"
+    shell:
+        step("write_provenance")

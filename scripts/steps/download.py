@@ -1,13 +1,19 @@
 """Download a data file and verify its checksum."""
 
 import os
+from pathlib import Path
 
+from lifegap._files import write_text
 from lifegap._readers.download import download
 from lifegap._workflow.job import Job, run_step
 
 
 def main(job: Job) -> None:
-    download(os.environ[job.params["variable"]], job.params["sha256"], job.output.file)
+    path = Path(job.params["path"])
+    if not path.exists():  # the reader holds one that is in place against its checksum
+        download(os.environ[job.params["variable"]], job.params["sha256"], path)
+    job.side_effects.append(path)
+    write_text(job.output.arrived, job.params["sha256"])
 
 
 if __name__ == "__main__":

@@ -26,6 +26,7 @@ def main(job: Job) -> None:
         if job.params["with_diagrams"]:
             for diagram in getattr(figures, "DIAGRAMS", ()):
                 saved.append(save_plot(diagram(), {}, "models", folder, formats))
+    job.side_effects += [folder / name for figure in saved for name in figure.files]
     save(saved, job.output.drawn)
 
 

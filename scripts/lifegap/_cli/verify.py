@@ -1,52 +1,118 @@
 """`lifegap verify`: hold a study's tables against expected ones."""
 
+import sys
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
+from lifegap import __version__
+from lifegap._analyses.registry import declared_tables
+from lifegap._cli.terminal import show
 from lifegap._errors import InputError
 from lifegap._files import WORKFLOW_ROOT, write_text
+from lifegap._settings.yaml_file import load_yaml
 from lifegap._study.load import SHIPPED, find_study, load_study
+from lifegap._study.schema import Study
 from lifegap._tables.general import VERIFICATION
 from lifegap._verify import freezing
+from lifegap._verify.belonging import changed_data, changed_settings, edited_tables
 from lifegap._verify.comparison import COLUMNS, differences
+from lifegap._verify.corrections import DESCRIPTIVE, FIRST_RELEASE, correction
+from lifegap._words import listing
+from lifegap._workflow.folder import read_provenance
 
 _ROWS_KEPT = 1000  # for each table
+_CHANGES_NAMED = 12
+_NO_FAULT = ("added", "reworded")
 
 
 def verify(study: Path | None, *, directory: Path, expected: Path | None, freeze: bool) -> int:
     """Compare a finished run with the expected tables, or freeze it. Returns the exit status."""
     source = find_study(study)
-    name = load_study(source).name
+    settings = load_study(source)
+    name, is_shipped = settings.name, source.resolve().parent == SHIPPED
     results, own = directory / "results" / name, directory / "results" / "expected" / name
-    actual = freezing.compared_paths(results)
-    if not actual or (freeze and not (results / "provenance.json").is_file()):
-        raise InputError(f"{results} has no finished results. Run the study first.")
+    record, actual = read_provenance(results), freezing.compared_paths(results)
+    if not actual or not record:
+        raise InputError(f"{results} has no finished results. Run the study to its end first.")
+    _hold_against_study(results, record, settings, source)
+    if edited := edited_tables(record, actual):
+        message = f"{results}: changed or removed since the run: {listing(edited, 6)}."
+        if freeze:
+            raise InputError(f"{message} Run the study again.")
+        show([message], sys.stdout)
     if freeze:
         target = expected / name if expected else own
-        print(f"Froze {freezing.freeze(results, target)} tables in {target}.")
+        show([f"Froze {freezing.freeze(results, target)} tables in {target}."], sys.stdout)
         return 0
-    is_shipped = source.resolve().parent == SHIPPED
     shipped = [WORKFLOW_ROOT / "results" / "expected" / name] if is_shipped else []
     folder = _first_with_tables([expected / name, expected] if expected else [own, *shipped])
     if folder.resolve() == results.resolve():
         raise InputError(f"{folder} is the run itself. Give --expected another folder.")
-    wanted = freezing.compared_paths(folder)
-    found = {
-        table: _compare(table, wanted.get(table), actual.get(table)) for table in wanted | actual
-    }
+    return _compare_folders(folder, results)
+
+
+def _hold_against_study(results: Path, record: dict[str, Any], study: Study, source: Path) -> None:
+    """Refuse results that were made from other settings or data than the study now has."""
+    if "settings" not in record:
+        return
+    changes, is_this_release = [], record.get("lifegap") == __version__
+    if not is_this_release:
+        show([f"Made by lifegap {record.get('lifegap')}; this is {__version__}."], sys.stdout)
+    # A shipped study is part of its release.
+    if is_this_release or source.resolve().parent != SHIPPED:
+        changes += changed_settings(record, study, load_yaml(source))
+    try:
+        changes += changed_data(record, study.data_files())
+    except (FileNotFoundError, InputError):
+        show(["The data are not all here, so their checksums were not compared."], sys.stdout)
+    if changes:
+        lines = "".join(f"\n  {change}" for change in changes[:_CHANGES_NAMED])
+        raise InputError(f"{results} is out of date. Run {source} again. Since its run:{lines}")
+
+
+def _compare_folders(expected: Path, results: Path) -> int:
+    wanted, actual = map(freezing.compared_paths, (expected, results))
+    found = {name: _compare(name, wanted.get(name), actual.get(name)) for name in wanted | actual}
+    releases = [read_provenance(folder).get("lifegap") for folder in (expected, results)]
+    is_upgrade = releases[0] == FIRST_RELEASE != releases[1]
+    if is_upgrade:
+        found = {name: _since_first_release(name, rows) for name, rows in found.items()}
     record = results / "tables" / f"{VERIFICATION.name}.csv"
     write_text(record, _record(found).to_csv(index=False, lineterminator="\n"))
 
-    failed = {table: rows for table, rows in found.items() if len(rows)}
-    for table, rows in failed.items():
+    faults = {name: rows[~rows["status"].isin(_NO_FAULT)] for name, rows in found.items()}
+    failed = {name: rows for name, rows in faults.items() if len(rows)}
+    lines = []
+    for name, rows in failed.items():
         more = f" (and {len(rows) - 1:,} more)" if len(rows) > 1 else ""
-        print(f"{table}: {_sentence(rows.iloc[0].dropna())}{more}")
+        lines.append(f"{name}: {_sentence(rows.iloc[0].dropna())}{more}")
+        if is_upgrade and (reason := correction(name)):
+            lines.append(f"  Corrected since lifegap {FIRST_RELEASE}: {reason}.")
+    if is_upgrade:
+        lines.append(
+            f"The expected tables are those of lifegap {FIRST_RELEASE}. Tables and columns added "
+            "since are no failure, nor are other notes. docs/upgrading.md says what was corrected."
+        )
     if failed:
-        print(f"FAILED: {len(failed)} of {len(found)} tables differ from {folder}. See {record}.")
+        lines.append(
+            f"FAILED: {len(failed)} of {len(found)} tables differ from {expected}. See {record}."
+        )
     else:
-        print(f"Verified: all {len(found)} tables agree with {folder}.")
+        lines.append(f"Verified: all {len(wanted)} tables agree with {expected}.")
+    show(lines, sys.stdout)
     return 1 if failed else 0
+
+
+def _since_first_release(name: str, differences: pd.DataFrame) -> pd.DataFrame:
+    """Mark those differences from the first release's table that are no failure."""
+    if name not in declared_tables():
+        return differences
+    status = differences["status"].replace({"extra table": "added", "extra column": "added"})
+    if name in DESCRIPTIVE:
+        status = status.where(status.isin(["added", "missing table", "missing column"]), "reworded")
+    return differences.assign(status=status)
 
 
 def _first_with_tables(candidates: list[Path]) -> Path:

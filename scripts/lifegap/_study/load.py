@@ -1,8 +1,10 @@
 """From a study file to a validated `Study`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import reduce
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 from lifegap._analyses.registry import CHOICES
 from lifegap._errors import InputError
@@ -29,12 +31,32 @@ def find_study(given: Path | None) -> Path:
     )
 
 
-def load_study(path: Path, overrides: Mapping[str, Any] | None = None) -> Study:
-    """Read and validate a study file. `overrides` replace its keys, at any depth."""
-    keys = overridden(load_yaml(path), overrides or {})
+def load_study(path: Path) -> Study:
+    """Read and validate a study file."""
+    return _validated(load_yaml(path), path)
+
+
+def configured_study(files: Sequence[Path], config: Mapping[str, Any]) -> tuple[Study, Path]:
+    """The study that Snakemake was given, and the file that its paths are relative to.
+
+    Later `files` override earlier ones at any depth, and `config` overrides them all. Its key
+    `study_file` names a file that goes first. If nothing names any data, the default study does.
+    """
+    config = dict(config)
+    first = [Path(unquote(str(config.pop("study_file"))))] if "study_file" in config else []
+    layers = [(path, load_yaml(path)) for path in (*first, *files)]
+    if not layers and "data" not in config:
+        layers = [(SHIPPED / "denmark.yaml", load_yaml(SHIPPED / "denmark.yaml"))]
+    with_data = [path for path, keys in layers if "data" in keys] or [path for path, _ in layers]
+    source = with_data[-1] if with_data else Path("config")
+    keys = reduce(overridden, [*(keys for _, keys in layers), config])
+    return _validated(keys, source), source
+
+
+def _validated(keys: Mapping[str, Any], source: Path) -> Study:
     # A heading with nothing under it asks for the defaults.
     keys = {key: {} if key in CHOICES and value is None else value for key, value in keys.items()}
-    return validated(Study, keys, str(path), folder=path.resolve().parent)
+    return validated(Study, keys, str(source), folder=source.resolve().parent)
 
 
 def overridden(keys: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The study file as a whole."""
 
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, field_validator
@@ -125,6 +126,11 @@ class Study(Common):
             elif isinstance(entry, TableEntry):
                 tables.append(entry)
         return tables
+
+    def data_files(self) -> list[Path]:
+        """Every file that the study reads, each once."""
+        entries = [*self.table_entries(), *self.registers().values()]
+        return list(dict.fromkeys(path for entry in entries for path in entry.files()))
 
     def common(self) -> Common:
         return Common(**{key: getattr(self, key) for key in Common.model_fields})

@@ -29,7 +29,7 @@ VERIFICATION = Table(
     "other.",
     key=(
         label("table", "the table that was compared"),
-        label("status", "`agrees`, `differs`, or what is missing or extra"),
+        label("status", "`agrees`, `differs`, what is missing or extra, `added` or `reworded`"),
         label("row", "the key of the row"),
         label("column", "the column"),
     ),

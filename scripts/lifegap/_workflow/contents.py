@@ -1,48 +1,55 @@
-"""The list of a results folder's tables and figures.
-
-Which figures there are depends on the results, so Snakemake knows only each figure job's index.
-"""
+"""Removing from a results folder what its study once made, but makes no longer."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
-from lifegap._figures.saved import SavedFigure
 from lifegap._files import write_text
+from lifegap._workflow.freshness import ORDER, STAMP, Stamp
 
 _LIST = Path("work", "contents.json")
 
 
-def keep_only(
-    results: Path, tables: Iterable[Path], drawn: Mapping[Path, list[SavedFigure]]
-) -> None:
-    """Record what the study now makes, and remove what it made before but no longer does."""
-    contents = {name: [name] for name in (path.relative_to(results).as_posix() for path in tables)}
-    for index, figures in drawn.items():
-        files = [f"figures/{file}" for figure in figures for file in figure.files]
-        contents[index.relative_to(results).as_posix()] = files
-    current = {*contents, *(file for files in contents.values() for file in files)}
-    for earlier, files in _listed(results).items():
-        for name in {earlier, *files} - current:
-            (results / name).unlink(missing_ok=True)
-    write_text(results / _LIST, json.dumps(contents, indent=1))
+def remove_leftovers(results: Path, needed: Iterable[Path], own: Collection[Path]) -> None:
+    """Keep the jobs that lead to the `needed` files, and `own`, the files of the calling job.
+
+    All else goes from work/ and logs/. Elsewhere, only files that a run recorded making do.
+    """
+    found = {path: Stamp.read(path) for path in (results / "work").rglob(f"*{STAMP}")}
+    stamps = {path: stamp for path, stamp in found.items() if stamp}
+    current = _files_behind(needed, stamps) | {*own, results / _LIST}
+    made = {Path(name) for stamp in stamps.values() for name in stamp.outputs} | _listed(results)
+    cached = {path for part in ("work", "logs") for path in (results / part).rglob("*")}
+    for path in sorted(made | cached, reverse=True):
+        # A results folder may come from somebody else; nothing outside it is ever removed.
+        is_inside = path.parent.resolve().is_relative_to(results.resolve())
+        if is_inside and current.isdisjoint([path, *path.parents]):
+            if path.is_symlink() or path.is_file():
+                path.unlink()
+            elif path.is_dir() and not any(path.iterdir()):
+                path.rmdir()
+    published = [path for path in current - cached if path.is_relative_to(results)]
+    names = sorted(path.relative_to(results).as_posix() for path in published)
+    write_text(results / _LIST, json.dumps({name: [] for name in names}, indent=1))
 
 
-def forget_deleted_figures(results: Path) -> None:
-    """Remove the index of a job whose figure is gone, so that Snakemake runs it again."""
-    for index, files in _listed(results).items():
-        if not all((results / file).exists() for file in files):
-            (results / index).unlink(missing_ok=True)
+def _files_behind(needed: Iterable[Path], stamps: dict[Path, Stamp]) -> set[Path]:
+    """The outputs, stamps, orders and logs of the jobs that some files depend on."""
+    makers = {Path(name): path for path, stamp in stamps.items() for name in stamp.outputs}
+    waiting = list(needed)
+    files = set(waiting)
+    while waiting:
+        if (path := makers.get(waiting.pop())) and path not in files:
+            stamp, order = stamps[path], path.with_name(path.name.removesuffix(STAMP) + ORDER)
+            files |= {path, order, Path(stamp.log), *map(Path, [*stamp.inputs, *stamp.outputs])}
+            waiting += map(Path, stamp.inputs)
+    return files
 
 
-def _listed(results: Path) -> dict[str, list[str]]:
-    path = results / _LIST
-    listed: dict[str, list[str]] = json.loads(path.read_bytes()) if path.is_file() else {}
-    # A results folder may come from somebody else; nothing outside it is ever removed.
-    return {
-        index: files
-        for index, files in listed.items()
-        if all(
-            (results / name).resolve().is_relative_to(results.resolve()) for name in [index, *files]
-        )
-    }
+def _listed(results: Path) -> set[Path]:
+    """What the last finished run published, whoever made it. The first release nested the names."""
+    try:
+        listed = json.loads((results / _LIST).read_bytes())
+        return {results / name for key, names in listed.items() for name in (key, *names)}
+    except (OSError, ValueError, AttributeError, TypeError):
+        return set()

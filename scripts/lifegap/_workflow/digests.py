@@ -1,18 +1,14 @@
-"""Checksums for the rules' `params`.
-
-Snakemake misses an edit to an imported module, and to a file whose time stamp is old.
-"""
+"""Checksums of the code behind a job: Snakemake misses an edit to an imported module."""
 
 import ast
-import hashlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
 from lifegap._files import PACKAGE, WORKFLOW_ROOT, sha256
+from lifegap._workflow.checksums import combined
 
 STEPS = WORKFLOW_ROOT / "scripts" / "steps"
-_LARGEST_HASHED = 256 * 2**20
 
 
 @cache
@@ -24,34 +20,14 @@ def step_digest(step: str, *modules: str) -> str:
         if (path := waiting.pop()) not in found:
             found.add(path)
             waiting += _needs(path)
-    return _combined(sorted(_source_checksum(path) for path in found))
+    return combined(sorted(_source_checksum(path) for path in found))
 
 
 def package_digest() -> str:
     """A checksum of all of lifegap's source."""
     folders = [PACKAGE, STEPS, WORKFLOW_ROOT / "rules"]
     files = {path for folder in folders for path in folder.rglob("*") if _is_source(path)}
-    return _combined(sorted(_source_checksum(path) for path in files))
-
-
-def data_digest(paths: Iterable[Path | str]) -> str:
-    """A checksum of the users' files. Size and time stand in for the content of a huge one."""
-    return _combined(_fingerprint(Path(path)) for path in paths)
-
-
-def _fingerprint(path: Path) -> str:
-    if not path.is_file():
-        return "absent"
-    status = path.stat()
-    return (
-        f"{status.st_size} {status.st_mtime_ns}"
-        if status.st_size > _LARGEST_HASHED
-        else sha256(path)
-    )
-
-
-def _combined(checksums: Iterable[str]) -> str:
-    return hashlib.sha256(" ".join(checksums).encode()).hexdigest()[:16]
+    return combined(sorted(_source_checksum(path) for path in files))
 
 
 @cache

@@ -1,9 +1,13 @@
 """Snakemake, as `lifegap run` starts it."""
 
+import signal
+
 from lifegap._workflow.job import exit_with_parent
 
 if __name__ == "__main__":
     exit_with_parent()
+    # A shell ignores this signal in the background, but it is how Snakemake is told to cancel.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     from snakemake.cli import main
 
     main()

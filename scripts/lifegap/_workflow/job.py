@@ -6,19 +6,21 @@ import argparse
 import json
 import os
 import pickle
-import resource
 import signal
 import sys
 import threading
 import time
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from lifegap._errors import InputError
-from lifegap._files import atomic_path
+from lifegap._workflow.checksums import Checksums
+from lifegap._workflow.folder import PROVENANCE
+from lifegap._workflow.freshness import Stamp, stamp_path
+from lifegap._workflow.seal import read_sealed, write_sealed
 
 if TYPE_CHECKING:
     from pydantic import BaseModel
@@ -44,6 +46,9 @@ class NamedFiles:
     def __getitem__(self, name: str) -> list[Path]:
         return self._paths[name]
 
+    def __iter__(self) -> Iterator[Path]:
+        return (path for name, paths in self._paths.items() if name != "order" for path in paths)
+
 
 class Job:
     """What a rule hands to its step, under the names that the rule gives."""
@@ -54,7 +59,11 @@ class Job:
             for named in (arguments.input, arguments.output)
         )
         self.wildcards = SimpleNamespace(**dict(arguments.wildcard))
-        self.params: dict[str, Any] = arguments.settings  # the keywords of the rule's `settings`
+        self.order: dict[str, Any] = json.loads(self.input.order.read_bytes())
+        self.results = Path(self.order["terms"]["results"])
+        self.params: dict[str, Any] = json.loads(self.order["terms"]["settings"])
+        self.log: Path = arguments.log
+        self.side_effects: list[Path] = []  # a step adds the files that its rule cannot name
         self.threads: int = arguments.threads
         self.memory_mb: int = arguments.memory_mb
 
@@ -79,12 +88,13 @@ class Job:
 
 def load(path: Path) -> Any:
     """Read what an earlier job saved under work/."""
-    return pickle.loads(path.read_bytes())
+    if (content := read_sealed(path)) is None:
+        raise InputError(f"{path} was not saved by a run of yours. Run the whole study again.")
+    return pickle.loads(content)
 
 
 def save(value: object, path: Path) -> None:
-    with atomic_path(path) as partial:
-        partial.write_bytes(pickle.dumps(value))
+    write_sealed(path, pickle.dumps(value))
 
 
 def exit_with_parent() -> None:
@@ -99,17 +109,33 @@ def exit_with_parent() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+def _run_and_stamp(step: Callable[[Job], None], job: Job) -> None:
+    """Withdraw what vouches for the results as they were, run a step, and vouch for its outputs."""
+    withdrawn = [stamp_path(job.input.order), job.results / PROVENANCE]
+    if any(path.suffix == ".csv" for path in job.output):
+        withdrawn.append(job.results / "tables" / "verification.csv")
+    for path in withdrawn:
+        path.unlink(missing_ok=True)
+    checksums = Checksums()
+    inputs = {str(path): checksums.of(path) for path in job.input}
+    step(job)
+    outputs = {str(path): checksums.of(path) for path in (*job.output, *job.side_effects)}
+    Stamp(job.order, inputs, outputs, str(job.log)).write(stamp_path(job.input.order))
+
+
 def run_step(step: Callable[[Job], None]) -> None:
     """Run a step. The log of one that fails ends with the cause, which `lifegap run` shows."""
+    import resource
+
     parser = argparse.ArgumentParser(description=sys.modules[step.__module__].__doc__)
     for option in ("--input", "--output", "--wildcard"):
         parser.add_argument(option, nargs="+", action="append", default=[], help="name, values")
-    parser.add_argument("--settings", type=json.loads, default={})
+    parser.add_argument("--log", type=Path, required=True)
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--memory-mb", type=int, default=1000)
     exit_with_parent()
     try:
-        step(Job(parser.parse_args()))
+        _run_and_stamp(step, Job(parser.parse_args()))
     except InputError as error:
         print(f"{BAD_INPUT}{error}", file=sys.stderr)
         sys.exit(2)

@@ -1,29 +1,33 @@
 """Running a study: validate it, then let Snakemake bring its results up to date."""
 
-import fcntl
 import os
 import re
+import signal
 import subprocess
 import sys
+import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
 from lifegap._errors import InputError, RunError
-from lifegap._files import PACKAGE, PARTIAL, WORKFLOW_ROOT
+from lifegap._files import PACKAGE, WORKFLOW_ROOT
 from lifegap._study.load import SHIPPED, find_study, load_study
-from lifegap._workflow.contents import forget_deleted_figures
+from lifegap._workflow.checksums import Checksums
+from lifegap._workflow.lock import HOLDER_VARIABLE, lock
 from lifegap._workflow.preflight import preflight
 from lifegap._workflow.progress import Progress
+from lifegap._workflow.seal import writable_folder
 
 # With these Snakemake only reports, so its output is the result.
 _REPORTING = re.compile(
     r"-[a-z]*n[a-z]*|-[SDlhv]|--(dry-?run|(d3)?dag|(rule|file)graph|(detailed-)?summary"
     r"|list.*|lint|help|version|report)"
 )
+_CONFIGURING = {"--config", "-C", "--configfile", "--configfiles"}
 
 
 class Finished(NamedTuple):
@@ -46,29 +50,75 @@ def launch(
     Bad input raises an `InputError`, and any other failure a `RunError`.
     """
     source = find_study(study)
-    settings = load_study(source)
+    settings = None if _CONFIGURING.intersection(snakemake_options) else load_study(source)
+    _need_posix()
     command = _command(directory, cores, profile) + _with_study(snakemake_options, source)
-    with _alone_in(directory):
-        preflight(settings, source, directory)
+    with lock(directory):
+        if settings:  # Snakemake would find the same faults, but seconds later
+            preflight(settings, source, directory, Checksums(directory))
         if any(map(_REPORTING.fullmatch, snakemake_options)):
-            if subprocess.run(command, env=_environment()).returncode:
+            if subprocess.run(command, env=_environment(directory)).returncode:
                 raise RunError("Snakemake stopped, as it says above.")
             return None
-        _clear_leftovers(directory, settings.name)
-        progress = Progress(settings.name, directory, verbose)
-        with subprocess.Popen(
+        progress = Progress(directory, verbose)
+        if not _succeeds(command, _environment(directory), progress):
+            raise progress.failure()
+    results = directory / "results" / progress.study
+    return Finished(results, directory / "reports" / f"{progress.study}.html", progress.summary())
+
+
+def _need_posix() -> None:
+    try:
+        import fcntl  # noqa: F401
+        import resource  # noqa: F401
+    except ImportError:
+        raise InputError(
+            "Running a study needs Linux or macOS. On Windows, run it in WSL, or call "
+            "`lifegap.analyse` from Python, which gives the same tables."
+        ) from None
+
+
+def _succeeds(command: list[str], environment: dict[str, str], progress: Progress) -> bool:
+    """Run Snakemake. If this process is told to stop, wait for Snakemake to cancel its jobs."""
+    with (
+        subprocess.Popen(
             command,
-            env=_environment(),
+            env=environment,
+            stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             encoding="utf-8",
             errors="replace",
-        ) as snakemake:
-            progress.follow(snakemake.stdout or [])
-    if snakemake.returncode:
-        raise progress.failure()
-    results = directory / "results" / settings.name
-    return Finished(results, directory / "reports" / f"{settings.name}.html", progress.summary())
+            process_group=0,  # so that it gets Ctrl-C once, from here; twice would cut it short
+        ) as snakemake,
+        _passing_on_signals(snakemake.pid) as received,
+    ):
+        progress.follow(snakemake.stdout or [])
+        snakemake.wait()
+    if received:
+        raise KeyboardInterrupt
+    return snakemake.returncode == 0
+
+
+@contextmanager
+def _passing_on_signals(group: int) -> Iterator[list[int]]:
+    """Interrupt a process group on any signal to stop: on SIGTERM, Snakemake would let jobs run."""
+    received: list[int] = []
+
+    def interrupt(number: int, frame: object) -> None:
+        received.append(number)
+        with suppress(ProcessLookupError):
+            os.killpg(group, signal.SIGINT)
+
+    stops = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+    can_handle = threading.current_thread() is threading.main_thread()
+    handled = [one for one in stops if can_handle and signal.getsignal(one) != signal.SIG_IGN]
+    before = {number: signal.signal(number, interrupt) for number in handled}
+    try:
+        yield received
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
 
 
 def _command(directory: Path, cores: int | None, profile: str | None) -> list[str]:
@@ -78,8 +128,7 @@ def _command(directory: Path, cores: int | None, profile: str | None) -> list[st
     command += ["--profile", str(_profile_folder(profile or "local"))]
     if cores or not profile:
         command += ["--cores", str(cores or "all")]
-    # Our own lock ends with its process, whereas Snakemake's outlives a crash.
-    return [*command, "--nolock", "--rerun-incomplete"]
+    return [*command, "--nolock", "--rerun-incomplete"]  # lifegap has its own lock
 
 
 def _with_study(options: Sequence[str], source: Path) -> list[str]:
@@ -102,36 +151,12 @@ def _profile_folder(profile: str) -> Path:
     return folder.resolve()
 
 
-def _environment() -> dict[str, str]:
+def _environment(directory: Path) -> dict[str, str]:
     """The caller's environment with full paths, since Snakemake changes folder."""
     paths = [*os.environ.get("PYTHONPATH", "").split(os.pathsep), str(PACKAGE.parent)]
     places = {"PYTHONPATH": os.pathsep.join(str(Path(p).resolve()) for p in paths if p)}
+    places[HOLDER_VARIABLE] = str(directory.resolve())
+    places["XDG_CACHE_HOME"] = str(writable_folder("XDG_CACHE_HOME", ".cache").resolve())
     if hmd := os.environ.get("LIFEGAP_HMD"):
         places["LIFEGAP_HMD"] = str(Path(hmd).resolve())
     return os.environ | places
-
-
-@contextmanager
-def _alone_in(directory: Path) -> Iterator[None]:
-    lock = directory / ".snakemake" / "lifegap" / "lock"
-    try:
-        lock.parent.mkdir(parents=True, exist_ok=True)
-    except (NotADirectoryError, FileExistsError, PermissionError) as error:
-        raise InputError(f"{directory}: {error.strerror}. Choose another --directory.") from None
-    with lock.open("w") as file:
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(
-                f"{directory.resolve()} is in use by another lifegap run. Wait for it to end, or "
-                "choose another --directory."
-            ) from None
-        yield
-
-
-def _clear_leftovers(directory: Path, name: str) -> None:
-    """Remove what a killed run half wrote, and have figures that were deleted drawn again."""
-    results = directory / "results" / name
-    for partial in [*results.rglob(f".*{PARTIAL}"), *directory.glob(f"reports/.*{PARTIAL}")]:
-        partial.unlink()
-    forget_deleted_figures(results)

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-import hashlib
 from pathlib import Path
 
 from lifegap._errors import InputError
-from lifegap._files import write_text
 from lifegap._study.inputs import Inputs
 from lifegap._study.schema import Study
-from lifegap._workflow.digests import data_digest, package_digest
+from lifegap._workflow.checksums import STATE, Checksums, combined
+from lifegap._workflow.digests import package_digest
 from lifegap._workflow.plan import Plan, make_plan
+from lifegap._workflow.provenance import libraries
+from lifegap._workflow.seal import read_sealed, write_sealed
 
 
-def preflight(study: Study, source: Path, directory: Path) -> Plan | None:
+def preflight(study: Study, source: Path, directory: Path, checksums: Checksums) -> Plan | None:
     """The study's plan, or None if a register or a download must be waited for.
 
     The plan is kept in `directory`, so that an unchanged study need not read its data again.
@@ -32,12 +33,14 @@ def preflight(study: Study, source: Path, directory: Path) -> Plan | None:
         return None
     state = [
         study.model_dump_json(exclude_unset=True),
-        data_digest(inputs.files()),
+        checksums.of_all(inputs.files()),
+        str(libraries()),
         package_digest(),
     ]
-    signature = hashlib.sha256(" ".join(state).encode()).hexdigest()
-    kept = directory / ".snakemake" / "lifegap" / f"{study.name}.plan"
-    if kept.is_file() and (text := kept.read_text(encoding="utf-8")).startswith(signature):
+    checksums.save()
+    signature = combined(state)
+    kept = directory / STATE / f"{study.name}.plan"
+    if (text := (read_sealed(kept) or b"").decode()).startswith(signature):
         return Plan.from_json(text.removeprefix(signature))
 
     panels = inputs.read().panels()
@@ -45,5 +48,5 @@ def preflight(study: Study, source: Path, directory: Path) -> Plan | None:
         plan = make_plan(study, panels)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
-    write_text(kept, signature + plan.to_json())
+    write_sealed(kept, (signature + plan.to_json()).encode())
     return plan

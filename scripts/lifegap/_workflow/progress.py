@@ -10,15 +10,17 @@ from pathlib import Path
 from lifegap._errors import InputError, RunError
 from lifegap._workflow.job import BAD_INPUT, FAILURE
 
+STUDY_LINE = "lifegap study: "
 _STEPS_DONE = re.compile(r"^(\d+) of (\d+) steps")
 _FAILED_LOG = re.compile(r"^\s*log: (.+?\.log)(?:,| \(check log)")
 _BAR_WIDTH = 30
-_LINES_KEPT = 25
+_LINES_KEPT = 50
 
 
 class Progress:
-    def __init__(self, study: str, directory: Path, verbose: bool) -> None:
-        self._study, self._directory, self._verbose = study, directory, verbose
+    def __init__(self, directory: Path, verbose: bool) -> None:
+        self._directory, self._verbose = directory, verbose
+        self.study = ""  # its name, once Snakemake has merged all settings
         self._started = time.monotonic()
         self._done = self._drawn = 0
         self._failing = False
@@ -31,7 +33,9 @@ class Progress:
             self._failing |= line.startswith("Error in ")
             if self._verbose:
                 print(line, end="", file=sys.stderr)
-            if self._failing and (log := _FAILED_LOG.match(line)):
+            if line.startswith(STUDY_LINE):
+                self.study = line.removeprefix(STUDY_LINE).rstrip("\n")
+            elif self._failing and (log := _FAILED_LOG.match(line)):
                 self._failed_logs[self._directory / log[1]] = None
             elif steps := _STEPS_DONE.match(line):
                 self._done = int(steps[1])
@@ -44,9 +48,9 @@ class Progress:
         filled = max(_BAR_WIDTH * done // total, 1)
         if sys.stderr.isatty():
             bar = "#" * filled + "-" * (_BAR_WIDTH - filled)
-            text = f"\r{self._study} [{bar}] {done}/{total} jobs, {self._seconds()} s"
+            text = f"\r{self.study} [{bar}] {done}/{total} jobs, {self._seconds()} s"
         else:  # a file or a pipe gets one line that only grows
-            text = ("" if self._drawn else f"{self._study} ") + "#" * (filled - self._drawn)
+            text = ("" if self._drawn else f"{self.study} ") + "#" * (filled - self._drawn)
         print(text, end="", file=sys.stderr, flush=True)
         self._drawn = max(filled, self._drawn)
 
@@ -58,6 +62,9 @@ class Progress:
 
     def failure(self) -> InputError | RunError:
         """Why the run stopped, from the logs of the jobs that failed."""
+        output = "".join(self._last_lines)
+        if not self.study and "lifegap: " in output:  # the Snakefile refused the study
+            return InputError(output.partition("lifegap: ")[2].strip())
         logs = {
             path: path.read_text(errors="replace") if path.is_file() else ""
             for path in self._failed_logs
@@ -72,6 +79,6 @@ class Progress:
             cause = text.rpartition(FAILURE)[2].strip()[-1000:]
             cause = cause or "it left no message; it may have run out of memory, time or disk space"
             lines.append(f"a job failed: {cause}\n  Its log: {path}")
-        lines = lines or ["Snakemake stopped:\n" + "".join(self._last_lines)]
+        lines = lines or [f"Snakemake stopped:\n{output}"]
         remedy = "Once the cause is mended, the same command finishes the run."
         return RunError("\n".join([*lines, remedy]))

@@ -3,13 +3,15 @@
 import platform
 import re
 import subprocess
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from lifegap import __version__
-from lifegap._files import WORKFLOW_ROOT, sha256
+from lifegap._files import WORKFLOW_ROOT
 from lifegap._workflow.digests import package_digest
 from lifegap._workflow.folder import FORMAT_VERSION
 
@@ -18,33 +20,58 @@ _PACKAGES = [
     "arviz-stats",
     "charset-normalizer",
     "duckdb",
+    "jinja2",
     "matplotlib",
     "numpy",
     "pandas",
+    "pillow",
     "pydantic",
+    "pyreadstat",
     "python-calamine",
+    "rdata",
     "scipy",
     "snakemake",
     "statsmodels",
+    "xlsxwriter",
 ]
 
 
-def provenance(settings: Mapping[str, Any], inputs: Iterable[str], folder: str) -> dict[str, Any]:
-    """Record a run. Files are named from the study's `folder`, so that no private path shows."""
+def provenance(
+    settings: Mapping[str, Any], inputs: Mapping[str, str], folder: str
+) -> dict[str, Any]:
+    """Record a run. `inputs` has the data files' checksums.
+
+    Files are named from the study's `folder`, so that no private path shows.
+    """
     return {
         "format_version": FORMAT_VERSION,
         "lifegap": __version__,
         "revision": _revision(),
         "source_checksum": package_digest(),
         "seed": settings["seed"],
-        "inputs": {_portable(path, folder): sha256(Path(path)) for path in inputs},
+        "inputs": _by_portable_name(inputs, folder),
         "settings": _portable(settings, folder),
-        "packages": {"python": platform.python_version()} | dict(map(_installed, _PACKAGES)),
+        "packages": libraries(),
     }
 
 
-def _installed(package: str) -> tuple[str, str]:
-    return package, metadata.version(package)
+@cache
+def libraries() -> dict[str, str]:
+    """The versions of Python, and of those libraries behind a result that are installed."""
+    versions = {"python": platform.python_version()}
+    for package in _PACKAGES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[package] = metadata.version(package)
+    return versions
+
+
+def _by_portable_name(checksums: Mapping[str, str], folder: str) -> dict[str, str]:
+    """Shorten the names. Files that then share one are numbered."""
+    named: dict[str, str] = {}
+    for path, checksum in checksums.items():
+        name = _portable(path, folder)
+        named[f"{name} ({len(named) + 1})" if name in named else name] = checksum
+    return named
 
 
 def _portable(value: Any, folder: str) -> Any:

@@ -161,11 +161,6 @@ class RegisterEntry(Section):
         }
         return {kind: paths for kind, paths in keys.items() if paths}
 
-    def paths(self) -> list[Path]:
-        """What the entry names. A folder stays whole: its files may be too many for a command."""
-        named = [*self.sources, *self.incomes, *self.deaths, *self.migrations, self.price_index]
-        return [path for path in named if isinstance(path, Path)]
-
     def files(self) -> list[Path]:
         """The user's files that this entry reads."""
         files = [file for path in self.sources for file in list_files(path).files]

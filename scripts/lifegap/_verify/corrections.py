@@ -1,0 +1,34 @@
+"""The tables whose numbers have been corrected since the first release, and why.
+
+docs/upgrading.md has the keys that restore the old numbers.
+"""
+
+from fnmatch import fnmatch
+
+FIRST_RELEASE = "0.1.0"
+# These describe the results, and their wording and method are no promise.
+DESCRIPTIVE = ("notes", "shocks")
+_LIFE_TABLES = "life tables with an open age below 90, wide bands, empty cells or a register's ages"
+_REASONS = {
+    "life_expectancy*": _LIFE_TABLES,
+    "forecast*": "shock years, the model lifegap, all bounds, and the new default model apci",
+    "backtest_*": "the forecasts",
+    "clark_west": "the forecasts",
+    "parameters": "the fits",
+    "time_series": "the fits",
+    "variance_explained": "the fits",
+    "in_sample_fit": "the fits",
+    "residuals": "the fits",
+    "trend_*": "shock years and life tables",
+    "cointegration": "shock years and life tables",
+    "pension*": "the forecasts, the Dutch ages, and the length of the what-if",
+    "cohort_life_tables": "the forecasts",
+    "affluence_*": "imputed incomes",
+    "gravity_*": "the covariance is estimated, and the validation has no hindsight",
+    "delay_*": "the calibration finds a better minimum",
+}
+
+
+def correction(table: str) -> str | None:
+    """What was corrected in a table since the first release; None if nothing."""
+    return next((reason for pattern, reason in _REASONS.items() if fnmatch(table, pattern)), None)

@@ -1,0 +1,40 @@
+"""What the Snakefile arranges before any job: the jobs' environment, and a tidy folder."""
+
+import sys
+from pathlib import Path
+
+from lifegap._files import PACKAGE, PARTIAL
+from lifegap._workflow.checksums import STATE, combined
+from lifegap._workflow.digests import STEPS
+from lifegap._workflow.freshness import backdate
+from lifegap._workflow.seal import KEY_VARIABLE, key
+
+
+def job_environment(*, uses_conda: bool) -> dict[str, str]:
+    """The variables by which a job's command finds Python, the package, its step and the key."""
+    return {
+        "LIFEGAP_PYTHON": "python" if uses_conda else sys.executable,
+        "LIFEGAP_HOME": str(_package_alone() if uses_conda else PACKAGE.parent),
+        "LIFEGAP_STEPS": str(STEPS),
+        KEY_VARIABLE: key(),
+    }
+
+
+def _package_alone() -> Path:
+    """A folder with lifegap only. Beside it lie libraries, which would hide an environment's own."""
+    link = (STATE / "path" / combined([str(PACKAGE)]) / PACKAGE.name).absolute()
+    if link.resolve() != PACKAGE:
+        link.parent.mkdir(parents=True, exist_ok=True)
+        link.unlink(missing_ok=True)
+        link.symlink_to(PACKAGE)
+    return link.parent
+
+
+def put_in_order(name: str) -> None:
+    """Remove what a killed run half wrote, and leave no file of a study dated ahead."""
+    reports = Path("reports")
+    files = [*Path("results", name).rglob("*"), *reports.glob(f".{name}.*{PARTIAL}")]
+    for path in files:
+        if path.name.endswith(PARTIAL) and path.name.startswith("."):
+            path.unlink()
+    backdate([*files, reports / f"{name}.html", reports / f"{name}.xlsx"])
