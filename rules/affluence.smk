@@ -16,7 +16,6 @@ rule affluence_groups:
         mem_mb=growing(4000),
         runtime=growing(30),
     params:
-        files=by_name,
         settings=settings(
             lambda w: STUDY.registers()[int(w.number)],
             COMMON.only("seed", "years"),
@@ -44,7 +43,6 @@ rule affluence_tables:
         mem_mb=growing(4000),
         runtime=growing(60),
     params:
-        files=by_name,
         settings=settings(
             lambda w: STUDY.registers()[int(w.number)],
             COMMON.only("seed", "years"),

@@ -15,7 +15,6 @@ rule cut_windows:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
-        files=by_name,
         settings=settings(
             COMMON, ages=STUDY.forecast.ages, horizons=STUDY.forecast.backtest_horizons
         ),
@@ -40,7 +39,6 @@ rule backtest:
         mem_mb=growing(700),
         runtime=growing(15),
     params:
-        files=by_name,
         settings=settings(
             lambda w: STUDY.forecast.for_model(w.model).without("horizon"), seed=STUDY.seed
         ),
@@ -70,7 +68,6 @@ rule rank:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
-        files=by_name,
         settings=settings(seed=STUDY.seed),
         source=source("rank"),
     message:

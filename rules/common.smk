@@ -11,6 +11,7 @@ from lifegap._workflow.digests import package_digest, step_digest
 from lifegap._workflow.freshness import Orders
 from lifegap._workflow.plan import Plan
 from lifegap._workflow.provenance import libraries
+from lifegap._workflow.warm import keep_warm
 
 ORDERS = Orders(Path(RESULTS), CHECKSUMS)
 LIBRARIES = CHECKSUMS.of(Path(CONDA)) if USES_CONDA else libraries()
@@ -24,6 +25,16 @@ wildcard_constraints:
     model="[a-z0-9_]+",
     analysis="[a-z_]+",
     number="[0-9]+",
+
+
+onstart:
+    if workflow.local_exec and not USES_CONDA:
+        keep_warm(
+            module_name(analysis, role)
+            for analysis in STUDY.active_analyses()
+            for role in ("run", "figures")
+            if not ANALYSES[analysis].reads_registers
+        )
 
 
 def plan():
@@ -43,45 +54,45 @@ def parse_plan(text):
 def step(name):
     """The command that runs scripts/steps/<name>.py."""
     return (
-        f'PYTHONPATH="$LIFEGAP_HOME" exec "$LIFEGAP_PYTHON" "$LIFEGAP_STEPS"/{name}.py'
-        " {params.files:q} --log {log:q}"
-        " --threads {threads} --memory-mb {resources.mem_mb} > {log:q} 2>&1"
+        f'PYTHONPATH="$LIFEGAP_HOME" exec "$LIFEGAP_PYTHON" -m lifegap._workflow.start {name}'
+        " {input.order:q} --threads {threads} --memory-mb {resources.mem_mb} > {log:q} 2>&1"
     )
 
 
-def by_name(wildcards, input, output):
-    """`params.files`: what the step finds as `job.input.x`, `job.output.x` and `job.wildcards.x`."""
-    arguments = []
-    for option, named in {"--input": input, "--output": output, "--wildcard": wildcards}.items():
-        for name, value in named.items():
-            arguments += [option, name, *map(str, value if isinstance(value, list) else [value])]
-    return arguments
-
-
 def order_of(name):
-    """`input.order`: a file with the rule's `params`, which is written anew when the job is due.
+    """`input.order`: a file with the job's `params` and named files, from which the step works.
 
-    The step reads its settings from it. scripts/lifegap/_workflow/freshness.py explains.
+    It is written anew when the job is due: scripts/lifegap/_workflow/freshness.py explains.
     """
 
     def path(wildcards):
-        job, own = [name, *(value for _, value in sorted(wildcards.items()))], getattr(rules, name)
+        job = [name, *(value for _, value in sorted(wildcards.items()))]
         if not workflow.is_main_process:
             return str(ORDERS.path(job))
-        terms = {
-            key: value(wildcards) if callable(value) else value
-            for key, value in own.params.items()
-            if key != "files"
+        own = getattr(rules, name)
+        terms = {key: given(value, wildcards) for key, value in own.params.items()} | {
+            "input": by_name(own.input, wildcards),
+            "output": by_name(own.output, wildcards),
+            "log": own.log[0].format(**wildcards),
+            "wildcards": dict(sorted(wildcards.items())),
+            "libraries": LIBRARIES,
         }
-        files = [
-            value(wildcards) if callable(value) else value
-            for key, value in (*own.input.items(), *own.output.items())
-            if key != "order"
-        ]
-        terms |= {"files": json.dumps(files), "libraries": LIBRARIES}
         return str(ORDERS.place(job, terms))
 
     return path
+
+
+def by_name(files, wildcards):
+    """A rule's inputs or outputs, as a list of paths for each name."""
+    named = {name: given(value, wildcards) for name, value in files.items() if name != "order"}
+    return {
+        name: [path.format(**wildcards) for path in ([paths] if isinstance(paths, str) else paths)]
+        for name, paths in named.items()
+    }
+
+
+def given(value, wildcards):
+    return value(wildcards) if callable(value) else value
 
 
 def settings(*sections, **values):
@@ -91,11 +102,9 @@ def settings(*sections, **values):
     """
 
     def as_json(wildcards):
-        def given(value):
-            return value(wildcards) if callable(value) else value
-
-        typed = {type(one).__name__: one.model_dump(mode="json") for one in map(given, sections)}
-        return json.dumps(typed | {name: given(value) for name, value in values.items()})
+        chosen = [given(section, wildcards) for section in sections]
+        typed = {type(one).__name__: one.model_dump(mode="json") for one in chosen}
+        return json.dumps(typed | {name: given(value, wildcards) for name, value in values.items()})
 
     return as_json
 

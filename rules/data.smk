@@ -29,7 +29,6 @@ rule prepare:
         mem_mb=growing(1000),
         runtime=growing(10),
     params:
-        files=by_name,
         settings=settings(
             COMMON.only("exclude_years", "detect_shocks"),
             focus=STUDY.forecast.focus(),
@@ -58,7 +57,6 @@ checkpoint plan_late:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
-        files=by_name,
         settings=settings(study=STUDY.model_dump(mode="json", exclude_unset=True)),
         # Any model or analysis may have a say in the plan.
         source=package_digest(),

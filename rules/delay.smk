@@ -15,7 +15,6 @@ rule project_delay:
         mem_mb=growing(600),
         runtime=growing(10),
     params:
-        files=by_name,
         settings=settings(
             COMMON,
             lambda w: STUDY.delay.for_population(plan().sexes_of(w.population)[0].population),

@@ -30,7 +30,6 @@ for number, part in enumerate(ADDRESSED.values(), start=1):
             mem_mb=200,
             runtime=60,
         params:
-            files=by_name,
             settings=settings(variable=variable, sha256=part.sha256, path=str(part.path)),
         message:
             f"Fetching data file {number}"

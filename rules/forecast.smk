@@ -16,7 +16,6 @@ rule ungroup:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
-        files=by_name,
         settings=settings(COMMON, ages=STUDY.forecast.ages),
         source=source("ungroup"),
     message:
@@ -39,7 +38,6 @@ rule fit:
         mem_mb=growing(700),
         runtime=growing(10),
     params:
-        files=by_name,
         settings=settings(
             lambda w: STUDY.forecast.for_model(w.model),
             last_year=lambda w: plan().series[w.series].last_year,
@@ -66,7 +64,6 @@ rule compare_trends:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
-        files=by_name,
         settings=settings(),
         source=source("compare_trends"),
     message:
@@ -93,7 +90,6 @@ rule compare_sexes:
         mem_mb=by_input_size(1),
         runtime=growing(5),
     params:
-        files=by_name,
         settings=settings(),
         source=source("compare_sexes"),
     message:

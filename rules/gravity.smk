@@ -15,7 +15,6 @@ rule gravity_fit:
         mem_mb=growing(1000),
         runtime=growing(10),
     params:
-        files=by_name,
         settings=settings(COMMON, STUDY.gravity.without("populations")),
         source=source("gravity_fit"),
     message:

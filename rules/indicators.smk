@@ -17,7 +17,6 @@ rule compare_indicators:
         mem_mb=growing(600),
         runtime=growing(10),
     params:
-        files=by_name,
         settings=settings(
             COMMON,
             STUDY.indicators.without("populations", "featured"),
@@ -46,7 +45,6 @@ rule gather_indicators:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
-        files=by_name,
         settings=settings(),
         published=data_digest(sorted(ROOT.glob("resources/published/indicators/*.csv"))),
         source=source("gather_indicators"),

@@ -15,7 +15,6 @@ rule run_inequality:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
-        files=by_name,
         settings=settings(
             COMMON,
             STUDY.inequality.without("populations"),

@@ -15,7 +15,6 @@ rule life_tables:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
-        files=by_name,
         settings=settings(
             COMMON,
             STUDY.forecast.only("ages", "populations"),

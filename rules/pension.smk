@@ -17,7 +17,6 @@ rule apply_pension_rules:
         mem_mb=growing(1000),
         runtime=growing(15),
     params:
-        files=by_name,
         settings=settings(
             STUDY.pension.without("populations", "models"),
             lambda w: STUDY.forecast.for_model(w.model),

@@ -18,7 +18,6 @@ for analysis in STUDY.active_analyses():
             mem_mb=by_input_size(4),
             runtime=growing(10),
         params:
-            files=by_name,
             settings=settings(),
             source=source("write_tables", module_name(analysis, "outputs")),
         message:
@@ -43,7 +42,6 @@ rule write_notes:
         mem_mb=by_input_size(2),
         runtime=growing(10),
     params:
-        files=by_name,
         settings=settings(planned=lambda w: plan().notes()),
         source=source("write_notes"),
     message:
@@ -66,7 +64,6 @@ rule draw_figures:
         mem_mb=growing(1000),
         runtime=growing(10),
     params:
-        files=by_name,
         settings=settings(
             series=lambda w: plan().identity_of(w.part),
             section=lambda w: STUDY.keys_of(w.analysis),
@@ -96,7 +93,6 @@ rule write_workbook:
         mem_mb=by_input_size(4),
         runtime=growing(15),
     params:
-        files=by_name,
         settings=settings(),
         source=source("write_workbook", *(module_name(name, "outputs") for name in ANALYSES)),
     message:
@@ -120,7 +116,6 @@ rule write_report:
         mem_mb=by_input_size(4),
         runtime=growing(10),
     params:
-        files=by_name,
         settings=settings(study=study_as_run, data=raw_checksums, folder=str(STUDY_FOLDER)),
         source=package_digest(),
     message:
@@ -148,7 +143,6 @@ rule write_provenance:
         mem_mb=300,
         runtime=growing(10),
     params:
-        files=by_name,
         settings=settings(
             study=study_as_run,
             data=raw_checksums,

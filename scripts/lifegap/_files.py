@@ -9,6 +9,7 @@ from pathlib import Path
 PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the workflow inside the package; a checkout has it at its top.
 WORKFLOW_ROOT = PACKAGE / "_bundled" if (PACKAGE / "_bundled").is_dir() else PACKAGE.parents[1]
+STEPS = WORKFLOW_ROOT / "scripts" / "steps"
 RESOURCES = WORKFLOW_ROOT / "resources"
 PARTIAL = ".partial"
 

@@ -5,7 +5,7 @@ from lifegap._analyses.affluence.run import affluence_groups
 from lifegap._analyses.affluence.settings import AffluenceSettings, RegisterEntry
 from lifegap._settings.common import Common
 from lifegap._tables.files import write_table
-from lifegap._workflow.job import Job, run_step, save
+from lifegap._workflow.job import Job, save
 
 
 def main(job: Job) -> None:
@@ -17,7 +17,3 @@ def main(job: Job) -> None:
     )
     write_table(tables.pop("mortality"), job.output.table)
     save(tables, job.output.notes)
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -4,7 +4,7 @@ from lifegap._analyses.affluence.opening import Resources
 from lifegap._analyses.affluence.run import affluence_tables
 from lifegap._analyses.affluence.settings import AffluenceSettings, RegisterEntry
 from lifegap._settings.common import Common
-from lifegap._workflow.job import Job, run_step, save
+from lifegap._workflow.job import Job, save
 
 
 def main(job: Job) -> None:
@@ -16,7 +16,3 @@ def main(job: Job) -> None:
     )
     save(by_sex.get("female", {}), job.output.female)
     save(by_sex.get("male", {}), job.output.male)
-
-
-if __name__ == "__main__":
-    run_step(main)

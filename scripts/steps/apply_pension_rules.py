@@ -3,7 +3,7 @@
 from lifegap._analyses.forecast.settings import ForecastSettings
 from lifegap._analyses.pension.run import apply_pension_rules
 from lifegap._analyses.pension.settings import PensionSettings
-from lifegap._workflow.job import Job, load, run_step, save
+from lifegap._workflow.job import Job, load, save
 
 
 def main(job: Job) -> None:
@@ -16,7 +16,3 @@ def main(job: Job) -> None:
         job.params["seed"],
     )
     save(tables, job.output.tables)
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -2,7 +2,7 @@
 
 from lifegap._analyses.backtest.forecasts import backtest_tables
 from lifegap._analyses.forecast.settings import ForecastSettings
-from lifegap._workflow.job import Job, load, run_step, save
+from lifegap._workflow.job import Job, load, save
 
 
 def main(job: Job) -> None:
@@ -10,7 +10,3 @@ def main(job: Job) -> None:
     options = settings.model_options(job.params["seed"])
     tables = backtest_tables(model, load(job.input.windows), options, settings.paths)
     save(tables, job.output.tables)
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -3,7 +3,7 @@
 from lifegap._analyses.indicators.run import compare_indicators
 from lifegap._analyses.indicators.settings import IndicatorsSettings
 from lifegap._settings.common import Common
-from lifegap._workflow.job import Job, run_step, save
+from lifegap._workflow.job import Job, save
 
 
 def main(job: Job) -> None:
@@ -11,7 +11,3 @@ def main(job: Job) -> None:
         job.panels(), job.settings(Common), job.settings(IndicatorsSettings)
     )
     save(tables, job.output.tables)
-
-
-if __name__ == "__main__":
-    run_step(main)

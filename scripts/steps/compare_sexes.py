@@ -1,12 +1,8 @@
 """Hold each model's forecasts for men against those for women."""
 
 from lifegap._analyses.forecast.guards import compare_sexes
-from lifegap._workflow.job import Job, load, run_step, save
+from lifegap._workflow.job import Job, load, save
 
 
 def main(job: Job) -> None:
     save(compare_sexes(map(load, job.input["fits"])), job.output.tables)
-
-
-if __name__ == "__main__":
-    run_step(main)

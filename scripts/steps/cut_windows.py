@@ -2,14 +2,10 @@
 
 from lifegap._analyses.backtest.cutting import cut_windows
 from lifegap._settings.common import Common
-from lifegap._workflow.job import Job, run_step, save
+from lifegap._workflow.job import Job, save
 
 
 def main(job: Job) -> None:
     (panel,) = job.panels()
     kept = job.settings(Common).without_excluded(panel)
     save(cut_windows(kept, job.params["ages"], job.params["horizons"]), job.output.windows)
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from lifegap._files import write_text
 from lifegap._readers.download import download
-from lifegap._workflow.job import Job, run_step
+from lifegap._workflow.job import Job
 
 
 def main(job: Job) -> None:
@@ -14,7 +14,3 @@ def main(job: Job) -> None:
         download(os.environ[job.params["variable"]], job.params["sha256"], path)
     job.side_effects.append(path)
     write_text(job.output.arrived, job.params["sha256"])
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -7,7 +7,7 @@ from lifegap._figures.saving import save_plot
 from lifegap._figures.style import styled
 from lifegap._tables.build import merge, of_series, with_group_labels
 from lifegap._tables.files import with_empty_tables
-from lifegap._workflow.job import Job, load, run_step, save
+from lifegap._workflow.job import Job, load, save
 
 
 def main(job: Job) -> None:
@@ -28,7 +28,3 @@ def main(job: Job) -> None:
                 saved.append(save_plot(diagram(), {}, "models", folder, formats))
     job.side_effects += [folder / name for figure in saved for name in figure.files]
     save(saved, job.output.drawn)
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -2,14 +2,10 @@
 
 from lifegap._analyses.forecast.fit import fit
 from lifegap._analyses.forecast.settings import ForecastSettings
-from lifegap._workflow.job import Job, load, run_step, save
+from lifegap._workflow.job import Job, load, save
 
 
 def main(job: Job) -> None:
     history, settings = load(job.input.history), job.settings(ForecastSettings)
     last_year, seed = job.params["last_year"], job.params["seed"]
     save(fit(job.wildcards.model, history, last_year, settings, seed), job.output.tables)
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -3,13 +3,9 @@
 from lifegap._analyses.gravity.run import run
 from lifegap._analyses.gravity.settings import GravitySettings
 from lifegap._settings.common import Common
-from lifegap._workflow.job import Job, run_step, save
+from lifegap._workflow.job import Job, save
 
 
 def main(job: Job) -> None:
     panels = job.panels(as_counted=True)  # the paper's model is by age on 1 January
     save(run(panels, job.settings(Common), job.settings(GravitySettings)), job.output.tables)
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -7,7 +7,7 @@ from lifegap._settings.common import Common
 from lifegap._study.inputs import Inputs
 from lifegap._tables.build import note_rows
 from lifegap._tables.files import write_table
-from lifegap._workflow.job import AS_COUNTED, Job, run_step, save
+from lifegap._workflow.job import AS_COUNTED, Job, save
 from lifegap._workflow.keys import population_keys, series_key
 
 
@@ -24,7 +24,3 @@ def main(job: Job) -> None:
         if counted is not panel:
             save(counted, job.output.panels / AS_COUNTED / name)
     save({"notes": note_rows(NoteRow.of("", "", "reading", reading.notes))}, job.output.notes)
-
-
-if __name__ == "__main__":
-    run_step(main)

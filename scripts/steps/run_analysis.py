@@ -2,7 +2,7 @@
 
 from lifegap._analyses.registry import ANALYSES, module, settings_type
 from lifegap._settings.common import Common
-from lifegap._workflow.job import Job, run_step, save
+from lifegap._workflow.job import Job, save
 
 
 def main(job: Job) -> None:
@@ -10,7 +10,3 @@ def main(job: Job) -> None:
     kinds = [settings_type(name) for name in ANALYSES[analysis].sections]
     run = module(analysis, "run").run
     save(run(job.panels(), job.settings(Common), *map(job.settings, kinds)), job.output.tables)
-
-
-if __name__ == "__main__":
-    run_step(main)

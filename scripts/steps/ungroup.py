@@ -2,7 +2,7 @@
 
 from lifegap._analyses.forecast.ungrouping import ungroup, ungrouping_notes
 from lifegap._settings.common import Common
-from lifegap._workflow.job import Job, run_step, save
+from lifegap._workflow.job import Job, save
 
 
 def main(job: Job) -> None:
@@ -10,7 +10,3 @@ def main(job: Job) -> None:
     history = ungroup(panel, job.settings(Common), job.params["ages"])
     save(history, job.output.history)
     save(ungrouping_notes(history), job.output.notes)
-
-
-if __name__ == "__main__":
-    run_step(main)

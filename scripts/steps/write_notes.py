@@ -2,14 +2,10 @@
 
 from lifegap._notes import NoteRow
 from lifegap._tables.files import published_notes, write_table
-from lifegap._workflow.job import Job, load, run_step
+from lifegap._workflow.job import Job, load
 
 
 def main(job: Job) -> None:
     saved = map(load, [job.input.reading, *job.input["registers"], *job.input["results"]])
     planned = [NoteRow(*row) for row in job.params["planned"]]
     write_table(published_notes(saved, planned), job.output.notes)
-
-
-if __name__ == "__main__":
-    run_step(main)

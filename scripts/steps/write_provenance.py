@@ -9,7 +9,7 @@ from lifegap._files import write_text
 from lifegap._workflow.checksums import Checksums
 from lifegap._workflow.contents import remove_leftovers
 from lifegap._workflow.folder import table_paths
-from lifegap._workflow.job import Job, run_step
+from lifegap._workflow.job import Job
 from lifegap._workflow.provenance import provenance
 
 
@@ -21,12 +21,8 @@ def main(job: Job) -> None:
     for name, path in table_paths(job.results).items():
         if name in declared_tables() and name != "verification" and path not in tables:
             path.unlink()
-    remove_leftovers(job.results, job.input, own=[job.input.order, job.log])
+    remove_leftovers(job.results, job.input, own=[job.order_file, job.log])
     record = provenance(job.params["study"], data, job.params["folder"])
     record["chosen_analyses"] = job.params["chosen"]
     record["tables"] = {path.stem: checksums.of(path) for path in tables}
     write_text(job.output.provenance, json.dumps(record, indent=1, ensure_ascii=False) + "\n")
-
-
-if __name__ == "__main__":
-    run_step(main)

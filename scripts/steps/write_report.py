@@ -7,7 +7,7 @@ from lifegap._files import write_text
 from lifegap._report.data import ReportData
 from lifegap._report.page import render
 from lifegap._tables.files import StoredTables
-from lifegap._workflow.job import Job, load, run_step
+from lifegap._workflow.job import Job, load
 from lifegap._workflow.provenance import provenance
 
 
@@ -19,7 +19,3 @@ def main(job: Job) -> None:
     results = ReportData(tables, figures, job.params["study"])
     record = provenance(job.params["study"], job.params["data"], job.params["folder"])
     write_text(job.output.report, render(results, sections_of(results), record))
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -3,7 +3,7 @@
 from lifegap._analyses.registry import declared_tables
 from lifegap._tables.build import merge
 from lifegap._tables.files import as_published, refuse_undeclared, write_table
-from lifegap._workflow.job import Job, load, run_step
+from lifegap._workflow.job import Job, load
 
 
 def main(job: Job) -> None:
@@ -15,7 +15,3 @@ def main(job: Job) -> None:
     tables = merge(parts)
     for name, path in paths.items():
         write_table(as_published(declared[name], tables.get(name)), path)
-
-
-if __name__ == "__main__":
-    run_step(main)

@@ -3,14 +3,10 @@
 from lifegap._analyses.registry import declared_tables
 from lifegap._report.workbook import write_workbook
 from lifegap._tables.files import StoredTables
-from lifegap._workflow.job import Job, run_step
+from lifegap._workflow.job import Job
 
 
 def main(job: Job) -> None:
     declared = declared_tables()
     tables = StoredTables({path.stem: path for path in job.input["tables"]}, declared)
     write_workbook(tables, job.output.workbook, {name: declared[name].holds for name in tables})
-
-
-if __name__ == "__main__":
-    run_step(main)

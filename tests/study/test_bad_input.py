@@ -2,6 +2,7 @@ import pytest
 
 from lifegap._cli.main import main
 from lifegap._study.load import load_study
+from lifegap._workflow.checksums import Checksums
 from lifegap._workflow.keys import population_keys
 from lifegap._workflow.preflight import preflight
 from studies import write_study
@@ -61,7 +62,7 @@ def test_bad_data_are_refused_before_any_job(tmp_path, capsys, damage):
 
 def test_what_was_not_asked_for_and_does_not_apply_is_left_out_with_a_note(tmp_path):
     study = write_study(tmp_path, labels=("only",))
-    (series,) = preflight(load_study(study), study, tmp_path).series.values()
+    (series,) = preflight(load_study(study), study, tmp_path, Checksums(tmp_path)).series.values()
     assert series.analyses == ["forecast"]
     assert series.models["forecast"] == ["lee_carter", "inde_coda", "lifegap", "naive"]
     assert any("`pension` is left out" in row.note for row in series.notes)

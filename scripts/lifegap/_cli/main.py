@@ -9,8 +9,8 @@ from lifegap import __version__
 from lifegap._errors import InputError, RunError
 
 _STUDY_HELP = (
-    "a study file, or the name of a shipped one: denmark, england, register, indicators, delay "
-    "(default: study.yaml if there is one here, or else denmark)"
+    "a study file, or the name of a shipped one: denmark, england, sweden, usa, register, "
+    "indicators, delay (default: study.yaml if there is one here, or else denmark)"
 )
 
 

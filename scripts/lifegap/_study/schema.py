@@ -129,8 +129,9 @@ class Study(Common):
 
     def data_files(self) -> list[Path]:
         """Every file that the study reads, each once."""
-        entries = [*self.table_entries(), *self.registers().values()]
-        return list(dict.fromkeys(path for entry in entries for path in entry.files()))
+        tables = [path for entry in self.table_entries() for path in entry.files()]
+        registers = [path for entry in self.registers().values() for path in entry.files()]
+        return list(dict.fromkeys([*tables, *registers]))
 
     def common(self) -> Common:
         return Common(**{key: getattr(self, key) for key in Common.model_fields})

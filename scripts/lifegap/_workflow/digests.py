@@ -5,10 +5,8 @@ from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
-from lifegap._files import PACKAGE, WORKFLOW_ROOT, sha256
+from lifegap._files import PACKAGE, STEPS, WORKFLOW_ROOT, sha256
 from lifegap._workflow.checksums import combined
-
-STEPS = WORKFLOW_ROOT / "scripts" / "steps"
 
 
 @cache

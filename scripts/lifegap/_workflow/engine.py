@@ -2,7 +2,7 @@
 
 import signal
 
-from lifegap._workflow.job import exit_with_parent
+from lifegap._workflow.start import exit_with_parent
 
 if __name__ == "__main__":
     exit_with_parent()

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from lifegap._errors import InputError, RunError
-from lifegap._workflow.job import BAD_INPUT, FAILURE
+from lifegap._workflow.execute import BAD_INPUT, FAILURE
 
 STUDY_LINE = "lifegap study: "
 _STEPS_DONE = re.compile(r"^(\d+) of (\d+) steps")

@@ -50,7 +50,7 @@ def key() -> str:
 
 
 def writable_folder(variable: str, in_home: str) -> Path:
-    """The folder that `variable` names, or that in the home; failing both, a private temporary one."""
+    """The folder that `variable` names, or that in the home, or else a private temporary one."""
     try:
         folder = Path(os.environ.get(variable) or Path.home() / in_home)
         folder.mkdir(parents=True, exist_ok=True)

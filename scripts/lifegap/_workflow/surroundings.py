@@ -1,27 +1,30 @@
 """What the Snakefile arranges before any job: the jobs' environment, and a tidy folder."""
 
+import os
 import sys
 from pathlib import Path
 
 from lifegap._files import PACKAGE, PARTIAL
 from lifegap._workflow.checksums import STATE, combined
-from lifegap._workflow.digests import STEPS
 from lifegap._workflow.freshness import backdate
 from lifegap._workflow.seal import KEY_VARIABLE, key
 
+# By default glibc hands each large array back to the system, which then has to clear it again.
+_KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
+
 
 def job_environment(*, uses_conda: bool) -> dict[str, str]:
-    """The variables by which a job's command finds Python, the package, its step and the key."""
+    """The variables by which a job's command finds Python, the package and the key."""
     return {
+        **{name: os.environ.get(name, value) for name, value in _KEEP_FREED_MEMORY.items()},
         "LIFEGAP_PYTHON": "python" if uses_conda else sys.executable,
         "LIFEGAP_HOME": str(_package_alone() if uses_conda else PACKAGE.parent),
-        "LIFEGAP_STEPS": str(STEPS),
         KEY_VARIABLE: key(),
     }
 
 
 def _package_alone() -> Path:
-    """A folder with lifegap only. Beside it lie libraries, which would hide an environment's own."""
+    """A folder with lifegap only: the libraries beside it would hide an environment's own."""
     link = (STATE / "path" / combined([str(PACKAGE)]) / PACKAGE.name).absolute()
     if link.resolve() != PACKAGE:
         link.parent.mkdir(parents=True, exist_ok=True)

@@ -1,0 +1,62 @@
+"""Carrying out one job: run its step, vouch for its outputs, and say how it ended."""
+
+import argparse
+import runpy
+import sys
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+
+from lifegap._errors import InputError
+from lifegap._files import STEPS
+from lifegap._workflow.checksums import Checksums
+from lifegap._workflow.folder import PROVENANCE
+from lifegap._workflow.freshness import Stamp, stamp_path
+from lifegap._workflow.job import Job
+
+BAD_INPUT = "Bad input: "
+FAILURE = "Failure: "
+
+
+def execute(command: list[str]) -> int:
+    """Give a job's exit status. Its log ends with its cost, or the cause that `run` will show."""
+    parser = argparse.ArgumentParser()
+    parser.add_argument("step", help="the name of a file in scripts/steps/")
+    parser.add_argument("order", type=Path)
+    parser.add_argument("--threads", type=int, default=1)
+    parser.add_argument("--memory-mb", type=int, default=1000)
+    given = parser.parse_args(command)
+    try:
+        step = runpy.run_path(str(STEPS / f"{given.step}.py"))["main"]
+        _run_and_stamp(step, Job(given.order, given.threads, given.memory_mb))
+    except InputError as error:
+        status, last_words = 2, f"{BAD_INPUT}{error}"
+    except Exception as error:
+        traceback.print_exc()
+        status, last_words = 1, f"{FAILURE}{type(error).__name__}: {error}"
+    else:
+        status, last_words = 0, _cost()
+    print(last_words, flush=True)
+    return status
+
+
+def _run_and_stamp(step: Callable[[Job], None], job: Job) -> None:
+    """Withdraw what vouches for the results as they were, run a step, and vouch for its outputs."""
+    withdrawn = [stamp_path(job.order_file), job.results / PROVENANCE]
+    if any(path.suffix == ".csv" for path in job.output):
+        withdrawn.append(job.results / "tables" / "verification.csv")
+    for path in withdrawn:
+        path.unlink(missing_ok=True)
+    checksums = Checksums()
+    inputs = {str(path): checksums.of(path) for path in job.input}
+    step(job)
+    outputs = {str(path): checksums.of(path) for path in (*job.output, *job.side_effects)}
+    Stamp(job.order, inputs, outputs, str(job.log)).write(stamp_path(job.order_file))
+
+
+def _cost() -> str:
+    import resource
+
+    usage = resource.getrusage(resource.RUSAGE_SELF)
+    peak_mb = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return f"Used {usage.ru_utime + usage.ru_stime:.2f} CPU seconds and {peak_mb:.0f} MB."
