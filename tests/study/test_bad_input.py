@@ -64,7 +64,7 @@ def test_what_was_not_asked_for_and_does_not_apply_is_left_out_with_a_note(tmp_p
     study = write_study(tmp_path, labels=("only",))
     (series,) = preflight(load_study(study), study, tmp_path, Checksums(tmp_path)).series.values()
     assert series.analyses == ["forecast"]
-    assert series.models["forecast"] == ["lee_carter", "inde_coda", "lifegap", "naive"]
+    assert series.models["forecast"] == ["lee_carter", "inde_coda", "lifegap", "apci", "naive"]
     assert any("`pension` is left out" in row.note for row in series.notes)
     assert "li_lee is left out: it needs at least 2 groups." in [row.note for row in series.notes]
 
