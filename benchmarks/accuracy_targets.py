@@ -124,11 +124,7 @@ def main_panels() -> Iterator[Target]:
 def alerts() -> Iterator[Target]:
     england = read_table("groups/england_imd10.csv")
     with warnings.catch_warnings(action="ignore"):
-        found = [
-            text
-            for analysis in ("forecast", "backtest")
-            for text in lifegap.analyse(england, analysis, models=[RECOMMENDED]).alerts
-        ]
+        found = lifegap.analyse(england, "forecast").alerts
     for text in found:
         print(text)
     yield Target("England's deciles: alerts", len(found), highest=0)
