@@ -1,6 +1,6 @@
-"""The gravity sampler: speed beside the paper's plain sampler, coverage, and England.
+"""The gravity sampler: speed beside the paper's plain sampler, coverage, trends, England.
 
-    python benchmarks/gravity.py [speed] [coverage] [england] [--replicates N]
+    python benchmarks/gravity.py [speed] [coverage] [trend] [england] [--replicates N] [--deaths N]
 
 Times are CPU seconds on one core.
 """
@@ -23,12 +23,15 @@ from gravity import simulated  # noqa: E402
 from gravity.plain_sampler import PlainSampler  # noqa: E402
 from lifegap._analyses.gravity.run import analyse  # noqa: E402
 from lifegap._analyses.gravity.settings import GravitySettings  # noqa: E402
+from lifegap._analyses.gravity.trend import find_change  # noqa: E402
 from lifegap._core.gravity.convergence import diagnose  # noqa: E402
 from lifegap._core.gravity.fit import CHAINS, sample_posterior  # noqa: E402
 from lifegap._core.gravity.likelihood import national_covariance  # noqa: E402
+from lifegap._core.gravity.prior import PRIORS  # noqa: E402
 from support import read_panels  # noqa: E402
 
 PROCESS, LATENT = ["mu", "psi", "rho", "nu"], ["beta", "kappa"]
+LEAST_COVERAGE = 0.8
 
 
 def speed(_: argparse.Namespace) -> None:
@@ -38,7 +41,8 @@ def speed(_: argparse.Namespace) -> None:
     diagnose(rng.random((100, 1)), CHAINS)  # so that no import is timed
 
     start = time.process_time()
-    ours = vars(sample_posterior(panel, rng))
+    draws = sample_posterior(panel, rng, covariance="national")
+    ours = vars(draws) | {"nu": draws.process_parameters()["nu"]}
     ours_row = efficiency(ours, time.process_time() - start)
 
     start = time.process_time()
@@ -62,27 +66,38 @@ def efficiency(draws: dict[str, np.ndarray], seconds: float) -> dict[str, float]
 
 
 def coverage(arguments: argparse.Namespace) -> None:
-    """The share of 90% intervals that hold the truth, with ψ, ρ and ν drawn from their priors."""
-    cases = {
-        "M1, exact model": ("M1", 1, False, simulated.COVARIANCE),
-        "M2, exact model": ("M2", 2, False, simulated.COVARIANCE),
-        "M1, Poisson deaths": ("M1", 1, True, simulated.COVARIANCE),
-        "M1, Poisson, V̂ estimated": ("M1", 1, True, None),
-    }
-    rng, shares = np.random.default_rng(2), {}
-    for case, (model, gravities, poisson, covariance) in cases.items():
-        hits = []
-        for _ in range(arguments.replicates):
-            truth = simulated.draw_truth(rng, 5, 14, 30, gravities)
-            panel = simulated.draw_panel(rng, truth, deaths=300, poisson=poisson)
-            draws = sample_posterior(panel, rng, model, draws=50, covariance=covariance)
-            # ν is relative to V̂, so the truth to cover is that of v11 = ν V̂11.
-            truth["nu"] *= simulated.COVARIANCE[0, 0] / draws.covariance[0, 0]
-            hits.append({name: hit.mean() for name, hit in simulated.covered(draws, truth).items()})
-        shares[case] = pd.DataFrame(hits).mean().rename({"nu": "v11"})
-    print(pd.DataFrame(shares).T.round(3).to_string())
+    """The share of 90% intervals that hold the truth, by the setting `covariance`."""
+    rng, hits = np.random.default_rng(2), {name: [] for name in PRIORS}
+    for _ in range(arguments.replicates):
+        truth = simulated.draw_truth(rng, 5, 14, 30)
+        panel = simulated.draw_panel(rng, truth, deaths=arguments.deaths)
+        for name, rows in hits.items():
+            held = simulated.covered(sample_posterior(panel, rng, draws=40, covariance=name), truth)
+            (v11, v12), (_, v22) = held.pop("covariance")
+            shares = {parameter: hit.mean() for parameter, hit in held.items()}
+            rows.append(shares | {"v11": v11, "v12": v12, "v22": v22})
+    table = pd.DataFrame({name: pd.DataFrame(rows).mean() for name, rows in hits.items()}).T
+    print(table.round(3).to_string())
     error = np.sqrt(0.09 / arguments.replicates)
-    print(f"{arguments.replicates} replicates; standard error at most about {error:.3f}")
+    print(
+        f"{arguments.replicates} replicates; a share near 0.9 has a standard error of {error:.3f}"
+    )
+    if table.loc["estimated", ["v11", "v22", "rho"]].min() < LEAST_COVERAGE:
+        sys.exit(f"MISSED: v11, v22 and rho are to be held {LEAST_COVERAGE:.0%} of the time")
+
+
+def trend(arguments: argparse.Namespace) -> None:
+    """How often a change of trend is dated in 28 years, by the change in drift in the eleventh."""
+    rng = np.random.default_rng(3)
+    for change in (0, -0.02, -0.04):
+        dated = 0
+        for _ in range(arguments.replicates):
+            panel = simulated.draw_panel(
+                rng, simulated.draw_truth(rng, 5, 28, 30), arguments.deaths
+            )
+            panel.exposure[:] /= np.exp(change * np.maximum(panel.years - 1995, 0))[:, None]
+            dated += find_change(panel, rng)[1].any()
+        print(f"change {change:5.2f}: {dated / arguments.replicates:.1%}")
 
 
 def england(_: argparse.Namespace) -> None:
@@ -92,7 +107,7 @@ def england(_: argparse.Namespace) -> None:
         start = time.process_time()
         tables = analyse(panel, GravitySettings(ages=(55, 89)), seed=1)
         print(f"\n{panel.name}: {time.process_time() - start:.1f} seconds")
-        for name in ("fits", "posterior", "residuals", "checks"):
+        for name in ("fits", "posterior", "residuals", "start_years", "checks"):
             print(
                 tables[f"gravity_{name}"]
                 .iloc[:, 2:]
@@ -101,10 +116,11 @@ def england(_: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (speed, coverage, england)}
+    parts = {part.__name__: part for part in (speed, coverage, trend, england)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; default: all")
     parser.add_argument("--replicates", type=int, default=200)
+    parser.add_argument("--deaths", type=int, default=300, help="in a simulated cell")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - parts.keys():
         parser.error(f"no such part: {', '.join(sorted(unknown))}")

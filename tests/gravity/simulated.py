@@ -25,7 +25,7 @@ def stationary_covariance(basis, transition, shocks):
 
 
 def draw_truth(rng, groups, years, ages, gravities=1, covariance=COVARIANCE, **fixed):
-    """All parameters; ψ, ρ and ν come from their priors unless they are given."""
+    """All parameters. V is ν times `covariance`; ψ, ρ and ν are given, or from their priors."""
     psi = np.atleast_1d(fixed.get("psi", rng.beta(2, 2, gravities)))
     rho, nu = fixed.get("rho", rng.beta(2, 2)), fixed.get("nu", 10 / rng.gamma(11))
     mu = np.array([-0.018, 3e-4])
@@ -42,7 +42,7 @@ def draw_truth(rng, groups, years, ages, gravities=1, covariance=COVARIANCE, **f
         "mu": mu,
         "psi": psi,
         "rho": rho,
-        "nu": nu,
+        "covariance": nu * covariance,
     }
 
 

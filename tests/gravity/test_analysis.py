@@ -53,9 +53,10 @@ def test_residuals_are_pearsons_and_near_standard_normal(tables):
 
 
 def test_the_papers_findings_hold_on_data_from_its_model(tables):
-    holds = tables["gravity_checks"].groupby("check")["holds"].all()
+    verdicts = tables["gravity_checks"].set_index("check")["verdict"]
     findings = ["ordered_groups", "correlations_rise", "plans_above_groups", "full_above_partial"]
-    assert holds[[*findings, "fc1", "out_of_sample"]].all()
+    assert set(verdicts[[*findings, "fc1"]]) == {"holds"}
+    assert verdicts["out_of_sample"] != "fails"
     last = tables["gravity_fans"].query("model == 'M1' and measure == 'rate' and year == 2011")
     width = (last["q95"] / last["q05"]).groupby(last["uncertainty"]).mean()
     assert width["full"] > max(width["partial1"], width["partial2"])
@@ -68,7 +69,8 @@ def test_a_window_learns_nothing_from_later_years(tables):
     before, after = (t["gravity_fans"].query("last_year == 1993") for t in (tables, changed))
     assert before["year"].max() == 1996
     assert before["q50"].tolist() == after["q50"].tolist()
-    assert not changed["gravity_checks"].set_index("check").loc["out_of_sample", "holds"]
+    assert changed["gravity_checks"].set_index("check").loc["out_of_sample", "verdict"] == "fails"
+    assert "covered 0% of the groups' life expectancies, so do not count on" in said(changed)
 
 
 def test_figures_show_the_numbers_of_the_tables(tables):
@@ -92,15 +94,42 @@ def test_a_fit_that_has_not_converged_gets_an_alert_and_a_caveat(tables):
     assert "unconverged" in finding
 
 
+def said(tables):
+    blocks = section(report_data(tables)).blocks
+    return " ".join(block.text for block in blocks if isinstance(block, Text))
+
+
 @pytest.mark.parametrize(
-    ("chosen", "words"),
+    ("changed", "words"),
     [
-        ([True], "too few years for Booth's"),
-        ([False, False, True], "chooses 1987, the latest start"),
-        ([False, True, False], "trend dates from 1986"),
+        ([False], "not tested for a change"),
+        ([False, False, False], "Up to 1987, no change of trend stands out"),
+        ([False, True, False], "changed around 1986,"),
+        ([False, False, True], "changed around 1987 or later"),
     ],
 )
-def test_a_trend_is_dated_only_if_a_later_start_was_possible(tables, chosen, words):
-    starts = tables["gravity_start_years"][: len(chosen)].assign(chosen=chosen)
-    blocks = section(report_data(tables | {"gravity_start_years": starts})).blocks
-    assert any(words in block.text for block in blocks if isinstance(block, Text))
+def test_a_trend_is_dated_only_if_it_has_changed(tables, changed, words):
+    starts = tables["gravity_start_years"][: len(changed)].assign(changed=changed)
+    assert words in said(tables | {"gravity_start_years": starts})
+
+
+def test_an_undecided_criterion_is_said_neither_to_hold_nor_to_fail(tables):
+    checks = tables["gravity_checks"]
+    unsure = (checks["check"] == "fc3") & (checks["horizon"] == 1)
+    text = said(
+        tables | {"gravity_checks": checks.assign(verdict=np.where(unsure, "undecided", "holds"))}
+    )
+    assert "FC3 is undecided in projected year 1." in text
+    assert "fails" not in text
+    assert "FC3 hold" not in text
+
+
+def test_few_deaths_get_an_alert_with_the_size_of_the_bias(tables):
+    assert not tables["notes"]["note"].str.contains("Death rates are too high").any()
+    panel = simulated_panel(2, 8, 10, deaths=2, psi=0.5, rho=0.5, nu=1.0)
+    sparse = quickly(panel, horizon=1, windows=[], covariance="national")
+    fitted = sparse["gravity_rates"]["fitted"].to_numpy().reshape(panel.deaths.shape)
+    excess = (fitted * panel.exposure).sum(axis=(1, 2)) / panel.deaths.sum(axis=(1, 2)) - 1
+    alerts = " ".join(sparse["notes"].query("level == 'alert'")["note"])
+    assert excess.min() > 0.2
+    assert f"in 2 of 2 groups: the model fits {excess.max():.0%} more deaths" in alerts

@@ -9,7 +9,6 @@ from pydantic import ValidationError
 from gravity.simulated import simulated_panel
 from lifegap._analyses.gravity.design import choose_design
 from lifegap._analyses.gravity.settings import GravitySettings
-from lifegap._analyses.gravity.validation import default_windows, start_year_table
 from support import refusal
 
 
@@ -67,14 +66,3 @@ def test_unsuitable_data_and_empty_plans_are_refused():
     assert "needs 5 years" in refusal(GravitySettings(), [panel.between_years(1985, 1988)])
     with pytest.raises(ValidationError, match="weight above 0"):
         GravitySettings(plans={"staff": {1: 0}})
-
-
-def test_booths_criterion_finds_a_change_of_trend_and_gives_the_papers_windows():
-    rng, panel = np.random.default_rng(1), simulated_panel(2, 28, 10, deaths=3000)
-    level = -0.03 * np.maximum(panel.years - 1995, 0)
-    fitted = 3000 / panel.exposure * np.exp(level)[:, None]
-    panel = replace(panel, deaths=rng.poisson(fitted * panel.exposure).astype(float))
-    ratios = start_year_table(panel, fitted, level).set_index("start_year")["ratio"]
-    assert (ratios.loc[:1994] > 1.02).all()
-    assert (ratios.loc[1995:] < 1).all()
-    assert default_windows(panel.years, 1995) == ((1995, 2012), (1995, 2004))

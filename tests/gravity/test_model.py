@@ -39,3 +39,10 @@ def test_it_gives_years_with_pension_close_to_those_of_the_true_rates():
     expected = life_expectancy(truth[:, -1], panel.ages, panel.sex)[:, 67 - panel.ages[0]]
     assert last["years_with_pension"].to_numpy() == pytest.approx(expected, abs=0.1)
     assert last["years_with_pension"].between(last["lower95"], last["upper95"], "neither").all()
+
+
+def test_it_warns_of_its_bias_where_deaths_are_few():
+    truth = gompertz_rates(groups=2, years=8)
+    panel = panel_of(truth, exposure=5 / truth, rng=np.random.default_rng(1))
+    notes = model_class("gravity")(prepare_history(panel), ModelOptions()).notes
+    assert [note.level for note in notes if "Death rates are too high" in note] == ["alert"]

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 from gravity.simulated import (
     COVARIANCE,
@@ -20,18 +21,26 @@ from gravity.simulated import (
 from lifegap._core.gravity.fit import smooth_rates
 from lifegap._core.gravity.likelihood import closed_ages, likelihood_of, national_covariance
 from lifegap._core.gravity.posterior import Posterior, Process
+from lifegap._core.gravity.prior import PRIORS
 from lifegap._errors import FitError
 
 shares = st.floats(0.01, 0.99)
-processes = st.builds(
-    Process, st.lists(shares, min_size=1, max_size=2).map(np.array), shares, st.floats(0.2, 5)
-)
+scales = st.floats(0.2, 5)
+
+
+def process_of(psi, rho, level_scale, slope_scale, correlation):
+    sd = np.sqrt(np.diag(COVARIANCE) * [level_scale, slope_scale])
+    return Process(np.array(psi), rho, np.outer(sd, sd) * [[1, correlation], [correlation, 1]])
+
+
+gravities = st.lists(shares, min_size=1, max_size=2)
+processes = st.builds(process_of, gravities, shares, scales, scales, st.floats(-0.9, 0.9))
 
 
 def dense_solution(panel, process):
     """Log evidence, and mean and covariance of κ, by generalised least squares on all cells."""
     groups, years, ages = len(panel.groups), np.ptp(panel.years) + 1, len(panel.ages)
-    transition, shocks = dynamics(groups, process.psi, process.rho, process.nu * COVARIANCE)
+    transition, shocks = dynamics(groups, process.psi, process.rho, process.covariance)
     basis = contrasts(groups)
     variances = [basis @ stationary_covariance(basis, transition, shocks) @ basis.T]
     variances += [shocks] * (years - 1)
@@ -83,13 +92,41 @@ def test_evidence_and_mean_are_those_of_the_full_model(first, second, groups):
 
 
 def test_draws_have_the_covariance_of_the_full_model():
-    panel, process = ragged_panel(), Process(np.array([0.1, 0.6]), 0.4, 1.3)
+    panel, process = ragged_panel(), process_of([0.1, 0.6], 0.4, 1.3, 0.5, -0.4)
     conditional = Posterior(likelihood_of(panel), COVARIANCE).given(process)
     rng = np.random.default_rng(1)
     draws = np.array([conditional.draw(rng).swapaxes(0, 1).ravel() for _ in range(6000)])
     variance = dense_solution(panel, process)[2]
     scale = np.sqrt(np.outer(np.diag(variance), np.diag(variance)))
     assert np.abs((np.cov(draws.T) - variance) / scale).max() < 4 * np.sqrt(2 / len(draws))
+
+
+@pytest.mark.parametrize("name", PRIORS)
+def test_a_priors_density_is_the_documented_one_times_the_jacobian(name):
+    prior, rng = PRIORS[name](COVARIANCE, gravities=2), np.random.default_rng(1)
+    beta = stats.beta(2, 2)
+    of_covariance = {
+        "national": [stats.invgamma(11, scale=10)],
+        "estimated": [stats.lognorm(1.5), stats.lognorm(1.5), stats.beta(2, 2, -1, 2)],
+    }
+    laws = [beta, beta, beta, *of_covariance[name]]
+
+    def natural(point):
+        process, _ = prior.at(point)
+        v = process.covariance
+        ratios, correlation = np.diag(v / COVARIANCE), v[0, 1] / np.sqrt(v[0, 0] * v[1, 1])
+        return np.array([*process.psi, process.rho, *ratios, correlation][: len(laws)])
+
+    def excess(point):
+        steps = 1e-5 * np.eye(len(point))
+        jacobian = [(natural(point + step) - natural(point - step)) / 2e-5 for step in steps]
+        expected = sum(law.logpdf(x) for law, x in zip(laws, natural(point), strict=True))
+        return prior.at(point)[1] - expected - np.linalg.slogdet(jacobian)[1]
+
+    points = [prior.draw(rng) for _ in range(500)]
+    assert np.ptp([excess(point) for point in points[:10]]) < 1e-6
+    for law, values in zip(laws, np.transpose([natural(point) for point in points]), strict=True):
+        assert stats.kstest(values, law.cdf).pvalue > 0.001
 
 
 def test_national_covariance_is_that_of_the_true_steps_even_across_gaps():

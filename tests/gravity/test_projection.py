@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 from gravity.simulated import COVARIANCE, draw_truth, dynamics, simulated_panel
 from lifegap._analyses.gravity import correlations
-from lifegap._analyses.gravity.checks import ordered_groups, plausibility
+from lifegap._analyses.gravity.checks import judge, plausibility, share_in_order
 from lifegap._analyses.gravity.design import choose_design
 from lifegap._analyses.gravity.fans import quantiles
 from lifegap._analyses.gravity.paths import projected_paths
@@ -64,7 +65,7 @@ def test_simulated_rates_have_those_moments_under_uncertain_drift():
 
 def test_partial_variants_fix_only_their_own_parameters():
     rng, draws = np.random.default_rng(3), known(101)
-    names = ["mu", "psi", "rho", "nu", "beta", "kappa"]
+    names = ["mu", "psi", "rho", "covariance", "beta", "kappa"]
     draws = replace(draws, **{name: rng.random(getattr(draws, name).shape) for name in names})
     for variant, count in (("full", 0), ("partial1", 1), ("partial2", 4)):
         partial = with_uncertainty(draws, variant)
@@ -125,7 +126,8 @@ def test_prior_weights_turn_beta_2_2_into_beta_3_3():
 
 def test_criteria_pass_the_gravity_model_and_fail_one_common_factor():
     def failed(covariance):
-        return {check.check for check in plausibility(covariance, 10) if not check.holds}
+        values = plausibility(covariance, 10)
+        return {row[0] for row in judge(values, [values] * 2) if row[-1] != "holds"}
 
     assert failed(rate_moments(known(1), 10, np.arange(AGES))[1]) == set()
     # Li and Lee's model, in which each group's own factor has no effect at the middle age.
@@ -136,10 +138,38 @@ def test_criteria_pass_the_gravity_model_and_fail_one_common_factor():
     assert "fc3" in failed(opposed)
 
 
+@pytest.mark.parametrize(
+    ("check", "value", "spread", "verdict"),
+    [
+        ("fc3", -0.003, 0.001, "holds"),
+        ("fc3", -0.003, 0.02, "undecided"),
+        ("fc3", -0.014, 0.02, "undecided"),
+        ("fc3", -0.014, 0.001, "fails"),
+        ("robust_to_m2", 0.06, 0.001, "fails"),
+        ("ordered_groups", 1, 0, "holds"),
+    ],
+)
+def test_a_check_is_undecided_within_its_monte_carlo_error(check, value, spread, verdict):
+    batches = [{(check, 1): value + sign * spread} for sign in (-1, 1) * 4]
+    ((*_, holds, error, said),) = judge({(check, 1): value}, batches)
+    assert (said, holds) == (verdict, verdict == "holds")
+    assert error == pytest.approx(stats.sem([batch[check, 1] for batch in batches]))
+
+
+def test_the_worst_of_many_noisy_margins_does_not_fail_by_noise_alone():
+    """All margins truly sit on the limit, so the smallest is nearly always beyond it."""
+    rng, verdicts = np.random.default_rng(1), []
+    for _ in range(50):
+        margins = rng.normal(-0.01, 0.02, (8, 1000))
+        batches = [{("fc3", 1): batch.min()} for batch in margins]
+        verdicts += [row[-1] for row in judge({("fc3", 1): margins.mean(axis=0).min()}, batches)]
+    assert set(verdicts) == {"undecided"}
+
+
 def test_order_may_run_either_way_and_counts_crossings():
     rates = np.array([[3.0, 3, 3, 3], [2, 2, 2, 4], [1, 1, 1, 1]])
-    assert ordered_groups(rates, 0)[2:] == (0.75, False)
-    assert ordered_groups(rates[::-1, :3], 0)[2:] == (1, True)
+    assert share_in_order(rates) == 0.75
+    assert share_in_order(rates[::-1, :3]) == 1
 
 
 @given(st.lists(st.floats(-1e3, 1e3), min_size=2, max_size=50))

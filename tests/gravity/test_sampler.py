@@ -5,7 +5,7 @@ import pytest
 from arviz_stats.base import array_stats
 
 from gravity.plain_sampler import PlainSampler
-from gravity.simulated import COVARIANCE, covered, draw_panel, draw_truth, simulated_panel
+from gravity.simulated import covered, draw_panel, draw_truth, simulated_panel
 from lifegap._core.gravity.convergence import diagnose, has_converged
 from lifegap._core.gravity.fit import CHAINS, GRAVITIES, MAX_ROUNDS, sample_posterior
 
@@ -23,16 +23,17 @@ def test_posterior_agrees_with_the_plain_sampler(model):
     truth = draw_truth(rng, 3, 6, 3, covariance=covariance, psi=0.8, rho=0.1, nu=2.5)
     panel = draw_panel(rng, truth, deaths=20)
     plain = PlainSampler(panel, covariance, rng, GRAVITIES[model]).run(3000, warm_up=300)
-    draws = sample_posterior(panel, rng, model, covariance=covariance)
+    draws = sample_posterior(panel, rng, model, covariance="national", national=covariance)
+    found = vars(draws) | {"nu": draws.process_parameters()["nu"]}
     for name, theirs in plain.items():
-        ours = getattr(draws, name)
+        ours = found[name]
         centre = ours.mean(axis=0)
         for power in (1, 2):
             mean, error = mean_and_error((ours - centre) ** power, CHAINS)
             plain_mean, plain_error = mean_and_error((theirs - centre) ** power, 1)
             assert (np.abs(mean - plain_mean) < 4 * np.hypot(error, plain_error)).all(), name
     # The data have moved the posterior, so the agreement is not merely that of the priors.
-    assert draws.rho.mean() < 0.4 or draws.nu.mean() > 1.3
+    assert draws.rho.mean() < 0.4 or found["nu"].mean() > 1.3
 
 
 @pytest.mark.slow
@@ -42,11 +43,26 @@ def test_intervals_cover_the_truth():
     for _ in range(8):
         truth = draw_truth(rng, 4, 10, 12)
         panel = draw_panel(rng, truth, deaths=1000, poisson=False)
-        hits.append(covered(sample_posterior(panel, rng, draws=40, covariance=COVARIANCE), truth))
-    process = np.hstack([hit[name] for hit in hits for name in ("mu", "psi", "rho", "nu")])
-    assert 0.78 < process.mean() < 1
+        hits.append(covered(sample_posterior(panel, rng, draws=40), truth))
+    process = [hit[name].ravel() for hit in hits for name in ("mu", "psi", "rho", "covariance")]
+    assert 0.78 < np.hstack(process).mean() < 1
     for name in ("beta", "kappa"):
         assert np.mean([hit[name] for hit in hits]) == pytest.approx(0.9, abs=0.05)
+
+
+@pytest.mark.slow
+def test_the_estimated_covariance_is_right_where_no_multiple_of_the_national_one_is():
+    """V̂ is a third of V in level, while noise inflates it in slope."""
+    rng, covariance = np.random.default_rng(1), np.diag([1.6e-3, 1e-6])
+    truth = draw_truth(rng, 8, 24, 8, covariance=covariance, psi=0.1, rho=0.2, nu=1.0)
+    panel = draw_panel(rng, truth, deaths=2000)
+    estimated, national = (
+        sample_posterior(panel, rng, draws=50, covariance=name)
+        for name in ("estimated", "national")
+    )
+    assert covered(estimated, truth)["covariance"].all()
+    assert not covered(national, truth)["covariance"].diagonal().all()
+    assert np.ptp(national.covariance[:, 0, 0] / national.covariance[:, 1, 1]) < 1e-9
 
 
 @pytest.mark.slow
@@ -56,7 +72,7 @@ def test_short_chains_are_extended_then_flagged_and_the_seed_fixes_them():
         sample_posterior(panel, np.random.default_rng(seed), draws=10) for seed in (1, 1, 2)
     )
     assert len(first.rho) == CHAINS * MAX_ROUNDS * 10
-    assert not has_converged(*first.diagnostics()).any()
+    assert not has_converged(*first.worst_diagnostics())
     assert np.array_equal(first.kappa, again.kappa)
     assert not np.array_equal(first.rho, other.rho)
     assert np.abs(first.kappa[:, :, 0].mean(axis=1)).max() < 1e-15

@@ -5,6 +5,7 @@
 
 The open interval is one more age, with a β0 of its own, and with x at the mean age of those in it.
 As in the paper, a forecast starts from the last year's fitted rates, not the observed ones.
+Unlike there, all entries of the covariance of Z are estimated.
 """
 
 from dataclasses import replace
@@ -14,6 +15,7 @@ import numpy as np
 from lifegap._core.arrays import Floats, random_stream
 from lifegap._core.gravity.convergence import has_converged
 from lifegap._core.gravity.fit import sample_posterior
+from lifegap._core.gravity.likelihood import warnings_on_bias
 from lifegap._core.gravity.projection import expected_kappa, project
 from lifegap._core.history import History
 from lifegap._models.base import Model, Parameter
@@ -38,12 +40,13 @@ class Gravity(Model):
         self.draws = sample_posterior(counts, rng)
         self._beta, self._kappa = self.draws.beta.mean(axis=0), self.draws.kappa.mean(axis=0)
         self._kappa = self._kappa[:, history.years - history.years[0]]
-        rhat, ess = self.draws.diagnostics()
-        if not has_converged(rhat, ess).all():
+        self.notes += warnings_on_bias(counts, self.fitted())
+        rhat, ess = self.draws.worst_diagnostics()
+        if not has_converged(rhat, ess):
             self.notes.append(
                 alert(
-                    f"The chains have not converged: R-hat is up to {rhat.max():.3f}, "
-                    f"and the effective sample size down to {ess.min():.0f}."
+                    f"The chains have not converged: R-hat is up to {rhat:.3f}, and the effective "
+                    f"sample size down to {ess:.0f}. Do not rely on the bounds; try another `seed`."
                 )
             )
 

@@ -1,10 +1,11 @@
 """Forward correlations between groups, plans and the nation, and the hedges that they allow."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
+from lifegap._analyses.gravity.design import Design
 from lifegap._analyses.gravity.paths import Paths
 from lifegap._core.arrays import Floats
 from lifegap._core.gravity.fit import Draws
@@ -24,9 +25,8 @@ def correlation_table(paths: Paths, variant: Mapping[str, str]) -> pd.DataFrame:
     rows, others = np.triu_indices(len(names), 1)
     if variant != BASELINE:
         rows, others = np.arange(len(names) - 1), np.full(len(names) - 1, -1)
-    weights = prior_weights(paths.draws, variant["prior"]) if variant["prior"] in PRIORS else None
     tables = []
-    for measure, age, covariance in _covariances(paths, weights):
+    for measure, age, covariance in _covariances(paths, variant["prior"]):
         sd = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))
         correlation = covariance[:, rows, others] / (sd[:, rows] * sd[:, others])
         years = paths.years[: len(correlation)]
@@ -92,19 +92,29 @@ def prior_weights(draws: Draws, prior: str) -> Floats:
 
     The ratio is bounded, so no second run is needed, and the comparison shares its random numbers.
     """
-    shares = np.column_stack([getattr(draws, name) for name in PRIORS[prior]])
-    return (shares * (1 - shares)).prod(axis=1)
+    weights = np.ones(len(draws.rho))
+    for name in PRIORS.get(prior, ()):
+        shares = getattr(draws, name).reshape(len(weights), -1)
+        weights *= (shares * (1 - shares)).prod(axis=1)
+    return weights
 
 
-def _covariances(paths: Paths, weights: Floats | None = None) -> Iterator[tuple[str, int, Floats]]:
+def rate_covariances(
+    design: Design, draws: Draws, age: int, horizons: Iterable[int], weights: Floats | None = None
+) -> Floats:
+    """The covariances of future death rates at one age, over (horizon, portfolio, portfolio)."""
+    position, members = np.array([design.position(age)]), design.weights(age)
+    of_groups = [rate_moments(draws, h, position, weights)[1][:, 0, :, 0] for h in horizons]
+    return members @ np.array(of_groups) @ members.T
+
+
+def _covariances(paths: Paths, prior: str = "paper") -> Iterator[tuple[str, int, Floats]]:
     """Measure, age, and the covariances over (year, portfolio, portfolio)."""
     design, horizons = paths.design, range(1, len(paths.years) + 1)
+    weights = prior_weights(paths.posterior, prior)
     for age in design.rate_ages:
-        position, members = np.array([design.position(age)]), design.weights(age)
-        of_groups = [
-            rate_moments(paths.draws, h, position, weights)[1][:, 0, :, 0] for h in horizons
-        ]
-        yield "rate", age, members @ np.array(of_groups) @ members.T
+        yield "rate", age, rate_covariances(design, paths.posterior, age, horizons, weights)
     age = design.cohort_age
     by_year = np.ascontiguousarray(paths.of_portfolios(paths.survivors(age), age).T)
+    weights = prior_weights(paths.draws, prior)
     yield "survivor", age, np.array([np.cov(year, aweights=weights) for year in by_year])

@@ -25,8 +25,6 @@ DECILE_PLANS = {
     "mixed": (0, 0, 1, 2, 3, 4, 5, 6, 7, 8),
 }
 
-Window = tuple[int, int]
-
 
 @dataclass(frozen=True, eq=False)
 class Design:

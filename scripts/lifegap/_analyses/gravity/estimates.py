@@ -9,7 +9,7 @@ from scipy.stats import gaussian_kde
 
 from lifegap._analyses.gravity.fans import quantiles
 from lifegap._core.arrays import Floats
-from lifegap._core.gravity.convergence import diagnose, has_converged
+from lifegap._core.gravity.convergence import has_converged
 from lifegap._core.gravity.fit import CHAINS, Draws
 from lifegap._core.panel import Panel
 from lifegap._notes import Note, alert
@@ -35,23 +35,25 @@ class Fit:
 
 def process_tables(fit: Fit) -> Tables:
     """The posterior of the parameters that drive κ, summed up and as densities."""
-    return {"gravity_posterior": _process_table(fit), "gravity_densities": _density_table(fit)}
+    axes = {"model": fit.model, "parameter": list(fit.draws.process_parameters())}
+    summary = tidy(fit.panel, axes, **_summary(fit.draws.process(), fit.draws, "process"))
+    return {"gravity_posterior": summary, "gravity_densities": _density_table(fit)}
 
 
 def fit_tables(fit: Fit) -> Tables:
     """The posterior of β0 and κ, and the worst diagnostics among all the parameters."""
     panel, draws, groups = fit.panel, fit.draws, {**fit.key, "group": fit.panel.groups}
-    ages = tidy(panel, {**groups, "age": panel.ages}, **_summary(draws.beta))
+    ages = tidy(panel, {**groups, "age": panel.ages}, **_summary(draws.beta, draws, "beta"))
     cells = {**groups, "year": draws.years, "parameter": ["kappa1", "kappa2"]}
-    periods = tidy(panel, cells, **_summary(draws.kappa))
-    every = pd.concat([_process_table(fit), ages, periods])
+    periods = tidy(panel, cells, **_summary(draws.kappa, draws, "kappa"))
+    rhat, ess = draws.worst_diagnostics()
     row = {
         **fit.key,
         "draws": len(draws.rho),
         "acceptance": np.mean(np.diff(draws.rho.reshape(CHAINS, -1)) != 0),
-        "rhat": every["rhat"].max(skipna=False),
-        "ess": every["ess"].min(skipna=False),
-        "converged": every["converged"].all(),
+        "rhat": rhat,
+        "ess": ess,
+        "converged": has_converged(rhat, ess),
     }
     return {
         "gravity_age_effects": ages,
@@ -69,12 +71,6 @@ def _unconverged(row: Mapping[str, object]) -> Note:
     )
 
 
-def _process_table(fit: Fit) -> pd.DataFrame:
-    parameters = fit.draws.process_parameters()
-    values = np.column_stack(list(parameters.values()))
-    return tidy(fit.panel, {"model": fit.model, "parameter": list(parameters)}, **_summary(values))
-
-
 def _density_table(fit: Fit) -> pd.DataFrame:
     """Kernel estimates of the process parameters' densities, over the central 99.8%."""
     tables = []
@@ -86,8 +82,8 @@ def _density_table(fit: Fit) -> pd.DataFrame:
     return pd.concat(tables)
 
 
-def _summary(values: Floats) -> dict[str, np.ndarray]:
-    rhat, ess = diagnose(values, CHAINS)
+def _summary(values: Floats, draws: Draws, kind: str) -> dict[str, np.ndarray]:
+    rhat, ess = draws.diagnostics[kind]
     return {
         "mean": values.mean(axis=0),
         "sd": values.std(axis=0, ddof=1),

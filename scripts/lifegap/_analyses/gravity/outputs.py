@@ -40,7 +40,7 @@ _PROCESS_PARAMETER = Column(
 )
 _UNCERTAINTY = Column(
     "uncertainty",
-    "`full`: all parameters uncertain; `partial1`: μ fixed; `partial2`: μ, ψ, ρ and ν fixed",
+    "`full`: all parameters uncertain; `partial1`: μ fixed; `partial2`: μ, ψ, ρ and V fixed",
 )
 _RATE_OR_SURVIVOR = Column("measure", "`rate` or `survivor`")
 _Q05, _Q25, _Q50, _Q75, _Q95 = _FAN = (
@@ -137,11 +137,17 @@ TABLES = (
     ),
     Table(
         "gravity_start_years",
-        "Booth's criterion for the year from which mortality has fallen along a straight line.",
+        "Since when the trend has held: Booth's criterion, and a test for a change in drift.",
         key=(Column("start_year", "the first year of the line"),),
         values=(
             Column("ratio", "the mean deviance with the line, over that of the fit"),
             Column("chosen", "whether this year has the smallest ratio"),
+            Column(
+                "p_value",
+                "how often a constant drift gives, in any of these years, a change as large",
+                monte_carlo(absolute=0.02),
+            ),
+            Column("changed", "whether the change is largest here, with a `p_value` below 0.05"),
         ),
     ),
     Table(
@@ -210,7 +216,9 @@ TABLES = (
         ),
         values=(
             Column("value", "the number that the check judges"),
-            Column("holds", "whether it is within the check's limit"),
+            Column("holds", "whether the verdict is `holds`"),
+            Column("error", "the value's Monte Carlo error", monte_carlo(relative=0.5)),
+            Column("verdict", "`holds`, `fails`, or `undecided` within three errors of the limit"),
         ),
     ),
 )

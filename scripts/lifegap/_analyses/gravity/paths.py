@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -19,16 +20,24 @@ class Paths:
     """Each draw's κ in fitted or projected years. Results run over (draw, group, year)."""
 
     design: Design
-    draws: Draws
+    posterior: Draws  # each draw once, for what is known in closed form
+    draws: Draws  # the one behind each path
     years: Ints
     kappa: Floats
+
+    @cached_property
+    def _level_and_slope(self) -> Floats:
+        """κ1 and κ2, each contiguous, which is much faster to compute with."""
+        return np.ascontiguousarray(np.moveaxis(self.kappa, -1, 0))
 
     def rates(self, age: int, years: int | slice = slice(None)) -> Floats:
         """The death rate at a single age. `years` are positions; one alone drops its axis."""
         position = self.design.position(age)
-        kappa, beta = self.kappa[:, :, years], self.draws.beta[..., position]
-        change = kappa[..., 0] + kappa[..., 1] * self.draws.loadings[position, 1]
-        return np.exp(change + (beta[..., None] if isinstance(years, slice) else beta))
+        (level, slope), beta = self._level_and_slope[..., years], self.draws.beta[..., position]
+        log_rates = slope * self.draws.loadings[position, 1]
+        log_rates += level
+        log_rates += beta[..., None] if isinstance(years, slice) else beta
+        return np.exp(log_rates, out=log_rates)
 
     def survivors(self, age: int, horizon: int | None = None) -> Floats:
         """The survivors of those aged `age` when the first year starts, up to the last age."""
@@ -40,6 +49,10 @@ class Paths:
         """The years lived from each of `ages` to the end of the fitted ages."""
         return partial_expectancy(self.rates, ages, self.design.ages.stop)
 
+    def take(self, chosen: Ints) -> "Paths":
+        """The paths at these positions."""
+        return replace(self, draws=self.draws.take(chosen), kappa=self.kappa[chosen])
+
     def of_portfolios(self, values: Floats, age: int) -> Floats:
         """Widen the group axis to all portfolios, with their members' weights at `age`."""
         return self.design.weights(age) @ values
@@ -47,7 +60,7 @@ class Paths:
 
 def fitted_paths(design: Design, draws: Draws) -> Paths:
     """The paths through the fitted years."""
-    return Paths(design, draws, draws.years, draws.kappa)
+    return Paths(design, draws, draws, draws.years, draws.kappa)
 
 
 def projected_paths(
@@ -57,6 +70,7 @@ def projected_paths(
     chosen = np.arange(SCENARIOS) * len(draws.rho) // SCENARIOS
     # Only the last year matters from here on, and the others would take much memory.
     last = replace(draws, years=draws.years[-1:], kappa=draws.kappa[:, :, -1:])
-    scenarios = with_uncertainty(last, uncertainty).take(chosen)
+    posterior = with_uncertainty(last, uncertainty)
+    scenarios = posterior.take(chosen)
     years = draws.years[-1] + np.arange(1, horizon + 1)
-    return Paths(design, scenarios, years, project(scenarios, horizon, rng)[:, :, 1:])
+    return Paths(design, posterior, scenarios, years, project(scenarios, horizon, rng)[:, :, 1:])

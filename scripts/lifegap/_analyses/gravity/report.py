@@ -1,5 +1,7 @@
 """The section on the gravity model."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from lifegap._core.panel import NATION
@@ -22,10 +24,19 @@ _CHECKS = {
     "fc2_decline": ("FC2: correlations fall with distance in age", "largest rise"),
     "fc3": ("FC3: correlations are higher within a group", "smallest lead"),
 }
+_CHECKS_CAPTION = (
+    "the paper's findings and criteria on these data. A check is undecided within three Monte "
+    "Carlo errors of its limit; a higher `gravity.draws` may settle it."
+)
 _FINDINGS = {
     "correlations_rise": "higher at longer horizons",
     "plans_above_groups": "higher for plans than for single groups",
     "full_above_partial": "higher under full than under partial uncertainty",
+}
+_OPENINGS = {
+    "holds": "As in the paper, correlations with the nation are",
+    "fails": "Unlike in the paper, correlations with the nation are not always",
+    "undecided": "It is undecided whether correlations with the nation are always",
 }
 
 
@@ -44,6 +55,20 @@ def section(results: ReportData) -> Section:
         blocks += series.blocks()
         sentences.append((population, series.hedge_sentence()))
     return Section("The gravity model and basis risk", blocks, findings_by_population(sentences))
+
+
+def _criteria_sentences(checks: pd.DataFrame) -> Iterator[str]:
+    """FC1 to FC3 in words. A criterion of two parts has the worse verdict of the two."""
+    criteria = checks[checks["check"].str.startswith("fc")]
+    if (criteria["verdict"] == "holds").all():
+        yield "The criteria FC1 to FC3 hold."
+    for name, rows in criteria.groupby(criteria["check"].str[:3].str.upper()):
+        failed = set(rows.loc[rows["verdict"] == "fails", "horizon"])
+        undecided = set(rows.loc[rows["verdict"] == "undecided", "horizon"]) - failed
+        if failed:
+            yield f"Criterion {name} fails in projected year {listing(sorted(failed))}."
+        if undecided:
+            yield f"Criterion {name} is undecided in projected year {listing(sorted(undecided))}."
 
 
 class _Series:
@@ -73,7 +98,7 @@ class _Series:
         validation = [
             *self.figures("residuals", "out_of_sample"),
             self.table(self.rows("residuals"), "residuals", "moments of the Pearson residuals."),
-            self.table(self.checks(), "checks", "the paper's findings and criteria on these data."),
+            self.table(self.checks(), "checks", _CHECKS_CAPTION, decimals=4),
         ]
         return [
             Text(f"{name}: {self.fit_sentences()} {self.check_sentences()}"),
@@ -112,36 +137,43 @@ class _Series:
 
     def start_sentence(self) -> str:
         starts = self.rows("start_years")
-        if len(starts) == 1:
-            return "There are too few years for Booth's criterion to date the present trend."
-        start = starts.query("chosen")["start_year"].item()
-        if start == starts["start_year"].max():
-            return (
-                f"Booth's criterion chooses {start}, the latest start that it may, so it does not "
-                "date the present trend."
-            )
-        return f"By Booth's criterion the present trend dates from {start}."
+        if len(starts) == 1 or "changed" not in starts:  # the first release made no test
+            return "The trend is not tested for a change."
+        latest = starts["start_year"].max()
+        if not starts["changed"].any():
+            return f"Up to {latest}, no change of trend stands out from chance."
+        year = starts.loc[starts["changed"], "start_year"].item()
+        return (
+            f"The trend changed around {year}{' or later' if year == latest else ''}, by more than "
+            "chance would give once in twenty times. The projections use the mean drift of all "
+            "the years."
+        )
 
     def check_sentences(self) -> str:
-        checks = self.rows("checks")
+        checks = self.verdicts()
         ordered = checks.query("check == 'ordered_groups' and horizon == 0")["value"].item()
         said = [f"The fitted rates are in the groups' order in {ordered:.1%} of ages and years."]
-        findings = checks[checks["check"].isin(list(_FINDINGS))]
-        for holds, opening in ((True, "As in the paper"), (False, "Unlike in the paper")):
-            claims = [_FINDINGS[name] for name in findings.loc[findings["holds"] == holds, "check"]]
-            if claims:
-                always = "" if holds else "not always "
-                said.append(
-                    f"{opening}, correlations with the nation are {always}{listing(claims)}."
-                )
-        failed = checks[checks["check"].str.startswith("fc") & ~checks["holds"]]
-        for name, horizons in failed.groupby(failed["check"].str[:3].str.upper())["horizon"]:
+        for row in checks.query("check == 'out_of_sample'").itertuples():
+            poor = ", so do not count on the projections' bounds" if row.verdict == "fails" else ""
             said.append(
-                f"Criterion {name} fails in projected year {listing(sorted(set(horizons)))}."
+                f"In a test on up to {row.horizon} held-out years, the 90% fans covered "
+                f"{row.value:.0%} of the groups' life expectancies{poor}."
             )
-        if failed.empty:
-            said.append("The criteria FC1 to FC3 hold.")
-        return " ".join(said)
+        findings = checks[checks["check"].isin(list(_FINDINGS))]
+        for verdict, opening in _OPENINGS.items():
+            names = findings.loc[findings["verdict"] == verdict, "check"]
+            if len(names):
+                said.append(f"{opening} {listing(_FINDINGS[name] for name in names)}.")
+        return " ".join([*said, *_criteria_sentences(checks)])
+
+    def verdicts(self) -> pd.DataFrame:
+        """The checks. Those of the first release have no error, and are never undecided."""
+        checks = self.rows("checks")
+        if "verdict" in checks:
+            return checks
+        return checks.assign(
+            error=None, verdict=checks["holds"].map({True: "holds", False: "fails"})
+        )
 
     def hedges(self) -> pd.DataFrame:
         rows = self.rows("hedges").query("measure == 'survivor'")
@@ -152,22 +184,31 @@ class _Series:
         return table.rename_axis("Group or plan").reset_index()
 
     def checks(self) -> pd.DataFrame:
-        checks = self.rows("checks")
+        checks = self.verdicts()
         return pd.DataFrame(
             [
-                (claim, row.horizon, "yes" if row.holds else "no", row.value, meaning)
+                (claim, row.horizon, row.verdict, row.value, row.error, meaning)
                 for name, (claim, meaning) in _CHECKS.items()
                 for row in checks[checks["check"] == name].itertuples()
             ],
-            columns=["Claim", "Years ahead", "Holds", "Value", "The value is the"],
+            columns=[
+                "Claim",
+                "Years ahead",
+                "Verdict",
+                "Value",
+                "Monte Carlo error",
+                "The value is the",
+            ],
         )
 
     def rows(self, name: str) -> pd.DataFrame:
         rows = self.results.rows(f"gravity_{name}", self.population, self.sex)
         return rows.drop(columns=["population", "sex"])
 
-    def table(self, frame: pd.DataFrame, name: str, caption: str) -> Block:
-        return Table(frame, f"{self.population}, {self.sex}: {caption}", f"gravity_{name}", 3)
+    def table(self, frame: pd.DataFrame, name: str, caption: str, decimals: int = 3) -> Block:
+        return Table(
+            frame, f"{self.population}, {self.sex}: {caption}", f"gravity_{name}", decimals
+        )
 
     def figures(self, *names: str) -> list[Block]:
         own = self.results.figures("gravity", population=self.population, sex=self.sex)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import AfterValidator, Field, NonNegativeFloat
 
@@ -54,8 +54,14 @@ class GravitySettings(AnalysisSection):
     windows: list[Span] | None = Field(
         None,
         description="Shorter periods to refit, each as [first year, last year]. One that ends "
-        "before the data do is also tested out of sample. Default: from Booth's start year to the "
-        "end, and the same without its last four ninths.",
+        "before the data do is also tested out of sample. Default: one from Booth's start year to "
+        "the end, and one that holds out the last two sevenths of the years.",
+    )
+    covariance: Literal["estimated", "national"] = Field(
+        "estimated",
+        description="The covariance of the yearly shocks to level and slope: `estimated` from all "
+        "the groups, or the paper's multiple of the `national` one, whose intervals are too "
+        "narrow.",
     )
     draws: int = Field(
         500,

@@ -1,6 +1,7 @@
 """Fit the gravity model to a panel: draws from the whole posterior, or just smoothed rates."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -9,6 +10,7 @@ from lifegap._core.arrays import Floats, Ints
 from lifegap._core.gravity.convergence import diagnose, has_converged
 from lifegap._core.gravity.likelihood import Likelihood, likelihood_of, national_covariance
 from lifegap._core.gravity.posterior import Posterior, Process
+from lifegap._core.gravity.prior import PRIORS, NationalCovariance
 from lifegap._core.gravity.sampler import find_mode, run_chain, state_at
 from lifegap._core.panel import Panel
 
@@ -24,30 +26,42 @@ class Draws:
 
     years: Ints  # every calendar year, with or without data
     loadings: Floats  # (age, 2)
-    covariance: Floats  # V̂
+    national: Floats  # V̂
     beta: Floats  # (draw, group, age)
     kappa: Floats  # (draw, group, year, 2)
     mu: Floats  # (draw, 2)
     psi: Floats  # (draw, 1) in M1, (draw, 2) in M2
     rho: Floats
-    nu: Floats
+    covariance: Floats  # V over (draw, 2, 2)
 
     def process_parameters(self) -> dict[str, Floats]:
+        """Each parameter's draws, by name. ν is the size of V against V̂: V = νV̂ in the paper."""
         names = ["psi"] if self.psi.shape[1] == 1 else ["psi1", "psi2"]
         return {
             "mu1": self.mu[:, 0],
             "mu2": self.mu[:, 1],
             **dict(zip(names, self.psi.T, strict=True)),
             "rho": self.rho,
-            "nu": self.nu,
-            "v11": self.nu * self.covariance[0, 0],
-            "v12": self.nu * self.covariance[0, 1],
-            "v22": self.nu * self.covariance[1, 1],
+            "nu": np.sqrt(np.linalg.det(self.covariance) / np.linalg.det(self.national)),
+            "v11": self.covariance[:, 0, 0],
+            "v12": self.covariance[:, 0, 1],
+            "v22": self.covariance[:, 1, 1],
         }
 
-    def diagnostics(self) -> tuple[Floats, Floats]:
-        """R-hat and effective sample size, in the order of `process_parameters`."""
-        return diagnose(np.column_stack(list(self.process_parameters().values())), CHAINS)
+    def process(self) -> Floats:
+        """The same, over (draw, parameter)."""
+        return np.column_stack(list(self.process_parameters().values()))
+
+    @cached_property
+    def diagnostics(self) -> dict[str, tuple[Floats, Floats]]:
+        """R-hat and the effective sample size of the `process` parameters, `beta` and `kappa`."""
+        kinds = {"process": self.process(), "beta": self.beta, "kappa": self.kappa}
+        return {kind: diagnose(values, CHAINS) for kind, values in kinds.items()}
+
+    def worst_diagnostics(self) -> tuple[Floats, Floats]:
+        """The largest R-hat and the smallest effective sample size among all the parameters."""
+        rhat = np.max([rhat.max() for rhat, _ in self.diagnostics.values()])
+        return rhat, np.min([ess.min() for _, ess in self.diagnostics.values()])
 
     def mean_rates(self) -> Floats:
         """The posterior mean of m over (group, year, age)."""
@@ -58,7 +72,8 @@ class Draws:
         return np.stack(by_year, axis=1)
 
     def take(self, chosen: Ints) -> "Draws":
-        fields = ("beta", "kappa", "mu", "psi", "rho", "nu")
+        """The draws at these positions."""
+        fields = ("beta", "kappa", "mu", "psi", "rho", "covariance")
         return replace(self, **{name: getattr(self, name)[chosen] for name in fields})
 
 
@@ -67,42 +82,51 @@ def sample_posterior(
     rng: np.random.Generator,
     model: str = "M1",
     draws: int = DRAWS,
-    covariance: Floats | None = None,
+    covariance: str = "estimated",
+    national: Floats | None = None,
 ) -> Draws:
     """Run the chains for `draws` steps each, and again, up to four times, until they converge.
 
-    The result may still not have converged: see its `diagnostics`. `covariance` replaces V̂.
+    The result may still not have converged: see its `diagnostics`. `covariance` names one of
+    `PRIORS`, and `national` replaces V̂.
     """
     likelihood = likelihood_of(panel)
-    covariance = national_covariance(panel) if covariance is None else covariance
-    posterior = Posterior(likelihood, covariance)
-    chains = [run_chain(posterior, GRAVITIES[model], stream) for stream in rng.spawn(CHAINS)]
+    national = national_covariance(panel) if national is None else national
+    posterior, prior = (
+        Posterior(likelihood, national),
+        PRIORS[covariance](national, GRAVITIES[model]),
+    )
+    chains = [run_chain(posterior, prior, stream) for stream in rng.spawn(CHAINS)]
     kept: list[list[tuple[Process, Floats]]] = [[] for _ in chains]
     for _ in range(MAX_ROUNDS):
         for chain, steps in zip(chains, kept, strict=True):
             steps += [(s.process, s.conditional.draw(rng)) for s in islice(chain, draws)]
-        result = _complete(likelihood, covariance, [step for steps in kept for step in steps], rng)
-        if has_converged(*result.diagnostics()).all():
+        result = _complete(likelihood, national, [step for steps in kept for step in steps], rng)
+        # The few process parameters are the slowest to converge, and far quicker to judge.
+        settled = has_converged(*diagnose(result.process(), CHAINS)).all()
+        if settled and has_converged(*result.worst_diagnostics()):
             break
     return result
 
 
 def smooth_rates(panel: Panel) -> Floats:
-    """Fitted rates in the shape of `panel.deaths`, with ψ, ρ and ν at their mode.
+    """Fitted rates in the shape of `panel.deaths`, with the paper's ψ, ρ and ν at their mode.
 
     This needs no sampling and takes a fraction of a second. Choose the ages first, with
     `likelihood.closed_ages`. Raises `FitError` if the panel is too short or too sparse.
     """
     likelihood = likelihood_of(panel)
-    posterior = Posterior(likelihood, national_covariance(panel))
-    kappa = state_at(posterior, find_mode(posterior, np.zeros(3))).conditional.mean()
+    national = national_covariance(panel)
+    posterior, prior = Posterior(likelihood, national), NationalCovariance(national, gravities=1)
+    mode = find_mode(posterior, prior, np.zeros(3))
+    kappa = state_at(posterior, prior, mode).conditional.mean()
     log_rates = likelihood.age_effects(kappa)[:, None] + kappa @ likelihood.loadings.T
     return np.exp(log_rates[:, panel.years - panel.years[0]])
 
 
 def _complete(
     likelihood: Likelihood,
-    covariance: Floats,
+    national: Floats,
     steps: list[tuple[Process, Floats]],
     rng: np.random.Generator,
 ) -> Draws:
@@ -111,10 +135,16 @@ def _complete(
     kappa = np.array([kappa for _, kappa in steps])
     _, groups, years, _ = kappa.shape
     beta = rng.normal(likelihood.age_effects(kappa), likelihood.weights.sum(axis=1) ** -0.5)
-    walk_scales = np.array([[process.walk_scale(groups)] for process in processes])
-    noise = rng.standard_normal((len(steps), 2)) @ np.linalg.cholesky(covariance).T
-    mu = kappa[:, :, -1].mean(axis=1) / (years - 1) + noise * np.sqrt(walk_scales / (years - 1))
-    psi, rho, nu = (
-        np.array([getattr(p, name) for p in processes]) for name in ("psi", "rho", "nu")
+    walks = np.array([process.walk_covariance(groups) for process in processes])
+    noise = np.matvec(np.linalg.cholesky(walks / (years - 1)), rng.standard_normal((len(steps), 2)))
+    return Draws(
+        likelihood.years,
+        likelihood.loadings,
+        national,
+        beta,
+        kappa,
+        mu=kappa[:, :, -1].mean(axis=1) / (years - 1) + noise,
+        psi=np.array([process.psi for process in processes]),
+        rho=np.array([process.rho for process in processes]),
+        covariance=np.array([process.covariance for process in processes]),
     )
-    return Draws(likelihood.years, likelihood.loadings, covariance, beta, kappa, mu, psi, rho, nu)

@@ -7,6 +7,7 @@ weight. Period effects have the axes (group, year, 2), and cover every calendar 
 to the last: a year without data is a year of cells without weight.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,9 +15,11 @@ import numpy as np
 from lifegap._core.arrays import Floats, Ints
 from lifegap._core.panel import Panel
 from lifegap._errors import FitError
+from lifegap._notes import Note, alert
 
 MIN_YEARS = 5
 MIN_AGES = 3
+_NOTABLE_EXCESS = 0.03  # of deaths; it costs about 0.15 years of life expectancy at 67
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,8 +87,11 @@ def closed_ages(panel: Panel, first: int, last: int) -> Panel:
     )
 
 
-def national_covariance(panel: Panel) -> Floats:
-    """V̂: the covariance of the yearly steps of (κ1, κ2) in a fit to the national total."""
+def national_steps(panel: Panel) -> tuple[Ints, Floats]:
+    """The years in which the national total has a κ, and its steps between them, less the drift.
+
+    A step across a gap is scaled to the variance of one year's.
+    """
     nation = likelihood_of(panel.total())
     # A year with deaths at fewer than two ages has no slope of its own.
     usable = (nation.weights[0] > 0).sum(axis=-1) >= 2
@@ -95,11 +101,29 @@ def national_covariance(panel: Panel) -> Floats:
     kappa = np.linalg.lstsq(precision, linear, rcond=1e-12)[0].reshape(-1, 2)[usable]
     gaps = np.diff(nation.years[usable])[:, None]
     drift = (kappa[-1] - kappa[0]) / gaps.sum()
-    steps = (np.diff(kappa, axis=0) - gaps * drift) / np.sqrt(gaps)
+    return nation.years[usable], (np.diff(kappa, axis=0) - gaps * drift) / np.sqrt(gaps)
+
+
+def national_covariance(panel: Panel) -> Floats:
+    """V̂: the covariance of the yearly steps of (κ1, κ2) in a fit to the national total."""
+    _, steps = national_steps(panel)
     covariance = steps.T @ steps / (len(steps) - 1)
     if np.linalg.eigvalsh(covariance)[0] < 1e-16:
         raise FitError("the national level and slope of mortality do not vary about their trends")
     return covariance
+
+
+def warnings_on_bias(panel: Panel, fitted: Floats) -> Iterator[Note]:
+    """An alert if deaths are too few for this likelihood. `fitted` are rates like `panel.rates`."""
+    excess = (fitted * panel.exposure).sum(axis=(1, 2)) / panel.deaths.sum(axis=(1, 2)) - 1
+    if biased := int((excess > _NOTABLE_EXCESS).sum()):
+        worst = int(excess.argmax())
+        yield alert(
+            f"Death rates are too high, and life expectancy too low, in {biased} of "
+            f"{len(excess)} groups: the model fits {excess[worst]:.0%} more deaths than there were "
+            f"in group {panel.groups[worst]}. Its likelihood needs about 20 deaths in a year and "
+            f"age, and that group has {panel.deaths[worst].mean():.1f}. Pool groups or ages."
+        )
 
 
 def _central_ages(panel: Panel) -> Floats:

@@ -1,8 +1,8 @@
-"""The posterior of ψ, ρ and ν, with β0, κ and μ integrated out exactly.
+"""The evidence for ψ, ρ and V, with β0, κ and μ integrated out exactly.
 
     κ(i, t) = κ(i, t − 1) − ψ (κ(i, t − 1) − κ̄(t − 1)) + μ + Z(i, t)
 
-Z has covariance νV̂ within a group and ρνV̂ between groups. So the mean κ̄ is a random walk, whose
+Z has covariance V within a group and ρV between groups. So the mean κ̄ is a random walk, whose
 precision is R, and the deviations from it are independent of it and behave like centred AR(1)
 series, each of precision Q. The posterior precision of κ is then block diagonal, with blocks
 A(i) + Q, plus a term R − nQ in κ̄ alone: the cost is linear in the number n of groups.
@@ -16,9 +16,6 @@ from scipy.linalg import lapack
 from lifegap._core.arrays import Floats
 from lifegap._core.gravity.likelihood import Likelihood
 
-BETA_SHAPE = 2  # ψ and ρ are Beta(2, 2)
-NU_SHAPE, NU_RATE = 11, 10  # ν is inverse gamma, with mean 1
-
 
 @dataclass(frozen=True, eq=False)
 class Process:
@@ -26,16 +23,11 @@ class Process:
 
     psi: Floats
     rho: float
-    nu: float
+    covariance: Floats  # V
 
-    def log_prior(self) -> float:
-        shares = np.append(self.psi, self.rho)
-        log_beta = (BETA_SHAPE - 1) * np.log(shares * (1 - shares)).sum()
-        return log_beta - (NU_SHAPE + 1) * np.log(self.nu) - NU_RATE / self.nu
-
-    def walk_scale(self, groups: int) -> float:
-        """The covariance of the steps of κ̄, as a multiple of V̂."""
-        return self.nu * (1 + (groups - 1) * self.rho) / groups
+    def walk_covariance(self, groups: int) -> Floats:
+        """The covariance of the steps of κ̄."""
+        return self.covariance * (1 + (groups - 1) * self.rho) / groups
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +51,7 @@ class Conditional:
         return self._kappa(self.group_scores + noise[1:], self.mean_score + noise[0])
 
     def mean(self) -> Floats:
+        """The mean of κ over (group, year, 2)."""
         return self._kappa(self.group_scores, self.mean_score)
 
     def _kappa(self, group_scores: Floats, mean_score: Floats) -> Floats:
@@ -70,19 +63,20 @@ class Conditional:
 
 
 class Posterior:
-    """Gives the `Conditional` of any `Process`, for fixed data and V̂."""
+    """Gives the `Conditional` of any `Process`, for fixed data. `national` is V̂."""
 
-    def __init__(self, likelihood: Likelihood, covariance: Floats) -> None:
+    def __init__(self, likelihood: Likelihood, national: Floats) -> None:
         self.groups, self.years, _ = likelihood.weights.shape
-        self.covariance = covariance
         self._data_precision, self._data_linear = likelihood.quadratic_form()
-        self._inverse = np.linalg.inv(covariance)
+        # The data say nothing of κ̄(1), so any proper prior will do until it is set to 0.
+        self._first_year_precision = np.linalg.inv(national)
         steps = np.diff(np.eye(self.years), axis=0)
         # A flat prior on μ leaves only the steps' deviations from their own mean.
         centred = steps - steps.mean(axis=0)
-        self._walk = np.kron(centred.T @ centred, self._inverse)
+        self._walk = centred.T @ centred
 
     def given(self, process: Process) -> Conditional:
+        """The law of κ under these parameters, and their evidence."""
         groups = self.groups
         deviations, log_det_deviations = self._deviation_precision(process)
         group_roots, log_det_groups = _covariance_roots(self._data_precision + deviations)
@@ -92,16 +86,13 @@ class Posterior:
         pooled_precision = pooled_root.T @ pooled_root
         pooled_score = pooled_root @ (group_scores.ravel() @ stacked)
 
-        walk_scale = process.walk_scale(groups)
-        mean_precision = pooled_precision + self._walk / walk_scale - groups * deviations
-        # The data say nothing of κ̄(1), so any proper prior will do until it is set to 0.
-        mean_precision[:2, :2] += self._inverse
+        walk, log_det_walk = self._walk_precision(process)
+        mean_precision = pooled_precision + walk - groups * deviations
+        mean_precision[:2, :2] += self._first_year_precision
         (mean_root,), log_det_mean = _covariance_roots(mean_precision[None])
         mean_score = mean_root @ (pooled_score @ pooled_root)
 
-        log_det_prior = (groups - 1) * log_det_deviations - 2 * (self.years - 2) * np.log(
-            walk_scale
-        )
+        log_det_prior = (groups - 1) * log_det_deviations + log_det_walk
         log_det_posterior = log_det_groups + log_det_pooled + log_det_mean
         explained = (group_scores**2).sum() - pooled_score @ pooled_score + mean_score @ mean_score
         log_evidence = (log_det_prior - log_det_posterior + explained) / 2
@@ -109,21 +100,34 @@ class Posterior:
             log_evidence, group_roots, group_scores, pooled_precision, mean_root, mean_score
         )
 
+    def _walk_precision(self, process: Process) -> tuple[Floats, float]:
+        """R for a random walk of unknown start and drift, and its log determinant."""
+        inverse, log_det = _invert(process.walk_covariance(self.groups))
+        blocks = self._walk[:, None, :, None] * inverse[:, None]
+        return blocks.reshape(2 * self.years, -1), (self.years - 2) * log_det
+
     def _deviation_precision(self, process: Process) -> tuple[Floats, float]:
-        """Q for a bivariate AR(1) that starts from its stationary law; log |Q| up to a constant."""
-        scale = process.nu * (1 - process.rho)
+        """Q for a bivariate AR(1) that starts from its stationary law, and its log determinant."""
+        shocks = process.covariance * (1 - process.rho)
         memory = np.ones(2) - process.psi
         both = np.outer(memory, memory)
-        stationary = self.covariance / (1 - both)
+        inverse, log_det = _invert(shocks)
+        stationary_inverse, log_det_stationary = _invert(shocks / (1 - both))
         later = np.arange(1, self.years)
         blocks = np.zeros((self.years, 2, self.years, 2))
-        blocks[0, :, 0] = np.linalg.inv(stationary)
-        blocks[later, :, later] = self._inverse
-        blocks[later - 1, :, later - 1] += both * self._inverse
-        blocks[later, :, later - 1] = -self._inverse * memory
-        blocks[later - 1, :, later] = -(self._inverse * memory).T
-        log_det = -2 * self.years * np.log(scale) - np.log(np.linalg.det(stationary))
-        return blocks.reshape(2 * self.years, -1) / scale, log_det
+        blocks[0, :, 0] = stationary_inverse
+        blocks[later, :, later] = inverse
+        blocks[later - 1, :, later - 1] += both * inverse
+        blocks[later, :, later - 1] = -inverse * memory
+        blocks[later - 1, :, later] = -(inverse * memory).T
+        return blocks.reshape(2 * self.years, -1), (self.years - 1) * log_det + log_det_stationary
+
+
+def _invert(covariance: Floats) -> tuple[Floats, float]:
+    """The inverse of a 2 × 2 covariance and its log determinant, faster than LAPACK's call."""
+    (first, shared), (_, second) = covariance.tolist()
+    determinant = first * second - shared**2
+    return np.array([[second, -shared], [-shared, first]]) / determinant, -np.log(determinant)
 
 
 def _covariance_roots(precisions: Floats) -> tuple[Floats, float]:

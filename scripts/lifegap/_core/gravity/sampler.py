@@ -1,10 +1,7 @@
-"""An independence Metropolis-Hastings chain on ψ, ρ and ν.
+"""An independence Metropolis-Hastings chain on ψ, ρ and V.
 
 Each chain starts from its own draw of the prior, climbs to a mode, and fits its own proposal,
 which then stays fixed. Chains share nothing, so R-hat can tell if one has missed a region.
-
-The coordinates are logit ψ, logit ρ and log ν(1 − ρ), in which the posterior is nearly normal:
-the data fix the variance ν(1 − ρ) of the groups' own shocks much better than either factor.
 """
 
 from collections.abc import Iterator
@@ -12,22 +9,18 @@ from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import Bounds, minimize
 
 from lifegap._core.arrays import Floats
-from lifegap._core.gravity.posterior import (
-    BETA_SHAPE,
-    NU_RATE,
-    NU_SHAPE,
-    Conditional,
-    Posterior,
-    Process,
-)
+from lifegap._core.gravity.posterior import Conditional, Posterior, Process
+from lifegap._core.gravity.prior import Prior
 from lifegap._core.gravity.proposal import fit_proposal
 from lifegap._errors import FitError
 
 _LIMIT = 14.0  # beyond this the prior has no mass to speak of, and rounding errors take over
 _WARM_UP = 20
+_REACH = 3.0
+_MAX_CLIMBS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,20 +32,20 @@ class State:
     log_density: float
 
 
-def run_chain(posterior: Posterior, gravities: int, rng: np.random.Generator) -> Iterator[State]:
-    """States without end, after the warm-up. `gravities` is the number of ψ."""
+def run_chain(posterior: Posterior, prior: Prior, rng: np.random.Generator) -> Iterator[State]:
+    """States without end, after the warm-up."""
 
     def log_density(point: Floats) -> float:
-        return state_at(posterior, point).log_density if _within_limits(point) else -np.inf
+        return state_at(posterior, prior, point).log_density if _within_limits(point) else -np.inf
 
-    mode = find_mode(posterior, _draw_start(gravities, rng))
+    mode = find_mode(posterior, prior, prior.draw(rng))
     proposal = fit_proposal(log_density, mode, rng)
-    current = state_at(posterior, mode)
+    current = state_at(posterior, prior, mode)
     log_weight = current.log_density - proposal.log_density(mode)
     for step in count():
         point, threshold = proposal.draw(rng), log_weight - rng.exponential()
         if _within_limits(point):
-            proposed = state_at(posterior, point)
+            proposed = state_at(posterior, prior, point)
             proposed_weight = proposed.log_density - proposal.log_density(point)
             if proposed_weight > threshold:
                 current, log_weight = proposed, proposed_weight
@@ -60,35 +53,35 @@ def run_chain(posterior: Posterior, gravities: int, rng: np.random.Generator) ->
             yield current
 
 
-def state_at(posterior: Posterior, point: Floats) -> State:
-    shares = 1 / (1 + np.exp(-point[:-1]))
-    process = Process(shares[:-1], shares[-1], np.exp(point[-1]) / (1 - shares[-1]))
+def state_at(posterior: Posterior, prior: Prior, point: Floats) -> State:
+    """The chain's state at a point in the prior's coordinates."""
+    process, log_prior = prior.at(point)
     try:
         conditional = posterior.given(process)
     except np.linalg.LinAlgError as error:
         raise FitError("the gravity model's posterior is numerically singular") from error
-    log_jacobian = np.log(shares * (1 - shares)).sum() + np.log(process.nu)
-    return State(
-        process, conditional, conditional.log_evidence + process.log_prior() + log_jacobian
-    )
+    return State(process, conditional, conditional.log_evidence + log_prior)
 
 
-def find_mode(posterior: Posterior, start: Floats) -> Floats:
-    """A rough mode is enough: it sets the chain's efficiency, not its distribution."""
-    offset = state_at(posterior, start).log_density
-    return minimize(
-        lambda point: offset - state_at(posterior, point).log_density,
-        start,
-        method="L-BFGS-B",
-        bounds=[(-_LIMIT / 1.5, _LIMIT / 1.5)] * len(start),
-        options={"eps": 1e-4, "gtol": 0.05},
-    ).x
+def find_mode(posterior: Posterior, prior: Prior, start: Floats) -> Floats:
+    """Climb to a mode. A rough one will do: it sets a chain's efficiency, not its distribution."""
+    offset = state_at(posterior, prior, start).log_density
 
+    def depth(point: Floats) -> float:
+        return offset - state_at(posterior, prior, point).log_density
 
-def _draw_start(gravities: int, rng: np.random.Generator) -> Floats:
-    shares = rng.beta(BETA_SHAPE, BETA_SHAPE, gravities + 1)
-    nu = NU_RATE / rng.gamma(NU_SHAPE)
-    return np.log(np.append(shares / (1 - shares), nu * (1 - shares[-1])))
+    # The optimiser's first trial is a corner of its box, so the box is small and moves along.
+    point = start
+    for _ in range(_MAX_CLIMBS):
+        lower, upper = np.clip([point - _REACH, point + _REACH], -_LIMIT / 1.5, _LIMIT / 1.5)
+        box, options = Bounds(lower, upper), {"eps": 1e-4, "gtol": 0.05}
+        last, point = (
+            point,
+            minimize(depth, point, method="L-BFGS-B", bounds=box, options=options).x,
+        )
+        if np.abs(point - last).max() < 0.99 * _REACH:
+            break
+    return point
 
 
 def _within_limits(point: Floats) -> bool:

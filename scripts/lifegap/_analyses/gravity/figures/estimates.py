@@ -25,9 +25,9 @@ _PARAMETERS = {
     "rho": "ρ, correlation of shocks",
     "psi": "ψ (M1) and ψ1 (M2), gravity",
     "psi2": "ψ (M1) and ψ2 (M2), gravity",
-    "nu": "ν, scale of the covariance",
     "v11": "v11, variance of the level",
     "v22": "v22, variance of the slope",
+    "v12": "v12, their covariance",
 }
 
 

@@ -25,7 +25,7 @@ from lifegap._tables.build import Tables
 _BASELINE = {"model": "M1", "uncertainty": "full"}
 _PLAN_COLOURS = ["#d55e00", "#000000", "#cc79a7", "#882255", "#e69f00", "#888888"]
 _VARIANTS = {
-    "uncertainty": {"full": "Full", "partial1": "μ fixed", "partial2": "μ, ψ, ρ, ν fixed"},
+    "uncertainty": {"full": "Full", "partial1": "μ fixed", "partial2": "μ, ψ, ρ, V fixed"},
     "prior": {
         "paper": "Beta(2, 2)",
         "rho33": "ρ Beta(3, 3)",

@@ -73,7 +73,8 @@ def out_of_sample(tables: Tables) -> Iterator[Plot]:
         caption = (
             f"Partial life expectancy projected from a fit that ends in {last}, beside a fit that "
             "includes the later years (the paper's Figure 14), with 50% and 90% bounds. Booth's "
-            f"ratio is lowest where a straight trend fits best from then on.{selection}"
+            "ratio, on all years, is lowest where a straight trend fits best from then on; by "
+            f"itself that is no evidence of a change.{selection}"
         )
         name = "gravity_out_of_sample" + (f"_{number}" if number > 1 else "")
         yield Plot(name, "Out of sample", figure, caption, ["gravity_fans", "gravity_start_years"])

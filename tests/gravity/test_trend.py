@@ -1,0 +1,52 @@
+"""Changes of trend: found where they are, dated only then, and never from held-out years."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from gravity.simulated import simulated_panel
+from lifegap._analyses.gravity.trend import find_change, held_out_window, start_year_table
+from lifegap._core.gravity.fit import smooth_rates
+
+
+def with_change(panel, year, drift):
+    """The same panel, with a further `drift` from `year` on."""
+    factor = np.exp(drift * np.maximum(panel.years - year, 0))[:, None]
+    return replace(panel, exposure=panel.exposure / factor)
+
+
+def steady(seed=1):
+    return simulated_panel(3, 28, 10, seed, deaths=3000, psi=0.2, rho=0.5, nu=0.25)
+
+
+def test_a_real_change_is_dated():
+    panel = with_change(steady(), 1995, -0.05)
+    starts = start_year_table(panel, smooth_rates(panel), np.random.default_rng(1))
+    assert starts.loc[starts["changed"], "start_year"].item() in (1994, 1995, 1996)
+    assert starts.loc[starts["chosen"], "start_year"].item() >= 1994
+
+
+@pytest.mark.parametrize(("deaths", "gaps"), [(1e6, []), (1e6, [1990, 1991, 2003]), (30, [])])
+def test_a_constant_drift_is_rarely_called_a_change(deaths, gaps):
+    rng = np.random.default_rng(1)
+    panels = (simulated_panel(2, 20, 5, seed, deaths).without_years(gaps) for seed in range(100))
+    smallest = np.array([find_change(panel, rng)[0].min() for panel in panels])
+    assert (smallest < 0.05).mean() <= 0.1
+    if deaths > 1000:  # noise in the rates makes the test more cautious
+        assert (smallest < 0.5).mean() == pytest.approx(0.5, abs=0.15)
+
+
+def test_the_held_out_years_have_no_say_in_the_window():
+    rng, panel = np.random.default_rng(1), steady()
+    assert held_out_window(panel, rng) == (1985, 2004)
+    assert held_out_window(with_change(panel, 2004, 0.1), rng) == (1985, 2004)
+    first, last = held_out_window(with_change(panel, 1994, -0.08), rng)
+    assert first in (1993, 1994, 1995)
+    assert last == 2004
+
+
+def test_the_shortest_data_hold_out_no_year():
+    rng = np.random.default_rng(1)
+    assert held_out_window(simulated_panel(2, 5, 5), rng) == (1985, 1989)
+    assert held_out_window(simulated_panel(2, 6, 5), rng) == (1985, 1989)
