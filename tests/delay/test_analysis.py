@@ -6,11 +6,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lifegap._analyses.delay.run import analyse
+from lifegap._analyses.delay.attribution import parameter_errors
+from lifegap._analyses.delay.report import section
+from lifegap._analyses.delay.run import analyse, run
 from lifegap._analyses.delay.settings import DelaySettings
 from lifegap._core.code_curve.curve import ALL_AGES
 from lifegap._core.lifetable import life_expectancy
-from support import DENMARK, read_panels
+from lifegap._settings.common import Common
+from support import DENMARK, read_panels, report_data
 
 pytestmark = pytest.mark.slow
 QUICK = DelaySettings(horizon=10, paths=100)
@@ -62,6 +65,8 @@ def test_a_halt_in_delay_is_traced_to_delay_and_does_not_reach_the_backtest(
     errors = changed["delay_errors"].query("year == 2009").set_index("part")["error"]
     assert errors["delay"] > 2
     assert errors.drop("delay").abs().max() < 0.1
+    sources = parameter_errors(changed["delay_errors"])
+    assert (sources.index[0], sources.iloc[0] > 2) == ("delay", True)
     for model in ("code", "lee_carter"):
         pd.testing.assert_frame_equal(e0(changed, model, 1999), e0(tables, model, 1999))
 
@@ -132,3 +137,21 @@ def test_a_scenario_for_no_sex_of_the_population_gets_an_alert(tables):
     assert set(tables["delay_scenarios"]["scenario"]) == {"baseline", "no delay", "plateau"}
     (said,) = tables["notes"].query("level == 'alert'")["note"]
     assert "'for men' is missing" in said
+
+
+def test_standardised_errors_are_measured_in_the_spread_of_the_simulated_paths(tables):
+    paths = tables["delay_paths"].query("model == 'code' and origin == 1999 and parameter == 'M'")
+    realised = tables["delay_realised"].query("parameter == 'M' and year > 1999")["value"]
+    sd = (paths["upper80"] - paths["lower80"]).to_numpy() / (2 * 1.28)
+    expected = (paths["value"].to_numpy() - realised.to_numpy()) / sd
+    found = tables["delay_errors"].query("part == 'delay'")["standardised"]
+    np.testing.assert_allclose(found, expected, rtol=0.3)  # 100 paths
+
+
+def test_the_danish_projections_say_what_is_wrong_with_them():
+    danes = read_panels(DENMARK)
+    results = report_data(run([danes["female"], danes["male"]], Common(), DelaySettings(paths=100)))
+    (said,) = results.alerts()
+    assert "female and male, delay: CoDe projects that men outlive women" in said.text
+    text = " ".join(getattr(block, "text", "") for block in section(results).blocks)
+    assert "The parameter a sits on a bound" in text

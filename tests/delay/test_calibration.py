@@ -52,6 +52,13 @@ def test_scipy_reaches_the_same_minimum(truth, simulate, changed):
     assert set(values_at_bounds(fit.curves, bounds)) == set(changed)
 
 
+def test_a_surface_with_a_flat_adult_term_is_found_too():
+    yearly = np.linspace([0.03, -6.7, 71.4, 0.075], [0.004, -6.8, 84, 0.115], 5)
+    flat = Curves(yearly, np.array([0.09, 15.6, 1e-4, 0.144, 0.78, 9.3]))
+    fit = calibrate(flat.probabilities(AGES), AGES)
+    np.testing.assert_allclose(fit.curves.constants, flat.constants, rtol=1e-4)
+
+
 def test_a_descent_that_is_cut_short_has_not_converged(truth):
     limits = np.array([BOUNDS[name] for name in YEARLY + CONSTANT]).T
     start = truth.with_yearly(truth.yearly * 1.05)

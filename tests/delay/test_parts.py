@@ -3,12 +3,14 @@
 from itertools import permutations
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from lifegap._analyses.delay.attribution import split_change
 from lifegap._analyses.delay.models import CodeModel, LeeCarterModel, Observations
+from lifegap._analyses.delay.notes import on_crossing
 from lifegap._analyses.delay.scenarios import impose
 from lifegap._analyses.delay.settings import ScenarioSettings
 from lifegap._core.code_curve.curve import ALL_AGES, BOUNDS, YEARLY
@@ -83,6 +85,39 @@ def test_lee_carter_continues_a_steady_decline_and_extends_kannistos_law():
     np.testing.assert_allclose(first_projected[:101], law[:101] * np.exp(-0.02), rtol=1e-9)
     many = np.linspace(-50, 20, 1000)[:, None]
     np.testing.assert_allclose(model.rates(many)[::100], model.rates(many[::100]), rtol=1e-4)
+
+
+def test_lee_carters_modal_age_rises_smoothly_through_noisy_age_effects():
+    ages, modes = np.arange(102), np.linspace(80, 84, 20)
+    noise = np.exp(np.random.default_rng(1).normal(0, 0.02, len(ages)))
+    rates = 0.11 * np.exp(0.11 * (ages + 0.5 - modes[:, None])) * noise
+    model = LeeCarterModel(
+        Observations(prepare_history(panel_of(rates[None], first_age=0), (0, 101)), 100)
+    )
+    lifespans = model.lifespans(model.states)
+    np.testing.assert_allclose(lifespans["modal_age"], modes, atol=0.5)
+    assert np.diff(lifespans["modal_age"]).max() < 0.5 < np.diff(lifespans["peak_age"]).max()
+
+
+@pytest.mark.parametrize(
+    ("men", "words"),
+    [
+        ([78, 81, 84], "CoDe projects that men outlive women from 2014"),
+        ([78, 79, 80], ""),
+        ([83] * 3, ""),
+    ],
+)
+def test_men_who_overtake_women_get_an_alert(men, words):
+    rows = [
+        (sex, "code", 2012, "e0", year, value)
+        for sex, values in {"female": [82, 82, 82], "male": men}.items()
+        for year, value in enumerate(values, start=2012)
+    ]
+    lifespans = pd.DataFrame(rows, columns=["sex", "model", "origin", "measure", "year", "value"])
+    assert [(note[: len(words)], note.level) for note in on_crossing(lifespans)] == (
+        [(words, "alert")] if words else []
+    )
+    assert not list(on_crossing(lifespans.query("sex == 'male'")))
 
 
 @pytest.mark.parametrize(

@@ -8,10 +8,12 @@ import pandas as pd
 
 from lifegap._analyses.delay.models import CodeModel
 from lifegap._core.arrays import Floats, Ints
+from lifegap._core.code_curve.curve import to_series
 from lifegap._core.panel import Panel
 from lifegap._tables.build import tidy
 
 PARTS = ("infant", "background", "delay", "compression")  # the effects of A, a, M and β3
+_NO_SPREAD = 1e-8
 
 
 def split_change(model: CodeModel, before: Floats, after: Floats) -> Floats:
@@ -40,10 +42,29 @@ def errors_table(
     """Projected less observed e0, by part, in `years` after the model's origin.
 
     `realised` holds the parameters that fit those years best. `misfit` is the error that even they
-    leave, so the five parts add up to the whole.
+    leave, so the five parts add up to the whole. `standardised` is each parameter's own error, in
+    standard deviations of its projection: what a plot of it against its bounds shows.
     """
     steps = years - model.data.origin
-    parts = split_change(model, realised, model.forecast(int(steps[-1]))[steps])
+    projected = model.forecast(int(steps[-1]))[steps]
+    parts = split_change(model, realised, projected)
     misfit = model.e0(model.rates(realised)) - observed_e0
-    axes = {"origin": model.data.origin, "year": years, "part": [*PARTS, "misfit"]}
-    return tidy(panel, axes, error=np.column_stack([parts, misfit]))
+    shocks = [series.distribution(int(steps[-1]))[1] for series in model.series]
+    sd = np.linalg.norm(shocks, axis=-1).T[steps]
+    # A parameter that never left its bound has no spread to be measured in.
+    standardised = (to_series(projected) - to_series(realised)) / np.where(
+        sd > _NO_SPREAD, sd, np.nan
+    )
+    return tidy(
+        panel,
+        {"origin": model.data.origin, "year": years, "part": [*PARTS, "misfit"]},
+        error=np.column_stack([parts, misfit]),
+        standardised=np.column_stack([standardised, np.full(len(years), np.nan)]),
+    )
+
+
+def parameter_errors(errors: pd.DataFrame) -> pd.Series:
+    """Each part's mean standardised error in the later half of the backtest, the largest first."""
+    ahead = errors["year"] - errors["origin"]
+    means = errors[ahead > ahead.max() / 2].groupby("part")["standardised"].mean()
+    return means.dropna().sort_values(key=abs, ascending=False)

@@ -8,6 +8,7 @@ from abc import ABC, abstractmethod
 from typing import ClassVar
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from lifegap._core.arrays import Floats
 from lifegap._core.code_curve.calibration import Bounds, align, calibrate
@@ -30,6 +31,9 @@ from lifegap._core.timeseries.kpss_selection import select_series
 _FIRST_KANNISTO_AGE = 80
 _HIGHEST_KANNISTO_RATE = 0.99  # the law cannot reach 1
 _KAPPA_GRID_POINTS = 200
+_SMOOTHING_YEARS = (
+    2  # of age: enough for the noise in α and β, and it leaves a Gompertz law as it is
+)
 _MID_AGES = np.arange(0.5, len(ALL_AGES), dtype=np.float64)
 
 
@@ -108,9 +112,7 @@ class CodeModel(NationalModel):
         return {
             "e0": self.e0(rates),
             "modal_age": states[..., YEARLY.index("M")],
-            "peak_age": interpolated_peak(
-                death_distribution(exponential_probabilities(rates)), ALL_AGES
-            ),
+            "peak_age": interpolated_peak(_deaths_of(rates), ALL_AGES),
         }
 
     def _states_of(self, series: Floats) -> Floats:
@@ -136,9 +138,14 @@ class LeeCarterModel(NationalModel):
         return np.concatenate([np.exp(self._alpha + self._beta * states), beyond], axis=-1)
 
     def lifespans(self, states: Floats) -> dict[str, Floats]:
+        """Life expectancy; the mode of smoothed rates, like the observed; and the paper's mode."""
         rates = self.rates(states)
-        deaths = death_distribution(exponential_probabilities(rates))
-        return {"e0": self.e0(rates), "modal_age": highest_age(deaths, ALL_AGES)}
+        smooth = np.exp(gaussian_filter1d(np.log(rates), _SMOOTHING_YEARS, mode="nearest"))
+        return {
+            "e0": self.e0(rates),
+            "modal_age": interpolated_peak(_deaths_of(smooth), ALL_AGES),
+            "peak_age": highest_age(_deaths_of(rates), ALL_AGES),
+        }
 
     def _oldest_ages(self, kappa: Floats) -> Kannisto:
         """Kannisto's law for the ages above the data.
@@ -153,3 +160,7 @@ class LeeCarterModel(NationalModel):
         rates = np.minimum(rates, _HIGHEST_KANNISTO_RATE)
         law = fit_kannisto(rates, np.ones(rates.shape), _MID_AGES[old])
         return Kannisto(np.interp(kappa, grid, law.level), np.interp(kappa, grid, law.slope))
+
+
+def _deaths_of(rates: Floats) -> Floats:
+    return death_distribution(exponential_probabilities(rates))

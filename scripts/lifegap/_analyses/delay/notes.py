@@ -3,14 +3,17 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+import pandas as pd
 
-from lifegap._analyses.delay.models import CodeModel, NationalModel, Observations
+from lifegap._analyses.delay.models import CodeModel, LeeCarterModel, NationalModel, Observations
 from lifegap._analyses.delay.settings import DelaySettings
+from lifegap._analyses.delay.tables import Projection
 from lifegap._core.history import History
 from lifegap._core.panel import Panel
 from lifegap._notes import Note, alert
 
 _NOTABLE_GAP = 0.25  # years of life expectancy
+_NOTABLE_PEAK_GAP = 1  # year
 _NOTABLE_MISALIGNMENT = 0.01  # years; the observed modal age is read off no finer
 
 
@@ -45,6 +48,38 @@ def on_level(model: NationalModel) -> Iterator[Note]:
             "that. Common causes are few deaths, and in CoDe a parameter held by "
             "`delay.bounds`."
         )
+
+
+def on_peak(projection: Projection) -> Iterator[Note]:
+    """A note if CoDe's projected M parts from the age at which its curve's deaths peak."""
+    lifespans = projection.model.lifespans(projection.central[-1])
+    modal_age, peak = lifespans["modal_age"], lifespans["peak_age"]
+    if abs(modal_age - peak) > _NOTABLE_PEAK_GAP:
+        yield Note(
+            f"Projected from {projection.years[0]}, CoDe's M is {modal_age:.1f} in "
+            f"{projection.years[-1]}, but its curve's deaths peak at {peak:.1f}. For the modal "
+            "age, read `peak_age`."
+        )
+
+
+def on_crossing(lifespans: pd.DataFrame) -> Iterator[Note]:
+    """An alert for each model whose men overtake the women. `lifespans` are one population's."""
+    e0 = lifespans[lifespans["measure"] == "e0"]
+    for model in (CodeModel, LeeCarterModel):
+        own = e0[e0["model"] == model.name]
+        origin = own["origin"].max()
+        own = own[(own["origin"] == origin) & (own["year"] >= origin)]
+        by_sex = own.pivot(index="year", columns="sex", values="value")
+        if not {"female", "male"} <= set(by_sex):
+            continue
+        lead = by_sex["female"] - by_sex["male"]
+        if lead.iloc[0] > 0 and (lead < 0).any():
+            yield alert(
+                f"{model.label} projects that men outlive women from {lead.index[lead < 0][0]}, "
+                f"although women lead by {lead.iloc[0]:.1f} years in {origin}. Each sex's trends "
+                "are extrapolated alone, and nothing holds them together. Do not compare the "
+                "sexes by it; shorten `delay.horizon`, or set CoDe's paths in `delay.scenarios`."
+            )
 
 
 def on_unused_scenarios(sexes: Sequence[Panel], settings: DelaySettings) -> Iterator[Note]:

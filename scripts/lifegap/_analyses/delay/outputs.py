@@ -19,7 +19,8 @@ _SCENARIO = label("scenario", "`baseline`, or the name of one of `delay.scenario
 _STATE = Column("parameter", "CoDe's `A`, `a`, `M` or `beta3`, or Lee-Carter's `kappa`")
 _LIFESPAN = Column(
     "measure",
-    "`e0`, life expectancy at birth; `modal_age`; or `peak_age`, where CoDe's deaths are highest",
+    "`e0`, life expectancy at birth; `modal_age`; or `peak_age`, where the model's deaths are "
+    "highest",
 )
 _SCHEDULE = Column("measure", "`q`, the probability of dying; or `d`, the share of deaths")
 _VALUE = Column("value", "the measure's value")
@@ -100,7 +101,7 @@ TABLES = (
     Table(
         "delay_backtest",
         "Each model's errors in the held-out years.",
-        key=(_MODEL, ORIGIN, Column("measure", "`e0` or `modal_age`")),
+        key=(_MODEL, ORIGIN, _LIFESPAN),
         values=(
             Column("rmse", "the root mean square error, in years"),
             Column("bias", "the mean of projected less observed, in years"),
@@ -120,7 +121,14 @@ TABLES = (
             YEAR,
             Column("part", "`infant`, `background`, `delay`, `compression` or `misfit`"),
         ),
-        values=(Column("error", "that part of projected less observed, in years"),),
+        values=(
+            Column("error", "that part of projected less observed, in years"),
+            Column(
+                "standardised",
+                "the parameter's projected less its realised value, in standard deviations of its "
+                "projection; empty for `misfit`, and for a parameter that never varied",
+            ),
+        ),
     ),
     Table(
         "delay_gains",

@@ -2,8 +2,11 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
+from lifegap._analyses.delay.attribution import parameter_errors
+from lifegap._core.code_curve.curve import BOUNDS, YEARLY
 from lifegap._models.registry import model_label
 from lifegap._report.blocks import Block, Fold, Heading, Section, Table, Text
 from lifegap._report.data import ReportData
@@ -16,6 +19,7 @@ _MEASURES = {
     "rmse_d": "RMSE of d",
     "e0": "Life expectancy",
     "modal_age": "Modal age",
+    "peak_age": "Peak of deaths",
 }
 _FINDINGS = {
     "rmse_log_q": "Better fit to log q",
@@ -24,9 +28,14 @@ _FINDINGS = {
     "backtest_e0": "Better backtest of life expectancy",
     "backtest_modal_age": "Better backtest of the modal age",
     "error_source": "Main source of CoDe's error",
+    "error_direction": "Direction of that error",
     "projected_e0": "Larger gain in life expectancy",
     "projected_modal_age": "Larger gain in the modal age",
 }
+_BACKTEST_CAPTION = (
+    "RMSE of the backtest, in years. The modal age is CoDe's M, and the mode of Lee-Carter's "
+    "smoothed rates. The peak is the age at which each model's own deaths are highest."
+)
 _IN_VIEW = ("delay_projection", "delay_parts", "delay_scenarios")
 _FOLDED = ("delay_backtest", "delay_parameters", "delay_schedules", "delay_peak", "delay_effects")
 
@@ -51,7 +60,7 @@ def section(results: ReportData) -> Section:
         findings.append(f"{population}: {' '.join(sentences)}")
         blocks += [
             Heading(population),
-            Text(" ".join(_diagnosis(results, population, sex) for sex in sexes.unique())),
+            *(Text(_diagnosis(results, population, sex)) for sex in sexes.unique()),
             *results.figures("delay", *_IN_VIEW, population=population),
             Fold("More figures", results.figures("delay", *_FOLDED, population=population)),
         ]
@@ -79,14 +88,35 @@ def _outlook(results: ReportData, population: str, sex: str) -> str:
 def _diagnosis(results: ReportData, population: str, sex: str) -> str:
     scores = results.rows("delay_backtest", population, sex).query("measure == 'e0'")
     rmse = scores.set_index("model")["rmse"]
-    parts = results.rows("delay_errors", population, sex).groupby("part")["error"].mean()
-    source = parts.abs().idxmax()
-    return (
+    errors = results.rows("delay_errors", population, sex)
+    parts = errors.groupby("part")["error"].mean()
+    largest = parts.abs().idxmax()
+    said = [
         f"Projected from {scores['origin'].iloc[0]}, life expectancy of {people(sex)} was "
         f"typically off by {rmse['code']:.2f} years with CoDe and {rmse['lee_carter']:.2f} with "
         f"Lee-Carter. CoDe's mean error was {parts.sum():+.2f}, and its largest part, "
-        f"{parts[source]:+.2f}, was {source}."
-    )
+        f"{parts[largest]:+.2f}, was {largest}."
+    ]
+    # The first release's tables have no standardised errors.
+    if "standardised" in errors and len(sources := parameter_errors(errors)):
+        said.append(
+            f"Against its own bounds, the {sources.index[0]} parameter was furthest off: "
+            f"{abs(sources.iloc[0]):.1f} standard deviations too "
+            f"{'high' if sources.iloc[0] > 0 else 'low'} in the later half of those years."
+        )
+    return " ".join([*said, *_held_by_bounds(results, population, sex)])
+
+
+def _held_by_bounds(results: ReportData, population: str, sex: str) -> Iterator[str]:
+    parameters = results.rows("delay_parameters", population, sex)
+    bounds = BOUNDS | results.settings["delay"]["bounds"]
+    for name in YEARLY:
+        values = parameters.loc[parameters["parameter"] == name, "value"].to_numpy()
+        if count := np.isclose(values[:, None], bounds[name], rtol=1e-9).any(axis=1).sum():
+            yield (
+                f"The parameter {name} sits on a bound in {count} of {len(values)} years, so its "
+                "trend may be understated; `delay.bounds` can widen it."
+            )
 
 
 def _agreement(published: pd.DataFrame) -> str:
@@ -103,13 +133,24 @@ def _beside_the_paper(published: pd.DataFrame) -> Iterator[Block]:
     models = {name: model_label(name) for name in ("code", "lee_carter")}
     frame = published.replace({"finding": _FINDINGS, "published": models, "ours": models})
     frame = frame.rename(columns=lambda column: models.get(column, column.capitalize()))
-    numbers = "Numbers are our RMSEs, or gains in years; the difference is CoDe less Lee-Carter."
+    numbers = (
+        "Numbers are our RMSEs, gains in years, or standardised errors; the difference is CoDe "
+        "less Lee-Carter."
+    )
     yield Heading("Beside the paper")
     yield Text(
         f"{_agreement(published)} The paper states them in words, and used an earlier release of "
-        "the HMD. It reads the source of an error off plots of the parameters, where we take the "
-        "parameter with the largest part in the error of life expectancy over 2010 to 2014."
+        "the HMD. It reads the source of an error off plots of the parameters against their "
+        "bounds. We take the parameter whose projection was most standard deviations off over 2010 "
+        "to 2014. As in the paper, Lee-Carter's modal age is here a whole year."
     )
+    failed = published[~published["agrees"]]
+    if ((failed["population"] == "FRATNP") & (failed["finding"] == "rmse_q")).any():
+        yield Text(
+            "The French fit to q turns on the two oldest ages: the HMD's rates have a kink between "
+            "99 and 100, which Lee-Carter's age effects can follow and a smooth curve cannot. "
+            "Setting `delay.last_age` to 98 leaves them out."
+        )
     if len(differing := frame[~frame["Agrees"]].drop(columns="Agrees")):
         yield Table(differing, f"Findings that differ. {numbers}", "delay_published", 5)
     yield Fold("All findings", [Table(frame, f"All findings. {numbers}", "delay_published", 5)])
@@ -119,7 +160,7 @@ def _tables(results: ReportData) -> Iterator[Block]:
     fit = _wide(results.table("delay_fit"), ["model"], "measure", "value")
     yield Table(fit, "In-sample fit; lower is better (the paper's Table 2).", "delay_fit", 5)
     backtest = _wide(results.table("delay_backtest"), ["model"], "measure", "rmse")
-    yield Table(backtest, "RMSE of the backtest, in years.", "delay_backtest")
+    yield Table(backtest, _BACKTEST_CAPTION, "delay_backtest")
     gains = results.table("delay_gains")
     whole = gains["end"] == gains.groupby(["population", "sex", "start"])["end"].transform("max")
     parts = _wide(

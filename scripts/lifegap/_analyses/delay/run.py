@@ -29,9 +29,12 @@ def run(panels: Sequence[Panel], common: Common, settings: DelaySettings) -> Tab
     parts = []
     for population in dict.fromkeys(panel.population for panel in panels):
         sexes = [common.without_excluded(one) for one in panels if one.population == population]
-        parts += [analyse(panel, settings, common.seed) for panel in sexes]
-        unused = list(notes.on_unused_scenarios(sexes, settings))
-        parts += [{"notes": notes_table(panel, "delay", unused)} for panel in sexes]
+        tables = merge(analyse(panel, settings, common.seed) for panel in sexes)
+        shared = [
+            *notes.on_crossing(tables["delay_lifespan"]),
+            *notes.on_unused_scenarios(sexes, settings),
+        ]
+        parts += [tables, *({"notes": notes_table(panel, "delay", shared)} for panel in sexes)]
     return merge(parts)
 
 
@@ -94,6 +97,8 @@ class _Analysis:
                 "delay_rates": results.rates_table(panel, projection, BASELINE),
                 "delay_paths": self._paths(projection, BASELINE),
             }
+            if model is code:
+                yield {"notes": notes_table(panel, "delay", notes.on_peak(projection))}
 
     def backtest(self) -> Iterator[Tables]:
         """Both models fitted to the earlier years, and judged by the later ones."""
@@ -104,10 +109,9 @@ class _Analysis:
         for model in (code, LeeCarterModel(self.earlier)):
             projection = self._project(model, data.origin - origin)
             projected = model.lifespans(projection.central[data.years[later] - origin])
-            errors = np.array(
-                [projected["e0"] - data.e0[later], projected["modal_age"] - data.modal_ages[later]]
-            )
-            axes = {"model": model.name, "origin": origin, "measure": ["e0", "modal_age"]}
+            observed = {"e0": data.e0, "modal_age": data.modal_ages, "peak_age": data.modal_ages}
+            errors = np.array([projected[name] - known[later] for name, known in observed.items()])
+            axes = {"model": model.name, "origin": origin, "measure": list(observed)}
             scores = {"rmse": np.sqrt((errors**2).mean(axis=1)), "bias": errors.mean(axis=1)}
             yield {
                 "delay_backtest": tidy(panel, axes, **scores),
@@ -115,6 +119,8 @@ class _Analysis:
                 "delay_lifespan": results.lifespan_table(panel, projection),
                 "delay_paths": self._paths(projection, BASELINE),
             }
+            if model is code:
+                yield {"notes": notes_table(panel, "delay", notes.on_peak(projection))}
         yield from self._diagnosis(code)
 
     def _diagnosis(self, code: CodeModel) -> Iterator[Tables]:

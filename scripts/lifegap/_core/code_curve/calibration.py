@@ -16,6 +16,9 @@ Bounds = Mapping[str, tuple[float, float]]
 
 # The loss has local minima, which differ in where and how sharply the slope turns from β1 to β3.
 _STARTS = ({"beta2": 0.2, "h2": 10}, {"beta2": 0.5, "h2": 25}, {"beta2": 0.2, "h2": 40})
+# Another lies just above β1 = 0, where the adult term is flat at young ages. It is so narrow that
+# a descent finds it only if β1 is held at 0 at first.
+_FLAT_START = {"beta2": 0.2, "h2": 25}
 _COMMON_START = {"B": 0.1, "z": 16, "beta1": 0.09, "g": 0.6}
 _STEPS_FROM_EACH_START = 30
 _MAX_STEPS = 1000
@@ -24,16 +27,21 @@ _ALIGNED_WITHIN_YEARS = 1e-3
 
 
 def calibrate(observed: Floats, ages: Ints, bounds: Bounds = BOUNDS) -> Solution:
-    """Minimise equation 5 with h1 = 0. Equal bounds fix a parameter."""
+    """Minimise equation 5 with h1 = 0, from several starts. Equal bounds fix a parameter."""
     loss, limits = Loss(observed), _as_array(bounds)
     yearly = _rough_yearly(observed, ages)
-    starts = [
-        Curves(yearly, np.array([(_COMMON_START | start)[name] for name in CONSTANT]))
-        for start in _STARTS
-    ]
-    tries = [minimise(loss, ages, start, limits, _STEPS_FROM_EACH_START) for start in starts]
-    # The paper requires β1 > 0: at 0 the adult term vanishes from the ages below its turn.
-    best = min(tries, key=lambda fit: (fit.curves.parameter("beta1") == 0, fit.loss))
+
+    def descend(constants: Mapping[str, float], within: Floats) -> Solution:
+        start = Curves(
+            yearly, np.array([{**_COMMON_START, **constants}[name] for name in CONSTANT])
+        )
+        return minimise(loss, ages, start, within, _STEPS_FROM_EACH_START)
+
+    tries = [descend(start, limits) for start in _STARTS]
+    lowest = bounds["beta1"][0]
+    held = descend(_FLAT_START, _as_array({**bounds, "beta1": (lowest, lowest)}))
+    tries.append(_resume(held, held.curves, loss, ages, limits, _STEPS_FROM_EACH_START))
+    best = min(tries, key=lambda fit: fit.loss)
     return _resume(best, best.curves, loss, ages, limits)
 
 
@@ -73,7 +81,8 @@ def warnings_about(fit: Solution, bounds: Bounds = BOUNDS) -> list[Note]:
         warnings.append(
             alert(
                 f"The calibration did not converge in {fit.iterations} steps (scaled gradient "
-                f"{fit.gradient:.1e}), so the data may not determine all the parameters."
+                f"{fit.gradient:.1e}), so the data may not determine all the parameters. "
+                "Do not read them one by one; in `delay`, narrower `bounds` may help."
             )
         )
     if counts := values_at_bounds(fit.curves, bounds):
@@ -82,7 +91,9 @@ def warnings_about(fit: Solution, bounds: Bounds = BOUNDS) -> list[Note]:
             f"{name} in {count} of {years} years" if name in YEARLY else name
             for name, count in counts.items()
         )
-        warnings.append(Note(f"Parameters on a bound: {', '.join(listed)}."))
+        warnings.append(
+            Note(f"Parameters on a bound, which the data would take further: {', '.join(listed)}.")
+        )
     return warnings
 
 
@@ -96,8 +107,10 @@ def values_at_bounds(curves: Curves, bounds: Bounds = BOUNDS) -> dict[str, int]:
     return {name: count for name, count in counts.items() if count}
 
 
-def _resume(fit: Solution, start: Curves, loss: Loss, ages: Ints, limits: Floats) -> Solution:
-    further = minimise(loss, ages, start, limits, _MAX_STEPS)
+def _resume(
+    fit: Solution, start: Curves, loss: Loss, ages: Ints, limits: Floats, steps: int = _MAX_STEPS
+) -> Solution:
+    further = minimise(loss, ages, start, limits, steps)
     return replace(further, iterations=fit.iterations + further.iterations)
 
 

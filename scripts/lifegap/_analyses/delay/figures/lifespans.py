@@ -18,8 +18,8 @@ def projection(tables: Tables) -> Plot:
     """Both models' lifespans, fitted to all years and projected."""
     caption = (
         f"Both models, fitted to all years and projected from the dotted line. {_BOUNDS} CoDe's "
-        "modal age is its parameter M; Lee-Carter's moves in whole years; the observed one is "
-        "that of a smooth curve (the paper's Figures 3, 10 and 12)."
+        "modal age is its parameter M; Lee-Carter's and the observed one are those of smoothed "
+        "rates (the paper's Figures 3, 10 and 12)."
     )
     figure = _both_models(tables["delay_lifespan"], "max")
     return Plot("delay_projection", "Projected lifespans", figure, caption, ["delay_lifespan"])
