@@ -155,3 +155,11 @@ def test_the_danish_projections_say_what_is_wrong_with_them():
     assert "female and male, delay: CoDe projects that men outlive women" in said.text
     text = " ".join(getattr(block, "text", "") for block in section(results).blocks)
     assert "The parameter a sits on a bound" in text
+
+
+def test_a_shock_year_is_kept_with_an_alert(simulate):
+    panel = replace(simulate().between_years(1998, 2009), shock_years=(2008,))
+    tables = analyse(panel, QUICK, seed=1)
+    said = tables["notes"].query("level == 'alert'")["note"]
+    assert said.str.contains("in 2008. This analysis keeps all years").sum() == 1
+    assert 2008 in tables["delay_parameters"]["year"].to_numpy()

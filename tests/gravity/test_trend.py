@@ -6,7 +6,14 @@ import numpy as np
 import pytest
 
 from gravity.simulated import simulated_panel
-from lifegap._analyses.gravity.trend import find_change, held_out_window, start_year_table
+from lifegap._analyses.gravity.run import analyse
+from lifegap._analyses.gravity.settings import GravitySettings
+from lifegap._analyses.gravity.trend import (
+    find_change,
+    held_out_origin,
+    start_of_trend,
+    start_year_table,
+)
 from lifegap._core.gravity.fit import smooth_rates
 
 
@@ -37,16 +44,21 @@ def test_a_constant_drift_is_rarely_called_a_change(deaths, gaps):
         assert (smallest < 0.5).mean() == pytest.approx(0.5, abs=0.15)
 
 
+def test_a_trend_starts_with_the_data_unless_it_has_changed():
+    rng, panel = np.random.default_rng(1), steady().up_to(2004)
+    assert start_of_trend(panel, rng) == 1985
+    assert start_of_trend(with_change(panel, 1994, -0.08), rng) in (1993, 1994, 1995)
+
+
+@pytest.mark.parametrize(("last", "origin"), [(2012, 2004), (1990, 1989), (1989, 1989)])
+def test_the_papers_share_of_years_is_held_out_if_enough_remain(last, origin):
+    assert held_out_origin(np.arange(1985, last + 1)) == origin
+
+
+@pytest.mark.slow
 def test_the_held_out_years_have_no_say_in_the_window():
-    rng, panel = np.random.default_rng(1), steady()
-    assert held_out_window(panel, rng) == (1985, 2004)
-    assert held_out_window(with_change(panel, 2004, 0.1), rng) == (1985, 2004)
-    first, last = held_out_window(with_change(panel, 1994, -0.08), rng)
-    assert first in (1993, 1994, 1995)
-    assert last == 2004
-
-
-def test_the_shortest_data_hold_out_no_year():
-    rng = np.random.default_rng(1)
-    assert held_out_window(simulated_panel(2, 5, 5), rng) == (1985, 1989)
-    assert held_out_window(simulated_panel(2, 6, 5), rng) == (1985, 1989)
+    panel, settings = steady(), GravitySettings(horizon=1, covariance="national")
+    for data in (panel, with_change(panel, 2004, 0.1)):
+        fits = analyse(data, settings.model_copy(update={"draws": 10}), seed=1)["gravity_fits"]
+        early = fits.query("last_year < 2012")
+        assert early[["first_year", "last_year"]].to_numpy().tolist() == [[1985, 2004]]

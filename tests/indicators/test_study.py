@@ -112,3 +112,14 @@ def test_the_finding_for_many_populations_sums_them_up(tables):
     (finding,) = section(report_data(tables)).findings
     means = tables["indicator_rmse"].groupby("model")["rmse"].mean()
     assert f"{means.idxmin()} for men (off by {means.min():.2f} years)" in finding
+
+
+@pytest.mark.parametrize(("shock", "alerts"), [(2010, 1), (1980, 0)])
+def test_a_shock_among_the_years_used_is_kept_with_an_alert(shock, alerts):
+    keys = {"trend": "random_walk", "backtest_horizons": (1, 2), "years": (1998, 2012)}
+    tables = indicator_tables(replace(MEN, shock_years=(shock,)), IndicatorsSettings(**keys), 1)
+    said = tables["notes"].query("level == 'alert'")["note"]
+    assert said.str.contains(f"in {shock}. This analysis keeps all years").sum() == len(said)
+    assert len(said) == alerts
+    plain = indicator_tables(MEN, IndicatorsSettings(**keys), 1)
+    assert tables["indicator_rmse"].equals(plain["indicator_rmse"])

@@ -31,9 +31,7 @@ from lifegap._core.timeseries.kpss_selection import select_series
 _FIRST_KANNISTO_AGE = 80
 _HIGHEST_KANNISTO_RATE = 0.99  # the law cannot reach 1
 _KAPPA_GRID_POINTS = 200
-_SMOOTHING_YEARS = (
-    2  # of age: enough for the noise in α and β, and it leaves a Gompertz law as it is
-)
+_SMOOTHING_YEARS = 2  # of age: enough for the noise in α and β, and a Gompertz law stays as it is
 _MID_AGES = np.arange(0.5, len(ALL_AGES), dtype=np.float64)
 
 

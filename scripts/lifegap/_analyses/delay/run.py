@@ -13,6 +13,7 @@ from lifegap._analyses.delay.models import CodeModel, LeeCarterModel, NationalMo
 from lifegap._analyses.delay.scenarios import impose, narrow
 from lifegap._analyses.delay.settings import BASELINE, DelaySettings, Name
 from lifegap._analyses.delay.tables import Projection
+from lifegap._analyses.forecast.cautions import alerts_on_kept_shocks
 from lifegap._core.arrays import random_stream
 from lifegap._core.code_curve.calibration import Bounds, calibrate_yearly, warnings_about
 from lifegap._core.code_curve.curve import BOUNDS, YEARLY
@@ -83,6 +84,7 @@ class _Analysis:
             "delay_gains": gains_table(panel, code, data.years, code.states),
             "notes": notes_table(panel, "delay", notes.on_data(self.history, data)),
         }
+        yield {"notes": notes_table(panel, "delay", alerts_on_kept_shocks(panel))}
         future = data.origin + np.arange(horizon + 1)
         yield {"delay_gains": gains_table(panel, code, future, code.forecast(horizon))}
         yield self._calibration_of(code, "all years")

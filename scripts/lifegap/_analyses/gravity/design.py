@@ -7,6 +7,7 @@ import numpy as np
 
 from lifegap._analyses.gravity.settings import GravitySettings
 from lifegap._core.arrays import Floats
+from lifegap._core.context import as_of, ordinary_years
 from lifegap._core.gravity.likelihood import (
     MIN_AGES,
     closed_ages,
@@ -16,6 +17,7 @@ from lifegap._core.gravity.likelihood import (
 from lifegap._core.panel import NATION, Panel
 from lifegap._errors import FitError, InputError
 from lifegap._notes import Note
+from lifegap._words import year_spans
 
 RATE_AGES = (65, 75)
 EXPECTANCY_AGES = (67, 73)
@@ -30,10 +32,11 @@ DECILE_PLANS = {
 class Design:
     """The settings, resolved against one panel.
 
-    `panel` has the fitted ages only. A plan is weights over the groups, which sum to 1.
+    `panel` has the fitted ages and years only. A plan is weights over the groups, which sum to 1.
     """
 
     panel: Panel
+    with_shocks: Panel
     rate_ages: tuple[int, ...]
     expectancy_ages: tuple[int, ...]
     horizon: int
@@ -59,6 +62,10 @@ class Design:
         """The index of the fitted interval that holds a single age."""
         return int(np.searchsorted(self.panel.ages, age, side="right")) - 1
 
+    def window(self, first: int, last: int) -> Panel:
+        """A shorter period, in which only the years up to its end decide what is a shock."""
+        return _window(self.with_shocks, first, last)
+
     def weights(self, age: int) -> Floats:
         """Each portfolio's weights on the groups. The nation's are the last year's shares."""
         exposure = self.panel.exposure[:, -1, self.position(age)]
@@ -72,16 +79,25 @@ def choose_design(panel: Panel, settings: GravitySettings) -> Design:
             "the gravity model compares groups, and there is only one: "
             "leave this population out with gravity.populations"
         )
-    panel = _fitted_ages(panel, settings.ages)
+    everything, panel = panel, _fitted_ages(ordinary_years(panel), settings.ages)
+    span = _single_ages(panel)
+    with_shocks = closed_ages(everything, span[0], span[-1])
     _check_fit(panel, "add years, pool small groups, or choose other gravity.ages")
     for first, last in settings.windows or ():
-        if first not in panel.years or last not in panel.years:
+        if first not in everything.years or last not in everything.years:
             raise InputError(
                 f"gravity.windows has [{first}, {last}]: begin and end it with years that have "
-                f"data, from {panel.years[0]} to {panel.years[-1]}"
+                f"data, from {everything.years[0]} to {everything.years[-1]}"
             )
-        _check_fit(panel.between_years(first, last), f"widen [{first}, {last}] in gravity.windows")
+        _check_fit(_window(with_shocks, first, last), f"widen [{first}, {last}] in gravity.windows")
     notes = list(_notes_on_ages(panel, settings.ages))
+    if len(shocks := np.setdiff1d(everything.years, panel.years)):
+        notes.append(
+            Note(
+                f"The shock of {year_spans(shocks.tolist())} is left out. Projections start after "
+                f"{panel.years[-1]}, the last fitted year, and allow for no shock."
+            )
+        )
     if settings.plans is None:
         weights, note = _default_plans(panel)
         notes.append(note)
@@ -89,12 +105,20 @@ def choose_design(panel: Panel, settings: GravitySettings) -> Design:
         weights = _own_plans(panel, settings.plans)
     return Design(
         panel,
+        with_shocks,
         _reported_ages(panel, "rate_ages", settings.rate_ages, RATE_AGES),
         _reported_ages(panel, "expectancy_ages", settings.expectancy_ages, EXPECTANCY_AGES),
         settings.horizon,
         weights,
         tuple(notes),
     )
+
+
+def _window(panel: Panel, first: int, last: int) -> Panel:
+    years = ordinary_years(panel).between_years(first, last).years
+    if not len(years):
+        return panel.between_years(first, last)
+    return ordinary_years(as_of(panel, int(years[-1]))).between_years(years[0], years[-1])
 
 
 def _single_ages(panel: Panel) -> range:

@@ -99,9 +99,9 @@ class _Analysis:
         starts = trend.start_year_table(self.panel, self.fitted, self._stream("gravity trend"))
         yield {"gravity_start_years": starts}
         held_out = []
-        for first, last in self._windows(starts):
+        for (first, last), window in self._windows(starts).items():
             try:
-                fit = self._fit("M1", self.panel.between_years(first, last))
+                fit = self._fit("M1", window)
             except FitError as error:
                 yield self._notes(Note(f"The window {first} to {last} is left out: {error}."))
                 continue
@@ -118,14 +118,17 @@ class _Analysis:
         checks = checks_table(self.design, self.main.draws, self.general.draws, held_out)
         yield {"gravity_checks": checks}
 
-    def _windows(self, starts: pd.DataFrame) -> list[trend.Window]:
+    def _windows(self, starts: pd.DataFrame) -> dict[tuple[int, int], Panel]:
         """The study's own periods; or one from Booth's start year, and one that ends early."""
         years, windows = self.panel.years, self.settings.windows
         if windows is None:
             start = int(starts.loc[starts["chosen"], "start_year"].item())
-            early = trend.held_out_window(self.panel, self._stream("gravity early trend"))
-            windows = [(start, int(years[-1])), early]
-        return [window for window in dict.fromkeys(windows) if window != (years[0], years[-1])]
+            early = self.design.window(years[0], trend.held_out_origin(years))
+            since = trend.start_of_trend(early, self._stream("gravity early trend"))
+            windows = [(start, int(years[-1])), (since, int(early.years[-1]))]
+        panels = [self.design.window(first, last) for first, last in windows]
+        by_span = {(int(one.years[0]), int(one.years[-1])): one for one in panels}
+        return {span: one for span, one in by_span.items() if span != (years[0], years[-1])}
 
     def _stream(self, purpose: str, *identity: object) -> np.random.Generator:
         return random_stream(self.seed, purpose, self.panel.name, *identity)

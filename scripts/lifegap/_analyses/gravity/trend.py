@@ -10,8 +10,6 @@ from lifegap._core.panel import Panel
 from lifegap._errors import FitError
 from lifegap._tables.build import tidy
 
-Window = tuple[int, int]
-
 _HELD_OUT = 8 / 28  # the paper has 1985 to 2012, and projects from 2004
 _RARE = 0.05
 _SIMULATIONS = 10_000
@@ -74,13 +72,16 @@ def find_change(panel: Panel, rng: np.random.Generator) -> tuple[Floats, np.ndar
     return p_values, (sizes == sizes.max()) & (p_values < _RARE)
 
 
-def held_out_window(panel: Panel, rng: np.random.Generator) -> Window:
-    """The years to fit for the test out of sample. No later year has a say in where they start."""
-    count, first = len(panel.years), int(panel.years[0])
-    last = int(panel.years[max(count - round(_HELD_OUT * count), MIN_YEARS) - 1])
-    known = panel.between_years(first, last)
+def held_out_origin(years: Ints) -> int:
+    """The last year to fit for the test out of sample."""
+    return int(years[max(len(years) - round(_HELD_OUT * len(years)), MIN_YEARS) - 1])
+
+
+def start_of_trend(panel: Panel, rng: np.random.Generator) -> int:
+    """The year of a change in drift, if one stands out from chance, and else the first."""
+    first = int(panel.years[0])
     try:
-        _, changed = find_change(known, rng)
+        _, changed = find_change(panel, rng)
     except FitError:
-        return first, last  # its own fit will fail too, and leave a note
-    return int(possible_starts(known)[changed].max(initial=first)), last
+        return first  # a fit to these years will fail too, and leave a note
+    return int(possible_starts(panel)[changed].max(initial=first))

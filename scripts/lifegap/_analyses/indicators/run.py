@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lifegap._analyses.backtest.windows import origins_of
+from lifegap._analyses.forecast.cautions import alerts_on_kept_shocks
 from lifegap._analyses.indicators.accuracy import RANKING_COLUMNS, backtest, ranking
 from lifegap._analyses.indicators.changes import change_tables
 from lifegap._analyses.indicators.design import Method
@@ -46,11 +47,14 @@ def gather_indicators(tables: Tables) -> Tables:
 def indicator_tables(panel: Panel, settings: IndicatorsSettings, seed: int) -> Tables:
     """The forecast and the backtests of one population and sex."""
     main = main_window(panel, settings)
+    long = long_window(panel, settings)
+    used = long if long and long.years[0] < main.years[0] else main
     return merge(
         [
             _forecast(main, settings),
             _backtest(main, settings, seed),
             _long_backtest(panel, settings, seed),
+            {"notes": notes_table(panel, _TOPIC, alerts_on_kept_shocks(used))},
         ]
     )
 
