@@ -1,10 +1,12 @@
 """From a simulated register in Parquet to the canonical table: a nation, a tenth, and pandas.
 
-    python benchmarks/register.py [tenth] [pandas] [nation] [--keep FOLDER]
+    python benchmarks/register.py [tenth] [pandas] [nation] [joined] [stata] [sas] [--keep FOLDER]
 
 Each run is a process of its own, on 2 threads and with 4 GB. Its time leaves out the imports. The
-registers are made in a temporary folder, or kept in FOLDER for the next time (1.2 GB in all).
-The pandas version reads with pyarrow if that is installed, which is to its advantage.
+registers are made in a temporary folder, or kept in FOLDER for the next time (2.5 GB in all).
+`joined` takes the tenth as separate files with dates. `stata` and `sas` time the reading alone, of
+two sizes of file, to show that its memory does not grow. The pandas version reads with pyarrow if
+that is installed, which is to its advantage.
 """
 
 import argparse
@@ -21,7 +23,9 @@ import pandas as pd
 
 from lifegap._analyses.affluence.counts import count_groups
 from lifegap._analyses.affluence.mortality import canonical_table
+from lifegap._analyses.affluence.register.columns import names_to_find
 from lifegap._analyses.affluence.register.records import load_register
+from lifegap._analyses.affluence.register.sources import open_source
 from lifegap._analyses.affluence.register.workspace import workspace
 from lifegap._analyses.affluence.settings import AffluenceSettings
 from lifegap._cli.simulate_register import simulate_register
@@ -71,15 +75,51 @@ def read_frame(path: Path) -> pd.DataFrame:
     return duckdb.read_parquet(str(path)).select(", ".join(typed)).df()
 
 
-def measured(method, path: Path) -> tuple[dict[str, float], pd.DataFrame]:
+def reading_alone(path: Path) -> None:
+    with workspace(threads=2, memory_mb=4000) as space:
+        open_source(space, path, names_to_find({}), None, 0)
+
+
+def as_separate_files(panel: Path, folder: Path) -> None:
+    """Whoever was not resident all year leaves in March, and is back before their next row."""
+    queries = {
+        "people": "SELECT DISTINCT person, sex, make_date(birth_year, 7, 1) AS birth_date FROM r",
+        "incomes": "SELECT person, year, income, wealth, household FROM r",
+        "deaths": "SELECT person, make_date(year, 12, 1) AS death_date FROM r WHERE died",
+        "migrations": """
+            SELECT person, make_date(year, 3, 1) AS emigration_date,
+                   make_date(lead(year) OVER (PARTITION BY person ORDER BY year) - 1, 9, 1)
+                       AS immigration_date
+            FROM r QUALIFY NOT resident_all_year""",
+    }
+    duckdb.execute("SET enable_progress_bar = false")
+    folder.mkdir()
+    for name, query in queries.items():
+        rows = duckdb.read_parquet(str(panel)).query("r", query)
+        rows.write_parquet(str(folder / f"{name}.parquet"))
+
+
+def as_statistical_file(panel: Path, path: Path) -> None:
+    import pyreadstat
+
+    rows = read_frame(panel)
+    rows = rows.assign(sex=np.where(rows["sex"] == "male", 1, 2)).astype(float)
+    if path.suffix == ".dta":
+        rows.to_stata(path, write_index=False)
+    else:
+        pyreadstat.write_xport(rows, path)
+
+
+def measured(method, path: Path) -> tuple[dict[str, float], pd.DataFrame | None]:
     wall, cpu = time.perf_counter(), time.process_time()
     table = method(path)
     figures = {
-        "million rows": duckdb.read_parquet(str(path)).shape[0] / 1e6,
         "wall s": time.perf_counter() - wall,
         "CPU s": time.process_time() - cpu,
         "peak GiB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20,
     }
+    if table is None:
+        return figures, None
     table = table[table["exposure"] > 0].astype({"sex": str, "group": int, "deaths": float})
     return figures, table.set_index(KEYS)[["deaths", "exposure"]].sort_index()
 
@@ -90,31 +130,46 @@ def apart(function, *arguments, **options):
         return pool.apply(function, arguments, options)
 
 
+# Each run's method, its number of people, and the ending of the file that it reads.
+RUNS = {
+    "tenth": (with_lifegap, NATION // 10, ".parquet"),
+    "pandas": (with_pandas, NATION // 10, ".parquet"),
+    "nation": (with_lifegap, NATION, ".parquet"),
+    "joined": (with_lifegap, NATION // 10, ".folder"),
+    "stata, small": (reading_alone, NATION // 50, ".dta"),
+    "stata": (reading_alone, NATION // 10, ".dta"),
+    "sas, small": (reading_alone, NATION // 50, ".xpt"),
+    "sas": (reading_alone, NATION // 10, ".xpt"),
+}
+
+
 def main() -> None:
-    runs = {
-        "tenth": (with_lifegap, NATION // 10),
-        "pandas": (with_pandas, NATION // 10),
-        "nation": (with_lifegap, NATION),
-    }
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("runs", nargs="*", help=f"among {', '.join(runs)}; default: all")
+    parser.add_argument("runs", nargs="*", help="default: all")
     parser.add_argument("--keep", type=Path, help="a folder to keep the registers in")
     arguments = parser.parse_args()
     figures, tables = {}, {}
     with tempfile.TemporaryDirectory() as scratch:
-        for name in arguments.runs or runs:
-            method, people = runs[name]
-            path = (arguments.keep or Path(scratch)) / f"simulated-{people}.parquet"
-            if not path.exists():
-                apart(simulate_register, path, people=people, seed=1)
-            figures[name], tables[name] = apart(measured, method, path)
+        for name, (method, people, suffix) in RUNS.items():
+            if arguments.runs and name.partition(",")[0] not in arguments.runs:
+                continue
+            panel = (arguments.keep or Path(scratch)) / f"simulated-{people}.parquet"
+            if not panel.exists():
+                apart(simulate_register, panel, people=people, seed=1)
+            if not (path := panel.with_suffix(suffix)).exists():
+                convert = as_separate_files if suffix == ".folder" else as_statistical_file
+                apart(convert, panel, path)
+            found, tables[name] = apart(measured, method, path)
+            figures[name] = {"million rows": duckdb.read_parquet(str(panel)).shape[0] / 1e6} | found
     print(pd.DataFrame(figures).T.round(2).to_string())
-    for name in sorted(figures.keys() - {"tenth"}) if "tenth" in figures else ():
+    for name in sorted(figures.keys() & {"pandas", "nation", "joined"}):
+        if "tenth" not in figures:
+            break
         wall, cpu = (figures[name][key] / figures["tenth"][key] for key in ("wall s", "CPU s"))
         print(f"{name} over tenth: {wall:.1f} times the wall time, {cpu:.1f} times the CPU time")
-    if {"tenth", "pandas"} <= tables.keys():
-        pd.testing.assert_frame_equal(tables["tenth"], tables["pandas"])
-        print("Both versions give the same table.")
+        if name != "nation":
+            pd.testing.assert_frame_equal(tables["tenth"], tables[name])
+            print(f"{name} gives the same table.")
 
 
 if __name__ == "__main__":

@@ -1,12 +1,13 @@
 """Join files of people, incomes, deaths and migrations by id, into a row for each person and year.
 
-All of it happens in the database, on the view `parts`: the typed rows of every file.
+All of it happens in the database, on the view `parts`: the typed rows of every file. It is
+split by `shelf`, a row's year or 0, and one year is joined at a time, which keeps the joins small.
 """
 
 from collections.abc import Iterator, Sequence
 
 from lifegap._analyses.affluence.register.fields import AGE_FAULTS
-from lifegap._analyses.affluence.register.kinds import MOVES, File
+from lifegap._analyses.affluence.register.kinds import MOVES, File, Kind
 from lifegap._analyses.affluence.register.workspace import Workspace
 from lifegap._notes import Note
 
@@ -33,13 +34,18 @@ CREATE TABLE deaths AS
 CREATE TABLE moves AS
     SELECT person, left_on AS day, false AS arrives FROM parts WHERE left_on IS NOT NULL
     UNION SELECT person, arrived_on, true FROM parts WHERE arrived_on IS NOT NULL;
-CREATE VIEW amounts AS
-    SELECT person, year, max(income) AS income, max(wealth) AS wealth, max(household) AS household,
-           max(education) AS education, bool_and(resident_all_year) AS resident_all_year
-    FROM parts WHERE kind = 'incomes' GROUP BY person, year;
 """
-# The years on whose 1 January a person is abroad: after leaving, and before a first arrival.
-_ABROAD = """
+_SPANS = """
+-- A person's years run from the first income to the last sign of them. Were they to run on, those
+-- whose death or emigration was lost would live for ever, and no exit would show it.
+CREATE TABLE spans AS
+    SELECT person, min(year) FILTER (earns) AS first_year, max(year) AS last_year
+    FROM (SELECT person, year, true AS earns FROM parts WHERE kind = 'incomes'
+          UNION ALL SELECT person, year, false FROM deaths
+          UNION ALL SELECT person, year(day), false FROM moves)
+    GROUP BY person;
+-- The years on whose 1 January a person is abroad: after leaving, and before a first arrival.
+CREATE TABLE abroad AS
     SELECT person, year(day) + 1 AS first_year, coalesce(year(back - 1), 9999) AS last_year
     FROM (SELECT *, min(CASE WHEN arrives THEN day END) OVER (
               PARTITION BY person ORDER BY day, arrives
@@ -47,23 +53,8 @@ _ABROAD = """
     WHERE NOT arrives
     UNION ALL
     SELECT person, 0, year(min(day) - 1) FROM moves
-    GROUP BY person HAVING first(arrives ORDER BY day, arrives)"""
-# A person's years run from the first income to the last sign of them. Were they to run on, those
-# whose death or emigration was lost would live for ever, and no exit would show it.
-_YEARS_BY_DATES = f"""
-    SELECT person, year FROM (
-        SELECT person, unnest(range(min(year) FILTER (earns), max(year) + 1))::SMALLINT AS year
-        FROM (SELECT person, year, true AS earns FROM parts WHERE kind = 'incomes'
-              UNION ALL SELECT person, year, false FROM deaths
-              UNION ALL SELECT person, year(day), false FROM moves)
-        GROUP BY person) AS spans
-    ANTI JOIN ({_ABROAD}) AS abroad
-        ON spans.person = abroad.person AND year BETWEEN first_year AND last_year"""
-# Tax files often lack the year of death.
-_YEARS_BY_INCOMES = """
-    SELECT person, year FROM parts WHERE kind = 'incomes'
-    UNION SELECT person, deaths.year FROM deaths JOIN parts USING (person)
-          WHERE kind = 'incomes' AND parts.year = deaths.year - 1"""
+    GROUP BY person HAVING first(arrives ORDER BY day, arrives);
+"""
 
 
 def moved_in(year: str, left: str, arrived: str) -> str:
@@ -72,66 +63,92 @@ def moved_in(year: str, left: str, arrived: str) -> str:
     return f"coalesce(year({left}) = {year} OR {arrived_late}, false)"
 
 
-def person_years(space: Workspace, files: Sequence[File]) -> str:
-    """A query of the joined rows, with the `file` and `row` of each person's own."""
+def person_years(space: Workspace, files: Sequence[File]) -> list[str]:
+    """For each year, a query of the joined rows, with the `file` and `row` of the person's own."""
     space.db.execute(_TABLES)
-    present = "people"
-    if not _is_yearly(files):
-        years = _YEARS_BY_DATES if _has_moves(files) else _YEARS_BY_INCOMES
-        present = f"""(
-            SELECT people.* REPLACE (years.year AS year)
-            FROM people JOIN ({years}) AS years USING (person)
-            WHERE years.year IN (SELECT year FROM parts WHERE kind = 'incomes'))"""
-    moved = moved_in(
-        "year(day)", "CASE WHEN NOT arrives THEN day END", "CASE WHEN arrives THEN day END"
-    )
-    either = ", ".join(
-        f"coalesce(amounts.{column}, present.{column}) AS {column}"
-        for column in ("income", "wealth", "household", "education")
-    )
+    if _is_yearly(files):
+        years, present = _years(space, "people"), _present_by_rows
+    elif any(file.has(*MOVES) for file in files):
+        space.db.execute(_SPANS)
+        years, present = _years(space, "incomes"), _present_by_dates
+    else:
+        years, present = _years(space, "incomes"), _present_by_incomes
+    return [_joined(present(year), year) for year in years]
+
+
+def _present_by_rows(year: int) -> str:
+    return f"FROM people WHERE shelf = {year}"
+
+
+def _present_by_dates(year: int) -> str:
+    covers = f"WHERE {year} BETWEEN first_year AND last_year"
+    return f"""FROM people SEMI JOIN (FROM spans {covers}) USING (person)
+                           ANTI JOIN (FROM abroad {covers}) USING (person)"""
+
+
+def _present_by_incomes(year: int) -> str:
+    """Those with a row of incomes. Tax files often lack the year of death, so that counts too."""
+    dying = f"{_incomes(year - 1)} AND person IN (SELECT person FROM deaths WHERE year = {year})"
+    return f"FROM people SEMI JOIN (({_incomes(year)}) UNION ALL ({dying})) USING (person)"
+
+
+def _joined(present: str, year: int) -> str:
+    shared = ("income", "wealth", "household", "education")
+    amounts = ", ".join(f"max({column}) AS {column}" for column in shared)
+    either = ", ".join(f"coalesce(amounts.{column}, own.{column}) AS {column}" for column in shared)
+    left, arrived = "CASE WHEN NOT arrives THEN day END", "CASE WHEN arrives THEN day END"
     return f"""SELECT *, {AGE_FAULTS} AS faults FROM (
-        SELECT file, row, present.person, present.year, male, birth_year, {either},
-               coalesce(present.resident_all_year, amounts.resident_all_year, true)
+        SELECT file, row, own.person, {year}::SMALLINT AS year, male, birth_year, {either},
+               coalesce(own.resident_all_year, amounts.resident_all_year, true)
                    AND movers.person IS NULL AS resident_all_year,
                deaths.year AS death_year, NULL::DATE AS left_on, NULL::DATE AS arrived_on
-        FROM {present} AS present
-        LEFT JOIN amounts ON (amounts.person = present.person AND amounts.year = present.year)
-        LEFT JOIN (SELECT DISTINCT person, year(day) AS year FROM moves WHERE {moved}) AS movers
-            ON (movers.person = present.person AND movers.year = present.year)
-        LEFT JOIN deaths ON deaths.person = present.person
-        WHERE present.year <= coalesce(deaths.year, 9999))"""
+        FROM ({present}) AS own
+        LEFT JOIN (SELECT person, {amounts}, bool_and(resident_all_year) AS resident_all_year
+                   {_incomes(year)} GROUP BY person) AS amounts ON amounts.person = own.person
+        LEFT JOIN (SELECT DISTINCT person FROM moves WHERE {moved_in(str(year), left, arrived)})
+            AS movers ON movers.person = own.person
+        LEFT JOIN deaths ON deaths.person = own.person
+        WHERE {year} <= coalesce(deaths.year, {year}))"""
 
 
 def join_notes(space: Workspace, files: Sequence[File]) -> Iterator[Note]:
     """Count what the join left out. The joined rows must be in the view `records`."""
-    within = "year IN (SELECT DISTINCT year FROM records)"
+
+    def count(rows: str) -> int:
+        return space.db.execute(f"SELECT count(*) {rows}").fetchall()[0][0]
+
     left_out = {
-        "Deaths that are not counted, as the person has no row in that year of the register": (
-            f"FROM deaths ANTI JOIN (FROM records WHERE died) USING (person) WHERE {within}"
+        "Deaths that are not counted, as the person has no row in that year of the register": count(
+            """FROM deaths ANTI JOIN (FROM records WHERE died) USING (person)
+               WHERE year IN (SELECT DISTINCT year FROM records)"""
         ),
-        "Rows of incomes that are not used, as the person was not there on 1 January": (
-            "FROM parts ANTI JOIN records USING (person, year) WHERE kind = 'incomes'"
+        "Rows of incomes that are not used, as the person was not there on 1 January": sum(
+            count(f"FROM ({_incomes(y)}) ANTI JOIN (FROM records WHERE year = {y}) USING (person)")
+            for y in _years(space, "incomes")
         ),
-        "Migrations of people who are not in the register": (
-            "FROM moves ANTI JOIN people USING (person)"
+        "Migrations of people who are not in the register": count(
+            "FROM moves ANTI JOIN (SELECT DISTINCT person FROM people) USING (person)"
         ),
     }
     if _is_yearly(files):
-        left_out["Rows of people that are left out, as they come after the person's death"] = (
+        left_out["Rows of people that are left out, as they come after the person's death"] = count(
             "FROM people JOIN deaths USING (person) WHERE people.year > deaths.year"
         )
     else:
         left_out["People who are left out, as they have no year here with a row of incomes"] = (
-            "FROM people ANTI JOIN records USING (person)"
+            count("FROM people ANTI JOIN (SELECT DISTINCT person FROM records) USING (person)")
         )
-    for what, rows in left_out.items():
-        if count := space.db.execute(f"SELECT count(*) {rows}").fetchall()[0][0]:
-            yield Note(f"{what}: {count:,}.")
+    yield from (Note(f"{what}: {number:,}.") for what, number in left_out.items() if number)
 
 
 def _is_yearly(files: Sequence[File]) -> bool:
     return any(file.kind == "people" and file.has("year") for file in files)
 
 
-def _has_moves(files: Sequence[File]) -> bool:
-    return any(file.has(*MOVES) for file in files)
+def _incomes(year: int) -> str:
+    return f"FROM parts WHERE kind = 'incomes' AND shelf = {year}"
+
+
+def _years(space: Workspace, kind: Kind) -> list[int]:
+    query = f"SELECT DISTINCT year FROM parts WHERE kind = '{kind}' ORDER BY year"
+    return [year for (year,) in space.db.execute(query).fetchall()]

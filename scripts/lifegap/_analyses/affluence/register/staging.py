@@ -7,12 +7,15 @@ from typing import NamedTuple
 
 from lifegap._analyses.affluence.register import checks, fields, linking
 from lifegap._analyses.affluence.register.kinds import File, is_panel
-from lifegap._analyses.affluence.register.sources import parquet_table, scanning
+from lifegap._analyses.affluence.register.sources import scanning
 from lifegap._analyses.affluence.register.workspace import Workspace, literal
 from lifegap._errors import InputError
 from lifegap._notes import Note
 
 NO_YEAR = 0
+# Every year's file is open at once, so each must hold little in memory.
+_SHELVED = """FORMAT parquet, APPEND, COMPRESSION uncompressed, DICTIONARY_SIZE_LIMIT 256,
+              ROW_GROUP_SIZE 32768"""
 
 
 class Staged(NamedTuple):
@@ -41,11 +44,15 @@ def stage(space: Workspace, register: Path, files: Sequence[File], decimal: str 
                 _write_by_year(space, _records(typed(number, numbered=False), has_wealth))
         rows = " UNION ALL ".join(typed(number, numbered=True) for number in range(len(files)))
     else:
-        _open_parts(space, files, [typed(number, numbered=True) for number in range(len(files))])
+        _open_parts(
+            space, register, files, [typed(number, numbered=True) for number in range(len(files))]
+        )
         for faults in ({"(FROM parts WHERE faults > 0)": fields.FAULTS}, linking.FAULTS):
             checks.refuse_faults(space, faults, register, files)
-        rows = linking.person_years(space, files)
-        _write_by_year(space, _records(rows, has_wealth))
+        by_year = linking.person_years(space, files)
+        for joined in by_year:
+            _write_by_year(space, _records(joined, has_wealth))
+        rows = " UNION ALL ".join(by_year)
     if not any((space.folder / "staged").glob("year=*")):
         remedy = "" if is_panel(files) else " Check that its files write the ids alike."
         raise InputError(f"{register}: the register has no rows.{remedy}")
@@ -76,19 +83,26 @@ def _write_by_year(space: Workspace, records: str) -> None:
                          wealth, resident_all_year, died, household, education,
                          faults > 0 OR coalesce(death_year < year, false) AS faulty
                   FROM ({records}))
-            TO {literal(space.folder / "staged")}
-            (FORMAT parquet, PARTITION_BY year, APPEND, COMPRESSION uncompressed,
-             DICTIONARY_SIZE_LIMIT 256, ROW_GROUP_SIZE 32768)"""
+            TO {literal(space.folder / "staged")} ({_SHELVED}, PARTITION_BY year)"""
     )
 
 
-def _open_parts(space: Workspace, files: Sequence[File], queries: Sequence[str]) -> None:
+def _open_parts(
+    space: Workspace, register: Path, files: Sequence[File], queries: Sequence[str]
+) -> None:
     """Make the views `parts`, of every file's typed rows, and `people`."""
-    parts = [space.folder / f"part-{number}" for number in range(len(files))]
-    for file, query, part in zip(files, queries, parts, strict=True):
+    folder = space.folder / "parts"
+    for file, query in zip(files, queries, strict=True):
         with scanning(file.source), space.ordered():
-            space.db.execute(f"COPY ({query}) TO {literal(part)} (FORMAT parquet)")
+            space.db.execute(
+                f"""COPY (SELECT *, coalesce(year, {NO_YEAR}) AS shelf FROM ({query}))
+                    TO {literal(folder)} ({_SHELVED}, PARTITION_BY (kind, shelf))"""
+            )
+    if not any(folder.glob("kind=people")):
+        raise InputError(f"{register}: the register has no rows of people.")
+    pattern = literal(f"{glob.escape(str(folder))}/*/*/*")
     space.db.execute(
-        f"""CREATE VIEW parts AS FROM {parquet_table(*parts)};
+        f"""CREATE VIEW parts AS FROM read_parquet({pattern}, hive_partitioning = true,
+                hive_types = {{kind: VARCHAR, shelf: SMALLINT}});
             CREATE VIEW people AS FROM parts WHERE kind = 'people'"""
     )
