@@ -7,6 +7,7 @@ much better than either factor. Densities are those of the coordinates, Jacobian
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -26,6 +27,7 @@ class Prior(ABC):
 
     national: Floats
     gravities: int
+    reach: ClassVar[float] = np.inf  # how far a climb may go at once
 
     def at(self, point: Floats) -> tuple[Process, float]:
         """The parameters at a point, and its log density up to a constant."""
@@ -61,6 +63,8 @@ class NationalCovariance(Prior):
 
 class EstimatedCovariance(Prior):
     """All three entries of V are free: two log-normal variances, and their correlation."""
+
+    reach = 3.0  # far out, V is all but singular
 
     def _covariance_at(self, point: Floats, rho: float) -> tuple[Floats, float]:
         log_ratios = point[:2] - np.log1p(-rho)

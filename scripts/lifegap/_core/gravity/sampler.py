@@ -19,7 +19,6 @@ from lifegap._errors import FitError
 
 _LIMIT = 14.0  # beyond this the prior has no mass to speak of, and rounding errors take over
 _WARM_UP = 20
-_REACH = 3.0
 _MAX_CLIMBS = 10
 
 
@@ -70,16 +69,13 @@ def find_mode(posterior: Posterior, prior: Prior, start: Floats) -> Floats:
     def depth(point: Floats) -> float:
         return offset - state_at(posterior, prior, point).log_density
 
-    # The optimiser's first trial is a corner of its box, so the box is small and moves along.
-    point = start
+    # The optimiser's first trial is a corner of its box, so the box moves along with the climb.
+    point, reach = start, prior.reach
     for _ in range(_MAX_CLIMBS):
-        lower, upper = np.clip([point - _REACH, point + _REACH], -_LIMIT / 1.5, _LIMIT / 1.5)
-        box, options = Bounds(lower, upper), {"eps": 1e-4, "gtol": 0.05}
-        last, point = (
-            point,
-            minimize(depth, point, method="L-BFGS-B", bounds=box, options=options).x,
-        )
-        if np.abs(point - last).max() < 0.99 * _REACH:
+        lower, upper = np.clip([point - reach, point + reach], -_LIMIT / 1.5, _LIMIT / 1.5)
+        box, options, last = Bounds(lower, upper), {"eps": 1e-4, "gtol": 0.05}, point
+        point = minimize(depth, last, method="L-BFGS-B", bounds=box, options=options).x
+        if np.abs(point - last).max() < 0.99 * reach:
             break
     return point
 
