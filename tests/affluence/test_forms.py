@@ -8,6 +8,7 @@ from affluence.registers import groups_of, simulated_rows, write_frame
 from lifegap._analyses.affluence.register import statistical
 from lifegap._analyses.affluence.register.layout import year_in_name
 from lifegap._analyses.affluence.register.recognition import is_register
+from lifegap._cli.main import main
 from lifegap._errors import InputError
 
 PEOPLE = 1500
@@ -238,9 +239,42 @@ def test_register_is_recognised_under_any_names_or_none(tmp_path, rows):
         assert is_register(write_frame(tmp_path / "a.csv", frame))
 
 
+@pytest.mark.parametrize("command", ["init", "check"])
+@pytest.mark.parametrize(
+    ("name", "header", "count"),
+    [
+        ("incomes", ["LopNr", "Ar", "DispInk", "Form", "Hush"], 9),
+        ("incomes", ["V1", "V2", "V3", "V4", "V5"], 9),
+        ("incomes", False, 9),
+        ("deaths", ["Nr", "Dat"], 9),
+        ("deaths", False, 1),
+        ("migrations", False, 9),
+        ("people", False, 1),
+    ],
+)
+def test_no_value_of_a_person_is_printed(
+    tmp_path, monkeypatch, capsys, rows, command, name, header, count
+):
+    frame = separated(rows)[name].head(count)
+    frame = frame.assign(person=SECRET + frame["person"].astype(str))
+    monkeypatch.chdir(tmp_path)
+    frame.to_csv("a.csv", header=header, index=False)
+    assert main([command, "a.csv"]) == 2
+    said = "".join(capsys.readouterr())
+    assert "found no column named" in said and SECRET not in said
+
+
+def test_short_ids_are_known_by_their_number(tmp_path):
+    incomes = pd.DataFrame({"a": range(1, 500), "b": 2003, "c": 275_400})
+    assert is_register(write_frame(tmp_path / "a.csv", incomes))
+    assert not is_register(write_frame(tmp_path / "a.csv", incomes.head(100)))
+
+
 def test_table_of_counts_is_no_register(tmp_path, expected):
     cohorts = expected.assign(id=expected.index, birth_year=expected["year"] - 60)
-    for table in (expected, cohorts):
+    by_area = expected.assign(group="E0600000" + expected["group"].astype(str))
+    unnamed = by_area[["group", "year", "age", "deaths"]].set_axis(list("abcd"), axis=1)
+    for table in (expected, cohorts, unnamed):
         assert not is_register(write_frame(tmp_path / "a.csv", table))
 
 

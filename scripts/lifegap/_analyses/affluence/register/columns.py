@@ -7,9 +7,11 @@ from pathlib import Path
 
 from lifegap._errors import InputError
 
+# Names that no table of counts has.
+PERSONAL_IDS = ("person_id", "pnr", "lopnr", "lopenr", "cpr", "personnummer", "rinpersoon")
 # Each column, with the other names that it is found under. The first name that a file has counts.
 OTHER_NAMES = {
-    "person": ("person_id", "id", "pid", "pnr", "lopnr"),
+    "person": (*PERSONAL_IDS, "id", "pid"),
     "year": (),
     "sex": ("gender",),
     "birth_year": ("birth_date", "date_of_birth", "year_of_birth", "dob", "born"),

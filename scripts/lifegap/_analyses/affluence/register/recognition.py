@@ -9,7 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from lifegap._analyses.affluence.register import statistical
-from lifegap._analyses.affluence.register.columns import count_known, locate, names_to_find
+from lifegap._analyses.affluence.register.columns import (
+    PERSONAL_IDS,
+    count_known,
+    locate,
+    names_to_find,
+)
 from lifegap._analyses.affluence.register.layout import STATISTICAL, is_parquet, list_files
 from lifegap._analyses.affluence.register.sources import (
     DELIMITERS,
@@ -19,6 +24,7 @@ from lifegap._analyses.affluence.register.sources import (
     text_chunks,
 )
 from lifegap._errors import InputError
+from lifegap._readers.labels.ages import parse_age
 from lifegap._readers.labels.vocabulary import measure_of, mentions
 
 Rows = Sequence[Sequence[str]]
@@ -31,6 +37,9 @@ _YEAR_OR_DATE = re.compile(
     r"|\d\d?[-./ ]?(\d\d?|[A-Za-z]{3})[-./ ]?(?P<last>(18|19|20)\d\d)"
 )
 _ID = re.compile(r"[\w-]+(\.0)?")
+_LONG_ID = re.compile(r"(?=.*\d)[\w+/=-]{6,}(\.0)?")
+_MOST_LABELS = 300  # more different values than a table has ages or groups
+_OLD_AGE = 40  # a table's ages reach this, and a register's codes of sex or education do not
 _FEWEST_COLUMNS = 4
 _LEAST_AGE = 15  # years between the mean birth and the mean year of a panel
 
@@ -51,6 +60,8 @@ def holds_persons(rows: Rows) -> bool:
     if not rows:
         return False
     header = max(rows[:TITLE_LINES], key=lambda row: count_known(row, _NAMES))
+    if count_known(header, {"person": list(PERSONAL_IDS)}):
+        return True
     found = set(locate(list(dict.fromkeys(map(str.lower, header))), _NAMES, Path()))
     personal = {"birth_year", "died", "emigration_date", "immigration_date", "migration_date"}
     counted = {measure_of(cell) for row in rows[:TITLE_LINES] for cell in row[:100]} - {None}
@@ -59,7 +70,29 @@ def holds_persons(rows: Rows) -> bool:
     if counted:
         return "person" in found and {"income", "birth_year"} <= found
     named = "person" in found and found & {"income", "wealth", "direction", "date"}
-    return bool(named) or _has_personal_values(rows)
+    return bool(named) or _has_personal_values(rows) or _has_ids_but_no_ages(rows)
+
+
+def _has_ids_but_no_ages(rows: Rows) -> bool:
+    """Whether the rows begin with ids, as in a file of incomes or deaths. Counts come by age."""
+    top = rows[:TITLE_LINES]
+    if any(mentions("age", cell) for row in top for cell in row[:100]) or any(map(_are_ages, top)):
+        return False
+    body = [row for row in rows if len(row) == len(rows[-1])]
+    columns = [[cell.strip() for cell in one] for one in zip(*(body[1:] or body), strict=True)]
+    undated = (column for column in columns if not all(map(_YEAR_OR_DATE.fullmatch, column)))
+    ids = next(undated, [])
+    if len(columns) < 2 or not ids or any(map(_are_ages, columns)):
+        return False
+    if len(set(ids)) > _MOST_LABELS:
+        return all(map(_ID.fullmatch, ids))
+    return all(map(_LONG_ID.fullmatch, ids))
+
+
+def _are_ages(cells: Sequence[str]) -> bool:
+    labels = set(cells[:_MOST_LABELS])
+    starts = [band[0] for band in map(parse_age, labels) if band]
+    return len(starts) > max(len(labels) / 2, 1) and max(starts) >= _OLD_AGE
 
 
 def _has_personal_values(rows: Rows) -> bool:
