@@ -186,7 +186,7 @@ def test_a_model_that_fails_leaves_a_note(monkeypatch):
     def fail(*_):
         raise FitError("no fit")
 
-    monkeypatch.setattr("lifegap._analyses.pension.run.fit_model", fail)
+    monkeypatch.setattr("lifegap._analyses.pension.run.fit_without_shocks", fail)
     found = analyse(histories())
     assert list(found) == ["notes"]
     assert "no fit" in found["notes"]["note"].item()

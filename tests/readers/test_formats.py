@@ -91,6 +91,16 @@ def test_labels_of_values_and_of_variables(read):
     assert_same(read(spss(coded)), TABLE)
 
 
+def test_stata_years_are_no_days_and_a_repeated_label_spoils_no_other_column(read):
+    coded = TABLE.rename(columns={"population": "country", "exposure": "pop"}).assign(
+        year=pd.to_datetime(TABLE["year"].astype(str)),
+        sex=TABLE["sex"].map({"female": 1, "male": 2}),
+        flag=TABLE.index % 2,
+    )
+    values = {"sex": {1: "Women", 2: "Men", 8: "?", 9: "?"}, "flag": {0: "final", 1: "final"}}
+    assert_same(read(stata(coded, convert_dates={"year": "ty"}, value_labels=values)), TABLE)
+
+
 def test_tables_within_a_file_are_like_sheets(read):
     deaths, people = (TABLE.drop(columns=["population", c]) for c in ("exposure", "deaths"))
     tables = {"d": deaths, "p": people.rename(columns={"exposure": "pop"})}

@@ -70,6 +70,81 @@ def test_regions_among_their_towns_without_a_total():
         read_file(nested, sum_over="group")
 
 
+def test_a_total_that_includes_the_unclassified_gets_an_alert():
+    parts = made_up(groups=["a", "b", "c"])
+    nation = parts.groupby(["population", "sex", "year", "age"], as_index=False).sum()
+    nation = scaled("deaths", 1.05, True, scaled("exposure", 1.02, True, nation))
+    table = pd.concat([nation.assign(group="Wales"), parts], ignore_index=True)
+    assert ["`totals: [Wales]`" in alert for alert in alerts(read_file(table))] == [True]
+    assert_same(read_file(table, totals="Wales").table, parts)
+
+
+COUNTED = TABLE.drop(columns="population").rename(columns={"exposure": "population"})
+
+
+@pytest.mark.parametrize(
+    ("table", "key", "remedy"),
+    [
+        (
+            COUNTED.assign(year=TABLE["year"].astype(str) + "-01-01"),
+            "`counted_on: mid-year`",
+            {"counted_on": "mid-year"},
+        ),
+        (
+            COUNTED.assign(year=TABLE["year"] + 2, reference_year=TABLE["year"]).rename(
+                columns={"year": "source year"}
+            ),
+            "`columns: {year: NAME}`",
+            {"columns": {"year": "reference_year"}},
+        ),
+        (
+            COUNTED.assign(age=TABLE["age"].str[:2].astype(int) + 2),
+            "`labels`",
+            {"labels": {"age": {int(age[:2]) + 2: age for age in AGES[9:]}}},
+        ),
+    ],
+    ids=["dates that are years", "two columns of years", "middles of bands"],
+)
+def test_a_guess_without_evidence_gets_an_alert_until_its_key_is_set(table, key, remedy):
+    assert [key in alert for alert in alerts(read_file(table))] == [True]
+    settled = read_file(table, **remedy)
+    assert_same(settled.table, TABLE)
+    assert alerts(settled) == []
+
+
+def test_expected_deaths_and_a_standard_population_are_no_counts():
+    others = {"Expected deaths": TABLE["deaths"] * 0.8, "European standard population": 5000}
+    actual = COUNTED.rename(columns={"deaths": "Actual deaths"}).assign(**others)
+    assert_same(read_file(actual).table, TABLE)
+    for lacking in ("Actual deaths", "population"):
+        with pytest.raises(InputError, match=r"no (deaths|exposure) column"):
+            read_file(actual.drop(columns=lacking))
+
+
+def test_the_key_that_is_offered_for_rival_columns_works():
+    table = COUNTED.rename(columns={"deaths": "all deaths"}).assign(covid_deaths=1)
+    with pytest.raises(InputError, match="`select: {heading: all}` keeps one"):
+        read_file(table)
+    assert_same(read_file(table, select={"heading": "all"}).table, TABLE)
+
+
+def test_duplicates_are_refused_with_the_column_in_which_they_differ():
+    revised = COUNTED[:3].assign(version="revised")
+    with pytest.raises(InputError, match="The rows differ in 'version'"):
+        read_file(pd.concat([COUNTED.assign(version="first"), revised], ignore_index=True))
+
+
+def test_an_initial_exposure_loses_half_the_deaths():
+    initial = {"Initial exposure": TABLE["exposure"] + TABLE["deaths"] / 2}
+    assert_same(read_file(TABLE.drop(columns="exposure").assign(**initial)).table, TABLE)
+
+
+def test_a_column_of_ones_and_zeros_beside_the_other_sex_holds_counts():
+    deaths = TABLE.assign(deaths=np.where(TABLE["sex"] == "female", TABLE["year"] % 2, 7))
+    wide = deaths.pivot_table("deaths", KEYS[1:], "sex")
+    assert_same(read_file(wide, exposures=TABLE.drop(columns="deaths")).table, deaths)
+
+
 PEOPLE = TABLE.pivot_table("exposure", ["sex", "group", "age"], "year", sort=False).reset_index()
 DEATHS = TABLE.drop(columns=["population", "exposure"])
 
@@ -101,6 +176,8 @@ def test_both_ends_of_the_year_in_rows_or_under_their_years():
     both = TABLE[KEYS].assign(**ends)
     long = both.assign(Deaths=TABLE["deaths"]).melt(KEYS, var_name="component")
     assert_same(read_file(long).table, TABLE)
+    short = dict(zip(ends, ["pop_start", "pop_end"], strict=True))
+    assert_same(read_file(both.rename(columns=short).assign(deaths=TABLE["deaths"])).table, TABLE)
     wide = both.pivot_table(list(ends), ["sex", "group", "age"], "year", sort=False)
     assert_same(read_file(DEATHS, exposures=wide).table, TABLE)
 
@@ -120,7 +197,7 @@ def test_counts_in_thousands_by_their_own_headings():
     [
         ("age", "50-54", "fifties", "{age: {fifties: 50-54}}"),
         ("age", "90+", "oldest", "{age: {oldest: 90+}}"),
-        ("sex", "male", "miehet", "{sex: {miehet: male}}"),
+        ("sex", "male", "mehed", "{sex: {mehed: male}}"),
         ("year", "2015", "base", "{year: {base: YEAR}}"),
     ],
 )

@@ -25,7 +25,7 @@ from lifegap._readers.counts.entries import Pair, default_name, gather, name_cel
 from lifegap._readers.counts.matrix import SERIES, Counts, describe_series, stack
 from lifegap._readers.counts.plausibility import as_life_table, check_outcome
 from lifegap._readers.counts.sources import read_source
-from lifegap._readers.counts.totals import nested_groups, unlabelled_total
+from lifegap._readers.counts.totals import likely_total, nested_groups, unlabelled_total
 from lifegap._readers.findings import ClashError, Findings, as_yaml, quoted, spans
 from lifegap._readers.labels.ages import OPEN, label_of
 from lifegap._readers.labels.vocabulary import identity, is_total
@@ -153,6 +153,12 @@ def _check_nesting(deaths: Counts, exposure: Counts, findings: Findings) -> None
         findings.alert(
             f"The groups {quoted(nested)} each equal the sum of others, so the whole population is "
             f"counted twice. Leave them out with `totals: {as_yaml(nested)}`, or list the `groups`."
+        )
+    elif total := likely_total(deaths, exposure):
+        findings.alert(
+            f"The group '{total}' is about the sum of the others. If it is their total, everybody "
+            f"is counted twice: leave it out with `totals: {as_yaml([total])}`. If not, list the "
+            "`groups`."
         )
 
 

@@ -17,6 +17,7 @@ from lifegap._readers.cells.extras import require
 from lifegap._readers.cells.grid import Grid, check_size
 from lifegap._readers.cells.typed import frame_grid
 
+_SAMPLE_ROWS = 100
 _DEEPEST_LIST = 3  # how far into an R object to look for frames
 
 
@@ -42,18 +43,32 @@ def _most_rows(columns: int, name: str) -> int:
 
 
 def open_stata(content: bytes, name: str) -> list[Grid]:
-    with (
-        _unless_damaged(name, "Stata"),
-        pd.read_stata(io.BytesIO(content), iterator=True, convert_categoricals=False) as reader,
-    ):
-        descriptions = list(reader.variable_labels().values())
-        frame = reader.read(_most_rows(len(descriptions), name))
-        sets = reader.value_labels()
-        # pandas applies the labels only if they are unique, and has no public name for this list.
-        meanings = {
-            column: sets.get(key, {}) for column, key in zip(frame, reader._lbllist, strict=True)
-        }
-        return [_labelled(frame, meanings, descriptions, name)]
+    def opened(**options: Any) -> Any:
+        return pd.read_stata(io.BytesIO(content), iterator=True, **options)
+
+    def labelled(columns: list[str]) -> pd.DataFrame:
+        """The columns with their value labels, but for those in which two codes share one."""
+        try:
+            with opened(columns=columns) as reader:
+                return reader.read(rows)
+        except ValueError:
+            if half := len(columns) // 2:
+                return pd.concat([labelled(columns[:half]), labelled(columns[half:])], axis=1)
+            with opened(columns=columns, convert_categoricals=False) as reader:
+                return reader.read(rows)
+
+    with _unless_damaged(name, "Stata"):
+        with opened(convert_dates=False, convert_categoricals=False) as reader:
+            descriptions = reader.variable_labels()
+            rows = _most_rows(len(descriptions), name)
+            stored = reader.read(min(rows, _SAMPLE_ROWS))
+        frame = labelled(list(descriptions))
+        for column in frame.select_dtypes("datetime"):
+            # pandas makes 1 January of a year in the format %ty, which would date the population.
+            years = frame[column].dt.year
+            if (years[: len(stored)] == stored[column]).any():
+                frame[column] = years
+        return [frame_grid(frame, name, descriptions=list(descriptions.values()))]
 
 
 def open_spss(content: bytes, name: str) -> list[Grid]:
@@ -75,18 +90,11 @@ def _by_readstat(function: str, kind: str, content: bytes, name: str) -> list[Gr
         if rows * sum(about.variable_storage_width.values()) > limits.UNPACKED_BYTES:
             raise too_large(name, limits.UNPACKED_BYTES)
         frame, about = read(io.BytesIO(content), row_limit=_most_rows(about.number_columns, name))
+        for column, labels in about.variable_value_labels.items():
+            if labels:
+                frame[column] = frame[column].map(labels).astype(object).fillna(frame[column])
         descriptions = [label or "" for label in about.column_labels]
-        return [_labelled(frame, about.variable_value_labels, descriptions, name)]
-
-
-def _labelled(
-    frame: pd.DataFrame, meanings: Mapping[str, Mapping], descriptions: list[str], name: str
-) -> Grid:
-    """The cells of a frame, with each code that has a label replaced by it."""
-    for column, labels in meanings.items():
-        if labels:
-            frame[column] = frame[column].map(labels).astype(object).fillna(frame[column])
-    return frame_grid(frame, name, descriptions=descriptions)
+        return [frame_grid(frame, name, descriptions=descriptions)]
 
 
 def open_r(content: bytes, name: str) -> list[Grid]:

@@ -11,10 +11,12 @@ from lifegap._errors import InputError
 from lifegap._readers.cells.codes import encode
 from lifegap._readers.cells.grid import Grid, check_size
 
+_FRACTIONAL = (float, np.floating, Decimal)
+
 
 def as_text(value: object) -> str:
     """A typed cell as text that can be read in one way only."""
-    if isinstance(value, float | np.floating | Decimal):
+    if isinstance(value, _FRACTIONAL):
         text = str(value).removesuffix(".0")
         return text + "0" if text[-4:-3] == "." and "e" not in text else text
     if isinstance(value, datetime.date):

@@ -150,6 +150,12 @@ def _as_lower_limits(counts: Counts, findings: Findings) -> Counts:
         f"The ages rise in steps of {steps[0]}, so they are read as the lower limits of the bands "
         f"{describe_bands(bands)}. `last_age` says whether the last is open."
     )
+    if starts[-2] % 5 and not counts.ages:
+        findings.alert(
+            f"Bands seldom begin at {starts[-3]} and {starts[-2]}. If these are their middles or "
+            "their ends, every age is too high: give the bands with `labels`. If not, confirm "
+            f"them with `ages: [{starts[0]}, {starts[-1]}]`."
+        )
     return replace(counts, bands=counts.bands[: -len(real)] + bands)
 
 

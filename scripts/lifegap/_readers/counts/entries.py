@@ -19,7 +19,7 @@ from lifegap._readers.counts.bands import (
 )
 from lifegap._readers.counts.last_age import settle_last_age
 from lifegap._readers.counts.matrix import SERIES, Counts, describe_series
-from lifegap._readers.counts.rates import deaths_among, stationary
+from lifegap._readers.counts.rates import LESS_HALF_THE_DEATHS, deaths_among, stationary
 from lifegap._readers.counts.sources import Content
 from lifegap._readers.counts.timing import average_over_year, exposed_years
 from lifegap._readers.counts.totals import without_totals
@@ -202,6 +202,9 @@ def _paired(members: list[Counts], findings: Findings) -> Pair:
             lived, _ = _on_common_series(members[1], exposure, Findings())
         deaths, exposure = _on_common_series(deaths, exposure, findings)
         deaths = deaths_among(exposure, deaths, lived, findings) if has_rates else deaths
+        if exposure.is_initial and not has_rates:
+            findings.note(LESS_HALF_THE_DEATHS)
+            exposure = replace(exposure, values=np.maximum(exposure.values - deaths.values / 2, 0))
     edges = open_edges(edges_of(deaths), ages, findings)
     return (pooled(deaths, edges), pooled(exposure, edges)) if ages else (deaths, exposure)
 

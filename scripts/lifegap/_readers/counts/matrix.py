@@ -38,6 +38,7 @@ class Counts:
     is_counted: bool = True  # as opposed to the deaths and years lived of a life table
     # Populations on 1 January of the series' year, still to be averaged into exposures.
     at_new_year: bool = False
+    is_initial: bool = False  # exposures in which those who die count for the whole year
 
     def take(self, keep: np.ndarray | pd.Series) -> Counts:
         index = np.asarray(keep)

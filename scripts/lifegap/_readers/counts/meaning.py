@@ -68,6 +68,7 @@ class Measured:
     footnotes: list[str]
     is_exact: bool = True  # false for rates, and for the deaths that are made from them
     is_person_years: bool = False  # exposures that were calculated, and have no date
+    shares_dates: bool = False  # with the deaths, for which a day can only stand for its year
 
 
 def split_measures(
@@ -212,17 +213,19 @@ def _titled_sex(context: Context, findings: Findings) -> str:
 
 
 def _titled_year(context: Context, findings: Findings) -> str:
+    earlier: set[str] = set()  # several years, among which a later text may choose
     for text in (context.sheet, " ".join(context.titles), context.stem):
         pools = [found[0] for found in POOLED.finditer(text) if parse_period(found[0])]
         singles = fold(POOLED.sub(" ", text) if pools else text).split()
         years = {*pools, *filter(parse_period, singles)}
-        if len(years) == 1:
+        if len(years) == 1 and (years <= earlier or not earlier):
             findings.note(
                 f"The year is taken to be {min(years)}, from '{text[:80]}'; or set `year`."
             )
             return min(years)
-        if years:
+        if years and text != context.sheet:
             break
+        earlier = earlier or years
     raise findings.refusal(
         "no column of years was found. Name it, as in `columns: {year: NAME}`, or set `year`."
     )
@@ -262,19 +265,29 @@ def assign_groups(records: Records, summed: list[str], findings: Findings) -> Re
             findings.note(f"The groups are those of column '{key.name}'.")
         varying = []
     if varying:
-        described = "; ".join(f"'{key.name}' ({quoted(key.labels, 3)})" for key in varying)
-        name, label = yaml_text(varying[-1].name), yaml_text(varying[-1].labels[0])
-        options = [f"`sum_over: [{name}]`", f"`select: {{{name}: {label}}}`"]
-        if "group" not in records.keys and varying[-1].name != HEADING:
-            options.insert(0, f"`columns: {{group: {name}}}`")
-        raise findings.refusal(
-            f"the rows are also divided by {described}. Say what each is for, as in "
-            f"{' or '.join(options)}."
-        )
+        raise findings.refusal(_undecided(varying, records))
     defaults = {"population": records.constant("", ""), "group": records.constant("", NATION)}
     keys = defaults | records.keys
     return replace(
         records, keys=keys | {role: _one_spelling(keys[role], findings) for role in defaults}
+    )
+
+
+def _undecided(keys: list[Key], records: Records) -> str:
+    """A message on keys that divide the rows and have no role, with what the last may be for."""
+    described = "; ".join(f"'{key.name}' ({quoted(key.labels, 3)})" for key in keys)
+    key = keys[-1]
+    name = yaml_text(key.name)
+    options = [
+        f"`select: {{{name}: {yaml_text(key.labels[0])}}}` keeps one",
+        f"`sum_over: [{name}]` adds up parts that do not overlap",
+    ]
+    if key.name != HEADING and "group" not in records.keys:
+        options.insert(0, f"`columns: {{group: {name}}}` compares them")
+    if key.name != HEADING and len(key.labels) <= 3 and records.keys["sex"].labels == [TOTAL]:
+        options.append("sexes need `columns: {sex: NAME}` and `labels`")
+    return (
+        f"the counts are also divided by {described}. Say what each is for: {'; '.join(options)}."
     )
 
 

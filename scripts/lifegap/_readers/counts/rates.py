@@ -18,6 +18,9 @@ from lifegap._readers.labels.vocabulary import RATES, mentions
 from lifegap._readers.request import Source
 
 RADIX = 100_000
+LESS_HALF_THE_DEATHS = (
+    "The population is that alive at the start, so the exposure is that less half the deaths."
+)
 _INFANT_SHARE = 0.1  # of their first year that those who die in it live
 _OLD_ENOUGH = 80  # to end a table at, and to let a law of old-age mortality close it
 _SAME_EXPECTANCY = 0.15  # years: rounding and conventions explain as much
@@ -54,10 +57,7 @@ def with_deaths(
     if are_whole(deaths):
         deaths = deaths.round()
     if at_start:
-        findings.note(
-            "The population is that alive at the start, so the exposure is that less half the "
-            "deaths."
-        )
+        findings.note(LESS_HALF_THE_DEATHS)
         size = len(population.records.rows)
         died = np.bincount(partners, np.nan_to_num(deaths), size + 1)[:size]
         lived = replace(population.records, values=population.records.values - died / 2)

@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from lifegap._core.arrays import Floats, Ints
-from lifegap._readers.cells.codes import combined, compact
+from lifegap._readers.cells.codes import combined, compact, first_of_each
 from lifegap._readers.cells.layout import Layout
 from lifegap._readers.cells.numbers import NIL, Kind, read_numbers
 from lifegap._readers.findings import Findings, quoted
 from lifegap._readers.labels.ages import parse_age
 from lifegap._readers.labels.columns import Column, Key, References
 from lifegap._readers.labels.headings import MEASURES, Facets, find_counts
-from lifegap._readers.labels.periods import read_period
-from lifegap._readers.labels.roles import AXES, find_roles
+from lifegap._readers.labels.periods import parse_period, read_period
+from lifegap._readers.labels.roles import AXES, find_roles, rival_years
 from lifegap._readers.labels.sexes import parse_sex
 from lifegap._readers.labels.vocabulary import identity, is_total, mentions, without_code
 from lifegap._readers.request import Source
@@ -27,6 +27,7 @@ HEADING = "heading"  # the key made of what else the headings of counts say
 # on a few rows does not, and if each of its labels meets this share of the years, ages and sexes,
 # which a rate or a serial number does not.
 _LEAST_GAIN_IN_CELLS, _LEAST_SHARE_OF_AXES = 1.2, 0.3
+_MOST_WITH_TOTALS = 5000  # labels, among which one is looked for
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,13 +36,15 @@ class Records:
     values: Floats
     written: Key  # each value's text, where it is a dash or not a valid count
     rows: Ints
+    unused: tuple[str, ...] = ()  # columns that are no keys, yet differ between rows with the same
 
     def take(self, keep: np.ndarray) -> Records:
         if keep.dtype == bool and keep.all():
             return self
         index = np.flatnonzero(keep) if keep.dtype == bool else keep
         keys = {role: key.take(index) for role, key in self.keys.items()}
-        return Records(keys, self.values[index], self.written.take(index), self.rows[index])
+        written = self.written.take(index)
+        return Records(keys, self.values[index], written, self.rows[index], self.unused)
 
     def with_keys(self, **keys: Key) -> Records:
         return replace(self, keys=self.keys | keys)
@@ -86,6 +89,8 @@ def read_table(
     """
     roles = find_roles(layout.columns, source, references)
     understood.update({column.number: role for role, found in roles.items() for column in found})
+    if "year" in roles and "year" not in source.columns:
+        _doubt_years(layout.columns, roles["year"][0], findings)
     counts = find_counts(layout.columns, roles, findings)
     understood.update({c.number: facets.get("measure", "counts") for c, facets in counts.items()})
     if not counts:
@@ -102,10 +107,14 @@ def read_table(
     }
     others = [c for c in layout.columns if c not in counts]
     keys = _row_keys(others, roles, {c for found in named.values() for c in found})
+    unused = _telling_apart(others, keys)
+    # Deaths at one age in one year belong to two birth years, and are often given so.
+    cohorts = {f"#{c.number}": c.key for c in unused if _holds_birth_years(c)}
     role_of = {found[0]: role for role, found in roles.items()}
     if cause := keys.pop("cause", None):  # summed over, like a column that is headed so
         keys["#cause"], role_of[roles["cause"][0]] = replace(cause, name="cause"), "#cause"
-    records = _melt(layout, keys, counts, source, findings)
+    records = _melt(layout, keys | cohorts, counts, source, findings)
+    records = replace(records, unused=tuple(column.name for column in unused))
     slots = {name: role_of.get(c, f"#{c.number}") for name, cs in named.items() for c in cs[:1]}
     slots[HEADING] = "#"
     records = _relabel(_without_footer(records), source)
@@ -119,7 +128,31 @@ def read_table(
         texts = filter(None, [*column.headings, column.description])
         headings.setdefault(facets.get("measure", ""), []).extend(texts)
     _note_columns(roles, counts, findings)
-    return Table(records, headings, [slots.get(name, name) for name in source.sum_over])
+    return Table(records, headings, [*(slots.get(n, n) for n in source.sum_over), *cohorts])
+
+
+def _doubt_years(columns: list[Column], chosen: Column, findings: Findings) -> None:
+    if rivals := rival_years(columns, chosen):
+        findings.alert(
+            f"The years are taken from column '{chosen.name}', but '{rivals[0].name}' has others. "
+            "Name the year of death: `columns: {year: NAME}`."
+        )
+
+
+def _telling_apart(others: list[Column], keys: dict[str, Key]) -> list[Column]:
+    """The columns that differ between rows whose keys are the same."""
+    if not others:
+        return []
+    cells = combined((key.codes for key in keys.values()), len(others[0].cells))
+    first = first_of_each(cells)
+    if len(first) == len(cells):
+        return []
+    return [c for c in others if c.heading and (c.key.codes != c.key.codes[first][cells]).any()]
+
+
+def _holds_birth_years(column: Column) -> bool:
+    years = sum(parse_period(label) is not None for label in column.sample)
+    return column.mentions("birth") and years > len(column.sample) / 2
 
 
 def _refuse_overflow(layout: Layout, counts: dict[Column, Facets], findings: Findings) -> None:
@@ -148,7 +181,7 @@ def _row_keys(
     assigned = {c for found in roles.values() for c in found}
     size = len(others[0].cells) if others else 0
     candidates = [c for c in others if c in assigned | named or len(c.distinct) <= size / 2 + 1]
-    filled = _fill_blanks(candidates, assigned | named)
+    filled = _fill_blanks(others, candidates, assigned | named)
     keys = {
         role: _joined([filled[column] for column in found])
         for role, found in roles.items()
@@ -185,13 +218,17 @@ def _readability(column: Column) -> tuple[bool, bool, int]:
     return not column.mentions("code"), not column.is_numeric, sum(map(len, column.sample))
 
 
-def _fill_blanks(columns: list[Column], certain: set[Column]) -> dict[Column, Key]:
+def _fill_blanks(
+    columns: list[Column], wanted: list[Column], certain: set[Column]
+) -> dict[Column, Key]:
     """Let a blank repeat the label above it, except to the right of `Total`."""
     filled = {}
     after_total = np.False_
     for column in columns:
+        if column not in wanted and len(column.distinct) >= _MOST_WITH_TOTALS:
+            continue
         key = column.key
-        totals = key.where(is_total) if len(key.labels) < 5000 else np.False_
+        totals = key.where(is_total) if len(key.labels) < _MOST_WITH_TOTALS else np.False_
         if "" in key.labels and (column in certain or key.labels[0]):
             key = key.with_label(after_total & ~key.where(bool), "Total").filled_down()
         filled[column] = key
@@ -288,6 +325,8 @@ def _select(records: Records, slot: str, wanted: list[str], findings: Findings) 
             f"{quoted(key.labels, 12)}."
         )
     chosen = set(map(identity, wanted))
+    if key.name == HEADING and "measure" in records.keys:
+        chosen.add("")  # the other measure, whose heading says no more
     return records.take(key.where(lambda label: spellings(label) & chosen))
 
 

@@ -21,6 +21,7 @@ from lifegap._readers.counts.tabulate import tabulate
 from lifegap._readers.counts.units import in_persons
 from lifegap._readers.findings import Findings, quoted
 from lifegap._readers.labels.columns import References
+from lifegap._readers.labels.roles import with_keys_spelt_out
 from lifegap._readers.labels.vocabulary import COUNTS, RATES
 from lifegap._readers.request import Source
 
@@ -97,6 +98,7 @@ def _read_grid(
     layout, understood = None, dict[int, str]()
     try:
         layout = find_layout(grid, source, findings)
+        layout = replace(layout, columns=with_keys_spelt_out(layout.columns))
         context = Context.of(layout, grid.sheet, sheets, source)
         if context.country:  # these files have the same names in every country
             findings = findings.about(f"{name} ({context.country})")
@@ -144,6 +146,8 @@ def _tabulated(
         if measure in measures:
             measures[measure] = in_persons(measures[measure], source, findings)
     measures = with_deaths(measures, source, findings)
+    if "exposure" in measures and len(measures) > 1:
+        measures["exposure"] = replace(measures["exposure"], shares_dates=True)
     counts = {measure: tabulate(one, source, years, findings) for measure, one in measures.items()}
     expectancy = counts.pop("expectancy", None)
     return {

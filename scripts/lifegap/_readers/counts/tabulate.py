@@ -62,7 +62,13 @@ def tabulate(
         pooled_years=pooled_years,
         has_unit=source.exposure_unit is not None,
         is_exact=measured.is_exact,
+        is_initial=not (at_new_year or source.counted_on) and _is_initial(measured),
     )
+
+
+def _is_initial(measured: Measured) -> bool:
+    is_given = measured.measure == "exposure" and not measured.is_person_years
+    return is_given and any(mentions("at_start", text) for text in measured.texts)
 
 
 def _mark_grand_total(records: Records) -> Records:
@@ -199,6 +205,11 @@ def _without_repeats(records: Records, findings: Findings) -> Records:
     repeats = np.flatnonzero(first[cells] != np.arange(len(cells)))
     pairs = np.unique(np.c_[records.rows[first[cells[repeats]]], records.rows[repeats]], axis=0)
     remedy = "Keep one; if they differ in some column, name it in `columns`, `select` or `sum_over`"
+    if records.unused:
+        remedy = (
+            f"The rows differ in {quoted(records.unused)}: if that divides the counts, name it in "
+            "`columns`, `select` or `sum_over`. Or keep one"
+        )
     if (pairs[:, 0] == pairs[:, 1]).all():
         findings.problem("two columns hold the same counts. Remove one, or choose in `columns`.")
     elif len(pairs) <= 10:

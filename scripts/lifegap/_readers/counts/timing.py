@@ -1,5 +1,6 @@
 """Settle which years the records cover, and turn head counts at New Year into exposures."""
 
+import re
 from dataclasses import replace
 from itertools import compress
 from typing import NamedTuple
@@ -168,6 +169,12 @@ def _moment(date: str, measured: Measured, source: Source, findings: Findings) -
         moment, reason = source.counted_on, "the study file says"
     elif date and not (stated and stated[0] == MIDDLE):
         moment, reason = date, "the dates say"
+        if measured.shares_dates and date in (START, END) and not (stated and stated[0] == date):
+            findings.alert(
+                f"The populations are taken for those of {date}, but the deaths have the same "
+                "dates, which may just stand for years. Then the exposures are half a year off. "
+                f"Set `counted_on: {date}` to confirm it, or else `counted_on: {MIDDLE}`."
+            )
     elif stated or (stated := stated_moment(_reference_lines(measured.footnotes))):
         moment, reason = stated[0], f"'{stated[1][:80]}' says"
     elif stated := _hinted_moment(measured.footnotes):
@@ -194,12 +201,10 @@ def _moment(date: str, measured: Measured, source: Source, findings: Findings) -
 
 
 def _reference_lines(footnotes: list[str]) -> list[str]:
-    """The notes that give the reference period, each with its next line if it ends in a colon."""
-    return [
-        f"{line} {following}" if line.endswith(":") else line
-        for line, following in zip(footnotes, [*footnotes[1:], ""], strict=False)
-        if mentions("reference", line)
-    ]
+    """The notes that give the reference period, each continued past lines that end in a colon."""
+    text = re.sub(r":\n", ": ", "\n".join(footnotes))
+    lines = [line for line in text.split("\n") if mentions("reference", line)]
+    return [re.sub(r": 0?1[./]0?1\.?$", f": {START}", line) for line in lines]
 
 
 def _hinted_moment(footnotes: list[str]) -> tuple[str, str] | None:

@@ -17,6 +17,7 @@ from lifegap._readers.labels.sexes import SEXES, TOTAL, UNKNOWN
 from lifegap._readers.labels.vocabulary import identity, is_total, says
 from lifegap._words import listing
 
+_MOST_UNCLASSIFIED = 1.1
 _PLURALS = {"population": "populations", "sex": "sexes", "group": "groups", "year": "years"}
 
 
@@ -160,6 +161,21 @@ def unlabelled_total(deaths: Counts, exposure: Counts) -> str | None:
         if not agrees(whole, parts).all():
             return None
     return str(sizes.idxmax())
+
+
+def likely_total(deaths: Counts, exposure: Counts) -> str | None:
+    """A group that is at all ages a little above the rest, as a total with the unclassified is."""
+    groups = deaths.series["group"]
+    died, lived = (
+        pd.DataFrame(counts.values).groupby(groups).sum() for counts in (deaths, exposure)
+    )
+    largest = lived.sum(axis=1).idxmax()
+    whole, parts = (
+        np.r_[lived[rows].sum(), died[rows].to_numpy().sum()]
+        for rows in (lived.index == largest, lived.index != largest)
+    )
+    is_near = (parts <= whole) & (whole <= _MOST_UNCLASSIFIED * parts)
+    return str(largest) if len(lived) > 3 and is_near.all() else None
 
 
 def nested_groups(parts: list[Counts]) -> list[str]:

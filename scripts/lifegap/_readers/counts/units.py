@@ -1,5 +1,6 @@
 """Bring values to their units: persons for counts, and deaths per person for rates."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -22,13 +23,18 @@ def in_persons(counted: Measured, source: Source, findings: Findings) -> Measure
     if measure == "exposure" and source.exposure_unit is not None:
         unit, reason = source.exposure_unit, ""
     else:
-        stated = [t for t in counted.texts if mentions("thousands", t) and not stated_unit(t)]
+        stated = list(filter(_says_thousands, counted.texts))
         unit, reason = (1000, f", since '{stated[0][:80]}' says so") if stated else (1, "")
     if unit == 1:
         return counted
     plural = "exposures" if measure == "exposure" else measure
     findings.note(f"The {plural} are multiplied by {unit:g}{reason}.")
     return _scaled(counted, counted.records.values * unit)
+
+
+def _says_thousands(text: str) -> bool:
+    is_said = mentions("thousands", text) or re.search(r"(?<!\d)['’]000\b|\(000\)", text[:300])
+    return bool(is_said) and not stated_unit(text)
 
 
 def per_person(

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections import Counter
 from functools import lru_cache
 
 from lifegap._core.panel import age_label
@@ -26,6 +27,8 @@ ALL_AGES: Band = (-1, -1)
 UNKNOWN_AGE: Band = (-2, -2)
 REMAINING_AGES: Band = (-3, -3)  # open, from wherever the other ages of that year end
 
+_OLD_AGE = 65
+_WORD = re.compile(r"[^\W\d_]+")
 _BANDS_LIKE_DATES = {(1, 4), (5, 9), (10, 14), (1, 9), (10, 19)}
 _SIGNS = {"<": "<", "+": "+", ">": ">", "≥": "+", "≤": "<=", "=": "=", "-": "-"}
 
@@ -41,8 +44,8 @@ def parse_age(label: str) -> Band | None:
         return REMAINING_AGES
     if says("infant", label):
         return 0, 1
-    # A label may repeat its code: `99- 99 years and over`.
-    unrepeated = re.sub(r"^(\d+)[-+]? (?=\1\b)", "", label)
+    # A label may repeat its code: `99- 99 years and over`, `005 5 år`, `F00-04 0-4 år`.
+    unrepeated = re.sub(r"^[A-Z]?0*(\d{1,3})(?:[-+]\d*)? (?=\1\b)", "", label)
     for text in (label, without_code(label) if ":" in label else label, unrepeated):
         band = _band(*_shape(text))
         if band and band[0] <= OLDEST and band[0] < band[1]:
@@ -104,7 +107,7 @@ def _band(shape: str, numbers: list[int]) -> Band | None:
             return numbers[0], numbers[1] + 1
         case "n<n" | "n-<n":
             return numbers[0], numbers[1]
-        case "<n":
+        case "<n" | "-<n":
             return 0, numbers[0]
         case "<=n" | "n<":
             return 0, numbers[0] + 1
@@ -117,6 +120,7 @@ def read_ages(labels: list[str], findings: Findings) -> list[Band | None]:
     """Parse the labels of one table, which throw light on each other."""
     labels = [without_measure(label) for label in labels]
     bands = {label: parse_age(label) for label in labels}
+    _drop_word_for_years(bands, findings)
     _restore_dates(bands, findings)
     _settle_shared_limits(bands, findings)
     starts, ends = zip((0, 0), *filter(None, bands.values()), strict=True)
@@ -127,6 +131,18 @@ def read_ages(labels: list[str], findings: Findings) -> list[Band | None]:
         elif shape == "-n" and numbers[0] + 1 in starts and 0 not in starts[1:]:  # `-4`, then `5-9`
             bands[label] = (0, numbers[0] + 1)
     return [bands[label] for label in labels]
+
+
+def _drop_word_for_years(bands: dict[str, Band | None], findings: Findings) -> None:
+    """Take for `years`, in any language, a word that most ages up to old age have beside them."""
+    unclear = [label for label, band in bands.items() if band is None]
+    words = Counter(word for label in unclear for word in set(_WORD.findall(label)))
+    if not words or (most := words.most_common(1)[0])[1] <= max(len(bands) / 2, 5):
+        return
+    bare = {label: parse_age(label.replace(most[0], " ")) for label in unclear}
+    if max((band[0] for band in bare.values() if band), default=0) >= _OLD_AGE:
+        bands.update(bare)
+        findings.note(f"In the ages, '{most[0][:80]}' is taken to mean years.")
 
 
 def _restore_dates(bands: dict[str, Band | None], findings: Findings) -> None:

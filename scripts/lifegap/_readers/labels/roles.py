@@ -9,17 +9,60 @@ from lifegap._readers.labels.ages import is_age, parse_age, without_measure
 from lifegap._readers.labels.columns import Column, References
 from lifegap._readers.labels.headings import facets_of
 from lifegap._readers.labels.periods import parse_period
-from lifegap._readers.labels.sexes import SEXES, parse_sex
+from lifegap._readers.labels.sexes import SEXES, TOTAL, parse_sex
+from lifegap._readers.labels.vocabulary import says
 from lifegap._readers.request import Source
 
 AXES = ("age", "year", "sex")
 # The share of a column's labels that must fit a role: less where there is other evidence too.
 _SHARE_WITH_EVIDENCE, _SHARE_ALONE = 0.3, 0.7
+_MOST_SERIES = 1000
+_FLAGS = (("0", "1"), ("false", "true"), ("no", "yes"))
 _PARSERS: dict[str, Callable[[str], object]] = {
     "age": lambda label: is_age(without_measure(label)),
     "year": parse_period,
     "sex": lambda label: parse_sex(label) in SEXES,
 }
+
+
+def with_keys_spelt_out(columns: list[Column]) -> list[Column]:
+    """Give sex and age columns of their own, where a flag or the name of a series holds them."""
+    spelt = [_sexes_of_flag(column, columns) or column for column in columns]
+    if any(column.says("age") for column in columns):
+        return spelt
+    for index, column in enumerate(columns):
+        if not column.is_numeric and 1 < len(column.distinct) <= _MOST_SERIES:
+            facets = [facets_of(label) for label in column.key.labels]
+            if sum({"sex", "age"} <= set(one) for one in facets) > len(facets) / 2:
+                spelt[index : index + 1] = [_facet(column, f) for f in ("measure", "sex", "age")]
+                break
+    return spelt
+
+
+def _sexes_of_flag(column: Column, columns: list[Column]) -> Column | None:
+    """A column `female` of ones and zeros, as the two sexes."""
+    named = [sex for sex in SEXES if says(sex, column.name) and len(column.name) > 1]
+    if not named or len(column.distinct) != 2:
+        return None
+    (other,) = set(SEXES) - set(named)
+    if any(one.mentions(other) for one in columns):  # then both hold counts
+        return None
+    labels = [label.casefold() for label in column.key.labels]
+    for no, yes in _FLAGS:
+        if set(labels) == {no, yes}:
+            sexes = [named[0] if label == yes else other for label in labels]
+            return Column.of_labels(column.number, [column.name, "sex"], sexes, column.key.codes)
+    return None
+
+
+def _facet(column: Column, facet: str) -> Column:
+    """What each label, such as `Deaths, men aged 65-69`, says of one thing."""
+    labels = []
+    for label in column.key.labels:
+        facets = facets_of(label)
+        lacking = {"sex": TOTAL, "age": facets.get("rest") or TOTAL, "measure": "count"}
+        labels.append(facets.get(facet, lacking[facet]))
+    return Column.of_labels(column.number, [column.name, facet], labels, column.key.codes)
 
 
 def find_roles(
@@ -53,10 +96,27 @@ def _share(column: Column, role: str) -> float:
     return sum(bool(_PARSERS[role](label)) for label in column.sample) / max(len(column.sample), 1)
 
 
-def _merit(column: Column, role: str) -> tuple[float, bool, bool]:
+def rival_years(columns: list[Column], chosen: Column) -> list[Column]:
+    """The columns of other years whose headings have as good a claim as that of the chosen one."""
+
+    def years(column: Column) -> np.ndarray:
+        periods = map(parse_period, column.key.labels)
+        return np.array([period.year if period else 0 for period in periods])[column.key.codes]
+
+    named = [c for c in columns if c is not chosen and _named_and_fitting(c, "year")]
+    rivals = [c for c in named if c.says("year") >= chosen.says("year")]
+    return [
+        c for c in rivals if ((years(c) != years(chosen)) & (years(c) * years(chosen) > 0)).any()
+    ]
+
+
+def _merit(column: Column, role: str) -> tuple[float, ...]:
     """Rank a role's candidates: an age before an age group, and a label before its code."""
     understood = _share(column, role) * len(column.sample) if role in AXES else 0
-    return understood, column.says(role), not column.is_numeric
+    is_named = column.says(role)
+    is_label = not column.is_numeric, not column.mentions("code")
+    # `Year` goes before `Source year`, even if that has more years.
+    return is_named and role == "year", understood, is_named, *is_label
 
 
 def _named_and_fitting(column: Column, role: str) -> bool:
