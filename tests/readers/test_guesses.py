@@ -123,7 +123,7 @@ def test_expected_deaths_and_a_standard_population_are_no_counts():
 
 def test_the_key_that_is_offered_for_rival_columns_works():
     table = COUNTED.rename(columns={"deaths": "all deaths"}).assign(covid_deaths=1)
-    with pytest.raises(InputError, match="`select: {heading: all}` keeps one"):
+    with pytest.raises(InputError, match=r"`select: \{heading: all\}` keeps one"):
         read_file(table)
     assert_same(read_file(table, select={"heading": "all"}).table, TABLE)
 

@@ -28,7 +28,9 @@ _PARSERS: dict[str, Callable[[str], object]] = {
 def with_keys_spelt_out(columns: list[Column]) -> list[Column]:
     """Give sex and age columns of their own, where a flag or the name of a series holds them."""
     spelt = [_sexes_of_flag(column, columns) or column for column in columns]
-    if any(column.says("age") for column in columns):
+    # A list of series without years is an index, and holds no counts.
+    is_dated = "year" in _axes_across(columns) or any(column.says("year") for column in columns)
+    if not is_dated or any(column.says("age") for column in columns):
         return spelt
     for index, column in enumerate(columns):
         if not column.is_numeric and 1 < len(column.distinct) <= _MOST_SERIES:
