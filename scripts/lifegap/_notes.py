@@ -47,6 +47,7 @@ class Alert(NamedTuple):
 
     text: str
     topics: tuple[str, ...]
+    population: str  # empty if it concerns all
 
     def __str__(self) -> str:
         return f"Alert: {self.text}"
@@ -72,5 +73,5 @@ def alerts_among(rows: Iterable[NoteRow]) -> list[Alert]:
         topics = tuple(dict.fromkeys(row.topic for row in same))
         named = listing(topic for topic in topics if topic not in _PLAIN_TOPICS)
         subject = ", ".join(filter(None, [population, listing(row.sex for row in same), named]))
-        alerts.append(Alert(f"{subject}: {note}" if subject else note, topics))
+        alerts.append(Alert(f"{subject}: {note}" if subject else note, topics, population))
     return alerts

@@ -9,6 +9,33 @@ def people(sex: str) -> str:
     return _PEOPLE[sex]
 
 
+def sexes_to_name(sexes: Iterable[str]) -> list[str]:
+    """Each sex once, without the total where both of its parts are there."""
+    named = list(dict.fromkeys(sexes))
+    return [sex for sex in named if sex != "total"] if {"female", "male"} <= set(named) else named
+
+
+def is_code(group: str) -> bool:
+    """Whether a group's label, such as `7` or `Q1`, tells a reader nothing by itself."""
+    return " " not in group and (len(group) < 3 or any(map(str.isdigit, group)))
+
+
+def group_words(group: str, role: str = "") -> str:
+    """`the most deprived group`, `group 7`, or with a role, `the shortest-lived group (7)`."""
+    if is_code(group):
+        return f"the {role} group ({group})" if role else f"group {group}"
+    return f"the {group} group" if "group" not in group.casefold() else f"“{group}”"
+
+
+def group_title(group: str) -> str:
+    """The heading of a group's panel or column."""
+    return f"Group {group}" if is_code(group) else group
+
+
+def number(value: float, digits: int = 1) -> str:
+    return f"{value:z,.{digits}f}".replace("-", "−")
+
+
 def listing(items: Iterable[object], most: int | None = None) -> str:
     """Name each item once: `a, b and c`, or with more than `most` of them, `a, b and 7 more`."""
     texts = list(dict.fromkeys(map(str, items)))

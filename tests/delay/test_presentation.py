@@ -20,4 +20,4 @@ def test_the_figures_draw_the_tables_that_they_name(tables):
 def test_the_finding_quotes_the_projection(tables):
     (finding,) = section(report_data(tables)).findings
     row = tables["delay_lifespan"].query("model == 'code' and measure == 'e0' and year == 2019")
-    assert f"CoDe projects {row['value'].item():.1f} for 2019" in finding
+    assert f"to 2019, the trends give {row['value'].item():.1f} years" in finding

@@ -40,7 +40,7 @@ def test_the_ranking_and_the_report_score_the_gap(results):
     rmse = np.sqrt(squared.mean()).groupby("model").mean()
     assert results["backtest_ranking"]["gap_rmse"].item() == pytest.approx(rmse["lee_carter"])
     assert rmse["lee_carter"] < rmse["constant_gap"] / 2
-    assert f"the gap stays by {rmse['constant_gap']:.2f}" in " ".join(results.findings)
+    assert f"against {rmse['constant_gap']:.2f} if the gap" in " ".join(results.findings)
 
 
 @pytest.mark.slow

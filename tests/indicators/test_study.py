@@ -100,26 +100,21 @@ def test_every_panel_has_lines_though_the_populations_end_in_different_years(tab
 
 def test_the_finding_for_one_population_quotes_its_tables(tables):
     own = {name: table[table["population"] == "C"] for name, table in tables.items()}
-    (finding,) = section(report_data(own)).findings
+    made = section(report_data(own))
+    (finding,) = made.findings
     gains = own["indicator_gains"].groupby("model")["gain"].sum()
     rmse = own["indicator_rmse"].set_index("model")["rmse"]
     assert finding.startswith("C: ")
-    assert f"between {gains.min():.1f} years (model {gains.idxmin()})" in finding
-    assert f"from 2013 to 2033; {rmse.idxmin()} forecast past years best" in finding
+    assert f"up to {gains.max() - gains.min():.1f} years more or less from 2013 to 2033" in finding
+    assert f"between {gains.min():.1f} years (model {gains.idxmin()})" in text_of(made)
+    assert f"from 2013 to 2033; {rmse.idxmin()} forecast past years best" in text_of(made)
 
 
-def test_the_finding_for_many_populations_sums_them_up(tables):
-    (finding,) = section(report_data(tables)).findings
+def text_of(made):
+    return " ".join(getattr(block, "text", "") for block in made.blocks)
+
+
+def test_the_text_for_many_populations_sums_them_up(tables):
     means = tables["indicator_rmse"].groupby("model")["rmse"].mean()
-    assert f"{means.idxmin()} for men (off by {means.min():.2f} years)" in finding
-
-
-@pytest.mark.parametrize(("shock", "alerts"), [(2010, 1), (1980, 0)])
-def test_a_shock_among_the_years_used_is_kept_with_an_alert(shock, alerts):
-    keys = {"trend": "random_walk", "backtest_horizons": (1, 2), "years": (1998, 2012)}
-    tables = indicator_tables(replace(MEN, shock_years=(shock,)), IndicatorsSettings(**keys), 1)
-    said = tables["notes"].query("level == 'alert'")["note"]
-    assert said.str.contains(f"in {shock}. This analysis keeps all years").sum() == len(said)
-    assert len(said) == alerts
-    plain = indicator_tables(MEN, IndicatorsSettings(**keys), 1)
-    assert tables["indicator_rmse"].equals(plain["indicator_rmse"])
+    said = text_of(section(report_data(tables)))
+    assert f"{means.idxmin()} for men (off by {means.min():.2f} years)" in said

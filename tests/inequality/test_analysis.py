@@ -237,7 +237,7 @@ def test_the_section_names_the_groups_the_causes_and_the_deaths():
     text, _ = words_of(with_causes(three_groups()), {"group_labels": {"G1": "poorest"}})
     gap = tables_of(three_groups())["inequality_gap"].query("age == 50")["gap"].iloc[-1]
     assert f"in group G3 could expect to live {gap:.2f} years longer" in text
-    assert "than those in group G1 (poorest)" in text and f"were “unlike” ({gap:.2f})" in text
+    assert "than those in the poorest group" in text and f"were “unlike” ({gap:.2f})" in text
     assert "fewer deaths a year from age 50" in text
 
 

@@ -54,7 +54,7 @@ def test_a_widening_gap_is_reported_with_its_slope():
 
 def test_noise_is_called_neither_a_gap_nor_a_trend():
     panel = panel_of(np.repeat(gompertz_rates(1, 12), 3, axis=0), 100, rng=np.random.default_rng(1))
-    assert "no more than chance could give; there was no clear trend" in finding(panel)
+    assert "no more than chance could give. The gap had no clear trend" in finding(panel)
 
 
 @pytest.mark.filterwarnings("ignore:Alert")
@@ -63,7 +63,7 @@ def test_shock_years_make_no_trend(keys):
     rates = gompertz_rates(2, 20)
     rates[:, 18:] *= np.array([1.35, 1.1])[:, None, None]
     table = panel_of(rates, rng=np.random.default_rng(1)).to_frame()
-    text = lifegap.analyse(table, "inequality", **keys).findings[0]
+    text = " ".join(lifegap.analyse(table, "inequality", **keys).findings)
     assert "widened" not in text and "from 1990 to 2007" in text
 
 

@@ -47,27 +47,24 @@ def _labelled(monkeypatch):
 
 def test_the_findings_say_who_gets_what_and_who_pays():
     found = report(*analysed(BOTH, rules=["denmark", {"fixed": 66.25}], interest=0))
-    years, transfers = found.findings
+    years, dying, transfers, target = found.findings
     # At 50, with a pension at 68: exp(−18 m) / m years, and 1 − exp(−18 m) die first.
     for part in (
-        "Testland (simulated): Under the Danish rule, those born in 1963 would get their pension "
-        "at 68.",
+        "Under the Danish rule, those born in 1963 would get their pension at 68.",
         "men in the shortest-lived group (G1) can expect 3.0 years",
-        "longest-lived (G2) 8.1: a gap of 5.2 years",
+        "longest-lived group (G2) 8.1: a gap of 5.2 years",
         "For women it is 12.2 years against 15.2.",
         "76 in group G1 will die before they get a pension, and 59 in group G2.",
         # 60 + 12.5 − 68 is 4.5
         "aims at 14.5 years for the nation, counted as 60 plus life expectancy at 60 less the "
-        "pension age; by that count, men in all groups fall short of it in some or all years up to "
+        "pension age. By that count, men in all groups fall short of it in some or all years up to "
         "2033, by at most 10.0 years.",
     ):
-        assert part in years
+        assert part in f"{years} {dying} {target}"
     # The annuities are 1 / m, and their mean by exp(−17.5 m) is 23.1.
     assert "men in group G1 get 54 (95% bounds 54 to 54) and women in group G2 get 124" in transfers
     assert "leaves out deaths before the pension age, progressive benefits" in transfers
-    assert (
-        "take 7.7% of their expected years of pension from men in group G1, and 4.9%" in transfers
-    )
+    assert "take 7.7% of the first group’s years of pension, and 4.9% of the second’s" in dying
     assert "what-if" not in years + transfers
     assert table_with("Rule", found)["Pension age"].tolist() == ["68", "66 years and 3 months"]
     said = texts(found.blocks)
@@ -83,8 +80,8 @@ def test_with_no_rule_named_every_finding_is_a_what_if_and_says_how_to_choose():
     tables, settings = analysed(BOTH)
     swedish = {name: table.assign(population="Sweden") for name, table in tables.items()}
     found = report(swedish, settings).findings
-    assert len(found) == 2
-    assert all("what-if" in text and "`pension: {rules: [sweden]}`" in text for text in found)
+    assert len(found) == 4 and all("what-if" in text for text in found)
+    assert "`pension: {rules: [sweden]}`" in found[0]
 
 
 def test_a_rule_by_sex_gives_both_ages_and_repeats_what_is_unconfirmed():
@@ -98,14 +95,14 @@ def test_a_rule_by_sex_gives_both_ages_and_repeats_what_is_unconfirmed():
 def test_the_findings_use_the_studys_names_for_groups():
     tables, settings = analysed(BOTH)
     study = {"pension": settings, "group_labels": {"G1": "poorest"}}
-    years, transfers = section(report_data(tables, study)).findings
-    assert "shortest-lived group (G1, poorest)" in years
-    assert "men in group G1 (poorest) get" in transfers
+    made = section(report_data(tables, study))
+    assert "men in the poorest group can expect" in made.findings[0]
+    assert "G1" not in " ".join([*made.findings, texts(made.blocks), str(made.for_me)])
 
 
 def test_a_yardstick_is_not_called_the_laws_target():
     found = report(*analysed(BOTH, rules=["netherlands"]))
-    assert "18.64" not in found.findings[0]
+    assert "18.64" not in " ".join(found.findings)
     assert "The law names no target. As a yardstick" in texts(found.blocks)
     assert "target of 18.64" not in texts(found.blocks)
 
@@ -126,15 +123,16 @@ def test_the_headline_has_its_range_over_models_and_long_term_rates():
     tables.pop("notes")
     found = report(tables, settings)
     assert (
-        "men in group G1 get 3.0 to 5.9 over the 2 models, and 2.0 to 4.0 if death rates fall by "
-        "0.5% to 2.5% a year in the long term. Over all of these, the gap is 5.2 to 10.3."
-    ) in found.findings[0]
+        "Men in group G1 get 3.0 to 5.9 years over the 2 models, and 2.0 to 4.0 years if death "
+        "rates fall by 0.5% to 2.5% a year in the long term. Over all, the gap is 5.2 to 10.3 years"
+    ) in found.findings[-1]
+    assert "the gap is 5.2 to 10.3 years for men" in found.findings[0].headline.basis
     assert len(table_with("Model", found)) == 4
 
 
 def test_a_risk_is_named_even_if_the_forecast_meets_the_target():
     rules = [{"fixed": 68, "target": 14.5}]
-    finding = report(*analysed({"total": [0.06, 0.04]}, [1, 1.3], rules=rules)).findings[0]
+    finding = report(*analysed({"total": [0.06, 0.04]}, [1, 1.3], rules=rules)).findings[-1]
     assert "The study's target is 14.5 years of life expectancy at the pension age" in finding
     assert "every group is forecast to reach it through 2033" in finding
     assert "though for people in group G1 the risk of falling short reaches" in finding

@@ -9,12 +9,14 @@ import yaml
 from python_calamine import CalamineWorkbook
 
 from lifegap import analyse, read, run
+from lifegap._analyses.pension.selection import age_words
 from lifegap._files import sha256
 from studies import HOSTILE_LABELS, lifegap, write_study
 from support import stored_table
 
 pytestmark = pytest.mark.slow
 BOUNDS = "lower80,upper80,lower95,upper95"
+NAMES = (*HOSTILE_LABELS[:2], "middling", *HOSTILE_LABELS[3:])
 PROMISED_COLUMNS = {
     "life_expectancy": "group,year,age,e",
     "forecast": f"model,group,year,age,e,{BOUNDS}",
@@ -33,11 +35,12 @@ def folder(tmp_path_factory):
         labels=HOSTILE_LABELS,
         sexes=("female", "male"),
         exclude_years=[2018],
+        group_labels={HOSTILE_LABELS[2]: "middling"},
         figure_formats=["svg", "pdf"],
         forecast={"models": ["rela_coda", "lifegap"], "paths": 100, "horizon": 12},
         pension={"rules": ["denmark", "netherlands"]},
     )
-    lifegap("run", cwd=folder)
+    (folder / "terminal.txt").write_text(lifegap("run", cwd=folder))
     return folder
 
 
@@ -94,7 +97,7 @@ def test_an_excluded_last_year_shows_as_observed_and_is_forecast(folder):
 def test_figures_show_labels_as_typed_and_say_that_the_data_are_simulated(folder):
     figures = folder / "results/small/figures"
     drawing = (figures / "life_expectancy-testland-simulated-male.svg").read_text()
-    for label in HOSTILE_LABELS:
+    for label in NAMES:
         assert f">{label.replace('<', '&lt;').replace('>', '&gt;')}<" in drawing
     unlabelled = [
         path.name for path in figures.glob("*.svg") if "simulated" not in path.read_text()
@@ -142,10 +145,62 @@ def test_pointing_at_a_year_shows_its_value(page, folder):
     assert page.inner_text("#chart-forecast output") == f"2005: {first.e:.2f} years (observed)"
 
 
-def test_hostile_labels_stay_text(page):
-    assert page.locator("b").count() == 0 and page.locator("script").count() == 2
-    assert page.locator("#choose-group option").all_inner_texts() == list(HOSTILE_LABELS)
-    assert "<b>x</b>" in page.inner_text("#findings")
+def test_hostile_labels_stay_text_and_names_replace_codes(page):
+    assert page.locator("b").count() == 0 and page.locator("script").count() == 5
+    for control in ("#choose-group", "#me-group"):
+        shown = page.locator(f"{control} option").all_inner_texts()
+        assert [text.removeprefix("Group ") for text in shown] == list(NAMES)
+    assert "<b>x</b>" in page.inner_text(".answer")
+    assert HOSTILE_LABELS[2] not in page.inner_text("body")
+
+
+def test_the_first_screen_and_the_terminal_give_the_gap_with_its_bounds(page, folder):
+    gaps = table(folder, "pension_gaps").query(
+        "rule == 'denmark' and model == 'lifegap' and measure == 'expected_years' and year == 1967"
+    )
+    gap = gaps.loc[gaps["gap"].idxmax()]
+    sentence, bounds = page.inner_text(".answer"), f"{gap.lower95:.1f} to {gap.upper95:.1f}"
+    assert f"years of pension, {gap.gap:.1f} fewer than" in sentence and "simulated" in sentence
+    assert page.locator(".keys li").count() == 4 and bounds in page.inner_text(".keys li")
+    for part in (".answer", ".keys", ".evidence .picture"):
+        box = page.locator(part).bounding_box()
+        assert box["y"] + box["height"] <= page.viewport_size["height"]
+    printed = (folder / "terminal.txt").read_text()
+    assert sentence.splitlines()[-1] in printed and bounds in printed
+
+
+@pytest.mark.parametrize(
+    ("born", "sex", "group", "rule"),
+    [(1967, "female", 0, "denmark"), (1970, "male", 3, "netherlands")],
+)
+def test_and_for_me_shows_the_numbers_of_the_tables(page, folder, born, sex, group, rule):
+    choices = {"rule": int(rule != "denmark"), "born": born, "sex": sex, "group": group}
+    for name, value in choices.items():
+        page.select_option(f"#me-{name}", str(value))
+    chosen = "model == 'lifegap' and rule == @rule and sex == @sex and birth_year == @born"
+    cohort = table(folder, "pension_cohorts").query(chosen).set_index(["group", "measure"])
+    own = cohort.loc[HOSTILE_LABELS[group]]
+    transfer = table(folder, "pension_transfers").query(chosen)["transfer"].iloc[group]
+    assert page.locator("#me-answer strong").all_inner_texts() == [
+        age_words(own["pension_age"].iloc[0]),
+        f"{own['value']['survival']:.0%}",
+        f"{own['value']['cohort_years']:.1f} years",
+        f"{abs(transfer):.0%} {'more' if transfer > 0 else 'less'}",
+    ]
+    years = page.locator("#me-table td:nth-child(3)").all_inner_texts()
+    others = cohort.xs("cohort_years", level="measure")["value"]
+    assert [text.split()[0] for text in years] == [f"{value:.1f}" for value in others]
+    assert NAMES[group] in page.inner_text("#me-table [aria-current]")
+    assert "averages for groups" in page.inner_text("#for-me")
+
+
+def test_print_has_the_answer_and_the_folded_tables_but_no_controls(page):
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 720, "height": 1000})  # A4 within its margins
+    assert page.evaluate("document.documentElement.scrollWidth") <= 720
+    assert page.locator("nav").is_hidden() and page.locator("#me-born").is_hidden()
+    assert page.locator("#me-table").is_visible()
+    assert page.locator("details table").first.evaluate("table => table.checkVisibility()")
 
 
 def test_every_link_and_image_is_whole(page, folder):
@@ -161,4 +216,6 @@ def test_the_page_reads_on_a_phone_without_scripts(browser, folder):
     page = browser.new_page(java_script_enabled=False, viewport={"width": 360, "height": 700})
     page.goto((folder / "reports/small.html").as_uri())
     assert "years" in page.inner_text("#findings") and page.locator("#explore").is_hidden()
+    assert page.locator("#me-still tbody tr").count() == 2 * len(NAMES)
+    assert page.locator("#me-still").is_visible() and page.locator("#me-live").is_hidden()
     assert page.evaluate("document.documentElement.scrollWidth") <= 360

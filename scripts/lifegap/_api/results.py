@@ -16,6 +16,7 @@ from lifegap._api.alerts import warn_of
 from lifegap._errors import InputError
 from lifegap._figures.saved import is_simulated
 from lifegap._report.data import ReportData
+from lifegap._report.opening import opening_of
 from lifegap._settings.spelling import unknown
 from lifegap._study.load import with_defaults
 from lifegap._tables.build import Tables, rows_of_notes, with_group_labels
@@ -63,9 +64,8 @@ class Results(Mapping[str, pd.DataFrame]):
 
     @cached_property
     def findings(self) -> list[str]:
-        """The paragraphs that open the report."""
-        sections = sections_of(self._report).values()
-        return [finding for section in sections for finding in section.findings]
+        """The paragraphs that open the report, beginning with the main one."""
+        return opening_of(sections_of(self._report)).findings()
 
     def plot(self, name: str, *, population: str | None = None, sex: str | None = None) -> Figure:
         """Draw a figure of the report, by the name that its file begins with.

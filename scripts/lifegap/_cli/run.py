@@ -1,13 +1,20 @@
 """`lifegap run`: bring a study's results up to date, and say what a reader must know."""
 
 import csv
+import html
+import re
+import shutil
 import sys
+import textwrap
 from pathlib import Path
 from typing import Any
 
 from lifegap._cli.terminal import show
 from lifegap._notes import Alert, NoteRow, alerts_among
 from lifegap._workflow.launch import launch
+
+_HEAD = 20_000  # characters
+_WIDEST = 100
 
 
 def run(study: Path | None, **options: Any) -> None:
@@ -17,7 +24,24 @@ def run(study: Path | None, **options: Any) -> None:
     if finished.report.is_file():  # it is not, if Snakemake was given other targets
         tables = finished.results / "tables"
         places = [f"Report: {finished.report}", f"Tables: {tables}"]
-        show([*_alerts(tables / "notes.csv"), *places], sys.stdout)
+        said = [*map(str, _alerts(tables / "notes.csv")), *_main_finding(finished.report)]
+        show(["", *map(_wrapped, said), "", *places], sys.stdout)
+
+
+def _main_finding(report: Path) -> list[str]:
+    """The report's first screen as text, which its head holds as the page's description."""
+    with report.open(encoding="utf-8", errors="replace") as page:
+        found = re.search('<meta name="description" content="([^"]+)"', page.read(_HEAD))
+    sentence, *figures = html.unescape(found[1]).splitlines() if found else [""]
+    return [sentence, *(f"  {figure}" for figure in figures)] if sentence else []
+
+
+def _wrapped(line: str) -> str:
+    """Break a line between words for a terminal. A log keeps it whole, for searching."""
+    if not sys.stdout.isatty():
+        return line
+    width = min(shutil.get_terminal_size().columns, _WIDEST)
+    return textwrap.fill(line, width, subsequent_indent="    " if line.startswith(" ") else "")
 
 
 def _alerts(notes: Path) -> list[Alert]:

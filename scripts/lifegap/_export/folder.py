@@ -21,7 +21,7 @@ from lifegap._figures.style import styled
 from lifegap._files import sha256, write_text
 from lifegap._report.blocks import Block, Text
 from lifegap._study.schema import Study
-from lifegap._tables.build import of_series
+from lifegap._tables.build import of_series, with_group_labels
 from lifegap._tables.files import write_table
 from lifegap._workflow.keys import population_keys, series_key
 
@@ -126,7 +126,7 @@ def _write_report(
     facts: Mapping[str, Any],
 ) -> list[Entry]:
     """Write the figures and the page, which see no number but those of `tables`."""
-    frames = {name: safe.rows for name, safe in tables.items()}
+    frames = with_group_labels({n: safe.rows for n, safe in tables.items()}, study.group_labels)
     keys = population_keys(cells.panel.population for cells in series)
     entries: list[Entry] = []
     blocks: dict[str, list[Block]] = {}
@@ -144,12 +144,12 @@ def _write_report(
             files = (f"figures/{file}" for file in figure.files)
             entries += [Entry(file, smallest, figure.title, _FROM_TABLES) for file in files]
         blocks[panel.name] = [
-            *map(Text, report.findings(panel.sex, own)),
+            *map(Text, report.findings(own)),
             *saved,
             report.details(own),
         ]
     title, threshold = study.title or study.name, study.affluence.min_cell
-    page = report.page(blocks, tables, title=title, threshold=threshold, **facts)
+    page = report.page(blocks, tables, frames, title=title, threshold=threshold, **facts)
     write_text(folder / "report.html", page)
     smallest = min(safe.smallest for safe in tables.values())
     return [*entries, Entry("report.html", smallest, "The report.", _FROM_TABLES)]

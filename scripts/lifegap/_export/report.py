@@ -6,21 +6,29 @@ from typing import Any
 import pandas as pd
 
 from lifegap import __version__
+from lifegap._analyses.observed.report.gap import gap_headline, level_chart, widest_first
+from lifegap._analyses.observed.wording import gap_clause
 from lifegap._export.counted import Safe
 from lifegap._export.outputs import OUTPUTS
 from lifegap._figures.saved import SavedFigure, is_simulated
 from lifegap._report.blocks import Block, Fold, Table
+from lifegap._report.findings import Claim, Finding, KeyFigure
 from lifegap._report.page import template
+from lifegap._report.pictures import Estimate
 from lifegap._tables.build import Tables
-from lifegap._words import people
+from lifegap._words import group_words, people
 
 
-def page(series: Mapping[str, Sequence[Block]], tables: Mapping[str, Safe], **facts: Any) -> str:
-    """`series` has the blocks of each population and sex, and `facts` fill the template."""
+def page(
+    series: Mapping[str, Sequence[Block]], tables: Mapping[str, Safe], named: Tables, **facts: Any
+) -> str:
+    """`series` has each series' blocks, and `named` the tables with the groups' names."""
     figures = [one for own in series.values() for one in own if isinstance(one, SavedFigure)]
     populations = tables["affluence_counts_banded"].rows["population"].unique()
     return template("export.html").render(
         series=series,
+        lead=_lead(named),
+        names_populations=len(populations) > 1 or any(map(is_simulated, populations)),
         outputs=[(one, tables[one.name].smallest) for one in OUTPUTS if one.name in tables],
         simulated=list(filter(is_simulated, populations)),
         embedded={figure.files for figure in figures},
@@ -30,24 +38,43 @@ def page(series: Mapping[str, Sequence[Block]], tables: Mapping[str, Safe], **fa
     )
 
 
-def findings(sex: str, tables: Tables) -> Iterator[str]:
+def _lead(tables: Tables) -> Finding | None:
+    """The first screen: the last observed gap of the first population, and its pension gaps."""
+    if "life_expectancy_gap" not in tables or "life_expectancy" not in tables:
+        return None
+    gaps = tables["life_expectancy_gap"].dropna(subset="gap")
+    if gaps.empty:
+        return None
+    population = gaps["population"].iloc[0]
+    own = {name: rows[rows["population"] == population] for name, rows in tables.items()}
+    last, figures = widest_first(gaps[gaps["population"] == population]), []
+    for row in _pension_gaps(own):
+        meaning = f"forecast gap in {people(row['sex'])}’s years with pension in {row['year']}"
+        figures.append(KeyFigure.of(Estimate.of(row, "gap"), f"{meaning}, rule {row['rule']}"))
+    chart = level_chart(own["life_expectancy"], last[0])
+    return Finding(population, headline=gap_headline(Claim.OBSERVED_GAP, last, chart, *figures))
+
+
+def _pension_gaps(tables: Tables) -> list[pd.Series]:
+    """Each sex's last gap under the first rule."""
+    gaps = tables.get("pension_gaps")
+    if gaps is None or gaps.empty:
+        return []
+    last = gaps[gaps["rule"] == gaps["rule"].iloc[0]].groupby("sex").tail(1)
+    return [row for _, row in last.iterrows()]
+
+
+def findings(tables: Tables) -> Iterator[str]:
     """Sentences on one population and sex."""
     if "life_expectancy_gap" in tables:
-        gaps = tables["life_expectancy_gap"]
-        gaps = gaps[gaps["age"] == gaps["age"].min()].dropna(subset="gap")
-        for last in gaps.tail(1).itertuples():
-            yield (
-                f"In {last.year}, the life expectancy at {last.age} of {people(sex)} in group "
-                f"{last.top} less that in group {last.bottom} was {last.gap:.1f} years."
-            )
-    if "pension_gaps" in tables:
-        gaps = tables["pension_gaps"]
-        for last in gaps[gaps["rule"] == gaps["rule"].iloc[0]].tail(1).itertuples():
-            yield (
-                f"Under the rule {last.rule}, the gap in years with pension between groups "
-                f"{last.top} and {last.bottom} is forecast at {last.gap:.1f} in {last.year} (95% "
-                f"bounds {last.lower95:.1f} to {last.upper95:.1f})."
-            )
+        for row in widest_first(tables["life_expectancy_gap"].dropna(subset="gap")):
+            yield f"{gap_clause(row)}."
+    for row in _pension_gaps(tables):
+        yield (
+            f"Under the rule {row['rule']}, the gap in years with pension between "
+            f"{group_words(row['top'])} and {group_words(row['bottom'])} is forecast at "
+            f"{Estimate.of(row, 'gap').words()} in {row['year']}."
+        )
 
 
 def details(tables: Tables) -> Fold:

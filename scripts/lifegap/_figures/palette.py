@@ -13,15 +13,31 @@ _MODEL_COLOURS = [
     *["#ddaa33", "#888888", "#882255", "#0072b2", "#e69f00", "#661100", "#6699cc", "#009988"],
     *["#ee7733", "#997700", "#994455", "#004488", "#ee99aa", "#225522"],
 ]
+# Viridis at ten even steps up to nine tenths, so that the report needs no matplotlib.
+_VIRIDIS = [
+    "440154",
+    "482475",
+    "414487",
+    "355f8d",
+    "2a788e",
+    "21918c",
+    "22a884",
+    "44bf70",
+    "7ad151",
+    "bddf26",
+]
 
 
 def group_colours(groups: Iterable[str]) -> dict[str, str]:
     """Dark to light along viridis, in the order in which the groups first appear."""
-    from matplotlib import colormaps, colors
-
     names = list(dict.fromkeys(groups))
-    shades = colormaps["viridis"](np.linspace(0, 0.9, len(names)))
-    return {name: colors.to_hex(shade) for name, shade in zip(names, shades, strict=True)}
+    known = np.array([list(bytes.fromhex(colour)) for colour in _VIRIDIS]).T
+    places = np.linspace(0, len(_VIRIDIS) - 1, len(names))
+    shades = np.rint([np.interp(places, range(len(_VIRIDIS)), channel) for channel in known])
+    return {
+        name: "#{:02x}{:02x}{:02x}".format(*shade)
+        for name, shade in zip(names, shades.T.astype(int), strict=True)
+    }
 
 
 def model_colour(name: str) -> str:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
 from lifegap._figures.saved import SavedFigure
+from lifegap._report.findings import Finding
 
 
 @dataclass(frozen=True)
@@ -42,18 +44,28 @@ Block = Text | Heading | Table | SavedFigure | Fold
 
 
 @dataclass(frozen=True)
+class ForMe:
+    """The numbers behind the controls of “And for me?”, and what stands there without scripts."""
+
+    populations: Sequence[Mapping[str, Any]]
+    still: Sequence[Block]
+    left_out: bool  # whether some rules or populations did not fit in the page
+
+
+@dataclass(frozen=True)
 class Section:
-    """`findings` open the report. Each is a short paragraph that names its population."""
+    """`findings` open the report; those with one heading are compared if there are many."""
 
     title: str
     blocks: Sequence[Block]
-    findings: Sequence[str] = field(default_factory=list)
+    findings: Sequence[Finding] = field(default_factory=list)
     topics: Sequence[str] = ()  # of the notes whose alerts stand here, besides the analysis's name
+    for_me: ForMe | None = None
 
 
-def findings_by_population(sentences: Iterable[tuple[str, str]]) -> list[str]:
+def findings_by_population(sentences: Iterable[tuple[str, str]]) -> list[Finding]:
     """Join (population, sentence) pairs into one finding for each population."""
     said: dict[str, list[str]] = {}
     for population, sentence in sentences:
         said.setdefault(population, []).append(sentence)
-    return [f"{population}: {' '.join(own)}" for population, own in said.items()]
+    return [Finding(population, own) for population, own in said.items()]

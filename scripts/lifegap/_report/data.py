@@ -7,7 +7,8 @@ import pandas as pd
 
 from lifegap._figures.saved import SavedFigure
 from lifegap._notes import Alert, alerts_among
-from lifegap._tables.build import rows_of_notes
+from lifegap._tables.build import Tables, rows_of_notes, with_group_labels
+from lifegap._words import sexes_to_name
 
 
 class ReportData:
@@ -20,6 +21,8 @@ class ReportData:
         settings: Mapping[str, Any],
     ) -> None:
         self.tables, self._figures, self.settings = tables, figures, settings
+        self._labels: Mapping[str, str] = settings.get("group_labels") or {}
+        self._named: Tables = {}
         self._rows: dict[str, dict[tuple[str, str], Any]] = {}
 
     def has(self, name: str) -> bool:
@@ -27,12 +30,10 @@ class ReportData:
         return name in self.tables and not self.tables[name].empty
 
     def table(self, name: str) -> pd.DataFrame:
-        return self.tables[name]
-
-    def group_name(self, group: str) -> str:
-        """Name a group in a sentence: `group 1`, or with `group_labels`, `group 1 (poorest)`."""
-        name = self.settings.get("group_labels", {}).get(group)
-        return f"group {group} ({name})" if name else f"group {group}"
+        """A table with the names of `group_labels` in place of the data's labels."""
+        if name not in self._named:
+            self._named |= with_group_labels({name: self.tables[name]}, self._labels)
+        return self._named[name]
 
     def alerts(self) -> list[Alert]:
         return alerts_among(rows_of_notes(self.tables["notes"]))
@@ -48,6 +49,12 @@ class ReportData:
         """Each population and sex of a table, with its rows."""
         for (population, sex), rows in self.table(name).groupby(["population", "sex"], sort=False):
             yield population, sex, rows
+
+    def populations(self, name: str) -> Iterator[tuple[str, pd.DataFrame]]:
+        """Each population of a table, with its rows for the sexes that sentences name."""
+        if self.has(name):
+            for population, rows in self.table(name).groupby("population", sort=False):
+                yield population, rows[rows["sex"].isin(sexes_to_name(rows["sex"].unique()))]
 
     def figures(
         self, analysis: str, *names: str, population: str | None = None, sex: str | None = None

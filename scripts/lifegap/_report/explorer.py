@@ -9,6 +9,7 @@ from lifegap._models.registry import leading_model, model_label
 from lifegap._report.data import ReportData
 from lifegap._tables.build import BOUNDS
 from lifegap._tables.declare import DEATH
+from lifegap._words import group_title
 
 _MOST_FORECAST_ROWS = 25_000  # about a megabyte of the page
 
@@ -44,7 +45,10 @@ def _series(
         "measure": f"Life expectancy at {age}"
         if until == DEATH
         else f"Years lived from {age} to {until}",
-        "groups": list(group_colours(observed["group"]).items()),
+        "groups": [
+            (group, colour, group_title(group))
+            for group, colour in group_colours(observed["group"]).items()
+        ],
         "models": [(model, model_label(model)) for model in models],
         "observed": _curves(observed, ["group"], ["e"]),
         "forecast": _curves(forecast, ["model", "group"], ["e", *BOUNDS]),

@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -15,33 +16,48 @@ from lifegap._notes import Alert
 from lifegap._report.blocks import Block, Fold, Section, Table
 from lifegap._report.data import ReportData
 from lifegap._report.explorer import explorer_data
+from lifegap._report.opening import opening_of
+from lifegap._report.terms import first_uses
+from lifegap._words import number
 
-_IMAGE_BUDGET = 5_500_000  # bytes; with base64 and the tables, the page stays under 10 MB
+_MOST_BYTES = 9_500_000  # mail servers often refuse 10 MB
+_IMAGE_BUDGET = 5_500_000  # bytes, before base64 adds a third
 _MOST_ROWS = 400
-_FINDINGS_IN_VIEW = 4
+_ALERTS_IN_VIEW = 2
 
 
 def render(
     results: ReportData, sections: Mapping[str, Section], provenance: Mapping[str, Any]
 ) -> str:
-    """The page: alerts and findings first, and then each section."""
+    """The page: the first screen, the further findings, and then each section."""
     blocks = [block for section in sections.values() for block in section.blocks]
-    populations = results.table("notes")["population"].dropna().unique()
-    alerts = dict(enumerate(results.alerts(), start=1))
-    return template("page.html").render(
+    populations = list(results.table("notes")["population"].dropna().unique())
+    alerts, opening = dict(enumerate(results.alerts(), start=1)), opening_of(sections)
+    page = partial(
+        template("page.html").render,
         title=results.settings["title"] or results.settings["name"],
         name=quote(results.settings["name"]),
         folder=f"../results/{quote(results.settings['name'])}",
+        opening=opening,
+        for_me=next((one.for_me for one in sections.values() if one.for_me), None),
         explorer=explorer_data(results),
         sections=sections,
+        terms=first_uses(sections),
         alerts=alerts,
-        alerts_by_section=_alerts_by_section(alerts, sections),
-        simulated=[population for population in populations if is_simulated(population)],
+        alerts_on=partial(_alerts_on, alerts, sections),
+        alerts_in_view=_ALERTS_IN_VIEW,
+        simulated=list(filter(is_simulated, populations)),
+        names_populations=len(populations) > 1 or any(map(is_simulated, populations)),
         confidential=any("register" in entry for entry in results.settings["data"]),
-        embedded=_within_budget(blocks),
-        findings_in_view=_FINDINGS_IN_VIEW,
         provenance=provenance,
     )
+    # A very large study gives up images first, and then rows of its tables. All stay linked.
+    for share in (1, 0.5, 0.25, 0.05, 0):
+        rows = _MOST_ROWS if share > 0.05 else int(share * _MOST_ROWS)
+        text = page(embedded=_within_budget(blocks, share * _IMAGE_BUDGET), most_rows=rows)
+        if len(text.encode()) <= _MOST_BYTES:
+            break
+    return text
 
 
 def template(name: str) -> Template:
@@ -58,22 +74,24 @@ def template(name: str) -> Template:
     return templates.get_template(name)
 
 
-def _alerts_by_section(
-    alerts: Mapping[int, Alert], sections: Mapping[str, Section]
-) -> dict[str, list[int]]:
-    """The numbers of the alerts that concern each section."""
-    return {
-        name: [n for n, alert in alerts.items() if {name, *section.topics} & set(alert.topics)]
-        for name, section in sections.items()
-    }
+def _alerts_on(
+    alerts: Mapping[int, Alert], sections: Mapping[str, Section], name: str, population: str = ""
+) -> list[int]:
+    """The numbers of the alerts that concern a section, or one population in it."""
+    return [
+        place
+        for place, alert in alerts.items()
+        if {name, *sections[name].topics} & set(alert.topics)
+        and (not population or alert.population in ("", population))
+    ]
 
 
-def _within_budget(blocks: Sequence[Block]) -> set[tuple[str, ...]]:
+def _within_budget(blocks: Sequence[Block], budget: float) -> set[tuple[str, ...]]:
     """The figures to embed, those in plain view first. The page links to the others."""
     embedded, spent = set(), 0
     for _, figure in sorted(_figures_by_depth(blocks, 0), key=lambda found: found[0]):
         spent += len(figure.preview)
-        if spent <= _IMAGE_BUDGET:
+        if spent <= budget:
             embedded.add(figure.files)
     return embedded
 
@@ -90,12 +108,12 @@ def _base64(content: bytes) -> str:
     return base64.b64encode(content).decode()
 
 
-def _cells(table: Table) -> list[list[str]]:
+def _cells(table: Table, most_rows: int) -> list[list[str]]:
     decimals = [
         table.decimals if isinstance(table.decimals, int) else table.decimals.get(heading, 2)
         for heading in table.frame.columns
     ]
-    rows = table.frame.head(_MOST_ROWS).itertuples(index=False, name=None)
+    rows = table.frame.head(most_rows).itertuples(index=False, name=None)
     return [[_cell(*cell) for cell in zip(row, decimals, strict=True)] for row in rows]
 
 
@@ -104,4 +122,4 @@ def _cell(value: Any, decimals: int) -> str:
         return "–"
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
-    return f"{value:z,.{decimals}f}".replace("-", "−") if isinstance(value, float) else str(value)
+    return number(value, decimals) if isinstance(value, float) else str(value)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lifegap._core.arrays import Floats
-from lifegap._core.panel import Panel
+from lifegap._core.panel import NATION, Panel
 from lifegap._notes import Note, NoteRow
 
 Tables = dict[str, pd.DataFrame]
@@ -72,19 +72,17 @@ def merge(parts: Iterable[Tables]) -> Tables:
 
 
 def with_group_labels(tables: Tables, names: Mapping[str, str]) -> Tables:
-    """Put the names of `group_labels` in place of the groups' labels, for figures."""
-    if not names:
-        return tables
-    return {
-        name: table.assign(
-            **{
-                column: table[column].map(lambda group: names.get(group, group))
-                for column in ("group", "other", "top", "bottom")
-                if column in table
-            }
-        )
-        for name, table in tables.items()
-    }
+    """Put the names of `group_labels` in place of the groups' labels, for figures and sentences."""
+    names = {group: name for group, name in names.items() if group != NATION}
+
+    def named(table: pd.DataFrame) -> pd.DataFrame:
+        labels = table.filter(["group", "other", "top", "bottom"])
+        renamed = labels.replace(names)
+        if "grouping" in table:  # levels of education may have the same labels as the groups
+            renamed = renamed.where(table["grouping"] == "affluence", labels, axis=0)
+        return table.assign(**renamed)
+
+    return {name: named(table) for name, table in tables.items()} if names else tables
 
 
 def of_series(tables: Tables, population: str, sex: str) -> Tables:

@@ -12,9 +12,10 @@ from lifegap._report.blocks import (
     Section,
     Table,
     Text,
-    findings_by_population,
 )
 from lifegap._report.data import ReportData
+from lifegap._report.findings import Finding
+from lifegap._report.pictures import Bars, by_sex
 from lifegap._words import people
 
 _BOUNDARY_AGES = (55, 65)
@@ -24,13 +25,11 @@ _MEASURES = {"ordered": "In order, %", "separated": "Clearly, %", "same_group": 
 
 def section(results: ReportData) -> Section:
     blocks: list[Block] = [Text(text) for text in _method(results)]
-    findings: list[tuple[str, str]] = []
     for population, sex, rows in results.series("affluence_exclusions"):
-        expectancy, comparison, boundaries, standardised = (
+        comparison, boundaries, standardised = (
             results.rows(f"affluence_{name}", population, sex)
-            for name in ("life_expectancy", "comparison", "boundaries", "standardised_rates")
+            for name in ("comparison", "boundaries", "standardised_rates")
         )
-        findings += [(population, text) for text in _expectancy_sentence(sex, expectancy)]
         sentences = [*_comparison_sentences(comparison), *_education_sentence(standardised)]
         leading, further = (
             results.figures("affluence", *names, population=population, sex=sex)
@@ -52,7 +51,8 @@ def section(results: ReportData) -> Section:
             *leading,
             Fold("Boundaries, education, exposure, exclusions and exits", [*tables, *further]),
         ]
-    return Section("Affluence groups", blocks, findings_by_population(findings))
+    found = (_finding(*own) for own in results.populations("affluence_life_expectancy"))
+    return Section("Affluence groups", blocks, [finding for finding in found if finding.text])
 
 
 def _method(results: ReportData) -> Iterator[str]:
@@ -74,10 +74,21 @@ def _method(results: ReportData) -> Iterator[str]:
         )
 
 
-def _expectancy_sentence(sex: str, rows: pd.DataFrame) -> Iterator[str]:
-    if rows.empty:
-        return
+def _finding(population: str, rows: pd.DataFrame) -> Finding:
     rows = rows[rows["age"] == rows["age"].max()]
+    sentences = [
+        text for sex, own in rows.groupby("sex") for text in _expectancy_sentence(str(sex), own)
+    ]
+    if not sentences:
+        return Finding(population)
+    last = rows[rows["year"] == rows.dropna(subset="e")["year"].max()]
+    year, age, end = last.iloc[0][["year", "age", "end_age"]]
+    title = f"Years lived from {age} to {end}, in {year}"
+    chart = Bars(title, by_sex(last, "e"), as_dots=True, shortfall=True)
+    return Finding(population, sentences, "From the least to the most affluent", chart)
+
+
+def _expectancy_sentence(sex: str, rows: pd.DataFrame) -> Iterator[str]:
     lowest, highest = rows["group"].iloc[[0, -1]]
     by_year = rows.pivot(index="year", columns="group", values="e")
     gaps = (by_year[highest] - by_year[lowest]).dropna()

@@ -7,10 +7,13 @@ from lifegap._analyses.backtest.outputs import CONSTANT_GAP
 from lifegap._analyses.backtest.ranking import comparable_errors, gap_scores
 from lifegap._analyses.forecast.report import by_model_and_group
 from lifegap._models.registry import BASELINE, RECOMMENDED, leading_model, model_label
-from lifegap._report.blocks import Block, Fold, Section, Table, Text, findings_by_population
+from lifegap._report.blocks import Block, Fold, Section, Table, Text
 from lifegap._report.data import ReportData
+from lifegap._report.findings import Finding, Measure
+from lifegap._report.pictures import Bars, Estimate, by_sex
 from lifegap._words import listing, people
 
+_MOST_BARS = 6
 _HEADINGS = {
     "model": "Model",
     "rmse": "RMSE",
@@ -34,18 +37,53 @@ _INTRODUCTION = (
 
 def section(results: ReportData) -> Section:
     blocks: list[Block] = [Text(_INTRODUCTION)]
-    sentences = []
     for population, sex, ranking in results.series("backtest_ranking"):
-        names = ("backtest_errors", "backtest_failures", "backtest_gap")
-        own = {n: results.rows(n, population, sex) for n in names if n in results.tables}
-        sentences.append((population, _verdict(sex, ranking, comparable_errors(own))))
+        own = _own_tables(results, population, sex)
+        verdicts = [_verdict(sex, ranking, comparable_errors(own)), _gap_verdict(own, ranking)]
+        blocks.append(Text(f"{population}: {' '.join(verdicts)}"))
         blocks += results.figures("backtest", population=population, sex=sex)
-        if len(own.get("backtest_gap", ())):
-            gap = _gap_verdict(comparable_errors(own, "backtest_gap"), list(ranking["model"]))
-            sentences.append((population, gap))
         tables = [_ranking(ranking, f"{population}, {sex}"), *_by_group(results, population, sex)]
         blocks.append(Fold(f"{population}, {sex}: tables", tables))
-    return Section("Which forecast deserves trust", blocks, findings_by_population(sentences))
+    findings = [_finding(results, rows) for _, rows in results.populations("backtest_ranking")]
+    return Section("Which forecast deserves trust", blocks, findings)
+
+
+def _own_tables(results: ReportData, population: str, sex: str) -> dict[str, pd.DataFrame]:
+    names = ("backtest_errors", "backtest_failures", "backtest_gap")
+    return {name: results.rows(name, population, sex) for name in names if name in results.tables}
+
+
+def _finding(results: ReportData, ranking: pd.DataFrame) -> Finding:
+    """How the model of the findings did on past years, and how the others did."""
+    population, model = ranking["population"].iloc[0], leading_model(ranking["model"].unique())
+    own = ranking[ranking["model"] == model].set_index("sex")
+    errors = listing(f"{rmse:.2f} years for {people(sex)}" for sex, rmse in own["rmse"].items())
+    best = ranking.drop_duplicates("sex").set_index("sex")["model"]
+    rivals = listing(f"{model_label(m)} for {people(s)}" for s, m in best.items() if m != model)
+    sentences = [
+        f"Tried on past years, the model {model_label(model)} was typically off by {errors}, and "
+        f"its 95% bounds held {own['coverage95'].mean():.0%} of what then happened."
+    ]
+    if ranking["model"].nunique() > 1:
+        place = f"The closest was {rivals}" if rivals else "No other model came closer"
+        sentences.append(f"{place}, though so few years can favour a model by luck.")
+    sex = own["rmse"].idxmax()
+    gap = _gap_verdict(_own_tables(results, population, sex), ranking[ranking["sex"] == sex])
+    order = ranking.groupby("model")["rmse"].mean().sort_values().index
+    shown = [m for place, m in enumerate(order) if place < _MOST_BARS or m in (model, BASELINE)]
+    rows = pd.concat(ranking[ranking["model"] == one] for one in shown)
+    panels = by_sex(rows.assign(model=rows["model"].map(model_label)), "rmse", "model")
+    return Finding(
+        population,
+        [*sentences, gap],
+        "How far to trust the forecasts",
+        Bars("Each model’s typical error, in years", dict(sorted(panels.items())[::-1]), 2),
+        Measure(
+            f"the typical error of the model {model_label(model)} on past years",
+            {sex: Estimate(rmse) for sex, rmse in own["rmse"].items()},
+            digits=2,
+        ),
+    )
 
 
 def _ranking(ranking: pd.DataFrame, subject: str) -> Table:
@@ -76,14 +114,17 @@ def _verdict(sex: str, ranking: pd.DataFrame, errors: pd.DataFrame) -> str:
     )
 
 
-def _gap_verdict(gaps: pd.DataFrame, models: list[str]) -> str:
+def _gap_verdict(tables: dict[str, pd.DataFrame], ranking: pd.DataFrame) -> str:
     """Set the forecast of the gap that the report leads with against the baseline."""
-    model, rmse = leading_model(models), gap_scores(gaps)["gap_rmse"]
+    if not len(tables.get("backtest_gap", ())):
+        return ""
+    gaps, model = comparable_errors(tables, "backtest_gap"), leading_model(list(ranking["model"]))
+    rmse = gap_scores(gaps)["gap_rmse"]
     lead = lead_over(gaps.assign(group=gaps["top"]), model, CONSTANT_GAP)
     return (
-        f"On their gap, {model_label(model)} was off by {rmse[model]:.2f} years, and assuming that "
-        f"the gap stays by {rmse[CONSTANT_GAP]:.2f}; the model was ahead in {lead.ahead} of "
-        f"{lead.windows}."
+        f"On {people(gaps['sex'].iloc[0])}’s gap, {model_label(model)} was off by "
+        f"{rmse[model]:.2f} years, against {rmse[CONSTANT_GAP]:.2f} if the gap is simply assumed "
+        f"to stay; it was the closer in {lead.ahead} of {lead.windows} trials."
     )
 
 

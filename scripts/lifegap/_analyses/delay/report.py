@@ -10,7 +10,9 @@ from lifegap._core.code_curve.curve import BOUNDS, YEARLY
 from lifegap._models.registry import model_label
 from lifegap._report.blocks import Block, Fold, Heading, Section, Table, Text
 from lifegap._report.data import ReportData
-from lifegap._words import listing, people
+from lifegap._report.findings import Claim, Finding, Headline, KeyFigure, Measure
+from lifegap._report.pictures import Bars, Estimate
+from lifegap._words import listing, number, people, sexes_to_name
 
 _MEASURES = {
     "loss": "Loss",
@@ -53,13 +55,15 @@ def section(results: ReportData) -> Section:
     ]
     findings = []
     if results.has("delay_published"):
-        findings.append(_agreement(results.table("delay_published")))
+        agreement = _agreement(results.table("delay_published"))
+        findings.append(Finding("", [agreement], "Beside the paper on delay"))
         blocks += _beside_the_paper(results.table("delay_published"))
     for population, sexes in results.table("delay_fit").groupby("population", sort=False)["sex"]:
         sentences = [_outlook(results, population, sex) for sex in sexes.unique()]
-        findings.append(f"{population}: {' '.join(sentences)}")
+        findings.append(_finding(results, population, sexes_to_name(sexes)))
         blocks += [
             Heading(population),
+            Text(" ".join(sentences)),
             *(Text(_diagnosis(results, population, sex)) for sex in sexes.unique()),
             *results.figures("delay", *_IN_VIEW, population=population),
             Fold("More figures", results.figures("delay", *_FOLDED, population=population)),
@@ -68,12 +72,60 @@ def section(results: ReportData) -> Section:
     return Section("Delay and compression", blocks, findings)
 
 
-def _outlook(results: ReportData, population: str, sex: str) -> str:
+def _past_gains(results: ReportData, population: str, sex: str) -> pd.DataFrame:
     gains = results.rows("delay_gains", population, sex)
-    first, origin, last = gains["start"].min(), gains["start"].max(), gains["end"].max()
-    parts = gains[gains["end"] == origin].set_index("part")["gain"]
-    lifespans = results.rows("delay_lifespan", population, sex)
-    e0 = lifespans[(lifespans["year"] == last) & (lifespans["measure"] == "e0")].set_index("model")
+    return gains[gains["end"] == gains["start"].max()].set_index("part")
+
+
+def _finding(results: ReportData, population: str, sexes: list[str]) -> Finding:
+    gains = {sex: _past_gains(results, population, sex) for sex in sexes}
+    span = "from {start} to {end}".format(**gains[sexes[0]].iloc[0])
+    parts = {sex: own["gain"] for sex, own in gains.items()}
+    delays = {sex: Estimate(own["delay"]) for sex, own in parts.items()}
+    shares = listing(
+        f"{number(own['delay'])} of {people(sex)}’s {number(own.sum())} years"
+        for sex, own in parts.items()
+    )
+    sentence = (
+        f"Of the change in life expectancy at birth {span}, {shares} came from delay: the "
+        "commonest age at death moved."
+    )
+    projected = {sex: _projected(results, population, sex).loc["code"] for sex in sexes}
+    year = projected[sexes[0]]["year"]
+    ahead = {sex: Estimate.of(row, "value") for sex, row in projected.items()}
+    each = listing(f"{own.words()} for {people(sex)}" for sex, own in ahead.items())
+    panels = {
+        people(sex).capitalize(): {name.capitalize(): Estimate(gain) for name, gain in own.items()}
+        for sex, own in parts.items()
+    }
+    chart = Bars(f"Years of life expectancy gained {span}, by source", panels)
+    figures = [
+        *(KeyFigure.of(own, f"from delay, for {people(sex)}") for sex, own in delays.items()),
+        *(KeyFigure.of(own, f"projected for {people(s)} in {year}") for s, own in ahead.items()),
+    ]
+    basis = (
+        "The parts come from a curve that is fitted to each year’s death rates, and have no "
+        "bounds. The 95% bounds of a projection hold 95 in 100 of that model’s futures."
+    )
+    return Finding(
+        population,
+        [sentence, f"Carried forward to {year}, the trends give {each}."],
+        "Why lives have lengthened",
+        chart,
+        Measure("the gain in life expectancy from deaths moving to later ages", delays, span),
+        Headline(Claim.NATIONAL_STUDY, sentence, chart, figures, basis),
+    )
+
+
+def _projected(results: ReportData, population: str, sex: str) -> pd.DataFrame:
+    """Each model's life expectancy at birth in the last year."""
+    rows = results.rows("delay_lifespan", population, sex)
+    return rows[(rows["year"] == rows["year"].max()) & (rows["measure"] == "e0")].set_index("model")
+
+
+def _outlook(results: ReportData, population: str, sex: str) -> str:
+    gains, e0 = _past_gains(results, population, sex), _projected(results, population, sex)
+    parts, (first, origin), last = gains["gain"], gains.iloc[0][["start", "end"]], e0["year"].max()
     code = e0.loc["code"]
     return (
         f"For {people(sex)}, fitted life expectancy at birth "

@@ -4,8 +4,11 @@ import pandas as pd
 
 from lifegap._analyses.observed.wording import limit_of, measure_name, subject_of
 from lifegap._models.registry import MODELS, leading_model, model_label
-from lifegap._report.blocks import Block, Fold, Section, Table, Text, findings_by_population
+from lifegap._report.blocks import Block, Fold, Section, Table, Text
 from lifegap._report.data import ReportData
+from lifegap._report.findings import Claim, Finding, Headline, KeyFigure, Measure
+from lifegap._report.pictures import Estimate, Lines
+from lifegap._words import group_title, group_words, listing, people
 
 _PARAMETERS = [
     *["alpha", "kappa", "beta", "cohorts", "deviations"],
@@ -22,12 +25,10 @@ def section(results: ReportData) -> Section:
         ),
         *results.figures("forecast", "forecast_fans"),
     ]
-    sentences = []
-    for population, sex, rows in results.series("forecast"):
+    for population, sex, _ in results.series("forecast"):
         blocks.append(Fold(f"{population}, {sex}: all models", _detail(results, population, sex)))
-        sentences.append((population, _outlook(results, rows)))
     blocks.append(Fold("How the CoDa models are built", results.figures("forecast", "structure")))
-    findings = findings_by_population(sentences)
+    findings = [_outlook(results, rows) for _, rows in results.populations("forecast")]
     return Section(
         "How long each group will live", blocks, findings, topics=["shocks", "breaks", *MODELS]
     )
@@ -37,27 +38,65 @@ def _at_the_horizon(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[(rows["year"] == rows["year"].max()) & (rows["age"] == rows["age"].min())]
 
 
-def _outlook(results: ReportData, forecast: pd.DataFrame) -> str:
+def _outlook(results: ReportData, forecast: pd.DataFrame) -> Finding:
+    """The leading model's forecast for one population, at its first age."""
     model = leading_model(forecast["model"].unique())
-    final = _at_the_horizon(forecast[forecast["model"] == model]).set_index("group")
-    first = final.iloc[0]
-    opening = (
-        f"By {first['year']}, the model {model_label(model)} expects {subject_of(first)} to live"
+    forecast = forecast[(forecast["model"] == model) & (forecast["age"] == forecast["age"].min())]
+    final = _at_the_horizon(forecast)
+    if final["sex"].is_unique:
+        return _national_outlook(results, forecast, final)
+    gaps = results.table("forecast_gap").merge(
+        final[["population", "sex", "model", "year", "age"]].drop_duplicates()
     )
-    years, name = f"more years{limit_of(first)}", results.group_name
-    if len(final) == 1:
-        return f"{opening} {first['e']:.1f} {years} ({_bounds(first)})."
-    gaps = results.rows("forecast_gap", first["population"], first["sex"])
-    gap = _at_the_horizon(gaps[gaps["model"] == model]).iloc[0]
-    return (
-        f"{opening} {final.loc[gap['bottom'], 'e']:.1f} {years} in {name(gap['bottom'])} and "
-        f"{final.loc[gap['top'], 'e']:.1f} in {name(gap['top'])}, a gap of {gap['gap']:.1f} "
-        f"({_bounds(gap)})."
+    first, *others = rows = [row for _, row in gaps.sort_values("gap", ascending=False).iterrows()]
+    ends, own = [first["bottom"], first["top"]], forecast[forecast["sex"] == first["sex"]]
+    least, most = _at_the_horizon(own).set_index("group")["e"][ends]
+    sizes = {row["sex"]: Estimate.of(row, "gap") for row in rows}
+    sentences = [
+        f"In {first['year']}, {subject_of(first)} are forecast to live {least:.1f} more years"
+        f"{limit_of(first)} in {group_words(ends[0])}, and {most:.1f} in {group_words(ends[1])}.",
+        f"That is a gap of {sizes[first['sex']].words()}.",
+        *(f"For {people(row['sex'])} the gap is {sizes[row['sex']].words()}." for row in others),
+    ]
+    curves = {group_title(group): own[own["group"] == group] for group in ends[::-1]}
+    title = f"{people(first['sex']).capitalize()}’s {measure_name(first)}"
+    name = f"the forecast gap between groups in {measure_name(first)}"
+    chart, measure = _fans(results, title, curves), Measure(name, sizes, f"in {first['year']}")
+    return Finding(first["population"], sentences, "The years ahead", chart, measure)
+
+
+def _national_outlook(results: ReportData, forecast: pd.DataFrame, final: pd.DataFrame) -> Finding:
+    first, name = final.iloc[0], measure_name(final.iloc[0])
+    sizes = {row["sex"]: Estimate.of(row, "e") for _, row in final.iterrows()}
+    opening = f"In {first['year']}, {name} is forecast at"
+    curves = {people(str(sex)).capitalize(): own for sex, own in forecast.groupby("sex")}
+    chart = _fans(results, name.capitalize(), curves)
+    headline = Headline(
+        Claim.FORECAST,
+        f"{opening} {listing(f'{e.value:.1f} years for {people(s)}' for s, e in sizes.items())}.",
+        chart,
+        [KeyFigure.of(e, f"is {people(s)}’s {name} in {first['year']}") for s, e in sizes.items()],
+        "The forecast carries past trends forward. The 95% bounds hold 95 in 100 of one model’s "
+        "futures, and fail if a trend turns.",
+    )
+    each = listing(f"{size.words()} for {people(sex)}" for sex, size in sizes.items())
+    measure = Measure(f"forecast {name}", sizes, f"in {first['year']}")
+    return Finding(
+        first["population"], [f"{opening} {each}."], "The years ahead", chart, measure, headline
     )
 
 
-def _bounds(row: pd.Series) -> str:
-    return f"95% bounds {row['lower95']:.1f} to {row['upper95']:.1f}"
+def _fans(results: ReportData, title: str, forecasts: dict[str, pd.DataFrame]) -> Lines:
+    """Each forecast with its bounds, as the continuation of what was observed."""
+    curves = {}
+    for label, future in forecasts.items():
+        first = future.iloc[0]
+        past = results.rows("life_expectancy", first["population"], first["sex"])
+        past = past[(past["group"] == first["group"]) & (past["age"] == first["age"])]
+        past = past.loc[past["year"] < first["year"], ["year", "e"]]
+        curves[label] = pd.concat([past, future]).rename(columns={"e": "value"})
+    title = f"{title}: observed, then by the model {model_label(first['model'])}"
+    return Lines(title, curves, divide=first["year"] - 0.5)
 
 
 def by_model_and_group(rows: pd.DataFrame, column: str) -> pd.DataFrame:

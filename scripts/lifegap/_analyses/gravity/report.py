@@ -5,8 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from lifegap._core.panel import NATION
-from lifegap._report.blocks import Block, Fold, Section, Table, Text, findings_by_population
+from lifegap._report.blocks import Block, Fold, Section, Table, Text
 from lifegap._report.data import ReportData
+from lifegap._report.findings import Finding
+from lifegap._report.pictures import Bars, Estimate
 from lifegap._words import listing, people
 
 _HEDGE_HORIZON = 10
@@ -49,12 +51,29 @@ def section(results: ReportData) -> Section:
             "the underlying rates: a small plan has the chance of individual deaths on top."
         ),
     ]
-    sentences = []
     for population, sex, _ in results.series("gravity_fits"):
-        series = _Series(results, population, sex)
-        blocks += series.blocks()
-        sentences.append((population, series.hedge_sentence()))
-    return Section("The gravity model and basis risk", blocks, findings_by_population(sentences))
+        blocks += _Series(results, population, sex).blocks()
+    findings = [
+        _finding([_Series(results, population, sex) for sex in rows["sex"].unique()])
+        for population, rows in results.populations("gravity_fits")
+    ]
+    return Section("The gravity model and basis risk", blocks, findings)
+
+
+def _finding(sexes: list["_Series"]) -> Finding:
+    sentences = [
+        "A pension plan can insure against longer lives with a contract on national death rates, "
+        "but its own members do not follow the nation exactly.",
+        *(series.hedge_sentence() for series in sexes),
+    ]
+    panels = {
+        people(series.sex).capitalize(): {
+            name: Estimate(100 * share) for name, share in series.hedged()[1].items()
+        }
+        for series in sexes
+    }
+    chart = Bars("The risk that such a contract removes, as a share of variance", panels, 0, "%")
+    return Finding(sexes[0].population, sentences, "Insuring a pension plan", chart)
 
 
 def _criteria_sentences(checks: pd.DataFrame) -> Iterator[str]:
@@ -108,18 +127,22 @@ class _Series:
             Fold(f"{name}: validation", validation),
         ]
 
-    def hedge_sentence(self) -> str:
+    def hedged(self) -> tuple[pd.Series, pd.Series]:
+        """A row of the hedges that the finding quotes, and their effect by group or plan."""
         hedges = self.rows("hedges").query("measure == 'survivor'")
-        horizon = min(_HEDGE_HORIZON, hedges["horizon"].max())
-        shares = hedges[hedges["horizon"] == horizon].set_index("group")["variance_reduction"]
+        hedges = hedges[hedges["horizon"] == min(_HEDGE_HORIZON, hedges["horizon"].max())]
+        return hedges.iloc[0], hedges.set_index("group")["variance_reduction"]
+
+    def hedge_sentence(self) -> str:
+        first, shares = self.hedged()
         plans = self.rows("plans")["plan"].unique()
         groups = shares.drop(plans)
         parts = [f"{groups.min():.0%} to {groups.max():.0%} for a single group"]
         parts += [f"{shares[plan]:.0%} for the {plan} plan" for plan in plans]
         caveat = "" if self.rows("fits")["converged"].iloc[0] else " (from unconverged chains)"
         return (
-            f"For {people(self.sex)} aged {hedges['age'].iloc[0]}, a hedge on the national index "
-            f"cuts the variance of {horizon}-year survival by {listing(parts)}{caveat}."
+            f"For {people(self.sex)} aged {first['age']}, it cuts the variance of "
+            f"{first['horizon']}-year survival by {listing(parts)}{caveat}."
         )
 
     def fit_sentences(self) -> str:

@@ -10,11 +10,20 @@ from lifegap._analyses.indicators.report_published import (
 )
 from lifegap._report.blocks import Block, Fold, Heading, Section, Table, Text
 from lifegap._report.data import ReportData
-from lifegap._words import listing, people
+from lifegap._report.findings import Claim, Finding, Headline, KeyFigure, Measure
+from lifegap._report.pictures import Bars, Estimate
+from lifegap._words import listing, number, people
 
 _SERIES = ["population", "sex"]
-_MOST_NAMED = 2  # with more populations, the findings sum them up
+_MOST_NAMED = 2  # with more populations, the text sums them up
 _MAIN_FIGURES = ("indicator_forecast", "indicator_gains")
+_INDICATORS = {
+    "M": "death rates",
+    "Q": "chances of dying",
+    "L": "survivors",
+    "D": "ages at death",
+    "E": "life expectancy",
+}
 _INTRODUCTION = (
     "A life table can be forecast through any of its columns. The same trend is fitted here to "
     "the national death rates (model M), probabilities of dying (Q), survivors (L), life table "
@@ -37,12 +46,14 @@ def section(results: ReportData) -> Section:
             results.figures("indicators", "indicator_improvement", "indicator_columns"),
         ),
         Heading("Which indicator forecast best"),
+        Text(_verdicts(results)),
         *results.figures("indicators", "indicator_errors"),
         *_accuracy(results),
         Fold("Years and settings", [_windows(results)]),
         *published_blocks(results),
     ]
-    findings = [*_findings(results), *published_findings(results)]
+    findings = [_finding(results, *own) for own in results.populations("indicator_gains")]
+    findings += [Finding("", [text], "Beside the paper") for text in published_findings(results)]
     return Section("Five indicators, five forecasts", blocks, findings)
 
 
@@ -60,20 +71,61 @@ def _jump_off(results: ReportData) -> list[Text]:
     ]
 
 
-def _findings(results: ReportData) -> list[str]:
+def _finding(results: ReportData, population: str, gains: pd.DataFrame) -> Finding:
+    span = f"from {gains['start'].min()} to {gains['end'].max()}"
+    by_sex = {
+        str(sex): own.groupby("model")["gain"].sum()[list(MODELS)].rename(_INDICATORS)
+        for sex, own in gains.groupby("sex")
+    }
+    spreads = {sex: Estimate(own.max() - own.min()) for sex, own in by_sex.items()}
+    sentence = (
+        "The same data give forecasts of life expectancy that gain up to "
+        f"{max(spreads.values()).value:.1f} years more or less {span}, depending on which column "
+        "of the life table is carried forward."
+    )
+    ranges = [
+        f"For {people(sex)}, the gain is between {number(own.min())} years by {own.idxmin()} and "
+        f"{number(own.max())} by {own.idxmax()}."
+        for sex, own in by_sex.items()
+    ]
+    panels = {
+        people(sex).capitalize(): {name: Estimate(gain) for name, gain in own.items()}
+        for sex, own in by_sex.items()
+    }
+    chart = Bars(f"Years gained at birth {span}, by what is carried forward", panels)
+    figures = [
+        KeyFigure.of(own, f"between the highest and the lowest gain for {people(sex)}")
+        for sex, own in spreads.items()
+    ]
+    figures += [
+        KeyFigure.of(
+            Estimate(results.rows("indicator_rmse", population, sex)["rmse"].min()),
+            f"was the best one’s typical error on past years, for {people(sex)}",
+            digits=2,
+        )
+        for sex in by_sex
+    ]
+    basis = "These forecasts have no bounds. Their spread comes from the choice of method alone."
+    return Finding(
+        population,
+        [sentence, *ranges],
+        "One set of data, five forecasts",
+        chart,
+        Measure(
+            "the spread between five ways to forecast the gain in life expectancy", spreads, span
+        ),
+        Headline(Claim.NATIONAL_STUDY, sentence, chart, figures, basis),
+    )
+
+
+def _verdicts(results: ReportData) -> str:
     rmse = results.table("indicator_rmse")
     if rmse["population"].nunique() > _MOST_NAMED:
-        return [
-            f"{_range_of_spreads(results.table('indicator_forecast'))} {_best_on_average(rmse)}"
-        ]
-    return [
-        f"{population}: the choice of life table indicator changes the forecast. "
-        + " ".join(
-            _verdict(sex, gains, results.rows("indicator_rmse", population, sex))
-            for sex, gains in rows.groupby("sex")
-        )
-        for population, rows in results.table("indicator_gains").groupby("population")
-    ]
+        return f"{_range_of_spreads(results.table('indicator_forecast'))} {_best_on_average(rmse)}"
+    return " ".join(
+        f"{population}: {_verdict(sex, gains, results.rows('indicator_rmse', population, sex))}"
+        for population, sex, gains in results.series("indicator_gains")
+    )
 
 
 def _verdict(sex: str, gains: pd.DataFrame, rmse: pd.DataFrame) -> str:

@@ -3,7 +3,14 @@
 import pandas as pd
 
 from lifegap._analyses.inequality.summaries import REST, by_age_band, by_cause, cause_names, latest
+from lifegap._analyses.observed.report.gap import (
+    gap_headline,
+    gap_measure,
+    level_chart,
+    widest_first,
+)
 from lifegap._analyses.observed.wording import (
+    digits_of,
     gap_clause,
     is_noise,
     limit_of,
@@ -19,10 +26,11 @@ from lifegap._report.blocks import (
     Section,
     Table,
     Text,
-    findings_by_population,
 )
 from lifegap._report.data import ReportData
-from lifegap._words import listing, people
+from lifegap._report.findings import Claim, Finding, KeyFigure
+from lifegap._report.pictures import Bars, Estimate
+from lifegap._words import group_words, listing, people
 
 _CAUSES_NAMED = 3
 _VARIATION = {
@@ -40,20 +48,45 @@ _INTRODUCTION = (
 
 def section(results: ReportData) -> Section:
     blocks: list[Block] = [Text(_INTRODUCTION)]
-    findings = []
     for population, sex, life in results.series("life_tables"):
         series = _Series(results, population, sex)
         blocks.append(Heading(f"{population}, {people(sex)}"))
         if not series.gap.empty:
-            gap, slope = series.gap_sentence(), series.slope()
-            news = slope if series.repeats_observed_gap() else [gap, *slope]
-            findings += [(population, sentence) for sentence in news]
-            blocks.append(Text(" ".join([gap, *slope, *series.sources(), *series.excess()])))
+            sentences = [f"{gap_clause(series.gap.iloc[0])}.", *series.slope(), *series.sources()]
+            blocks.append(Text(" ".join([*sentences, *series.excess()])))
         blocks += results.figures("inequality", population=population, sex=sex)
         blocks.append(Fold("Each group's figures", series.tables(latest(life))))
-    return Section(
-        "Who lives how long", blocks, findings_by_population(findings), topics=("breaks",)
-    )
+    levels = dict(results.populations("life_tables"))
+    findings = [
+        finding
+        for population, gaps in results.populations("inequality_gap")
+        for finding in _findings(results, levels[population], widest_first(gaps))
+    ]
+    return Section("Who lives how long", blocks, findings, topics=("breaks",))
+
+
+def _findings(results: ReportData, levels: pd.DataFrame, gaps: list[pd.Series]) -> list[Finding]:
+    """The gap and the slope, and then what the gap is made of, for the sex with the widest."""
+    first = gaps[0]
+    series = _Series(results, first["population"], first["sex"])
+    chart = level_chart(levels, first)
+    findings = [
+        Finding(
+            first["population"],
+            [f"{gap_clause(first)}.", *series.slope()],
+            "Who lives how long",
+            chart,
+            gap_measure(gaps),
+            gap_headline(Claim.CHOSEN_GAP, gaps, chart, *series.key_figures()),
+        )
+    ]
+    if sources := series.sources():
+        parts = {ages: Estimate(years) for ages, years in series.gap_by_age().items()}
+        title = f"Years of the gap in {measure_name(first)}, by age at death"
+        by_age = Bars(title, {people(first["sex"]).capitalize(): parts}, 2)
+        said = [*sources, *series.excess()]
+        findings.append(Finding(first["population"], said, "Where the gap comes from", by_age))
+    return findings
 
 
 class _Series:
@@ -66,36 +99,42 @@ class _Series:
     def _rows(self, name: str) -> pd.DataFrame:
         return latest(self._results.rows(name, *self._identity))
 
-    def gap_sentence(self) -> str:
-        row, name = self.gap.iloc[0], self._results.group_name
-        return f"{gap_clause(row, name(row['top']), name(row['bottom']))}."
-
-    def repeats_observed_gap(self) -> bool:
-        """Whether the section on observed life expectancy opens with the same gap."""
-        observed, keys = self._rows("life_expectancy_gap"), ["year", "age", "period_years"]
-        return not observed.empty and observed[keys].iloc[0].equals(self.gap[keys].iloc[0])
+    def _slope(self) -> pd.Series | None:
+        index = self._rows("inequality_index")
+        return None if index.empty else index[index["measure"] == "sii"].iloc[0]
 
     def slope(self) -> list[str]:
-        index = self._rows("inequality_index")
-        if index.empty:
+        if (row := self._slope()) is None:
             return []
-        row = index[index["measure"] == "sii"].iloc[0]
-        subject = f"{people(row['sex'])}'s {measure_name(row)} in {period_of(row)}"
         size = years_with_bounds(row, "value")
         if row["lower95"] <= 0 <= row["upper95"]:
-            return [f"There was no clear gradient in {subject}: the slope index was {size}."]
-        return [f"Over all groups, the slope index of inequality in {subject} was {size}."]
+            return [f"A line through all groups shows no clear gradient: it spans {size}."]
+        return [
+            f"A straight line through all groups spans {size} from the very first person to the "
+            "very last. That is the slope index of inequality."
+        ]
+
+    def key_figures(self) -> list[KeyFigure]:
+        if (row := self._slope()) is None:
+            return []
+        meaning = f"from end to end of a line through all groups of {people(row['sex'])}"
+        return [KeyFigure.of(Estimate.of(row, "value"), meaning, digits=digits_of(row, "value"))]
+
+    def gap_by_age(self) -> pd.Series:
+        rows = self._rows("gap_by_age")
+        return by_age_band(rows, list(by_cause(rows, rows["cause"].nunique()).index)).sum(axis=1)
 
     def sources(self) -> list[str]:
         """Name the ages and the causes that make up most of a gap, if there is one."""
-        if is_noise(self.gap.iloc[0]) or self.gap["gap"].iloc[0] <= 0:
+        gap = self.gap.iloc[0]
+        if is_noise(gap) or gap["gap"] <= 0:
             return []
-        rows = self._rows("gap_by_age")
+        rows, ages = self._rows("gap_by_age"), self.gap_by_age()
         causes = by_cause(rows, rows["cause"].nunique())
-        ages = by_age_band(rows, list(causes.index)).sum(axis=1)
         sentences = [
-            f"Deaths at ages {ages.idxmax()} made the largest part of the gap: "
-            f"{ages.max():.2f} years, or {ages.max() / ages.sum():.0%}."
+            f"Deaths at ages {ages.idxmax()} made the largest part of the gap in "
+            f"{people(gap['sex'])}’s {measure_name(gap)}: {ages.max():.2f} of {ages.sum():.2f} "
+            "years."
         ]
         largest = causes[(causes > 0) & (causes.index != REST)].head(_CAUSES_NAMED)
         if len(causes) > 1 and len(largest):
@@ -115,9 +154,10 @@ class _Series:
         if (first := self.gap["age"].iloc[0]) > 0:
             ages = f" from age {first}{' and' if ages else ''}{ages}"
         return [
-            f"At the death rates of {self._results.group_name(row['top'])}, there would have been "
-            f"{row['excess']:,.0f} fewer deaths a year{ages} (95% bounds {row['lower95']:,.0f} to "
-            f"{row['upper95']:,.0f}), or {row['excess'] / row['deaths']:.0%} of all."
+            f"If all {people(row['sex'])} had the death rates of {group_words(row['top'])}, there "
+            f"would be {row['excess']:,.0f} fewer deaths a year{ages} "
+            f"({Estimate.of(row, 'excess').bounds(0)}), or {row['excess'] / row['deaths']:.0%} of "
+            "all."
         ]
 
     def tables(self, life: pd.DataFrame) -> list[Block]:
@@ -137,7 +177,7 @@ class _Series:
             levels["Excess deaths a year"] = excess["excess"].to_numpy()[: len(groups)]
         bounded = ", with 95% bounds" if life["lower95"].notna().any() else ""
         blocks: list[Block] = [
-            Table(self._named(levels), f"{subject}: years{bounded}.", "life_tables", decimals=0)
+            Table(levels.reset_index(), f"{subject}: years{bounded}.", "life_tables", decimals=0)
         ]
         if not variation.empty:
             spread = variation[variation["age"] == ages[0]].pivot(
@@ -150,12 +190,8 @@ class _Series:
                 "understates the standard deviation and the Gini coefficient."
             )
             decimals = dict.fromkeys(spread, 1) | {"Gini": 3}
-            blocks.append(Table(self._named(spread), caption, "lifespan_variation", decimals))
+            blocks.append(Table(spread.reset_index(), caption, "lifespan_variation", decimals))
         return blocks
-
-    def _named(self, by_group: pd.DataFrame) -> pd.DataFrame:
-        names = self._results.settings.get("group_labels") or {}
-        return by_group.rename(index=names).rename_axis("Group").reset_index()
 
 
 def _cell(row: pd.Series) -> str:

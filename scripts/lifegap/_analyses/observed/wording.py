@@ -8,7 +8,7 @@ from math import nan
 import pandas as pd
 
 from lifegap._tables.declare import DEATH
-from lifegap._words import people
+from lifegap._words import group_words, number, people
 
 _NARROW = 0.2  # bounds closer than these years get a second decimal
 _NEWBORN = {"female": "newborn girls", "male": "newborn boys", "total": "newborns"}
@@ -36,15 +36,19 @@ def period_of(row: pd.Series) -> str:
     return f"{first} to {first + count - 1}"
 
 
+def digits_of(row: pd.Series, column: str) -> int:
+    is_narrow = row.get("upper95", nan) - row.get("lower95", nan) < _NARROW
+    return 2 if is_narrow or abs(row[column]) < 1 else 1
+
+
 def years_with_bounds(row: pd.Series, column: str, unit: str = "years", sign: int = 1) -> str:
     """`7.4 years (95% bounds 7.2 to 7.6)`. A `sign` of −1 turns all three numbers round."""
-    is_narrow = row.get("upper95", nan) - row.get("lower95", nan) < _NARROW
-    digits = 2 if is_narrow or abs(row[column]) < 1 else 1
-    text = f"{sign * row[column]:.{digits}f} {unit}"
+    digits = digits_of(row, column)
+    text = f"{number(sign * row[column], digits)} {unit}"
     if pd.isna(row.get("lower95")):
         return text
     lower, upper = sorted(sign * row[name] for name in ("lower95", "upper95"))
-    return f"{text} (95% bounds {lower:.{digits}f} to {upper:.{digits}f})"
+    return f"{text} (95% bounds {number(lower, digits)} to {number(upper, digits)})"
 
 
 def is_noise(row: pd.Series) -> bool:
@@ -64,8 +68,9 @@ def limit_of(row: pd.Series) -> str:
     return f" before age {end_age}" if (end_age := end_age_of(row)) else ""
 
 
-def gap_clause(row: pd.Series, top: str, bottom: str) -> str:
+def gap_clause(row: pd.Series) -> str:
     """Say how large one year's gap was, or that chance could give it. No full stop ends it."""
+    top, bottom = group_words(row["top"]), group_words(row["bottom"])
     if is_noise(row):
         return (
             f"In {period_of(row)}, the difference in {people(row['sex'])}'s {measure_name(row)} "

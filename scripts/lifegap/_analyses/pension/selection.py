@@ -7,7 +7,7 @@ import pandas as pd
 
 from lifegap._analyses.pension.settings import PensionSettings
 from lifegap._models.registry import leading_model, model_label
-from lifegap._words import listing, people
+from lifegap._words import group_title, group_words, listing, people, sexes_to_name
 
 
 def age_words(age: float) -> str:
@@ -21,14 +21,8 @@ def age_words(age: float) -> str:
 class Selection:
     """Picks rows: those of the first rule and the leading model, unless others are asked for."""
 
-    def __init__(
-        self,
-        tables: Mapping[str, pd.DataFrame],
-        section: Mapping[str, Any],
-        group_labels: Mapping[str, str] | None = None,
-    ) -> None:
+    def __init__(self, tables: Mapping[str, pd.DataFrame], section: Mapping[str, Any]) -> None:
         self._tables, pension = tables, tables["pension"]
-        self.group_labels = group_labels or {}
         self.settings = PensionSettings.model_validate(section)
         self.population: str = pension["population"].iloc[0]
         self.rules, self.models, self.sexes, self.groups = (
@@ -90,7 +84,7 @@ class Selection:
 
     def widest_first(self) -> list[str]:
         """The sexes to speak of, beginning with the one whose groups lie furthest apart."""
-        sexes = ["female", "male"] if {"female", "male"} <= set(self.sexes) else self.sexes
+        sexes = sexes_to_name(self.sexes)
         if len(self.groups) == 1:
             return sexes
         return sorted(sexes, key=lambda sex: -self.gap(sex)["gap"])
@@ -112,7 +106,11 @@ class Selection:
         what_if = ", as a what-if, since the study names none" if self.keys.by_default else ""
         return f"Rule: {self.rule}{what_if}. Model: {model_label(self.model)}."
 
-    def in_group(self, group: str, joint: str = " in ") -> str:
-        """` in group 1 (poorest)`, or nothing if there is only one group."""
-        name = f" ({self.group_labels[group]})" if group in self.group_labels else ""
-        return f"{joint}group {group}{name}" if len(self.groups) > 1 else ""
+    def in_group(self, group: str) -> str:
+        """` in the poorest group`, or nothing if there is only one group."""
+        return f" in {group_words(group)}" if len(self.groups) > 1 else ""
+
+    def title_of(self, group: str, sex: str | None = None) -> str:
+        """The heading of a column or a panel: `Men, poorest`."""
+        parts = [people(sex).capitalize() if sex else "", group_title(group)]
+        return ", ".join(filter(None, parts if len(self.groups) > 1 else parts[:1]))

@@ -9,16 +9,6 @@
   const distinct = (items, key) => [...new Set(items.map((item) => item[key]))].map((v) => [v, v]);
   const fixed = (value) => value.toFixed(2);
 
-  // Fill a control with [value, label] options, keeping the reader's choice if it is among them.
-  function choose(name, options) {
-    const select = document.getElementById(`choose-${name}`);
-    const before = select.value;
-    select.replaceChildren(...options.map(([value, label]) => new Option(label, value)));
-    if (options.some(([value]) => value === before)) select.value = before;
-    select.parentElement.hidden = options.length < (name === "population" ? 2 : 1);
-    return select.value;
-  }
-
   function add(parent, tag, attributes, text = "") {
     const element = document.createElementNS(parent.namespaceURI, tag);
     for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
@@ -103,15 +93,16 @@
   }
 
   function update() {
-    const population = choose("population", distinct(series, "population"));
+    const population = choose("choose-population", distinct(series, "population"));
     const ofPopulation = series.filter((one) => one.population === population);
-    const sex = choose("sex", distinct(ofPopulation, "sex"));
+    const sex = choose("choose-sex", distinct(ofPopulation, "sex"));
     const one = ofPopulation.find((candidate) => candidate.sex === sex);
-    const group = choose("group", one.groups.map(([name]) => [name, name]));
-    const model = choose("model", one.models);
-    const rule = choose("rule", distinct(one.pension, "rule"));
+    const group = choose("choose-group", one.groups.map(([name, , title]) => [name, title]));
+    const model = choose("choose-model", one.models);
+    const rule = choose("choose-rule", distinct(one.pension, "rule"));
     const labels = new Map(one.models);
-    const common = { group, colours: new Map(one.groups), subject: `${population}, ${sex}, group ${group}` };
+    const [, , title] = one.groups.find(([name]) => name === group);
+    const common = { group, colours: new Map(one.groups), subject: `${population}, ${sex}, ${title}` };
     showCurves("forecast", one.forecast, model, labels, {
       ...common,
       title: one.measure,

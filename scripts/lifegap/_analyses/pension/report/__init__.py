@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 from lifegap._analyses.pension.outputs import TABLES
 from lifegap._analyses.pension.report import sentences, tables
-from lifegap._analyses.pension.report.findings import against_the_target, findings
+from lifegap._analyses.pension.report.findings import findings
+from lifegap._analyses.pension.report.for_me import for_me
 from lifegap._analyses.pension.report.laws import describe_rule
+from lifegap._analyses.pension.report.targets import against_the_target
 from lifegap._analyses.pension.selection import Selection
 from lifegap._report.blocks import Block, Fold, Heading, Section, Text
 from lifegap._report.data import ReportData
@@ -40,7 +42,8 @@ def section(results: ReportData) -> Section:
     blocks.append(
         Fold("The rules", [Text(describe_rule(rule)) for rule in selections[0].settings.rules])
     )
-    return Section(_TITLE, blocks, [text for chosen in selections for text in findings(chosen)])
+    found = [finding for chosen in selections for finding in findings(chosen)]
+    return Section(_TITLE, blocks, found, for_me=for_me(selections))
 
 
 def _selections(results: ReportData) -> Iterator[Selection]:
@@ -48,7 +51,7 @@ def _selections(results: ReportData) -> Iterator[Selection]:
     parts = {name: dict(list(results.table(name).groupby("population"))) for name in names}
     for population in parts["pension"]:
         own = {name: part[population] for name, part in parts.items() if population in part}
-        yield Selection(own, results.settings["pension"], results.settings["group_labels"])
+        yield Selection(own, results.settings["pension"])
 
 
 def _blocks(results: ReportData, chosen: Selection) -> Iterator[Block]:

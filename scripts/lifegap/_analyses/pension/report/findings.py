@@ -1,196 +1,277 @@
-"""The paragraphs that open the report: who gets how many years, and who pays for whom."""
+"""The findings that open the report: who gets how many years, and who pays for whom."""
+
+from collections.abc import Iterator
 
 import pandas as pd
 
 from lifegap._analyses.pension.countries import rule_of
 from lifegap._analyses.pension.report.laws import doubts
-from lifegap._analyses.pension.report.words import bounds, name_groups
+from lifegap._analyses.pension.report.targets import target_sentence
 from lifegap._analyses.pension.selection import Selection
-from lifegap._models.registry import leading_model
-from lifegap._words import listing, people
+from lifegap._models.registry import leading_model, model_label
+from lifegap._report.findings import Claim, Finding, Headline, KeyFigure, Measure
+from lifegap._report.pictures import Bars, Estimate, Panels, by_sex
+from lifegap._words import group_words, listing, number, people
 
-_SMALL_RISK = 0.05
 
-
-def findings(chosen: Selection) -> list[str]:
-    """One paragraph on the years of pension, and one on transfers if there is anyone to compare."""
-    opening = f"{chosen.population}: Under {chosen.label},"
-    years = _who_gets_what(chosen) if len(chosen.groups) > 1 else _what_all_get(chosen)
-    first = [f"{opening} {_pension_age(chosen)}", _what_if(chosen), years, _assumptions(chosen)]
-    paragraphs = [[*first, _target(chosen), doubts(chosen.keys)]]
+def findings(chosen: Selection) -> Iterator[Finding]:
+    has_groups = len(chosen.groups) > 1
+    yield _who_gets_what(chosen) if has_groups else _what_all_get(chosen)
+    if has_groups:
+        yield _who_dies_first(chosen)
     if len(chosen.born("pension_transfers")) > 1:
-        paragraphs.append([f"{opening} {_transfers(chosen)}", _rise(chosen), _what_if(chosen)])
-    return [" ".join(filter(None, sentences)) for sentences in paragraphs]
+        yield _who_pays(chosen)
+    if len(chosen.assumptions(chosen.widest_first()[0])) > 1:
+        yield _assumptions(chosen)
+    if target := target_sentence(chosen):
+        yield _against_the_target(chosen, target)
+
+
+def _named_sexes(chosen: Selection, rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[rows["sex"].isin(chosen.widest_first())]
+
+
+def _cohort(chosen: Selection, measure: str, sex: str) -> list[Estimate]:
+    """The measure for the bottom and the top group, or for the only one."""
+    rows = chosen.cohort(measure, sex=sex).set_index("group")
+    return [Estimate.of(rows.loc[group], "value") for group in chosen.ends(sex)]
 
 
 def _what_if(chosen: Selection) -> str:
-    if not chosen.keys.by_default:
-        return ""
-    return (
-        "This is a what-if, since the study names no rule: choose one with a line such as "
-        f"`pension: {{rules: [{rule_of(chosen.population) or 'uk'}]}}`."
-    )
+    return f"This is a what-if under {chosen.label}." if chosen.keys.by_default else ""
 
 
-def _pension_age(chosen: Selection) -> str:
+def _rule(chosen: Selection) -> list[str]:
+    """The pension age of the findings, and every reason to doubt that it applies."""
     year = int(chosen.birth_year + 0.5 + chosen.cohort("survival")["pension_age"].max())
     ages = chosen.rows("pension_ages", scenario="forecast")
     kind = "" if ages.loc[ages["year"] <= year, "given"].all() else "a forecast age of "
-    return (
-        f"those born in {chosen.birth_year} would get their pension at "
-        f"{kind}{chosen.ages_of(chosen.cohort('survival'))}."
-    )
-
-
-def _at_the_ends(chosen: Selection, measure: str, sex: str) -> list[float]:
-    return chosen.cohort(measure, sex=sex).set_index("group")["value"][chosen.ends(sex)].tolist()
-
-
-def _tag(chosen: Selection, group: str) -> str:
-    return ", ".join(filter(None, [group, chosen.group_labels.get(group)]))
-
-
-def _who_gets_what(chosen: Selection) -> str:
-    first, *others = chosen.widest_first()
-    (bottom, top), gap = chosen.ends(first), chosen.gap(first)
-    least, most = _at_the_ends(chosen, "expected_years", first)
     said = [
-        f"At {chosen.from_age}, {people(first)} in the shortest-lived group "
-        f"({_tag(chosen, bottom)}) can expect {least:.1f} years of pension, and those in the "
-        f"longest-lived ({_tag(chosen, top)}) "
-        f"{most:.1f}: a gap of {gap['gap']:z.1f} years (95% bounds {bounds(gap)})."
+        f"Under {chosen.label}, those born in {chosen.birth_year} would get their pension at "
+        f"{kind}{chosen.ages_of(chosen.cohort('survival'))}."
     ]
+    if chosen.keys.by_default:
+        said.append(
+            "This is a what-if, since the study names no rule: choose one with a line such as "
+            f"`pension: {{rules: [{rule_of(chosen.population) or 'uk'}]}}`."
+        )
+    return [*said, doubts(chosen.keys)]
+
+
+def _basis(chosen: Selection) -> str:
+    sex = chosen.widest_first()[0]
+    cases, (bottom, *top) = chosen.assumptions(sex), chosen.ends(sex)
+    said = [
+        *_rule(chosen),
+        f"Years of pension are a forecast for all who are alive at {chosen.from_age}, counting "
+        "those who die before they get it. The 95% bounds hold 95 in 100 of one model’s futures.",
+    ]
+    if len(cases) > 1:
+        what = "gap is" if top else "figure is"
+        values = cases[top[0]] - cases[bottom] if top else cases[bottom]
+        said.append(f"Under other assumptions, the {what} {_span(values)} years for {people(sex)}.")
+    return " ".join(filter(None, said))
+
+
+def _years_chart(chosen: Selection) -> Bars:
+    rows = _named_sexes(chosen, chosen.cohort("expected_years"))
+    title = (
+        f"Years of pension for those born in {chosen.birth_year}, with a pension age of "
+        f"{chosen.ages_of(rows)}"
+    )
+    return Bars(title, by_sex(rows, "value"), shortfall=len(chosen.groups) > 1)
+
+
+def _who_gets_what(chosen: Selection) -> Finding:
+    first, *others = sexes = chosen.widest_first()
+    gaps = {sex: Estimate.of(chosen.gap(sex), "gap") for sex in sexes}
+    (least, most), gap = _cohort(chosen, "expected_years", first), gaps[first]
+    roles = ("shortest-lived", "longest-lived")
+    bottom, top = map(group_words, chosen.ends(first), roles)
+    said = [
+        f"At {chosen.from_age}, {people(first)} in {bottom} can expect {least.value:.1f} years of "
+        f"pension, and those in {top} {most.value:.1f}: a gap of {gap.words()}."
+    ]
+    figures = [KeyFigure.of(gap, f"gap in {people(first)}’s years of pension")]
     for sex in others:
-        least, most = _at_the_ends(chosen, "expected_years", sex)
         low, high = (
-            f" in group {group}" if chosen.ends(sex) != [bottom, top] else ""
+            chosen.in_group(group) if chosen.ends(sex) != chosen.ends(first) else ""
             for group in chosen.ends(sex)
         )
-        said.append(f"For {people(sex)} it is {least:.1f} years{low} against {most:.1f}{high}.")
-    low, high = (f"{100 * (1 - alive):.0f}" for alive in _at_the_ends(chosen, "survival", first))
-    said.append(
-        f"Of 100 {people(first)} aged {chosen.from_age}, {low} in group {bottom} will die before "
-        f"they get a pension, and {high} in group {top}."
+        fewer, more = (one.value for one in _cohort(chosen, "expected_years", sex))
+        said.append(f"For {people(sex)} it is {fewer:.1f} years{low} against {more:.1f}{high}.")
+        between = f", between those{low} and{high}" if low else ""
+        figures.append(KeyFigure.of(gaps[sex], f"gap in {people(sex)}’s years of pension{between}"))
+    if chosen.keys.by_default:
+        figures = [one._replace(meaning=f"{one.meaning}, as a what-if") for one in figures]
+    early, fewest = (alive.scaled(-100, 100) for alive in _cohort(chosen, "survival", first))
+    meaning = (
+        f"{people(first)}{chosen.in_group(chosen.ends(first)[0])} die between {chosen.from_age} "
+        f"and their pension, against {fewest.value:.0f}{chosen.in_group(chosen.ends(first)[1])}"
     )
-    return " ".join(said)
+    figures.append(KeyFigure.of(early, meaning, "in 100", 0))
+    difference = f"{abs(gap.value):.1f} {'fewer' if gap.value >= 0 else 'more'} than"
+    if gap.lower < 0 < gap.upper:
+        difference = f"which is not clearly different from the {most.value:.1f} of"
+    sentence = (
+        f"{people(first).capitalize()} born in {chosen.birth_year} in {bottom} can expect "
+        f"{least.value:.1f} years of pension, {difference} those in {top}."
+    )
+    claim = Claim.WHAT_IF_PENSION_GAP if chosen.keys.by_default else Claim.PENSION_GAP
+    chart, name = _years_chart(chosen), "the gap between groups in years of pension"
+    return Finding(
+        chosen.population,
+        [*said, *_rule(chosen)],
+        "Years of pension",
+        chart,
+        Measure(name, gaps, f"for births in {chosen.birth_year}"),
+        Headline(claim, sentence, chart, figures, _basis(chosen)),
+    )
 
 
-def _what_all_get(chosen: Selection) -> str:
-    years = [
-        f"{people(row.sex)} can expect {row.value:.1f} years of pension (95% bounds {bounds(row)})"
-        for row in chosen.cohort("expected_years").itertuples()
+def _what_all_get(chosen: Selection) -> Finding:
+    years = {sex: _cohort(chosen, "expected_years", sex)[0] for sex in chosen.widest_first()}
+    each = listing(
+        f"{people(sex)} can expect {own.words('years of pension')}" for sex, own in years.items()
+    )
+    said = f"At {chosen.from_age}, {each}, counting those who die before they get it."
+    what_if = ", as a what-if" if chosen.keys.by_default else ""
+    figures = [
+        KeyFigure.of(own, f"of pension for {people(sex)} born in {chosen.birth_year}{what_if}")
+        for sex, own in years.items()
     ]
-    return f"At {chosen.from_age}, {listing(years)}, counting those who die before they get it."
-
-
-def _assumptions(chosen: Selection) -> str:
-    """The range of the headline's years and gap, over the models and the long-term rates."""
-    sex = chosen.widest_first()[0]
-    cases = chosen.assumptions(sex)
-    if len(cases) < 2:
-        return ""
-    bottom, *top = chosen.ends(sex)
-    rates = cases.index.get_level_values("long_term_rate")
-    own, ranges = cases[rates.isna()], []
-    if len(own) > 1:
-        ranges.append(f"{_span(own[bottom])} over the {len(own)} models")
-    if rates.notna().any():
-        model = leading_model(list(cases[rates.notna()].index.unique("model")))
-        varied = cases[rates.notna()].loc[model].sort_index()
-        falls = " to ".join(f"{100 * rate:g}%" for rate in varied.index[[0, -1]].unique())
-        ranges.append(
-            f"{_span(varied[bottom])} if death rates fall by {falls} a year in the long term"
+    figures += [
+        KeyFigure.of(
+            _cohort(chosen, "survival", sex)[0].scaled(-100, 100),
+            f"{people(sex)} die between {chosen.from_age} and their pension{what_if}",
+            "in 100",
+            0,
         )
-    gap = f". Over all of these, the gap is {_span(cases[top[0]] - cases[bottom])}" if top else ""
-    return (
-        f"The years depend on assumptions: {people(sex)}{chosen.in_group(bottom)} get "
-        f"{', and '.join(ranges)}{gap}."
+        for sex in years
+    ]
+    sentence = f"Of those born in {chosen.birth_year}, " + listing(
+        f"{people(sex)} can expect {own.value:.1f} years of pension" for sex, own in years.items()
+    )
+    claim = Claim.WHAT_IF_PENSION if chosen.keys.by_default else Claim.PENSION
+    chart = _years_chart(chosen)
+    return Finding(
+        chosen.population,
+        [said, *_rule(chosen)],
+        "Years of pension",
+        chart,
+        Measure("the expected length of a pension", years, f"for births in {chosen.birth_year}"),
+        Headline(claim, f"{sentence}.", chart, figures, _basis(chosen)),
     )
 
 
-def _span(values: pd.Series) -> str:
-    return " to ".join(dict.fromkeys(f"{value:z.1f}" for value in (values.min(), values.max())))
+def _in_percent(rows: pd.DataFrame, column: str, *, rest: bool = False) -> Panels:
+    """Shares by sex and group, or the `rest` of 100."""
+    scale = (-100, 100) if rest else (100, 0)
+    return {
+        panel: {group: one.scaled(*scale) for group, one in own.items()}
+        for panel, own in by_sex(rows, column).items()
+    }
 
 
-def _transfers(chosen: Selection) -> str:
-    rows = chosen.born("pension_transfers")
-    if {"female", "male"} <= set(chosen.sexes):
-        rows = rows[rows["sex"] != "total"]
-    per_100 = rows.assign(**{c: 100 * (1 + rows[c]) for c in ("transfer", "lower95", "upper95")})
-    least, most = (row for _, row in per_100.sort_values("transfer").iloc[[0, -1]].iterrows())
-    pool = "" if len(set(rows["sex"])) > 1 or "total" in chosen.sexes else f"{least['sex']} "
-    return (
-        f"for each 100 that the average {pool}pensioner born in {chosen.birth_year} gets, "
-        f"{people(least['sex'])}{chosen.in_group(least['group'])} get {least['transfer']:.0f} "
-        f"(95% bounds {bounds(least, '.0f')}) and {people(most['sex'])}"
-        f"{chosen.in_group(most['group'])} get {most['transfer']:.0f} ({bounds(most, '.0f')}), "
-        "from the same yearly pension. This leaves out deaths before the pension age, progressive "
-        "benefits and survivors' pensions."
+def _who_dies_first(chosen: Selection) -> Finding:
+    dead = {
+        sex: [alive.scaled(-100, 100) for alive in _cohort(chosen, "survival", sex)]
+        for sex in chosen.widest_first()
+    }
+    sex = next(iter(dead))
+    (bottom, top), (most, fewest) = map(chosen.in_group, chosen.ends(sex)), dead[sex]
+    said = (
+        f"Of 100 {people(sex)} aged {chosen.from_age}, {most.value:.0f}{bottom} will die before "
+        f"they get a pension, and {fewest.value:.0f}{top}."
+    )
+    title = f"Of 100 aged {chosen.from_age}, those who die before their pension"
+    rows = _named_sexes(chosen, chosen.cohort("survival"))
+    return Finding(
+        chosen.population,
+        [said, _rise(chosen), _what_if(chosen)],
+        "Who never gets a pension",
+        Bars(title, _in_percent(rows, "value", rest=True), 0),
+        Measure(
+            f"the shortest-lived group’s risk of dying between {chosen.from_age} and a pension",
+            {sex: own[0] for sex, own in dead.items()},
+            unit="percent",
+            digits=0,
+        ),
     )
 
 
 def _rise(chosen: Selection) -> str:
     sex = chosen.widest_first()[0]
-    lost = chosen.born("pension_rise_cost", sex=sex).set_index("group")["share_lost"]
-    bottom, *top = chosen.ends(sex)
-    against = f", and {lost[top[0]]:.1%} from those{chosen.in_group(top[0])}" if top else ""
-    return (
-        f"One more year of pension age would take {lost[bottom]:.1%} of their expected years of "
-        f"pension from {people(sex)}{chosen.in_group(bottom)}{against}."
-    )
-
-
-def _target(chosen: Selection) -> str:
-    """The study's own target, or else that of the rule's link. A yardstick is no headline."""
-    if chosen.keys.target:
-        return against_the_target(chosen)
-    rows, link = chosen.rows("pension_link_target"), chosen.keys.link
-    if rows.empty or link is None:
+    if (rows := chosen.born("pension_rise_cost", sex=sex)).empty:  # as in the first release
         return ""
-    x = link.life_expectancy_at
+    lost, (bottom, top) = rows.set_index("group")["share_lost"], chosen.ends(sex)
     return (
-        f"The rule aims at {link.target:g} years for the nation, counted as {x} plus life "
-        f"expectancy at {x} less the pension age; by that count, "
-        f"{_shortfall(chosen, rows, 'years', rows)}."
+        f"One more year of pension age would take {lost[bottom]:.1%} of the first group’s years of "
+        f"pension, and {lost[top]:.1%} of the second’s."
     )
 
 
-def against_the_target(chosen: Selection) -> str:
-    """Life expectancy at the pension age against a number of years, and whose number that is."""
-    if not (target := chosen.keys.held_against):
-        return ""
-    if chosen.keys.target:
-        opening = f"The study's target is {target:g} years of life expectancy at the pension age;"
-    elif chosen.keys.aim:
-        opening = (
-            f"The rule's target of {target:g} years is not set on life expectancy at the pension "
-            "age, but if that is held against it,"
-        )
-    else:
-        opening = (
-            f"The law names no target. As a yardstick, its formula leaves {target:g} years at its "
-            "base; by life expectancy at the pension age,"
-        )
-    risks = chosen.rows("pension_target", measure="period_years")
-    return f"{opening} {_shortfall(chosen, chosen.rows('pension'), 'years_with_pension', risks)}."
-
-
-def _shortfall(chosen: Selection, rows: pd.DataFrame, column: str, risks: pd.DataFrame) -> str:
-    """Who is forecast below the target in `risks`, or else who runs the greatest risk of it."""
-    target = risks["target"].iloc[0]
-    short = rows[rows[column] < target]
-    if not short.empty:
-        most = max(target - short[column].min(), 0.1)  # a hair's breadth is not written as 0.0
-        return (
-            f"{name_groups(chosen, short)} fall short of it in some or all years up to "
-            f"{chosen.last_year}, by at most {most:.1f} years"
-        )
-    who = "every group is" if len(chosen.groups) > 1 else f"{name_groups(chosen, rows)} are"
-    reached = f"{who} forecast to reach it through {chosen.last_year}"
-    worst = risks.loc[[risks["probability"].idxmax()]]
-    if (risk := worst["probability"].item()) < _SMALL_RISK:
-        return reached
-    return (
-        f"{reached}, though for {name_groups(chosen, worst)} the risk of falling short "
-        f"reaches {risk:.0%} in {worst['year'].item()}"
+def _who_pays(chosen: Selection) -> Finding:
+    rows = _named_sexes(chosen, chosen.born("pension_transfers"))
+    ends = [row for _, row in rows.sort_values("transfer").iloc[[0, -1]].iterrows()]
+    least, most = (
+        f"{people(row['sex'])}{chosen.in_group(row['group'])} get "
+        f"{Estimate.of(row, 'transfer').scaled(100, 100).words('', 0)}"
+        for row in ends
     )
+    pool = "" if len(set(rows["sex"])) > 1 or "total" in chosen.sexes else f"{ends[0]['sex']} "
+    said = [
+        f"The same yearly pension is worth more to those who live longer. For each 100 that the "
+        f"average {pool}pensioner born in {chosen.birth_year} gets, {least} and {most}.",
+        "This leaves out deaths before the pension age, progressive benefits and survivors’ "
+        "pensions.",
+        _what_if(chosen),
+    ]
+    chart = Bars("A pension’s value, against the average", _in_percent(rows, "transfer"), 0, "%")
+    return Finding(chosen.population, said, "Who pays for whose longer life", chart)
+
+
+def _assumptions(chosen: Selection) -> Finding:
+    """The range of the headline's years and gap, over the models and the long-term rates."""
+    sex = chosen.widest_first()[0]
+    cases, (bottom, *top) = chosen.assumptions(sex), chosen.ends(sex)
+    rates = cases.index.get_level_values("long_term_rate")
+    own, ranges = cases[rates.isna()], []
+    shown = {f"Model {model_label(model)}": row for (model, _), row in own.iterrows()}
+    if len(own) > 1:
+        ranges.append(f"{_span(own[bottom])} years over the {len(own)} models")
+    if rates.notna().any():
+        model = leading_model(list(cases[rates.notna()].index.unique("model")))
+        varied = cases[rates.notna()].loc[model].sort_index()
+        shown |= {f"Rates fall {100 * rate:g}% a year": row for rate, row in varied.iterrows()}
+        falls = " to ".join(f"{100 * rate:g}%" for rate in varied.index[[0, -1]].unique())
+        ranges.append(
+            f"{_span(varied[bottom])} years if death rates fall by {falls} a year in the long term"
+        )
+    said = [
+        "No data can test a forecast of a whole retirement.",
+        f"{people(sex).capitalize()}{chosen.in_group(bottom)} get {', and '.join(ranges)}.",
+        f"Over all, the gap is {_span(cases[top[0]] - cases[bottom])} years." if top else "",
+        _what_if(chosen),
+    ]
+    panels = {
+        chosen.title_of(group): {case: Estimate(row[group]) for case, row in shown.items()}
+        for group in chosen.ends(sex)
+    }
+    chart = Bars(f"{people(sex).capitalize()}’s years of pension", panels)
+    return Finding(chosen.population, said, "How much the assumptions matter", chart)
+
+
+def _span(values: pd.Series) -> str:
+    return " to ".join(dict.fromkeys(map(number, (values.min(), values.max()))))
+
+
+def _against_the_target(chosen: Selection, sentence: str) -> Finding:
+    name, column = (
+        ("pension", "years_with_pension")
+        if chosen.keys.target
+        else ("pension_link_target", "years")
+    )
+    rows = _named_sexes(chosen, chosen.rows(name, year=chosen.last_year))
+    chart = Bars(f"Years in {chosen.last_year}, as the target counts them", by_sex(rows, column))
+    return Finding(chosen.population, [sentence, _what_if(chosen)], "Against the target", chart)

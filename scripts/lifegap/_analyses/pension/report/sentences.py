@@ -2,7 +2,7 @@
 
 from lifegap._analyses.pension.report.words import name_groups
 from lifegap._analyses.pension.selection import Selection, age_words
-from lifegap._words import listing, people
+from lifegap._words import group_words, listing, people
 
 _VISIBLE = 0.05  # years; less than this rounds to nothing
 
@@ -35,9 +35,9 @@ def drivers(chosen: Selection) -> str:
         first, change = rows.iloc[0], rows["contribution"].sum()
         said.append(
             f"From {first['start']} to {first['end']}, the life expectancy of {people(sex)} at "
-            f"{first['age']} {'rose' if change >= 0 else 'fell'} by {abs(change):.1f} years. Group "
-            f"{parts.idxmax()} added most ({parts.max():z.2f}), and group {parts.idxmin()} least "
-            f"({parts.min():z.2f})."
+            f"{first['age']} {'rose' if change >= 0 else 'fell'} by {abs(change):.1f} years. The "
+            f"largest part came from {group_words(parts.idxmax())} ({parts.max():z.2f}), and the "
+            f"smallest from {group_words(parts.idxmin())} ({parts.min():z.2f})."
         )
     return " ".join(said)
 
@@ -77,7 +77,8 @@ def equal_ages(chosen: Selection) -> str:
         ages[principle] = by_group[ends].tolist()
     (early, late), (sooner, later) = ages.values()
     return (
-        f"For the same years with pension in {chosen.last_year}, {people(sex)} in group {ends[0]} "
-        f"would retire at {early:.1f} and those in group {ends[1]} at {late:.1f}. For the same "
-        f"share of adult life in retirement, the ages would be {sooner:.1f} and {later:.1f}."
+        f"For the same years with pension in {chosen.last_year}, {people(sex)}"
+        f"{chosen.in_group(ends[0])} would retire at {early:.1f} and those"
+        f"{chosen.in_group(ends[1])} at {late:.1f}. For the same share of adult life in "
+        f"retirement, the ages would be {sooner:.1f} and {later:.1f}."
     )

@@ -106,7 +106,7 @@ def assumptions(chosen: Selection) -> Table:
     }
     for sex, years in by_sex.items():
         for group in chosen.ends(sex):
-            columns[people(sex).capitalize() + chosen.in_group(group, ", ")] = years[group].tolist()
+            columns[chosen.title_of(group, sex)] = years[group].tolist()
     caption = (
         f"years of pension for those born in {chosen.birth_year}, as seen from {chosen.from_age}, "
         f"under each model and assumption. The 95% bounds of one model do not hold these "
@@ -124,9 +124,7 @@ def rules(chosen: Selection) -> Table:
     for sex in chosen.sexes:
         for group in chosen.ends(sex):
             rows = chosen.cohort("expected_years", rule=None, sex=sex, group=group)
-            columns[people(sex).capitalize() + chosen.in_group(group, ", ")] = rows[
-                "value"
-            ].tolist()
+            columns[chosen.title_of(group, sex)] = rows["value"].tolist()
     if any(doubts := ["; ".join(rule.unconfirmed) for rule in chosen.settings.rules]):
         columns["Unconfirmed"] = doubts
     caption = (

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from lifegap._analyses.pension.selection import Selection
-from lifegap._words import listing, people
+from lifegap._words import group_words, is_code, listing, people
 
 _MOST_NAMED = 4
 
@@ -28,7 +28,9 @@ def _place(chosen: Selection, groups: list[str]) -> str:
     if not others:
         return " in all groups" if len(groups) > 1 else ""
     if len(others) == 1 < len(groups):
-        return f" in all groups but {others[0]}"
+        return f" in all groups but {group_words(others[0])}"
     if len(groups) > _MOST_NAMED:
         return f" in {len(groups)} of the {len(chosen.groups)} groups"
-    return f" in {'group' if len(groups) == 1 else 'groups'} {listing(groups)}"
+    if len(groups) > 1 and all(map(is_code, groups)):
+        return f" in groups {listing(groups)}"
+    return f" in {listing(map(group_words, groups))}"

@@ -1,0 +1,147 @@
+"""The section on observed life expectancy."""
+
+import pandas as pd
+
+from lifegap._analyses.observed.report.gap import (
+    basis,
+    gap_headline,
+    gap_measure,
+    last_at_first_age,
+    level_chart,
+    widest_first,
+)
+from lifegap._analyses.observed.wording import (
+    digits_of,
+    gap_clause,
+    is_noise,
+    limit_of,
+    measure_name,
+    period_of,
+    subject_of,
+    years_with_bounds,
+)
+from lifegap._report.blocks import Block, Fold, Section, Table, Text
+from lifegap._report.data import ReportData
+from lifegap._report.findings import Claim, Finding, Headline, KeyFigure, Measure
+from lifegap._report.pictures import Estimate, Lines, Picture
+from lifegap._words import group_words, listing, people
+
+_TITLE = "Life expectancy so far"
+_NOTICEABLE_TREND = 0.1  # years of gap per decade
+
+
+def section(results: ReportData) -> Section:
+    if not results.has("life_expectancy"):
+        return Section(_TITLE, [Text("The data are too thin for life tables: see the notes.")])
+    blocks: list[Block] = [
+        Text("This is what the data show, before any model. Each year has its own life table."),
+        *results.figures("observed"),
+    ]
+    summaries = [
+        Table(
+            _by_decade(rows),
+            f"{population}, {sex}: the years left to live{limit_of(rows.iloc[0])}, by group.",
+            "life_expectancy",
+        )
+        for population, sex, rows in results.series("life_expectancy")
+    ]
+    blocks.append(Fold("Life expectancy every tenth year", summaries))
+    gaps = dict(results.populations("life_expectancy_gap"))
+    findings = [
+        _gap_finding(results, levels, gaps[population]) if gaps else _level_finding(levels)
+        for population, levels in results.populations("life_expectancy")
+        if population in gaps or not gaps
+    ]
+    return Section(_TITLE, blocks, findings, topics=("reading", "data", "breaks"))
+
+
+def _by_decade(rows: pd.DataFrame) -> pd.DataFrame:
+    years = rows["year"]
+    shown = rows[((years - years.min()) % 10 == 0) | (years == years.max())]
+    table = shown.pivot(index=["age", "year"], columns="group", values="e")[rows["group"].unique()]
+    return table.rename_axis(["At age", "Year"]).reset_index(allow_duplicates=True)
+
+
+def _over_time(rows: pd.DataFrame, column: str, title: str) -> Lines | None:
+    rows = rows[rows["age"] == rows["age"].min()].assign(value=rows[column])
+    if rows["year"].nunique() == 1:
+        return None
+    curves = {people(str(sex)).capitalize(): own for sex, own in rows.groupby("sex")}
+    return Lines(f"{title}, in years", curves, from_zero=column == "gap")
+
+
+def _gap_finding(results: ReportData, levels: pd.DataFrame, gaps: pd.DataFrame) -> Finding:
+    first, *others = last = widest_first(gaps)
+    sentences, figures = [f"{gap_clause(first)}."], []
+    if (trend := _trend(results, first)) is not None:
+        span = f"from {trend['first_year']} to {trend['last_year']}"
+        years = gaps["year"].drop_duplicates().between(*trend[["first_year", "last_year"]])
+        span += ", unusual years aside" if years.sum() > trend["years"] else ""
+        sentences.append(f"The gap {_course(trend, with_size=True)} {span}.")
+        meaning = f"a decade: the change in {people(first['sex'])}’s gap {span}"
+        figures.append(KeyFigure.of(Estimate.of(trend, "change"), meaning, digits=2))
+    sentences += [_for_the_other_sex(results, row, first) for row in others]
+    chart = level_chart(levels, first)
+    return Finding(
+        first["population"],
+        sentences,
+        "The gap so far",
+        _over_time(gaps, "gap", f"The gap in {measure_name(first)}") or chart,
+        gap_measure(last),
+        gap_headline(Claim.OBSERVED_GAP, last, chart, *figures),
+    )
+
+
+def _trend(results: ReportData, gap: pd.Series) -> pd.Series | None:
+    name = "life_expectancy_gap_trend"
+    if not results.has(name):
+        return None
+    trends = results.rows(name, gap["population"], gap["sex"])
+    return next((row for _, row in trends[trends["age"] == gap["age"]].iterrows()), None)
+
+
+def _course(trend: pd.Series, *, with_size: bool = False) -> str:
+    if trend["lower95"] <= 0 <= trend["upper95"]:
+        return "had no clear trend"
+    if abs(trend["change"]) < _NOTICEABLE_TREND:
+        return "hardly changed"
+    sign = 1 if trend["change"] > 0 else -1
+    size = f" by {years_with_bounds(trend, 'change', 'years a decade', sign)}" if with_size else ""
+    return f"{'widened' if sign > 0 else 'narrowed'}{size}"
+
+
+def _for_the_other_sex(results: ReportData, row: pd.Series, first: pd.Series) -> str:
+    size = "no more than chance could give" if is_noise(row) else years_with_bounds(row, "gap")
+    between = ""
+    if (row["bottom"], row["top"]) != (first["bottom"], first["top"]):
+        between = f", between {group_words(row['bottom'])} and {group_words(row['top'])},"
+    trend = _trend(results, row)
+    course = "" if trend is None else f", and it {_course(trend)}"
+    return f"For {people(row['sex'])} the gap{between} was {size}{course}."
+
+
+def _level_finding(levels: pd.DataFrame) -> Finding:
+    last = last_at_first_age(levels)
+    rows = [row for _, row in last.iterrows()]
+    first, sizes = rows[0], {row["sex"]: Estimate.of(row, "e") for row in rows}
+    measure, when = measure_name(first), f"in {period_of(first)}"
+    sentences = [
+        f"In {period_of(row)}, {subject_of(row)} could expect to live "
+        f"{years_with_bounds(row, 'e', 'more years' if row['age'] else 'years')}{limit_of(row)}."
+        for row in rows
+    ]
+    chart: Picture = _over_time(levels, "e", measure.capitalize()) or level_chart(last, first)
+    each = listing(f"{row['e']:.1f} years for {people(row['sex'])}" for row in rows)
+    figures = [
+        KeyFigure.of(
+            sizes[row["sex"]],
+            f"is {people(row['sex'])}’s {measure_name(row)} in {period_of(row)}",
+            digits=digits_of(row, "e"),
+        )
+        for row in rows
+    ]
+    sentence = f"In {period_of(first)}, {measure} came to {each}."
+    headline = Headline(Claim.OBSERVED, sentence, chart, figures, basis(first))
+    return Finding(
+        first["population"], sentences, _TITLE, chart, Measure(measure, sizes, when), headline
+    )

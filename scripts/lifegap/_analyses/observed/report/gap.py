@@ -1,0 +1,87 @@
+"""An observed gap as a first screen. `inequality` offers its own gap in the same way."""
+
+import pandas as pd
+
+from lifegap._analyses.observed.wording import (
+    digits_of,
+    is_noise,
+    limit_of,
+    measure_name,
+    period_of,
+    subject_of,
+)
+from lifegap._report.findings import Claim, Headline, KeyFigure, Measure
+from lifegap._report.pictures import Bars, Estimate, by_sex
+from lifegap._words import group_words, people
+
+
+def last_at_first_age(rows: pd.DataFrame) -> pd.DataFrame:
+    """Each sex's rows of its first age and last year."""
+    rows = rows[rows["age"] == rows.groupby("sex")["age"].transform("min")]
+    return rows[rows["year"] == rows.groupby("sex")["year"].transform("max")]
+
+
+def widest_first(gaps: pd.DataFrame) -> list[pd.Series]:
+    """The last gap of each sex, beginning with the widest that is more than chance."""
+    rows = [row for _, row in last_at_first_age(gaps).iterrows()]
+    return sorted(rows, key=lambda row: (is_noise(row), -row["gap"]))
+
+
+def ends_of(gap: pd.Series) -> tuple[str, str]:
+    """The bottom and the top group in words. A code has its role only while it holds it."""
+    roles = ("shortest-lived", "longest-lived") if gap["gap"] >= 0 else ("", "")
+    return group_words(gap["bottom"], roles[0]), group_words(gap["top"], roles[1])
+
+
+def gap_measure(gaps: list[pd.Series]) -> Measure:
+    name = f"the gap between groups in {measure_name(gaps[0])}"
+    sizes = {row["sex"]: Estimate.of(row, "gap") for row in gaps}
+    return Measure(name, sizes, f"in {period_of(gaps[0])}", digits=digits_of(gaps[0], "gap"))
+
+
+def level_chart(levels: pd.DataFrame, first: pd.Series) -> Bars:
+    """Each group's life expectancy, at the age and in the year of `first`."""
+    levels = levels[(levels["age"] == first["age"]) & (levels["year"] == first["year"])]
+    title = f"{measure_name(first).capitalize()} in {period_of(first)}, in years"
+    digits = 1 if levels["e"].max() - levels["e"].min() > 1 else 2
+    return Bars(title, by_sex(levels, "e"), digits, as_dots=True, shortfall=True)
+
+
+def gap_headline(claim: Claim, gaps: list[pd.Series], chart: Bars, *more: KeyFigure) -> Headline:
+    first = gaps[0]
+    (bottom, top), size = ends_of(first), abs(first["gap"])
+    if is_noise(first):
+        sentence = (
+            f"In {period_of(first)}, the groups differed in {measure_name(first)} by no more than "
+            "chance could give."
+        )
+    else:
+        sentence = (
+            f"In {period_of(first)}, {subject_of(first)} in {bottom} could expect to live "
+            f"{size:.{digits_of(first, 'gap')}f} years {'less' if first['gap'] >= 0 else 'longer'}"
+            f"{limit_of(first)} than those in {top}."
+        )
+    figures = [*(_key_figure(row, first) for row in gaps), *more]
+    return Headline(claim, sentence, chart, figures, basis(first))
+
+
+def _key_figure(row: pd.Series, first: pd.Series) -> KeyFigure:
+    meaning = f"gap in {people(row['sex'])}’s {measure_name(row)} in {period_of(row)}"
+    if (row["bottom"], row["top"]) != (first["bottom"], first["top"]):
+        meaning += f", between {group_words(row['bottom'])} and {group_words(row['top'])}"
+    if is_noise(row):
+        meaning += ", which may be chance"
+    return KeyFigure.of(Estimate.of(row, "gap"), meaning, digits=digits_of(row, "gap"))
+
+
+def basis(row: pd.Series) -> str:
+    counted = "Life expectancy is" if not limit_of(row) else f"These are the years{limit_of(row)}:"
+    sureness = (
+        "The 95% bounds show how far chance in the number of deaths could move a figure."
+        if Estimate.of(row, "age").has_bounds
+        else "These results have no bounds, so they do not show how far chance could move them."
+    )
+    return (
+        f"{counted} how long people would live if the death rates of {period_of(row)} lasted. "
+        f"{sureness}"
+    )

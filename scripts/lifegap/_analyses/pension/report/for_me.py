@@ -1,0 +1,95 @@
+"""“And for me?”: what one birth year, sex and group can expect under each rule."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from lifegap._analyses.pension.selection import Selection, age_words
+from lifegap._models.registry import model_label
+from lifegap._report.blocks import ForMe, Table
+from lifegap._words import group_title, people
+
+_MOST_ROWS = 15_000  # about a megabyte of the page
+_MEASURES = {"survival": 100, "cohort_years": 1, "transfer": 100}  # each with its scale
+_KEYS = ["sex", "birth_year", "group"]
+
+
+def for_me(selections: Sequence[Selection]) -> ForMe:
+    """Every population gets its first rule before any gets a second."""
+    wanted = [(place, one, rule) for one in selections for place, rule in enumerate(one.rules)]
+    populations: dict[str, dict[str, Any]] = {}
+    room = _MOST_ROWS
+    for _, chosen, rule in sorted(wanted, key=lambda one: one[0]):
+        room -= len(chosen.rows("pension_cohorts", rule=rule, measure="survival"))
+        if room < 0 and populations:
+            break
+        own = populations.setdefault(chosen.population, _population(chosen))
+        own["rules"].append(_rule(chosen, rule))
+    kept = sum(len(own["rules"]) for own in populations.values())
+    return ForMe(list(populations.values()), [_still(selections[0])], kept < len(wanted))
+
+
+def _population(chosen: Selection) -> dict[str, Any]:
+    return {
+        "name": chosen.population,
+        "groups": [
+            [group_title(group) if len(chosen.groups) > 1 else "All", chosen.in_group(group)]
+            for group in chosen.groups
+        ],
+        "sexes": [[sex, people(sex)] for sex in chosen.sexes],
+        "start": {
+            "born": chosen.birth_year,
+            "sex": (sex := chosen.widest_first()[0]),
+            "group": chosen.groups.index(chosen.ends(sex)[0]),
+        },
+        "fromAge": chosen.from_age,
+        "model": model_label(chosen.model),
+        "rules": [],
+    }
+
+
+def _outcomes(chosen: Selection, rule: str) -> pd.DataFrame:
+    """By sex, birth year and group: the pension age, and each measure with its 95% bounds."""
+    cohorts, parts = chosen.rows("pension_cohorts", rule=rule), {}
+    transfers = chosen.rows("pension_transfers", rule=rule).rename(columns={"transfer": "value"})
+    for measure, scale in _MEASURES.items():
+        rows = transfers if measure == "transfer" else cohorts[cohorts["measure"] == measure]
+        rows = rows.reindex(columns=[*_KEYS, "value", "lower95", "upper95"])
+        parts[measure] = scale * rows.set_index(_KEYS).astype(float)
+    ages = cohorts[cohorts["measure"] == "survival"].set_index(_KEYS)["pension_age"]
+    outcomes = pd.concat({name: part.reindex(ages.index) for name, part in parts.items()}, axis=1)
+    return outcomes.assign(age=ages)
+
+
+def _rule(chosen: Selection, rule: str) -> dict[str, Any]:
+    outcomes, keys = _outcomes(chosen, rule), chosen.settings.rules
+    ages = outcomes.pop("age")
+    cohorts: dict[str, dict[int, Any]] = {}
+    for (sex, born, group), age, values in zip(outcomes.index, ages, outcomes.values, strict=True):
+        cohort = cohorts.setdefault(sex, {}).setdefault(born, {"age": age_words(age), "rows": []})
+        digits = [0] * 3 + [1] * 3 + [0] * 3
+        row = [None if v != v else round(v, d) + 0 for v, d in zip(values, digits, strict=True)]
+        cohort["rows"].append([chosen.groups.index(group), *row])
+    own = next(one for one in keys if one.name == rule)
+    doubts = ["This is a what-if: the study names no rule."] if own.by_default else []
+    doubts += ["Ages beyond the law’s timetable are forecasts."] if own.link else []
+    doubts += [f"Unconfirmed: {'; '.join(own.unconfirmed)}."] if own.unconfirmed else []
+    return {"name": own.label or rule, "doubts": " ".join(doubts), "cohorts": cohorts}
+
+
+def _still(chosen: Selection) -> Table:
+    """The first rule and the birth year of the findings, for a reader without scripts."""
+    rows = _outcomes(chosen, chosen.rule).xs(chosen.birth_year, level="birth_year")
+    sexes, groups = (rows.index.get_level_values(key) for key in ("sex", "group"))
+    columns = {
+        "Sex": [people(sex) for sex in sexes],
+        "Group": list(groups),
+        "Pension age": [age_words(age) for age in rows["age"]],
+        f"Chance of reaching it from {chosen.from_age}, %": rows["survival", "value"].tolist(),
+        "Years after it": rows["cohort_years", "value"].tolist(),
+        "Transfer, %": rows["transfer", "value"].tolist(),
+    }
+    caption = f"{chosen.population}: those born in {chosen.birth_year}. {chosen.basis()}"
+    frame = pd.DataFrame(columns).dropna(axis="columns", how="all")
+    return Table(frame, caption, "pension_cohorts", dict.fromkeys(frame, 0) | {"Years after it": 1})

@@ -1,0 +1,180 @@
+"""The small charts of the opening. The page draws them itself, so that they fit any screen."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from math import floor, isnan, log10, nan
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lifegap._words import number, people
+
+_MOST_BARS = 12
+_MOST_TICKS = 5
+_LEFT, _RIGHT, _TOP, _BOTTOM = 32, 304, 8, 130  # of the plot, in a drawing of 320 by 150
+
+
+class Estimate(NamedTuple):
+    """A value with its 95% bounds, which are missing where the data give none."""
+
+    value: float
+    lower: float = nan
+    upper: float = nan
+
+    @classmethod
+    def of(cls, row: pd.Series, column: str) -> Estimate:
+        return cls(row[column], row.get("lower95", nan), row.get("upper95", nan))
+
+    def scaled(self, factor: float, shift: float = 0) -> Estimate:
+        value, *ends = (shift + factor * one for one in self)
+        return Estimate(value, *(ends if factor > 0 else ends[::-1]))
+
+    @property
+    def has_bounds(self) -> bool:
+        return not isnan(self.lower)
+
+    def bounds(self, digits: int = 1) -> str:
+        """`95% bounds 7.2 to 7.6`, or nothing."""
+        if not self.has_bounds:
+            return ""
+        return f"95% bounds {number(self.lower, digits)} to {number(self.upper, digits)}"
+
+    def words(self, unit: str = "years", digits: int = 1) -> str:
+        """`7.4 years (95% bounds 7.2 to 7.6)`."""
+        text = f"{number(self.value, digits)} {unit}".strip()
+        return f"{text} ({self.bounds(digits)})" if self.has_bounds else text
+
+
+Panels = dict[str, dict[str, Estimate]]
+
+
+class Bar(NamedTuple):
+    """One value as it is drawn. Each stretch is a start and a width, in percent of the axis."""
+
+    text: str
+    bar: tuple[float, float]
+    bounds: tuple[float, float] | None
+    shortfall: tuple[float, float] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Bars:
+    """A row for each label and a column for each panel, such as the groups of each sex."""
+
+    title: str
+    panels: Mapping[str, Mapping[str, Estimate]]
+    digits: int = 1
+    suffix: str = ""
+    as_dots: bool = False  # on an axis that need not start at zero
+    shortfall: bool = False  # whether to shade what each value lacks of its panel's highest
+
+    @property
+    def all_labels(self) -> list[str]:
+        return list(dict.fromkeys(label for panel in self.panels.values() for label in panel))
+
+    @property
+    def labels(self) -> list[str]:
+        """An even choice among too many, which keeps each panel's lowest and highest."""
+        labels = self.all_labels
+        if len(labels) <= _MOST_BARS:
+            return labels
+        ends = {end(own, key=own.__getitem__) for own in self.panels.values() for end in (min, max)}
+        places = np.linspace(0, len(labels) - 1, _MOST_BARS - 2).round()
+        return [one for place, one in enumerate(labels) if place in places or one in ends]
+
+    @property
+    def has_bounds(self) -> bool:
+        return any(one.has_bounds for panel in self.panels.values() for one in panel.values())
+
+    def rows(self) -> Iterator[tuple[str, list[Bar | None]]]:
+        values = np.array([one for panel in self.panels.values() for one in panel.values()])
+        low, high = float(np.nanmin(values)), float(np.nanmax(values))
+        if self.as_dots:
+            margin = 0.06 * (high - low) or 1
+            low, high = low - margin, high + margin
+        else:
+            low, high = min(low, 0), max(high, 0)
+
+        def stretch(*ends: float) -> tuple[float, float]:
+            start, end = sorted(100 * (one - low) / (high - low or 1) for one in ends)
+            return round(start, 1), round(end - start, 1)
+
+        def bar(one: Estimate, highest: float) -> Bar:
+            return Bar(
+                number(one.value, self.digits) + self.suffix,
+                stretch(one.value if self.as_dots else 0, one.value),
+                stretch(one.lower, one.upper) if one.has_bounds else None,
+                stretch(one.value, highest) if self.shortfall else None,
+            )
+
+        for label in self.labels:
+            panels = self.panels.values()
+            yield (
+                label,
+                [bar(p[label], max(p.values()).value) if label in p else None for p in panels],
+            )
+
+
+def by_sex(rows: pd.DataFrame, column: str, label: str = "group") -> Panels:
+    """The panels of `Bars`, from a table with a row for each sex and label."""
+    panels: Panels = {}
+    for _, row in rows.dropna(subset=column).iterrows():
+        panels.setdefault(people(row["sex"]).capitalize(), {})[row[label]] = Estimate.of(
+            row, column
+        )
+    return panels
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """Up to two curves by year. A curve has `year` and `value`, and may have 95% bounds."""
+
+    title: str
+    curves: Mapping[str, pd.DataFrame]
+    from_zero: bool = False
+    divide: float | None = None  # the year after which a forecast begins
+
+    def drawing(self) -> Drawing:
+        columns = ["year", "value", "lower95", "upper95"]
+        curves = [one.reindex(columns=columns).to_numpy(float) for one in self.curves.values()]
+        every = np.concatenate(curves)
+        values = np.append(every[:, 1:], [0] if self.from_zero else [])
+        years = every[:, 0].min(), every[:, 0].max()
+        span = np.nanmin(values), np.nanmax(values) + 0.05 * (np.ptp(every[:, 1]) or 1)
+
+        def x(year: Any) -> Any:
+            return np.interp(year, years, (_LEFT, _RIGHT)).round(1)
+
+        def y(value: Any) -> Any:
+            return np.interp(value, span, (_BOTTOM, _TOP)).round(1)
+
+        def points(rows: np.ndarray, column: int) -> str:
+            rows = rows[np.isfinite(rows[:, column])]
+            return " ".join(map("{},{}".format, x(rows[:, 0]), y(rows[:, column])))
+
+        return Drawing(
+            [(points(one, 1), f"{points(one, 2)} {points(one[::-1], 3)}") for one in curves],
+            [(float(x(year)), f"{year:.0f}") for year in _ticks(*years, least=1)],
+            [(float(y(value)), f"{value:zg}") for value in _ticks(*span)],
+            None if self.divide is None else float(x(self.divide)),
+        )
+
+
+class Drawing(NamedTuple):
+    curves: Sequence[tuple[str, str]]  # the points of each line, and of its band
+    across: Sequence[tuple[float, str]]
+    up: Sequence[tuple[float, str]]
+    divide: float | None
+
+
+def _ticks(low: float, high: float, least: float = 0.01) -> np.ndarray:
+    rough = max((high - low) / _MOST_TICKS, least)
+    power = 10.0 ** floor(log10(rough))
+    step = next(factor * power for factor in (1, 2, 5, 10) if factor * power >= rough)
+    return step * np.arange(np.ceil(low / step), np.floor(high / step) + 1)
+
+
+Picture = Bars | Lines

@@ -1,0 +1,111 @@
+"""Terms of method. The report explains each where it first appears; the glossary lists them all."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+from lifegap._figures.saved import SavedFigure
+from lifegap._report.blocks import Block, Fold, Section, Table
+
+
+class Term(NamedTuple):
+    name: str
+    meaning: str
+    pattern: str | None  # by which a report uses it; None for the manual's own terms
+
+
+# fmt: off
+TERMS = (
+    Term("Alert", "A note which says that a result may mislead, why, and what to do.", None),
+    Term("Annuity", "The value today of 1 a year for life, after interest.", r"[Aa]nnuit"),
+    Term("APCI", "A model of age, period and cohort effects on yearly improvements, which converge "
+         "to a long-term rate, in the manner of the UK actuaries’ projections.", "APCI"),
+    Term("ARIMA", "A family of models that forecast a series from its own past.", "ARIMA"),
+    Term("Backtest", "Fitting a model to the years up to some past year, and holding its forecast "
+         "against what followed.", r"[Bb]acktest"),
+    Term("Basis risk", "The risk that a plan’s members fare differently from the nation on which "
+         "its insurance is written.", r"[Bb]asis risk"),
+    Term("BIC", "A score of fit to the past with a penalty for each parameter. Lower is better.",
+         "BIC"),
+    Term("Bounds", "The range that should hold the true value 80 or 95 times in 100, if the model "
+         "is right. In tables they are `lower80`, `upper80`, `lower95` and `upper95`.", None),
+    Term("Canonical table", "What every file is read into: deaths and exposure by population, sex, "
+         "group, year and age.", None),
+    Term("clr", "Centred log ratio: the logarithm of each share, less the mean of those "
+         "logarithms. It frees shares from having to add up to one.", r"\bclr\b|centred log"),
+    Term("CoDa", "Compositional data analysis. These models forecast how a life table’s deaths are "
+         "shared among the ages. Inde-, Dynam-, Rela-, 3D- and PVD-CoDa differ in what the groups "
+         "have in common.", "CoDa"),
+    Term("CoDe", "Compression and delay: a curve of death rates by age, whose parameters are "
+         "forecast. It is no relation of CoDa.", "CoDe"),
+    Term("Cohort", "The people born in one year, followed as they age.", r"[Cc]ohort"),
+    Term("Confidence set", "The models that a test cannot tell from the best.", "confidence set"),
+    Term("Coverage", "The share of outcomes that fell within their bounds.", None),
+    Term("Exposure", "The years lived by those at risk of dying. The mid-year population is close "
+         "to it.", r"[Ee]xposure"),
+    Term("Gap", "The difference between the two groups that live longest and shortest on average "
+         "over the years.", None),
+    Term("Gini coefficient", "How unequal lifespans are, from 0 if all die at one age towards 1.",
+         "Gini"),
+    Term("Group", "A part of a population, such as a tenth by income.", None),
+    Term("Hedge", "A contract that pays when a risk turns out badly.", r"[Hh]edge"),
+    Term("HMD", "The Human Mortality Database, which has national deaths and exposures.", "HMD"),
+    Term("Horizon", "How many years ahead a forecast reaches.", None),
+    Term("Jump-off", "The death rates from which a forecast starts: the last observed ones, or the "
+         "model’s fit to them.", r"[Jj]ump.off"),
+    Term("Lee-Carter", "The standard model: each age’s log death rate follows one trend over time, "
+         "at its own pace. Li-Lee ties the groups to a national trend.", "Lee-Carter"),
+    Term("Life table", "What would happen to people who met a given death rate at each age: how "
+         "many survive, and how long they have left.", r"[Ll]ife table"),
+    Term("lifegap (the model)", "The default model. The groups share a trend in death rates by "
+         "age, year and year of birth, and each keeps its own standing beside it.",
+         r"[Mm]odel:? lifegap"),
+    Term("Link", "A part of a pension law that moves the pension age with life expectancy.",
+         r"\blink\b"),
+    Term("Lockdown", "Keeping people in the group that they had at a set age, so that spending on "
+         "care does not move them down before they die.", "lockdown"),
+    Term("Naive trend", "A baseline that any model should beat: past change simply goes on.",
+         "Naive trend"),
+    Term("Open age", "The last age of the data, such as 90+, which holds all older people.",
+         r"[Oo]pen age"),
+    Term("Origin", "The last year that a model sees in one window of a backtest.", None),
+    Term("Panel, series", "One population and sex, with all its groups, years and ages.", None),
+    Term("Period life expectancy", "How long people would live if one year’s death rates lasted. "
+         "Real cohorts live longer while rates fall.", r"[Pp]eriod life"),
+    Term("Population", "A country or another whole that is studied by itself, with its groups.",
+         None),
+    Term("Posterior", "What is known of a parameter once the data are seen. The prior is what was "
+         "assumed before.", r"[Pp]osterior"),
+    Term("Residual", "Observed less fitted deaths, in units of what chance would give.",
+         r"[Rr]esidual"),
+    Term("RMSE", "Root mean squared error: the typical size of an error.", "RMSE"),
+    Term("Shock", "A year with far more deaths than its trend, as in a pandemic. Trends are fitted "
+         "without it.", r"[Ss]hock year"),
+    Term("Slope index", "The gap from the very first person to the very last, on a straight line "
+         "through all groups in their order.", r"[Ss]lope index"),
+    Term("Transfer", "How much more or less a group gets than the average pensioner, from the same "
+         "yearly pension.", None),
+    Term("Ungrouping", "Estimating single ages from bands of ages and from the open age.",
+         r"[Uu]ngroup"),
+)
+# fmt: on
+
+
+def first_uses(sections: Mapping[str, Section]) -> dict[str, list[Term]]:
+    """For each section, the terms that no earlier one has used."""
+    waiting, uses = [term for term in TERMS if term.pattern], {}
+    for name, section in sections.items():
+        text = " ".join([section.title, *_texts(section.blocks)])
+        uses[name] = [term for term in waiting if re.search(str(term.pattern), text)]
+        waiting = [term for term in waiting if term not in uses[name]]
+    return uses
+
+
+def _texts(blocks: Iterable[Block]) -> Iterator[str]:
+    for block in blocks:
+        if isinstance(block, Fold):
+            yield from (block.title, *_texts(block.blocks))
+        elif isinstance(block, Table):
+            yield from (block.caption, *map(str, block.frame), *block.frame.get("Model", ()))
+        else:
+            yield block.caption if isinstance(block, SavedFigure) else block.text
