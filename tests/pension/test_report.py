@@ -76,6 +76,11 @@ def test_the_findings_say_who_gets_what_and_who_pays():
     assert "The link then still sets the pension age of 2055 at 70" in said
 
 
+def test_an_equal_age_below_the_life_tables_is_not_given_as_found():
+    found = report(*analysed(BOTH, rules=["fixed"]))
+    assert "men in group G1 would retire at 50 or earlier and" in texts(found.blocks)
+
+
 def test_with_no_rule_named_every_finding_is_a_what_if_and_says_how_to_choose():
     tables, settings = analysed(BOTH)
     swedish = {name: table.assign(population="Sweden") for name, table in tables.items()}

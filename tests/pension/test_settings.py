@@ -38,6 +38,7 @@ def own(**keys):
         ({"rules": [{"name": "denmark", "age": 60}]}, "the name of a rule in law"),
         ({"rules": [{"fixed": 6.7}]}, "greater than or equal to 50"),
         (own(based_on="japan"), "unknown pension rule `japan`"),
+        (own(age=65, name="x" * 40_000), "at most 1000"),
         (own(age="66 years"), "with months as 66y6m"),
         (own(births={"1960-13": 66}), "`1960-13` is no date"),
         (own(births={1940: 6}), "give an age from 50 to 100"),

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from lifegap._files import RESOURCES
+from lifegap._readers.limits import LABEL_SIGNS
 from lifegap._settings.section import Label, Section, Span
 from lifegap._settings.spelling import unknown
 from lifegap._settings.yaml_file import load_yaml
@@ -176,7 +177,9 @@ class AgeSettings(Section):
 class RuleSettings(AgeSettings):
     """A pension rule: an age, then ages by birth, then by year, then a link. Give one or more."""
 
-    name: Label = Field(min_length=1, description="The rule's name in the tables.")
+    name: Label = Field(
+        min_length=1, max_length=LABEL_SIGNS, description="The rule's name in the tables."
+    )
     based_on: str | None = Field(
         None, description="A shipped rule whose keys, and whose link's keys, are the defaults."
     )

@@ -96,9 +96,12 @@ def equal_ages(chosen: Selection) -> Plot:
         ax.set(title=people(sex).capitalize(), xlabel="Pension age")
         ax.grid(axis="x")
     legend(figure, {label: colour for label, colour, _ in principles.values()}, "Ages that give")
+    lowest = chosen.rows("pension_equal_ages", year=chosen.last_year)["lower95"].min()
+    cut = f"Those at {chosen.from_age} may be lower: the life tables begin there. "
     caption = (
         f"The ages that in {chosen.last_year} would give each group what its sex has on average "
-        f"under the common pension age (the black line), with 95% bounds. {chosen.basis()}"
+        f"under the common pension age (the black line), with 95% bounds. "
+        f"{cut if lowest <= chosen.from_age else ''}{chosen.basis()}"
     )
     title = f"Pension ages that would even things out in {chosen.last_year}"
     return Plot("pension_equal_ages", title, figure, caption, ["pension_equal_ages"])

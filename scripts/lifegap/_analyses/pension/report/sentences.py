@@ -74,11 +74,15 @@ def equal_ages(chosen: Selection) -> str:
     for principle in ("same_years", "same_share"):
         keys = {"sex": sex, "principle": principle, "year": chosen.last_year}
         by_group = chosen.rows("pension_equal_ages", **keys).set_index("group")["equal_age"]
-        ages[principle] = by_group[ends].tolist()
+        # The search stops at the life tables' first age.
+        ages[principle] = [
+            f"{age:.1f}" if age > chosen.from_age else f"{chosen.from_age} or earlier"
+            for age in by_group[ends]
+        ]
     (early, late), (sooner, later) = ages.values()
     return (
         f"For the same years with pension in {chosen.last_year}, {people(sex)}"
-        f"{chosen.in_group(ends[0])} would retire at {early:.1f} and those"
-        f"{chosen.in_group(ends[1])} at {late:.1f}. For the same share of adult life in "
-        f"retirement, the ages would be {sooner:.1f} and {later:.1f}."
+        f"{chosen.in_group(ends[0])} would retire at {early} and those"
+        f"{chosen.in_group(ends[1])} at {late}. For the same share of adult life in "
+        f"retirement, the ages would be {sooner} and {later}."
     )
