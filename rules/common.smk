@@ -54,7 +54,7 @@ def parse_plan(text):
 def step(name):
     """The command that runs scripts/steps/<name>.py."""
     return (
-        f'PYTHONPATH="$LIFEGAP_HOME" exec "$LIFEGAP_PYTHON" -m lifegap._workflow.start {name}'
+        f'PYTHONPATH="$LIFEGAP_PATH" exec "$LIFEGAP_PYTHON" -m lifegap._workflow.start {name}'
         " {input.order:q} --threads {threads} --memory-mb {resources.mem_mb} > {log:q} 2>&1"
     )
 

@@ -27,6 +27,10 @@ IS_MODULE = Path(workflow.basedir).resolve() != HERE
 FILES = [] if IS_MODULE else list(map(Path, workflow.config_settings.configfiles))
 CHECKSUMS = Checksums()
 try:
+    if workflow.modifier.path_modifier.prefix:
+        raise InputError(
+            "A module's `prefix` cannot move the results: give the study another `name`."
+        )
     STUDY, STUDY_FILE = configured_study(
         FILES, config if IS_MODULE else workflow.config_settings.config
     )

@@ -18,9 +18,17 @@ def job_environment(*, uses_conda: bool) -> dict[str, str]:
     return {
         **{name: os.environ.get(name, value) for name, value in _KEEP_FREED_MEMORY.items()},
         "LIFEGAP_PYTHON": "python" if uses_conda else sys.executable,
-        "LIFEGAP_HOME": str(_package_alone() if uses_conda else PACKAGE.parent),
+        "LIFEGAP_PATH": str(_package_alone()) if uses_conda else _as_this_process(),
         KEY_VARIABLE: key(),
     }
+
+
+def _as_this_process() -> str:
+    """The folders of lifegap and of the user's PYTHONPATH, in the order in which they count."""
+    given = [Path(path).resolve() for path in os.environ.get("PYTHONPATH", "").split(os.pathsep)]
+    searched = [Path(path).resolve() for path in sys.path]
+    folders = [path for path in searched if path in [*given, PACKAGE.parent] and path != Path.cwd()]
+    return os.pathsep.join(map(str, dict.fromkeys([*folders, PACKAGE.parent])))
 
 
 def _package_alone() -> Path:

@@ -47,7 +47,7 @@ def keep_warm(modules: Iterable[str]) -> None:
             stdin=listener.fileno(),
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
-            env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.environ["LIFEGAP_HOME"]},
+            env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.environ["LIFEGAP_PATH"]},
         )
     os.environ[SOCKET_VARIABLE] = address
     for last_first in (folder.cleanup, process.wait, process.terminate):
