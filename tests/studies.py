@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +14,13 @@ import yaml
 from support import ROOT, gompertz_rates, panel_of
 
 HOSTILE_LABELS = ("<b>x</b>", "=1+1", "a/b 50%", "$5k-$10k", "_</script>{{7*7}}")
+# The smallest study that passes through every forecast rule, and the smallest of all.
+FORECASTING = {
+    "analyses": ["forecast"],
+    "figure_formats": ["png"],
+    "forecast": {"models": ["li_lee", "naive"], "paths": 100, "horizon": 5},
+}
+OBSERVING = {"analyses": [], "figure_formats": ["png"]}
 
 
 def write_study(folder, *, labels=("01", "NA"), sexes=("male",), **keys):
@@ -38,11 +46,12 @@ def copy_of_the_workflow(root):
     return root
 
 
-def start(*arguments, cwd, root=ROOT, **options):
+def start(*arguments, cwd, root=ROOT, program="lifegap", env=None, **options):
     return subprocess.Popen(
-        [sys.executable, "-m", "lifegap", *map(str, arguments)],
+        [sys.executable, "-m", program, *map(str, arguments)],
         cwd=cwd,
-        env=os.environ | {"PYTHONPATH": str(root / "scripts")},
+        env=os.environ | {"PYTHONPATH": str(root / "scripts")} | (env or {}),
+        stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
@@ -57,6 +66,13 @@ def lifegap(*arguments, status=0, **options):
     assert process.returncode == status, output
     assert "Traceback" not in output
     return output
+
+
+def wait_until(has_happened, process):
+    """Wait for something that a running process will do."""
+    while not has_happened():
+        assert process.poll() is None, process.communicate()[0]
+        time.sleep(0.05)
 
 
 def table_bytes(folder):

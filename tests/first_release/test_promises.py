@@ -13,6 +13,7 @@ import pytest
 import lifegap
 from lifegap._analyses.registry import declared_tables
 from lifegap._cli.main import main
+from studies import lifegap as command
 
 HERE = Path(__file__).parent
 PROMISED = (HERE / "interface.txt").read_text().splitlines()
@@ -69,3 +70,25 @@ def test_a_failure_that_it_noted_is_an_alert(folder):
         notes.write("Testland (simulated),total,pension,rela_coda failed: no fit.\n")
     with pytest.warns(UserWarning, match="rela_coda failed"):
         assert len(lifegap.load(folder / "results/small").alerts) == 1
+
+
+def test_its_untouched_results_verify(folder, monkeypatch, capsys):
+    monkeypatch.chdir(folder)
+    assert main(["verify", "--freeze"]) == main(["verify"]) == 0
+    assert "Made by lifegap 0.1.0" in capsys.readouterr().out
+    (folder / "study.yaml").write_text(Path("study.yaml").read_text().replace("horizon: 2, ", ""))
+    assert main(["verify"]) == 2
+    assert "`forecast.horizon` was 2" in capsys.readouterr().err
+
+
+@pytest.mark.slow
+def test_a_rerun_differs_from_its_results_only_where_they_were_corrected(folder):
+    command("verify", "--freeze", cwd=folder)
+    command("run", cwd=folder)
+    opening, *corrected, _ = command("verify", cwd=folder, status=1).splitlines()
+    assert "lifegap 0.1.0" in opening and "forecast_gap" in " ".join(corrected)
+    assert all(line.startswith("Corrected since") for line in corrected)
+    record = pd.read_csv(folder / "results/small/tables/verification.csv")
+    assert set(record.query("table == 'life_expectancy'")["status"]) == {"added"}
+    central = record.query("table == 'forecast' and column == 'e'")["row"]
+    assert len(central) and not central.str.contains("lee_carter").any()

@@ -1,6 +1,7 @@
 """`lifegap verify`: hold a study's tables against expected ones."""
 
 import sys
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -84,17 +85,19 @@ def _compare_folders(expected: Path, results: Path) -> int:
 
     faults = {name: rows[~rows["status"].isin(_NO_FAULT)] for name, rows in found.items()}
     failed = {name: rows for name, rows in faults.items() if len(rows)}
-    lines = []
+    lines, corrected = [], defaultdict(list)
     for name, rows in failed.items():
-        more = f" (and {len(rows) - 1:,} more)" if len(rows) > 1 else ""
-        lines.append(f"{name}: {_sentence(rows.iloc[0].dropna())}{more}")
         if is_upgrade and (reason := correction(name)):
-            lines.append(f"  Corrected since lifegap {FIRST_RELEASE}: {reason}.")
+            corrected[reason].append(name)
+        else:
+            more = f" (and {len(rows) - 1:,} more)" if len(rows) > 1 else ""
+            lines.append(f"{name}: {_sentence(rows.iloc[0].dropna())}{more}")
     if is_upgrade:
-        lines.append(
+        lines += [
             f"The expected tables are those of lifegap {FIRST_RELEASE}. Tables and columns added "
-            "since are no failure, nor are other notes. docs/upgrading.md says what was corrected."
-        )
+            "since are no failure, nor are other notes. See docs/upgrading.md.",
+            *(f"Corrected since: {', '.join(names)} ({why})." for why, names in corrected.items()),
+        ]
     if failed:
         lines.append(
             f"FAILED: {len(failed)} of {len(found)} tables differ from {expected}. See {record}."

@@ -10,6 +10,7 @@ from lifegap._files import sha256
 from lifegap._study.schema import Study
 
 _RULES = "pension.rules"
+_FORMER_DEFAULTS = {"exposure_unit": 1.0}
 
 
 def changed_settings(record: Mapping[str, Any], study: Study, written: Any) -> list[str]:
@@ -30,8 +31,9 @@ def _changes(then: Any, now: Any, written: Any, place: str, same_release: bool) 
     if isinstance(then, dict) and isinstance(now, dict):
         given = {str(key): v for key, v in written.items()} if isinstance(written, dict) else {}
         for key in then | now:
-            # Another release had other keys, and spelt out the shipped pension rules otherwise.
+            # Another release had other keys, other defaults and other shipped pension rules.
             is_its_own = key not in then or (place.startswith(_RULES) and key != "name")
+            is_its_own = is_its_own or (key, then[key]) in _FORMER_DEFAULTS.items()
             is_download = key == "path" and now.get("url")  # where it is kept does not matter
             if not is_download and (same_release or key in given or not is_its_own):
                 inner = f"{place}.{key}".lstrip(".")
