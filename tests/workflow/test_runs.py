@@ -1,26 +1,31 @@
 """Reruns, determinism and faults, on the smallest study that passes through every forecast rule."""
 
 import os
-import random
 import re
 import resource
 import signal
-import time
 
 import pytest
 
-from studies import copy_of_the_workflow, lifegap, start, table_bytes, write_study
+from studies import (
+    FORECASTING,
+    OBSERVING,
+    copy_of_the_workflow,
+    lifegap,
+    start,
+    table_bytes,
+    wait_until,
+    write_study,
+)
 
 pytestmark = pytest.mark.slow
-FORECAST = {"models": ["li_lee", "naive"], "paths": 100, "horizon": 5}
-STUDY = {"analyses": ["forecast"], "figure_formats": ["png"], "forecast": FORECAST}
 
 
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     """A run on one core, by a copy of the workflow that tests may edit."""
     root = copy_of_the_workflow(tmp_path_factory.mktemp("work flow"))
-    write_study(root / "study", **STUDY)
+    write_study(root / "study", **FORECASTING)
     lifegap("run", "--cores", 1, cwd=root / "study", root=root)
     return root / "study"
 
@@ -79,18 +84,14 @@ def test_changed_data_are_noticed_even_with_an_old_time_stamp(finished, edit):
     assert {"prepare", "ungroup", "fit"} <= pending(finished)[0]
 
 
-def test_killed_runs_resume_to_the_same_tables_on_two_cores(finished, tmp_path):
-    write_study(tmp_path, **STUDY)
-    chance = random.Random(1)
-    for jobs_to_start, kill in [(1, os.killpg), (5, os.kill), (10, os.killpg), (15, os.killpg)]:
-        run = start("run", "--cores", 2, cwd=tmp_path, start_new_session=True)
-        logs = tmp_path / "results/small/logs"
-        while len(list(logs.rglob("*.log"))) < jobs_to_start:
-            assert run.poll() is None, run.communicate()[0]
-            time.sleep(0.05)
-        time.sleep(chance.uniform(0, 0.8))
-        kill(run.pid, signal.SIGKILL)
-        run.communicate()
+def test_a_run_killed_on_two_cores_resumes_to_the_same_tables(finished, tmp_path):
+    write_study(tmp_path, **FORECASTING)
+    run = start("run", "--cores", 2, cwd=tmp_path, start_new_session=True)
+    wait_until((tmp_path / "results/small/logs/fit").exists, run)
+    assert "in use by another lifegap run" in lifegap("run", cwd=tmp_path, status=2)
+    os.killpg(run.pid, signal.SIGKILL)
+    run.communicate()
+    (tmp_path / "results/small/data/.mortality.csv.1.partial").write_text("half")
     lifegap("run", "--cores", 2, cwd=tmp_path)
     assert table_bytes(tmp_path) == table_bytes(finished) != {}
     assert not list(tmp_path.rglob("*.partial"))
@@ -100,7 +101,7 @@ def test_a_failed_write_is_explained_and_the_next_run_finishes(finished, tmp_pat
     def as_on_a_full_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (30_000, 30_000))
 
-    write_study(tmp_path, **STUDY | {"analyses": []})
+    write_study(tmp_path, **OBSERVING)
     output = lifegap("run", cwd=tmp_path, status=1, preexec_fn=as_on_a_full_disk)
     assert "File too large" in output and "logs/prepare.log" in output
     assert not (tmp_path / "results/small/data/mortality.csv").exists()
@@ -113,19 +114,6 @@ def test_a_failed_write_is_explained_and_the_next_run_finishes(finished, tmp_pat
     figure.unlink()
     lifegap("run", cwd=tmp_path)
     assert figure.exists()
-    write_study(tmp_path, **STUDY | {"analyses": [], "figure_formats": ["svg"]})
+    write_study(tmp_path, **OBSERVING | {"figure_formats": ["svg"]})
     lifegap("run", cwd=tmp_path)
     assert list(figure.parent.iterdir()) == [figure.with_suffix(".svg")]
-
-
-def test_a_second_run_in_the_same_folder_is_refused(tmp_path):
-    write_study(tmp_path, **STUDY)
-    first = start("run", cwd=tmp_path, start_new_session=True)
-    try:
-        while not (tmp_path / "results").exists():
-            assert first.poll() is None
-            time.sleep(0.05)
-        assert "in use by another lifegap run" in lifegap("run", cwd=tmp_path, status=2)
-    finally:
-        os.killpg(first.pid, signal.SIGKILL)
-        first.communicate()

@@ -1,0 +1,125 @@
+"""A finished study that is copied, edited or handed to a reviewer."""
+
+import json
+import os
+import pickle
+import shutil
+from importlib import metadata
+
+import pytest
+
+from lifegap._cli.main import main
+from studies import OBSERVING, lifegap, table_bytes, write_study
+from support import ROOT
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    folder = write_study(tmp_path_factory.mktemp("original"), **OBSERVING).parent
+    lifegap("run", cwd=folder)
+    assert main(["verify", str(folder / "study.yaml"), "--directory", str(folder), "--freeze"]) == 0
+    return folder
+
+
+@pytest.fixture
+def copy(original, tmp_path, monkeypatch):
+    """The study as a colleague gets it: with its dates, but not its hidden folder."""
+    folder = shutil.copytree(original, tmp_path / "copy", ignore=shutil.ignore_patterns(".*"))
+    monkeypatch.chdir(folder)
+    return folder
+
+
+def replace_under_the_old_date(path, old, new):
+    before = path.stat()
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new))
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+
+
+def test_a_copy_with_other_data_is_computed_again_and_loses_its_verification(original, copy):
+    assert main(["verify"]) == 0
+    assert "verification.csv" in table_bytes(copy)
+    replace_under_the_old_date(copy / "dødsfald.csv", "20000.0", "21000.0")
+    assert "Done" in lifegap("run", cwd=copy)
+    assert table_bytes(copy)["life_expectancy.csv"] != table_bytes(original)["life_expectancy.csv"]
+    assert "verification.csv" not in table_bytes(copy)
+    assert main(["verify"]) == 1
+
+
+class Intruder:
+    def __reduce__(self):
+        return os.mkdir, ("intruded",)
+
+
+def test_a_cache_from_elsewhere_is_never_loaded(original, copy, tmp_path):
+    """The other user knows the format, and seals the pickles and their stamps with their key."""
+    lifegap("run", cwd=copy, env={"XDG_STATE_HOME": str(tmp_path / "other user")})
+    pickles = list(copy.rglob("*.pickle"))
+    assert pickles
+    for path in pickles:
+        path.write_bytes(path.read_bytes()[:32] + pickle.dumps(Intruder()))
+    (copy / "reports/small.html").unlink()
+    lifegap("run", cwd=copy)
+    assert not (copy / "intruded").exists()
+    assert table_bytes(copy) == table_bytes(original)
+
+
+@pytest.mark.parametrize("options", [[], ["--freeze"]])
+@pytest.mark.parametrize(
+    ("file", "old", "new", "message"),
+    [
+        ("study.yaml", "name:", "seed: 77\nname:", "`seed` was 1, and is 77"),
+        ("study.yaml", "analyses: []", "analyses: [forecast]", "`analyses` was []"),
+        ("dødsfald.csv", "20000.0", "21000.0", "dødsfald.csv has changed"),
+    ],
+)
+def test_verify_refuses_results_of_another_study(copy, capsys, options, file, old, new, message):
+    replace_under_the_old_date(copy / file, old, new)
+    assert main(["verify", *options]) == 2
+    assert message in capsys.readouterr().err
+
+
+def test_an_edited_table_cannot_be_frozen(copy, capsys):
+    replace_under_the_old_date(copy / "results/small/tables/life_expectancy.csv", "2005", "2004")
+    assert main(["verify", "--freeze"]) == 2
+    assert "since the run: life_expectancy" in capsys.readouterr().err
+
+
+def test_a_rerun_that_stops_leaves_no_provenance_and_cannot_be_frozen(copy, capsys):
+    replace_under_the_old_date(copy / "dødsfald.csv", "20000.0", "21000.0")
+    lifegap("run", "--", "--until", "prepare", cwd=copy)
+    assert not (copy / "results/small/provenance.json").exists()
+    assert main(["verify", "--freeze"]) == 2
+    assert "no finished results" in capsys.readouterr().err
+
+
+def test_verify_mentions_another_version_and_goes_on(copy, capsys):
+    provenance = copy / "results/small/provenance.json"
+    provenance.write_text(json.dumps(json.loads(provenance.read_text()) | {"lifegap": "0.1.9"}))
+    assert main(["verify"]) == 0
+    assert "Made by lifegap 0.1.9" in capsys.readouterr().out
+
+
+def test_another_version_of_a_library_remakes_every_table(copy, tmp_path):
+    version = metadata.version("pandas") + ".post1"
+    record = tmp_path / "site" / f"pandas-{version}.dist-info"
+    record.mkdir(parents=True)
+    (record / "METADATA").write_text(f"Name: pandas\nVersion: {version}\n")
+    tables = {path: path.stat().st_ctime_ns for path in copy.glob("results/small/*/*.csv")}
+    lifegap("run", cwd=copy, env={"PYTHONPATH": f"{record.parent}{os.pathsep}{ROOT / 'scripts'}"})
+    provenance = json.loads((copy / "results/small/provenance.json").read_text())
+    assert provenance["packages"]["pandas"] == version
+    assert tables and all(path.stat().st_ctime_ns > made for path, made in tables.items())
+
+
+def test_nothing_stays_of_a_population_that_was_renamed(copy):
+    def traces():
+        files = [path for path in (copy / "results/small").rglob("*") if path.is_file()]
+        return [path for path in files if b"testland" in (bytes(path) + path.read_bytes()).lower()]
+
+    assert traces()
+    replace_under_the_old_date(copy / "dødsfald.csv", "Testland", "Elsewhere")
+    lifegap("run", cwd=copy)
+    assert traces() == []
