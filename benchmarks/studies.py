@@ -1,10 +1,11 @@
 """Time whole studies, and show where the CPU time and the memory go.
 
-    python benchmarks/studies.py default|england|england-all|england-models [--directory DIR]
-    python benchmarks/studies.py scale|dry-run
+    python benchmarks/studies.py default|england|england-all|england-models [--release CHECKOUT]
+    python benchmarks/studies.py scale|dry-run|rerun
 
 England is read from LIFEGAP_SHARED (default ../shared). `england` has only `name` and `data`;
-`england-all` adds the gravity analysis, and `england-models` has `models: all`.
+`england-all` has forecasts, pensions and gravity with the first release's nine models, and
+`england-models` has `models: all`. `--release` also times another checkout on the same study.
 """
 
 import argparse
@@ -23,6 +24,15 @@ import yaml
 
 SHARED = Path(os.environ.get("LIFEGAP_SHARED", "../shared")).resolve()
 ENGLAND = SHARED / "data" / "groups" / "england_imd10.csv"
+NINE_MODELS = "lee_carter li_lee inde_coda dynam_coda rela_coda 3d_coda pvd_coda lifegap naive"
+ENGLANDS = {
+    "england": {},
+    "england-all": {
+        "analyses": ["forecast", "pension", "gravity"],
+        "forecast": {"models": NINE_MODELS.split()},
+    },
+    "england-models": {"forecast": {"models": "all"}},
+}
 
 
 def timed(*arguments: object, environment: dict[str, str] | None = None) -> tuple[float, float]:
@@ -46,32 +56,50 @@ def study_file(folder: Path, data: Path, **keys: object) -> Path:
 
 
 def jobs_of(folder: Path) -> pd.DataFrame:
-    """What each job wrote in its log. Imports count in full, those within functions too."""
+    """What each job wrote in its log."""
     jobs = []
     for log in folder.glob("results/*/logs/**/*.log"):
-        text = log.read_text()
-        cpu, memory = map(float, re.findall(r"Used (\S+) CPU seconds and (\d+) MB", text)[0])
-        imports = sum(map(int, re.findall(r"import time: +(\d+)", text))) / 1e6
+        used = re.findall(r"Used (\S+) CPU seconds and (\d+) MB", log.read_text())
         rule = log.relative_to(folder).parts[3].removesuffix(".log")
-        jobs.append({"rule": rule, "cpu": cpu, "imports": imports, "mb": memory})
+        jobs += [{"rule": rule, "cpu": float(cpu), "mb": int(memory)} for cpu, memory in used]
     return pd.DataFrame(jobs)
 
 
-def profile(study: object, folder: Path) -> None:
+def profile(study: object, folder: Path, release: Path | None) -> None:
     run = ["run", study, "--directory", folder, "--cores", 2]
-    wall, cpu = timed(*run, environment={"PYTHONPROFILEIMPORTTIME": "1"})
+    wall, cpu = timed(*run)
     jobs = jobs_of(folder)
     by_rule = jobs.groupby("rule").agg(
         jobs=("cpu", "size"), cpu=("cpu", "sum"), longest=("cpu", "max"), peak_mb=("mb", "max")
     )
     print(by_rule.sort_values("cpu", ascending=False).round(1).to_string())
-    scheduling, imports = cpu - jobs["cpu"].sum(), jobs["imports"].sum()
-    print(f"{len(jobs)} jobs: {wall:.0f} s, {cpu:.0f} CPU s")
-    share = (imports + scheduling) / cpu
-    print(f"imports {imports:.0f} s, scheduling {scheduling:.0f} s: {share:.0%} of the CPU time")
+    outside = cpu - jobs["cpu"].sum()
+    print(
+        f"{len(jobs)} jobs: {wall:.0f} s, {cpu:.0f} CPU s, {outside:.0f} of them outside the jobs"
+    )
     print(f"rerun with nothing changed: {timed(*run)[0]:.1f} s")
     print(f"--help: {np.median([timed('--help')[0] for _ in range(5)]):.2f} s")
-    print(f"report: {next(folder.glob('reports/*.html')).stat().st_size / 1e6:.1f} MB")
+    print(f"report: {next(folder.glob('reports/*.html')).stat().st_size / 1e6:.1f} MB", flush=True)
+    if release:
+        run = ["run", study, "--directory", folder / "release", "--cores", 2]
+        old_wall, old_cpu = timed(*run, environment={"PYTHONPATH": str(release / "scripts")})
+        print(f"{release.name}: {old_wall:.0f} s, {old_cpu:.0f} CPU s")
+        print(f"now {wall / old_wall:.2f} of its wall time, {cpu / old_cpu:.2f} of its CPU time")
+
+
+def rerun_beside_register(folder: Path, gigabytes: int = 3) -> None:
+    """A small register, with a column of noise that makes its file large."""
+    import duckdb
+
+    small, large = folder / "small.parquet", folder / "register.parquet"
+    timed("simulate-register", small, "--people", 50_000)
+    rows = duckdb.read_parquet(str(small))
+    noise = f"repeat(md5(random()::TEXT), {gigabytes * 10**9 // (32 * len(rows))})"
+    rows.select(f"*, {noise} AS noise").write_parquet(str(large), compression="uncompressed")
+    study = folder / "study.yaml"
+    study.write_text("{name: large, data: [{register: register.parquet}], analyses: [affluence]}")
+    first, *reruns = (timed("run", study, "--directory", folder)[0] for _ in range(4))
+    print(f"{large.stat().st_size / 1e9:.1f} GB: {first:.0f} s, rerun {np.median(reruns):.1f} s")
 
 
 def copies(table: pd.DataFrame, column: str, count: int, path: Path) -> Path:
@@ -113,8 +141,8 @@ def dry_run(folder: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    studies = ["default", "england", "england-all", "england-models"]
-    parser.add_argument("what", choices=[*studies, "scale", "dry-run"])
+    parser.add_argument("what", choices=["default", *ENGLANDS, "scale", "dry-run", "rerun"])
+    parser.add_argument("--release", type=lambda path: Path(path).resolve())
     parser.add_argument("--directory", type=Path, help="keep the results here")
     parser.add_argument("--sexes", nargs="+", default=["female", "male"], help="for `scale`")
     arguments = parser.parse_args()
@@ -123,19 +151,15 @@ def main() -> None:
         folder.mkdir(parents=True, exist_ok=True)
         match arguments.what:
             case "default":
-                profile("denmark", folder)
-            case "england":
-                profile(study_file(folder, ENGLAND), folder)
-            case "england-all":
-                profile(
-                    study_file(folder, ENGLAND, analyses=["forecast", "pension", "gravity"]), folder
-                )
-            case "england-models":
-                profile(study_file(folder, ENGLAND, forecast={"models": "all"}), folder)
+                profile("denmark", folder, arguments.release)
             case "scale":
                 scale(folder, arguments.sexes)
             case "dry-run":
                 dry_run(folder)
+            case "rerun":
+                rerun_beside_register(folder)
+            case name:
+                profile(study_file(folder, ENGLAND, **ENGLANDS[name]), folder, arguments.release)
 
 
 if __name__ == "__main__":
