@@ -53,16 +53,19 @@ def life_table(rates: Floats, ages: Ints, sex: str) -> LifeTable:
 
 def life_expectancy(rates: Floats, ages: Ints, sex: str) -> Floats:
     """Remaining life at every age, by a backward recursion that holds even where l(x) = 0."""
-    by_age = np.ascontiguousarray(np.moveaxis(rates, -1, 0))
-    e = np.empty(by_age.shape)
-    e[-1] = 1 / by_age[-1]
-    for index, width in reversed(list(enumerate(np.diff(ages)))):
-        m = by_age[index]
+    # Simulated paths spend most of their time here: each age's rates become its e, in place.
+    e = np.array(rates.reshape(-1, rates.shape[-1]).T, dtype=float, order="C")
+    e[-1] = 1 / e[-1]
+    for index, width in reversed(list(enumerate(np.diff(ages).tolist()))):
+        m = e[index]
         a = _infant_years(m, sex) if index == 0 and _has_infants(ages) else width / 2
         # Where the formula would give q > 1, everyone dies within the interval, after 1/m years.
-        lived = width / np.maximum(1 + (width - a) * m, width * m)
-        e[index] = lived + (1 - lived * m) * e[index + 1]
-    return np.moveaxis(e, 0, -1)
+        staying = np.maximum(1 - a * m, 0) / width
+        m += staying  # those who enter the interval, for each year that is lived in it
+        staying *= e[index + 1]
+        staying += 1
+        np.divide(staying, m, out=m)
+    return e.T.reshape(rates.shape)
 
 
 def linear_survivors(rates: Floats) -> Floats:
@@ -114,8 +117,16 @@ def rates_from_probabilities(q: Floats, open_rate: Floats, ages: Ints, sex: str)
 
 def rates_from_deaths(deaths: Floats, open_rate: Floats, ages: Ints, sex: str) -> Floats:
     """Rates at single ages from a distribution of deaths, which cannot tell the open rate."""
-    survivors = np.cumsum(deaths[..., ::-1], axis=-1)[..., ::-1]
-    return rates_from_probabilities(deaths[..., :-1] / survivors[..., :-1], open_rate, ages, sex)
+    # A product with a triangle is several times as fast as a cumulative sum along a short axis.
+    from_age_on = np.tri(len(ages))
+    flat = deaths.reshape(-1, len(ages))
+    if _has_infants(ages):
+        q = (flat / (flat @ from_age_on)).reshape(deaths.shape)
+        return rates_from_probabilities(q[..., :-1], open_rate, ages, sex)
+    lived = flat @ (from_age_on - np.eye(len(ages)) / 2)
+    rates = np.divide(flat, lived, out=lived).reshape(deaths.shape)
+    rates[..., -1] = open_rate
+    return rates
 
 
 def ending_at(rates: Floats, ages: Ints, end_age: int | None) -> Floats:

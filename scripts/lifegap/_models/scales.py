@@ -76,5 +76,5 @@ class ClrDeaths(Scale):
 
     def _rates(self, values: Floats, open_rates: Floats) -> Floats:
         # Rates depend on ratios of deaths alone, so the parts need not be closed to one first.
-        deaths = np.exp(np.clip(values, -300, 300))
-        return rates_from_deaths(deaths, open_rates, self.ages, self._sex)
+        logs = np.clip(values, -300, 300)
+        return rates_from_deaths(np.exp(logs, out=logs), open_rates, self.ages, self._sex)
