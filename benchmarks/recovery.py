@@ -24,6 +24,7 @@ from lifegap._analyses.forecast.projection import expectancy_paths
 from lifegap._core.arrays import Floats, random_stream
 from lifegap._core.history import prepare_history
 from lifegap._core.lifetable import life_expectancy, life_table
+from lifegap._core.open_rate import open_response
 from lifegap._core.panel import Panel
 from lifegap._core.poisson.improvements import total_improvement
 from lifegap._models.options import ModelOptions
@@ -77,7 +78,8 @@ def _converging(rng: np.random.Generator) -> Floats:
     cohort = 0.04 * np.sin(COHORT[:YEARS] / 8 + rng.uniform(0, 2 * np.pi))
     past = LINE + period + cohort
     last_changes = (part[-2] - part[-1] for part in (period, cohort))
-    fall = total_improvement(*last_changes, X + 69.5, 0.015, HORIZON)
+    rate = 0.015 * np.append(np.ones(len(X) - 1), open_response(np.exp(-past[..., -1].mean())))
+    fall = total_improvement(*last_changes, X + 69.5, rate, HORIZON)
     return np.hstack([past, past[:, -1:] - fall[1:]])
 
 
@@ -122,7 +124,7 @@ def _held(truth: Floats, simulated: Floats, level: float) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--models", nargs="+", default=MODELS, choices=MODELS)
-    parser.add_argument("--repeats", type=int, default=25, help="simulated panels of each size")
+    parser.add_argument("--repeats", type=int, default=40, help="simulated panels of each size")
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     scores = recovery(arguments.models, (2000, 50_000), arguments.repeats, arguments.seed)

@@ -206,3 +206,15 @@ def test_a_reference_without_recent_years_is_not_used_and_a_note_says_so():
     model = fit(gompertz_rates(1, 25), reference=[old])
     assert_allclose(model.forecast(5), fit(gompertz_rates(1, 25)).forecast(5))
     assert " 0% of its trend" in model.notes[0]
+
+
+@pytest.mark.slow
+def test_a_low_open_age_leaves_the_forecast_about_as_it_is(shared):
+    england = lifegap.read(shared / "data/groups/england_imd10.csv", sexes=["female"])
+    (panel,) = panels_of(england)
+
+    def in_20_years(open_age):
+        model = model_class("lifegap")(prepare_history(panel, (50, open_age)), ModelOptions())
+        return life_expectancy(model.forecast(20)[:, -1], model.ages, "female")[:, 0].mean()
+
+    assert in_20_years(75) == pytest.approx(in_20_years(90), abs=1)

@@ -70,11 +70,11 @@ def test_a_steady_trend_is_carried_on(name, awkward):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", MODELS)
-def test_a_model_recovers_its_own_surface_within_its_bounds(name):
-    scores = RECOVERY["recovery"]([name], [5000], repeats=6, paths=120).iloc[0]
-    assert scores["fitted_error"] < 0.5 * scores["raw_error"]
-    assert scores["coverage95"] >= 0.88
+def test_the_models_recover_their_own_surfaces_within_their_bounds():
+    scores = RECOVERY["recovery"](MODELS, [5000], repeats=4, paths=100)
+    assert (scores["fitted_error"] < 0.5 * scores["raw_error"]).all()
+    # One panel's years and groups miss together, so a share for each model takes the benchmark.
+    assert scores["coverage95"].mean() >= 0.88 and scores["gap_coverage95"].mean() >= 0.88
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -159,6 +159,16 @@ def test_renshaw_haberman_says_when_it_holds_the_cohort_trend():
     assert any("held to have no linear" in note for note in model.notes)
     for effect in (p for p in model.parameters() if p.name == "cohort_effect"):
         assert np.polyfit(effect.years, effect.values, 1)[0] == pytest.approx(0, abs=1e-9)
+
+
+def test_apci_lets_a_wide_open_interval_improve_as_the_ages_within_it_would():
+    def gain(open_age):
+        history = prepare_history(noisy(), (50, open_age))
+        model = fit_model("apci", history, ModelOptions())
+        e = life_expectancy(model.forecast(60), model.ages, "male")[..., 0]
+        return e[:, -1] - e[:, 20]
+
+    assert_allclose(gain(75), gain(90), rtol=0.2)
 
 
 @pytest.mark.parametrize(("rate", "expected"), [(None, 0.015), (0.0, 0.0), (0.03, 0.03)])

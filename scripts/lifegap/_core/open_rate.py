@@ -15,6 +15,15 @@ _RESPONSE_SD = 0.5  # of a prior about 1, which matters where the guiding rates 
 _RESPONSE_RANGE = (0, 1.25)
 _LOG_RATE_RANGE = (-25, 3)  # keeps a far path's life table finite
 _HIGHEST_MEAN_AGE = 115  # at death, of those who reach the open age
+_AGEING = 0.1  # the rise of the log rate with each year of old age
+
+
+def open_response(years_left: Floats) -> Floats:
+    """The share of a fall in all log rates within the open interval that shows in its own rate.
+
+    That rate is one over the years left. As its people live longer, they reach higher rates.
+    """
+    return 1 / (1 + _AGEING * years_left)
 
 
 def bounded_rates(log_rates: Floats, open_age: int) -> Floats:

@@ -14,7 +14,7 @@ import numpy as np
 
 from lifegap._core.arrays import Floats, Ints
 from lifegap._core.history import History
-from lifegap._core.open_rate import bounded_rates
+from lifegap._core.open_rate import bounded_rates, open_response
 from lifegap._core.panel import Panel
 from lifegap._core.poisson.counts import on_calendar, single_age_deaths
 from lifegap._core.poisson.design import Design, Term
@@ -59,17 +59,18 @@ class Apci(Model):
             self._design, on_calendar(deaths, years), on_calendar(surface.exposure, years)
         )
         require_convergence(self.fit, history)
-        self._rate = LONG_TERM_RATE if options.long_term_rate is None else options.long_term_rate
+        rate = LONG_TERM_RATE if options.long_term_rate is None else options.long_term_rate
         self.notes += [
             Note(
-                f"Improvements converge to {100 * self._rate:g}% a year "
+                f"Improvements converge to {100 * rate:g}% a year "
                 "(`forecast.long_term_rate`). The model is in the manner of the CMI's, and is not "
                 "its software or calibration."
             ),
             *small_group_alerts(history),
         ]
-        self._mean_ages = self.ages.astype(float)
-        self._mean_ages[-1] += 1 / surface.nation[:, -1].mean()
+        years_left = 1 / surface.nation[:, -1].mean()
+        self._mean_ages = np.append(self.ages[:-1], self.ages[-1] + years_left)
+        self._rate = rate * np.append(np.ones(len(self.ages) - 1), open_response(years_left))
         self._fit_levels(deaths)
 
     @classmethod

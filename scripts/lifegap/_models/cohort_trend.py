@@ -25,6 +25,7 @@ from lifegap._core.cohort_trend.observations import is_recent, observe
 from lifegap._core.cohort_trend.reference import reference_drift
 from lifegap._core.cohort_trend.standings import Standings
 from lifegap._core.history import History
+from lifegap._core.open_rate import bounded_rates
 from lifegap._errors import FitError
 from lifegap._models.base import Model, Parameter
 from lifegap._models.options import ModelOptions
@@ -32,7 +33,6 @@ from lifegap._notes import Note
 
 _CORRELATION_YEARS = 20  # with so many years, the observed correlation of groups counts by half
 _NEGLIGIBLE_DRIFT = 1e-3
-_HIGHEST_MEAN_AGE = 115  # at death, of those who reach the open age
 
 
 class CohortTrend(Model):
@@ -141,10 +141,7 @@ class CohortTrend(Model):
         """Death rates at single ages, from levels at the knots."""
         log_rates = levels @ self._data.basis
         log_rates += self._data.profile[:, None]
-        # Life in the open interval lasts 1/m, which must not run away on a far and lucky path.
-        longest = max(_HIGHEST_MEAN_AGE - self.ages[-1], 10)
-        log_rates[..., -1] = np.maximum(log_rates[..., -1], -np.log(longest))
-        return np.exp(log_rates, out=log_rates)
+        return bounded_rates(log_rates, self.ages[-1])
 
     def _correlation(self) -> Floats:
         """How the groups' own courses move together: as observed, shrunk towards independence."""

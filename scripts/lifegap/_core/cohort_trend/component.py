@@ -12,10 +12,10 @@ from lifegap._core.cohort_trend.dynamics import COHORT, DRIFT, LEVEL, PERIOD, Pr
 from lifegap._core.cohort_trend.kalman import System, smooth
 from lifegap._core.cohort_trend.observations import Observations, Series
 from lifegap._core.cohort_trend.volatility import estimate_scales
+from lifegap._core.open_rate import open_response
 
 _TRUSTED_YEARS = 20  # for so long the drift keeps its age pattern; then that fades as fast
 _FASTEST_DRIFT = -0.03  # in the long run, rates neither rise nor halve in under 23 years
-_AGEING = 0.1  # the rise of the log rate with each year of old age
 _CONVERGENCE_YEARS = 20  # by then, a long-term rate that the study gives has replaced the drift
 
 
@@ -146,9 +146,9 @@ class Component:
         level = state[..., self._entries(LEVEL)]
         ages = np.broadcast_to(self._data.knots, level.shape).copy()
         years_left = np.exp(-level[..., -1] - self._data.profile[:, -1].mean())
-        ages[..., -1] += years_left
+        ages[..., -1] = self._data.open_age + years_left
         pattern = dynamics.taper(ages)
-        pattern[..., -1] /= 1 + _AGEING * years_left
+        pattern[..., -1] *= open_response(years_left)
         return pattern
 
     def _part_of(self, states: Floats, which: int) -> Floats:

@@ -31,6 +31,7 @@ class Observations:
     """log m(g, t, x) = profile(g, x) + (common(t) + own(g, t)) · basis(x) + noise."""
 
     knots: Floats
+    open_age: int
     basis: Floats  # over (knot, age): straight lines between the knots
     profile: Floats
     death_shares: Floats  # of the knots, in the last year
@@ -44,9 +45,11 @@ def observe(
     years: Ints, ages: Ints, rates: Floats, exposure: Floats, shock_years: Collection[int]
 ) -> Observations:
     """Reduce positive (group, year, age) rates to a common series and each group's own."""
-    knots = _knots(ages)
-    basis = np.array([np.interp(ages, knots, unit) for unit in np.eye(len(knots))])
     deaths, recent = rates * exposure, is_recent(years, shock_years)
+    # The open interval is a knot of its own, at the mean age of those who die in it.
+    mean_age = ages[-1] + exposure[:, recent, -1].sum() / deaths[:, recent, -1].sum()
+    knots, places = np.append(_knots(ages[:-1]), mean_age), np.append(ages[:-1], mean_age)
+    basis = np.array([np.interp(places, knots, unit) for unit in np.eye(len(knots))])
     expected = _pilot(deaths, exposure, years, ages, recent)
     # The log of a small count is biased. Its linearisation around a smooth pilot is not.
     log_rates = np.log(expected / exposure) + deaths / expected - 1
@@ -65,6 +68,7 @@ def observe(
     shares = basis @ (weights @ (expected[:, -1] / expected[:, -1].sum(axis=-1, keepdims=True)))
     return Observations(
         knots,
+        int(ages[-1]),
         basis,
         profile,
         shares,

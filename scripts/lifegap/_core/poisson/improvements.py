@@ -15,7 +15,7 @@ _COHORT_CONVERGENCE_YEARS = ([20, 50, 60, 95], [10, 40, 40, 5])
 
 
 def total_improvement(
-    period: Floats, cohort: Floats, ages: Floats, long_term_rate: float, horizon: int
+    period: Floats, cohort: Floats, ages: Floats, long_term_rate: float | Floats, horizon: int
 ) -> Floats:
     """The fall in log rates by each step from 0 to `horizon`, over (..., step, age).
 
