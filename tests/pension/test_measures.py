@@ -9,7 +9,9 @@ from scipy.stats import spearmanr
 from lifegap._analyses.pension import measures
 from lifegap._analyses.pension.drivers import split_change
 from lifegap._analyses.pension.pairing import correlation_of_changes, pair_by_rank
+from lifegap._analyses.pension.tables import estimate
 from lifegap._core.lifetable import life_expectancy
+from lifegap._tables.build import BOUNDS
 
 AGES = np.arange(50, 116)
 
@@ -81,6 +83,15 @@ def test_pairing_uses_every_path_once_and_gives_the_correlation(correlation):
     assert all((np.sort(order) == np.arange(10_000)).all() for order in orders)
     found = spearmanr(scores[0][orders[0]], scores[1][orders[1]]).statistic
     assert found == pytest.approx(6 / np.pi * np.arcsin(correlation / 2), abs=0.03)
+
+
+@pytest.mark.parametrize("count", [1, 2, 37])
+def test_bounds_are_the_quantiles_of_the_paths_after_the_central_one(count):
+    paths = np.random.default_rng(count).normal(size=(1 + count, 2, 3))
+    found = estimate("e", paths)
+    np.testing.assert_array_equal(found.pop("e"), paths[0])
+    expected = np.quantile(paths[1:], [BOUNDS[bound] for bound in found], axis=0)
+    np.testing.assert_allclose(list(found.values()), expected, rtol=1e-12)
 
 
 def test_series_without_noise_count_as_fully_correlated():

@@ -7,7 +7,7 @@ import numpy as np
 
 from lifegap._analyses.pension import measures
 from lifegap._analyses.pension.design import Design
-from lifegap._analyses.pension.measures import at_age
+from lifegap._analyses.pension.measures import age_by_age, at_age, share_of_adult_life
 from lifegap._analyses.pension.nation import PensionAges
 from lifegap._analyses.pension.outlook import FORECAST, STALLED, Outlook
 from lifegap._analyses.pension.rules import Ages, Rule
@@ -72,10 +72,10 @@ class _Batch:
 
     def _by_year(self, timeline: Floats) -> _Found:
         years, grid = self.design.positions(self.design.years), self.outlook.ages
-        e = life_expectancy(timeline[:, :, years], grid, self.outlook.sex)
+        e = age_by_age(life_expectancy(timeline[:, :, years], grid, self.outlook.sex))
         exposure = self.outlook.exposure[:, -1]
         shares = exposure / exposure.sum(axis=0)
-        columns = {"same_years": e, "same_share": measures.share_of_adult_life(e, grid)}
+        columns = {"same_years": e, "same_share": age_by_age(share_of_adult_life(e, grid))}
         for rule in self.design.rules:
             age = self._ages(rule).by_year[:, None, years]
             yield (rule.name, "period_years"), at_age(e, grid, age)
@@ -90,17 +90,17 @@ class _Batch:
         steps = max(len(design.what_if_years(rule)) for rule in design.rules)
         timeline = outlook.timeline(outlook.stall(future[:, :, :steps]))
         e = life_expectancy(timeline[:, :, -steps:], outlook.ages, outlook.sex)
+        e, years = age_by_age(e), design.positions(design.years[0] + np.arange(steps))
         for rule in design.rules:
-            years = design.positions(design.what_if_years(rule))
-            age = self._ages(rule, STALLED).by_year[:, None, years]
-            yield (rule.name, STALLED), at_age(e[:, :, : len(years)], outlook.ages, age)
+            found = at_age(e, outlook.ages, self._ages(rule, STALLED).by_year[:, None, years])
+            yield (rule.name, STALLED), found[:, :, : len(design.what_if_years(rule))]
 
     def _by_birth(self, timeline: Floats) -> _Found:
         grid, sex, design = self.outlook.ages, self.outlook.sex, self.design
         rates = measures.cohort_rates(timeline, design.calendar, grid, design.birth_years)
         e, alive = life_expectancy(rates, grid, sex), linear_survivors(rates)
         annuity = measures.annuity(rates, grid, sex, *design.settings.annuity_terms)
-        e, alive, annuity = map(measures.age_by_age, (e, alive, annuity))
+        e, alive, annuity = map(age_by_age, (e, alive, annuity))
         for rule in design.rules:
             age = self._ages(rule).by_birth[:, None]
             years, survival = at_age(e, grid, age), at_age(alive, grid, age)

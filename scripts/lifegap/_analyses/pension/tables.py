@@ -18,7 +18,7 @@ from lifegap._analyses.pension.transfers import Transfers
 from lifegap._core.arrays import Floats, Ints
 from lifegap._core.lifetable import life_expectancy
 from lifegap._notes import Note
-from lifegap._tables.build import Tables, bounds, notes_table, tidy
+from lifegap._tables.build import BOUNDS, Tables, notes_table, tidy
 
 COHORT_MEASURES = ("cohort_years", "survival", "expected_years", "annuity", "short_pension")
 _WITHOUT_GAP = {"short_pension"}
@@ -26,9 +26,15 @@ _WITHOUT_GAP = {"short_pension"}
 
 def estimate(name: str, paths: Floats) -> dict[str, Floats]:
     """The columns for a quantity whose path 0 is the central forecast."""
-    # Quantiles come twice as fast from paths that are in order, and side by side in memory.
-    ordered = np.sort(np.ascontiguousarray(np.moveaxis(paths[1:], 0, -1)))
-    return {name: paths[0].copy(), **bounds(np.moveaxis(ordered, -1, 0))}
+    # One sort of paths that lie side by side in memory is several times faster than `np.quantile`.
+    ordered = np.moveaxis(paths[1:], 0, -1).copy()
+    ordered.sort()
+    columns, last = {name: paths[0].copy()}, ordered.shape[-1] - 1
+    for bound, share in BOUNDS.items():
+        rank, part = divmod(share * last, 1)
+        below, above = ordered[..., int(rank)], ordered[..., min(int(rank) + 1, last)]
+        columns[bound] = below + part * (above - below)
+    return columns
 
 
 @dataclass(frozen=True, eq=False)
