@@ -14,6 +14,7 @@ from lifegap._errors import InputError
 PEOPLE = 1500
 AMOUNTS = ["income", "wealth", "household"]
 SECRET = "7070707"
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture

@@ -45,6 +45,7 @@ def test_the_kpss_statistic_is_that_of_statsmodels():
     assert kpss_statistic(values) == pytest.approx(kpss(values, nlags=1)[0])
 
 
+@pytest.mark.slow
 def test_the_differences_and_the_drift_follow_the_series():
     noise = np.random.default_rng(1).normal(size=55)
     series = np.array([5 + noise, (1 + noise).cumsum(), (1 + noise).cumsum().cumsum(), noise * 0])

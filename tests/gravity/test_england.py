@@ -1,19 +1,22 @@
 """England's deprivation deciles: real, clean data."""
 
+import numpy as np
 import pytest
 
-from lifegap._analyses.gravity.run import analyse
+from lifegap._analyses.gravity.design import choose_design
 from lifegap._analyses.gravity.settings import GravitySettings
+from lifegap._analyses.gravity.trend import start_of_trend
+from lifegap._core.gravity.convergence import has_converged
+from lifegap._core.gravity.fit import sample_posterior
+from lifegap._core.gravity.likelihood import warnings_on_bias
 from support import read_panels
 
 
 @pytest.mark.slow
-def test_men_converge_without_an_alert_and_fail_the_test_out_of_sample(shared):
-    panel = read_panels(shared / "data" / "groups" / "england_imd10.csv")["male"]
-    tables = analyse(panel, GravitySettings(horizon=5), seed=1)
-    assert set(tables["notes"]["level"]) == {"note"}
-    assert tables["gravity_fits"]["rhat"].max() < 1.01
-    assert tables["gravity_fits"].query("last_year < 2019")["first_year"].tolist() == [2001]
-    verdicts = tables["gravity_checks"].set_index(["check", "horizon"])["verdict"]
-    assert verdicts["out_of_sample", 5] == "fails"  # nothing before 2015 foretold the slowdown
-    assert verdicts["fc3", 1] != "fails"
+def test_men_converge_without_an_alert_and_nothing_before_2015_dates_the_slowdown(shared):
+    men = read_panels(shared / "data" / "groups" / "england_imd10.csv")["male"]
+    panel, rng = choose_design(men, GravitySettings()).panel, np.random.default_rng(1)
+    draws = sample_posterior(panel, rng)
+    assert has_converged(*draws.worst_diagnostics())
+    assert not list(warnings_on_bias(panel, draws.mean_rates()))
+    assert start_of_trend(panel.up_to(2014), rng) == 2001

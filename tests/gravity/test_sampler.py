@@ -78,6 +78,15 @@ def test_short_chains_are_extended_then_flagged_and_the_seed_fixes_them():
     assert np.abs(first.kappa[:, :, 0].mean(axis=1)).max() < 1e-15
 
 
+@pytest.mark.slow
+def test_the_national_covariance_gives_the_draws_of_the_first_release():
+    rng = np.random.default_rng(1)
+    draws = sample_posterior(simulated_panel(3, 6, 4), rng, draws=10, covariance="national")
+    nu = draws.process_parameters()["nu"]
+    means = [x.mean() for x in (draws.psi, draws.rho, nu, draws.mu[:, 0], draws.kappa[:, 0, -1, 0])]
+    assert means == pytest.approx([0.433008, 0.591842, 0.914132, -0.017781, -0.108742], rel=1e-4)
+
+
 def test_diagnostics_catch_a_stray_chain_and_a_stuck_one():
     draws = np.random.default_rng(6).standard_normal((CHAINS * 500, 3))
     draws[:500, 1] += 1

@@ -35,6 +35,7 @@ def test_a_real_change_is_dated():
 
 
 @pytest.mark.parametrize(("deaths", "gaps"), [(1e6, []), (1e6, [1990, 1991, 2003]), (30, [])])
+@pytest.mark.slow
 def test_a_constant_drift_is_rarely_called_a_change(deaths, gaps):
     rng = np.random.default_rng(1)
     panels = (simulated_panel(2, 20, 5, seed, deaths).without_years(gaps) for seed in range(100))

@@ -147,6 +147,7 @@ def test_a_year_without_deaths_at_old_ages_falls_back_on_ungrouping():
     assert all(np.isfinite(values).all() for values in observed[1995].indicators.values())
 
 
+@pytest.mark.slow
 def test_bands_are_ungrouped_and_keep_their_life_expectancy():
     panel = danish_bands()
     observed, notes = observe(panel, 110)

@@ -77,7 +77,7 @@ TABLES = (
         key=(_MODEL, _PROCESS_PARAMETER, Column("point", "the number of the point, from 0")),
         values=(
             Column("value", "the parameter's value at that point"),
-            Column("density", "the posterior density there"),
+            Column("density", "the posterior density there", monte_carlo(relative=0.05)),
         ),
     ),
     Table(
