@@ -3,21 +3,24 @@
 import hashlib
 import re
 import warnings
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import optimize
 
 import lifegap
 from affluence.registers import simulated_rows, write_frame
+from lifegap._analyses.registry import declared_tables
 from lifegap._api.results import Results
 from lifegap._core.panel import Panel
 from lifegap._errors import InputError
 from lifegap._export import bands, counted
 from lifegap._export.folder import write_export
+from lifegap._export.outputs import OUTPUTS
 from lifegap._study.schema import Study
 
 THRESHOLD = 5
@@ -157,6 +160,73 @@ def test_life_expectancies_give_no_band_with_few_deaths(results, tables, truth):
     assert len(tables["life_expectancy_gap"].merge(exported[shown].drop_duplicates())) == len(
         tables["life_expectancy_gap"]
     )
+
+
+def _supports(tables, cells):
+    """For each exported value of one group, which of its cells it rests on."""
+    sex, group = cells.iloc[0][["sex", "group"]]
+
+    def own(name):
+        rows = tables[name]
+        return rows[(rows["sex"] == sex) & (rows["group"].astype(str) == str(group))]
+
+    for name in ("affluence_counts_banded", "affluence_standardised_rates_banded"):
+        for row in own(name).itertuples():
+            yield _within(cells["year"], row.years) & _within(cells["age"], row.ages)
+    for row in own("life_expectancy").itertuples():
+        yield (cells["year"] == row.year) & (cells["age"] >= row.age)
+
+
+def _fewest_by_differencing(supports, deaths):
+    """The fewest deaths in any set of cells whose total follows from those of the supports.
+
+    Such a set is a vector of 0 and 1 that is a linear combination of the supports.
+    """
+    atoms, atom = np.unique(np.array(supports).T, axis=0, return_inverse=True)
+    count, weights = atoms.shape
+    in_set = np.r_[np.ones(count), np.zeros(weights)]
+    found = optimize.milp(
+        np.r_[np.bincount(atom, deaths), np.zeros(weights)],
+        integrality=in_set,
+        bounds=(np.where(in_set, 0, -np.inf), np.where(in_set, 1, np.inf)),
+        constraints=[(np.c_[-np.eye(count), atoms], 0, 0), (in_set, 1, np.inf)],
+    )
+    return round(found.fun)
+
+
+@slow
+def test_no_differencing_across_the_tables_gives_a_small_count(tables, truth):
+    """The intruder is told the exact deaths behind each value, which is more than is exported."""
+    for _, cells in truth.groupby(["sex", "group"]):
+        supports = list(_supports(tables, cells))
+        assert _fewest_by_differencing(supports, cells["deaths"]) >= THRESHOLD
+    # The search does find what one careless table more would give away.
+    careless = (cells["year"] == 2003) & (cells["age"] > 55)
+    assert _fewest_by_differencing([*supports, careless], cells["deaths"]) < THRESHOLD
+
+
+@pytest.mark.parametrize(
+    ("thin", "years", "ages"),
+    [
+        (np.s_[:0], range(2001, 2011), [55, 67]),
+        (np.s_[..., 10:12], range(2001, 2011), [55]),  # 55 to 66, less the bands up to 64
+        (np.s_[:, 6], range(2001, 2006), [55, 67]),  # 2006 to 2010, less the four other years
+    ],
+)
+def test_life_expectancies_leave_no_small_rest_of_a_band(thin, years, ages):
+    deaths = np.full((1, 10, 21), 10.0)
+    deaths[thin] = 0
+    cells = bands.banded(_panel(np.full(deaths.shape, 100.0), deaths), 5)
+    rows = pd.DataFrame(product(range(2001, 2011), [55, 67]), columns=["year", "age"])
+    [(kept, _)] = counted.expectancies(cells, rows)
+    assert kept.to_numpy().tolist() == list(map(list, product(years, ages)))
+
+
+def test_each_modelled_output_names_columns_that_its_table_has():
+    declared = declared_tables()
+    for output in OUTPUTS:
+        if not output.source:
+            assert {*output.labels, *output.decimals} <= set(declared[output.name].columns)
 
 
 @slow

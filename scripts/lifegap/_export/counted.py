@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from lifegap._core.arrays import Ints
 from lifegap._core.panel import age_label, age_limits
 from lifegap._export.bands import (
     WIDTH,
@@ -54,13 +55,22 @@ def expectancies(cells: Cells, rows: pd.DataFrame) -> Iterator[Safe]:
     """Observed life expectancy or its gap, at ages far enough apart.
 
     Two ages together tell the mortality between them, so that band must pass in every year. Half of
-    its last age on 1 January lies beyond it in exact ages, hence the margin.
+    its last age on 1 January lies beyond it in exact ages, hence the margin. Nothing small may be
+    left of a band of the counts either: so a period's years pass or fail together, and an age
+    within a band needs enough on both sides.
     """
-    panel, first = cells.panel, cells.starts[:1]
-    each_year = np.split(panel.years, len(panel.years))
-    years = [year for year in each_year if fewest(panel, [year], first) >= cells.threshold]
+    panel = cells.panel
+
+    def passes(periods: list[Ints], starts: list[int]) -> bool:
+        return fewest(panel, periods, sorted(set(starts))) >= cells.threshold
+
+    by_period = (np.split(period, len(period)) for period in cells.periods)
+    years = [year for own in by_period if passes(own, cells.starts[:1]) for year in own]
     if years:
-        wanted = sorted(set(rows["age"]), key=lambda age: (age != _PREFERRED_AGE, age))
+        wanted: list[int] = []
+        for age in sorted(set(rows["age"]), key=lambda age: (age != _PREFERRED_AGE, age)):
+            if passes(cells.periods, [*cells.starts, *wanted, age]):
+                wanted.append(age)
         ages = safe_starts(panel, years, wanted, cells.threshold, margin=1)
         kept = rows["age"].isin(ages) & rows["year"].isin(np.concatenate(years))
         yield Safe(rows[kept], fewest(panel, years, ages, margin=1))

@@ -11,6 +11,7 @@ from lifegap._export.counted import Safe
 
 _BOUNDS = ("lower80", "upper80", "lower95", "upper95")
 _APART = "Ages at least five apart, with enough deaths and survivors between them in every year."
+_OVERALL = "Each value rests on the fit to all groups, years and ages."
 _FUTURE = "The model lifegap alone, which smooths its start, and only years after the data."
 
 
@@ -118,6 +119,22 @@ OUTPUTS = (
         modelled.scores,
         ("model", "rank", "in_confidence_set"),
         _rounded(2, "rmse", "bias", "coverage80", "coverage95"),
+    ),
+    Output(
+        "gravity_posterior",
+        "The gravity model's drift, pull, correlation and variances.",
+        _OVERALL,
+        modelled.scores,
+        ("model", "parameter", "converged"),
+        _rounded(10, "mean", "sd", "q05", "q50", "q95"),
+    ),
+    Output(
+        "gravity_hedges",
+        "How well a hedge on the national index protects each group or plan.",
+        _OVERALL,
+        modelled.scores,
+        ("measure", "group", "age", "year", "horizon"),
+        _rounded(2, "hedge_ratio", "variance_reduction"),
     ),
     Output(
         "pension",
