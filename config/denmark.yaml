@@ -10,6 +10,7 @@ data:
     simulate_groups: true
   # With HMD files, the same rule runs to 2016, as the paper's data do:
   # - {hmd: DNK, population: Denmark, simulate_groups: true}
+group_labels: {G1: least affluent, G5: most affluent}
 
 analyses: [forecast, pension, gravity, indicators, delay]
 

@@ -42,7 +42,7 @@ rule write_notes:
         mem_mb=by_input_size(2),
         runtime=growing(10),
     params:
-        settings=settings(planned=lambda w: plan().notes()),
+        settings=settings(planned=lambda w: plan().notes(), group_labels=STUDY.group_labels),
         source=source("write_notes"),
     message:
         "Gathering the notes"

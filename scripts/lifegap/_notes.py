@@ -1,6 +1,7 @@
 """What a result says about itself: a choice, a repair, or a reason for doubt."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple, Self
 
 from lifegap._words import listing
@@ -40,6 +41,20 @@ class NoteRow(NamedTuple):
     @classmethod
     def of(cls, population: str, sex: str, topic: str, notes: Iterable[Note]) -> list[Self]:
         return [cls(population, sex, topic, str(note), note.level) for note in notes]
+
+    def with_group_names(self, names: Mapping[str, str]) -> Self:
+        """Put `group_labels` in place of the labels that follow the word “group” or “groups”."""
+        if not names:
+            return self
+        known = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
+        label = rf"(?:{known})(?![\w%]|[.,-]\d| more)"
+        item = rf"(?:{label}|\w+\b(?! more))(?: \([^)]*\))?"
+
+        def named(run: re.Match[str]) -> str:
+            return re.sub(rf"(?<= ){label}(?![^(]*\))", lambda one: f"“{names[one[0]]}”", run[0])
+
+        runs = rf"\b[Gg]roup(?:s (?:{item}, )*(?:{item} and )?| ){item}"
+        return self._replace(note=re.sub(runs, named, self.note))
 
 
 class Alert(NamedTuple):

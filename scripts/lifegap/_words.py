@@ -32,6 +32,12 @@ def group_title(group: str) -> str:
     return f"Group {group}" if is_code(group) else group
 
 
+def shortened(text: str, most: int) -> str:
+    """At most so many letters. The middle goes, since labels often differ at either end."""
+    tail = most // 3
+    return text if len(text) <= most else f"{text[: most - tail - 1]}…{text[-tail:]}"
+
+
 def number(value: float, digits: int = 1) -> str:
     return f"{value:z,.{digits}f}".replace("-", "−")
 

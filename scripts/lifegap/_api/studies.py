@@ -147,5 +147,5 @@ def _analyse(study: Study, panels: list[Panel], reading: list[Note], *earlier: T
         made.append(module(name, "run").run(data, study.common(), *sections))
         refuse_undeclared(made[-1], declared_tables())
         tables |= {t.name: as_published(t, made[-1].get(t.name)) for t in study.tables_of(name)}
-    tables["notes"] = published_notes(made, plan.notes())
+    tables["notes"] = published_notes(made, plan.notes(), study.group_labels)
     return Results(tables, study.model_dump(mode="json"))

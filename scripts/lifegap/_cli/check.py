@@ -2,7 +2,7 @@
 
 import io
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from lifegap._analyses.affluence.register.recognition import is_register
@@ -81,17 +81,18 @@ def _verdict(study: Study, panels: list[Panel], path: Path) -> list[str]:
         plan = plan_of(study, panels)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return [f"{path} can run.", *plan_lines(plan)]
+    return [f"{path} can run.", *plan_lines(plan, study.group_labels)]
 
 
-def plan_lines(plan: Plan) -> list[str]:
+def plan_lines(plan: Plan, group_labels: Mapping[str, str]) -> list[str]:
     """The analyses of each series, with why others are left out, and then the alerts."""
     lines = []
     for series in plan.series.values():
         analyses = listing(["observed life expectancy", *series.analyses], 10)
         lines.append(f"  {series.population}, {series.sex}: {analyses}")
         lines += [f"    {row.note}" for row in series.notes if row.level != "alert"]
-    return [*lines, *map(str, alerts_among(plan.notes()))]
+    notes = (row.with_group_names(group_labels) for row in plan.notes())
+    return [*lines, *map(str, alerts_among(notes))]
 
 
 def summary(panels: list[Panel]) -> Iterator[str]:

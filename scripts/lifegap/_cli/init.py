@@ -69,7 +69,7 @@ def init(files: list[Path], *, output: Path | None) -> None:
         command += f" {shlex.quote(str(output))}"
     plan = plan_of(load_study(output), panels)
     show(
-        [*lines, "The study gives", *plan_lines(plan), f"Wrote {output}. Next: {command}"],
+        [*lines, "The study gives", *plan_lines(plan, {}), f"Wrote {output}. Next: {command}"],
         sys.stdout,
     )
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from lifegap._figures.palette import group_colours
-from lifegap._figures.style import Plot, fan, group_legend, log_scale, panels
+from lifegap._figures.style import Plot, fan, group_legend, log_scale, name_ticks, panels
 from lifegap._tables.build import Tables
 
 _MOST_PANELS = 3
@@ -63,7 +63,7 @@ def _rates(rows: pd.DataFrame) -> Plot:
         for group, colour in colours.items():
             line = rows[(rows["years"] == years) & (rows["group"] == group)]
             ax.plot(range(len(line)), line["m"], ".-", color=colour)
-        ax.set_xticks(range(len(line)), line["ages"].tolist())
+        name_ticks(ax.xaxis, range(len(line)), line["ages"].tolist())
         ax.set(title=years, xlabel="Ages on 1 January")
         log_scale(ax)
     axes[0].set_ylabel("Deaths per year lived")

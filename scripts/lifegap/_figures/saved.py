@@ -12,8 +12,9 @@ class SavedFigure:
     sex: str  # likewise
     tables: tuple[str, ...]
     files: tuple[str, ...]
-    preview: bytes  # WebP
+    preview: bytes
     size: tuple[int, int]
+    preview_type: str = "webp"
 
 
 def is_simulated(population: str) -> bool:

@@ -1,20 +1,29 @@
 """Writing a plot in each format, with a small copy for the report."""
 
 import io
+import textwrap
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from PIL import Image
+from PIL import Image, WebPImagePlugin
 
+from lifegap._figures.labels import fit_labels
 from lifegap._figures.saved import SavedFigure, is_simulated
+from lifegap._figures.scales import lighten
 from lifegap._figures.style import Plot
 from lifegap._files import atomic_path
 from lifegap._tables.build import Tables
+from lifegap._words import shortened
 
-_PREVIEW_WIDTH = 1350
 _SCREEN_DPI = 110
+_TITLE_LINE = 100  # letters
+_NO_FONT = (
+    " No installed font has the letters “{}”, so the PNG and PDF files show boxes for them. Use "
+    "the SVG file, or install a font such as Noto Sans CJK, delete the figures and run again."
+)
 _UNDATED: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
@@ -26,17 +35,19 @@ def add_title(plot: Plot, tables: Tables) -> tuple[str, str, str]:
         for column in ("population", "sex")
     )
     population, sex = (labels[0] if len(labels) == 1 else "" for labels in (populations, sexes))
-    subject = ", ".join(filter(None, [population, sex]))
+    subject = ", ".join(filter(None, [shortened(population, _TITLE_LINE // 2), sex]))
     title = f"{plot.title}: {subject}" if subject else plot.title
     if any(map(is_simulated, populations)) and not is_simulated(title):
         title += " (simulated data)"
-    plot.figure.suptitle(title, x=0.01, ha="left", fontsize=10.5, fontweight="bold", wrap=True)
+    lines = textwrap.fill(shortened(title, 2 * _TITLE_LINE), _TITLE_LINE)
+    plot.figure.suptitle(lines, x=0.01, ha="left", fontsize=10.5, fontweight="bold")
     return title, population, sex
 
 
 def for_notebook(plot: Plot, tables: Tables) -> Figure:
     """Finish a figure so that it keeps its look, and shows in a notebook without pyplot."""
     add_title(plot, tables)
+    fit_labels(plot.figure)
     plot.figure.draw_without_rendering()  # ticks take the style that holds when they are made
 
     def as_png() -> bytes:
@@ -53,29 +64,44 @@ def save_plot(
 ) -> SavedFigure:
     """Write a figure of one part of an analysis, such as one population and sex."""
     title, population, sex = add_title(plot, tables)
-    canvas = FigureCanvasAgg(plot.figure)
-    canvas.draw()
-    image = Image.frombuffer("RGBA", canvas.get_width_height(), bytes(canvas.buffer_rgba()))
-    image = image.convert("RGB")
-    plot.figure.set_layout_engine(None)  # the layout is done, and it is half of the cost
+    missing = fit_labels(plot.figure)
+    lighten(plot.figure)
     stem = "-".join(filter(None, [plot.name, part]))
-    for kind in formats:
-        with atomic_path(folder / f"{stem}.{kind}") as partial:
-            if kind == "png":
-                image.save(partial, "PNG", compress_level=3, dpi=(plot.figure.dpi,) * 2)
-            else:
-                plot.figure.savefig(partial, format=kind, metadata=_UNDATED[kind])
-    image.thumbnail((_PREVIEW_WIDTH, 8 * _PREVIEW_WIDTH), Image.Resampling.BICUBIC)
-    preview = io.BytesIO()
-    image.save(preview, "WEBP", quality=65, method=2)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")  # the caption says so
+        image = _drawn(plot.figure)
+        for kind in formats:
+            with atomic_path(folder / f"{stem}.{kind}") as partial:
+                if kind == "png":
+                    image.save(partial, "PNG", compress_level=2, dpi=(plot.figure.dpi,) * 2)
+                else:
+                    _write(plot.figure, partial, kind)
+        preview = io.BytesIO()
+        if missing:  # a browser draws an SVG's text with the reader's own fonts
+            _write(plot.figure, preview, "svg")
+        else:
+            image.save(preview, WebPImagePlugin.WebPImageFile.format, quality=65, method=2)
     return SavedFigure(
         name=plot.name,
         title=title,
-        caption=plot.caption,
+        caption=plot.caption + (_NO_FONT.format(missing[:5]) if missing else ""),
         population=population,
         sex=sex,
         tables=tuple(plot.tables),
         files=tuple(f"{stem}.{kind}" for kind in formats),
         preview=preview.getvalue(),
         size=image.size,
+        preview_type="svg+xml" if missing else "webp",
     )
+
+
+def _drawn(figure: Figure) -> Image.Image:
+    """Lay a figure out, once for all formats, and draw it as pixels."""
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    figure.set_layout_engine(None)
+    return Image.frombytes("RGB", canvas.get_width_height(), canvas.buffer_rgba(), "raw", "RGBX")
+
+
+def _write(figure: Figure, file: Path | io.BytesIO, kind: str) -> None:
+    figure.savefig(file, format=kind, metadata=_UNDATED[kind])

@@ -9,9 +9,16 @@ import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+from matplotlib.ticker import (
+    FixedFormatter,
+    FixedLocator,
+    FuncFormatter,
+    MaxNLocator,
+    NullFormatter,
+)
 
 from lifegap._figures.palette import group_colours, model_colour
 from lifegap._models.registry import model_label
@@ -36,7 +43,9 @@ _STYLE: dict[Any, Any] = {
     "lines.linewidth": 1.3,
     "legend.frameon": False,
     "figure.labelsize": 9,
-    "figure.dpi": 200,
+    "figure.constrained_layout.h_pad": 0.06,
+    "figure.constrained_layout.w_pad": 0.06,
+    "figure.dpi": 150,
     "text.parse_math": False,  # a group may be called $5k-$10k
     "svg.fonttype": "none",
     "svg.hashsalt": "lifegap",
@@ -111,6 +120,14 @@ def fan(ax: Axes, rows: pd.DataFrame, x: str, y: str, colour: Any) -> None:
         lower, upper = rows[f"lower{level}"], rows[f"upper{level}"]
         ax.fill_between(rows[x], lower, upper, color=colour, alpha=alpha, linewidth=0)
     ax.plot(rows[x], rows[y], color=colour)
+
+
+def name_ticks(axis: Axis, places: Iterable[float], names: Iterable[str], turn: int = 0) -> None:
+    """Like `set_ticks`, which builds every tick of every shared axis at once."""
+    axis.set_major_locator(FixedLocator(list(places)))
+    axis.set_major_formatter(FixedFormatter(list(names)))
+    if turn:
+        axis.set_tick_params(labelrotation=turn)
 
 
 def log_scale(ax: Axes) -> None:

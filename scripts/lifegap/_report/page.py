@@ -12,6 +12,7 @@ import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from lifegap._figures.saved import SavedFigure, is_simulated
+from lifegap._models.registry import MODELS, RECOMMENDED, leading_model
 from lifegap._notes import Alert
 from lifegap._report.blocks import Block, Fold, Section, Table
 from lifegap._report.data import ReportData
@@ -23,7 +24,6 @@ from lifegap._words import number
 _MOST_BYTES = 9_500_000  # mail servers often refuse 10 MB
 _IMAGE_BUDGET = 5_500_000  # bytes, before base64 adds a third
 _MOST_ROWS = 400
-_ALERTS_IN_VIEW = 2
 
 
 def render(
@@ -32,7 +32,9 @@ def render(
     """The page: the first screen, the further findings, and then each section."""
     blocks = [block for section in sections.values() for block in section.blocks]
     populations = list(results.table("notes")["population"].dropna().unique())
-    alerts, opening = dict(enumerate(results.alerts(), start=1)), opening_of(sections)
+    opening = opening_of(sections)
+    aside = _on_other_models(results)
+    alerts = dict(enumerate(sorted(results.alerts(), key=aside.__contains__), start=1))
     page = partial(
         template("page.html").render,
         title=results.settings["title"] or results.settings["name"],
@@ -45,7 +47,7 @@ def render(
         terms=first_uses(sections),
         alerts=alerts,
         alerts_on=partial(_alerts_on, alerts, sections),
-        alerts_in_view=_ALERTS_IN_VIEW,
+        pressing=len(alerts) - len(aside),
         simulated=list(filter(is_simulated, populations)),
         names_populations=len(populations) > 1 or any(map(is_simulated, populations)),
         confidential=any("register" in entry for entry in results.settings["data"]),
@@ -72,6 +74,15 @@ def template(name: str) -> Template:
     templates.filters.update(kind=lambda block: type(block).__name__, base64=_base64, cells=_cells)
     templates.globals.update(most_rows=_MOST_ROWS)
     return templates.get_template(name)
+
+
+def _on_other_models(results: ReportData) -> list[Alert]:
+    """The alerts that concern only models on which no finding rests. They follow the answer."""
+    used = {RECOMMENDED, *(results.table("pension")["model"] if results.has("pension") else ())}
+    if results.has("forecast"):
+        used |= {leading_model(rows["model"].unique()) for *_, rows in results.series("forecast")}
+    others = set(MODELS) - used - set(results.settings["analyses"] or ())
+    return [alert for alert in results.alerts() if set(alert.topics) <= others]
 
 
 def _alerts_on(

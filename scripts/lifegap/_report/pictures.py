@@ -58,6 +58,7 @@ class Bar(NamedTuple):
     bar: tuple[float, float]
     bounds: tuple[float, float] | None
     shortfall: tuple[float, float] | None
+    zero: tuple[float, float] | None  # where bars go both ways
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +93,7 @@ class Bars:
     def rows(self) -> Iterator[tuple[str, list[Bar | None]]]:
         values = np.array([one for panel in self.panels.values() for one in panel.values()])
         low, high = float(np.nanmin(values)), float(np.nanmax(values))
+        is_signed = values[:, 0].min().round(self.digits) < 0
         if self.as_dots:
             margin = 0.06 * (high - low) or 1
             low, high = low - margin, high + margin
@@ -104,10 +106,13 @@ class Bars:
 
         def bar(one: Estimate, highest: float) -> Bar:
             return Bar(
-                number(one.value, self.digits) + self.suffix,
+                ("+" if is_signed and round(one.value, self.digits) > 0 else "")
+                + number(one.value, self.digits)
+                + self.suffix,
                 stretch(one.value if self.as_dots else 0, one.value),
                 stretch(one.lower, one.upper) if one.has_bounds else None,
                 stretch(one.value, highest) if self.shortfall else None,
+                stretch(0, 0) if low < 0 else None,
             )
 
         for label in self.labels:

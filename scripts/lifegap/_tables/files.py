@@ -9,7 +9,7 @@ import pandas as pd
 from lifegap._errors import InputError
 from lifegap._files import atomic_path
 from lifegap._notes import NoteRow
-from lifegap._tables.build import Tables, merge, note_rows
+from lifegap._tables.build import Tables, merge, note_rows, rows_of_notes
 from lifegap._tables.declare import Table
 from lifegap._tables.general import NOTES
 
@@ -41,10 +41,13 @@ def as_published(table: Table, frame: pd.DataFrame | None) -> pd.DataFrame:
     return frame[columns].sort_values(["population", "sex"], kind="stable")
 
 
-def published_notes(results: Iterable[Tables], planned: Iterable[NoteRow]) -> pd.DataFrame:
+def published_notes(
+    results: Iterable[Tables], planned: Iterable[NoteRow], group_labels: Mapping[str, str]
+) -> pd.DataFrame:
     """The table `notes`: those of all results and then those of the plan, each once."""
     parts = [{"notes": tables["notes"]} for tables in results if "notes" in tables]
     notes = merge([*parts, {"notes": note_rows(planned)}])["notes"]
+    notes = note_rows(row.with_group_names(group_labels) for row in rows_of_notes(notes))
     return as_published(NOTES, notes.drop_duplicates())
 
 

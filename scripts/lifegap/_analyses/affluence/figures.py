@@ -11,8 +11,9 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from lifegap._analyses.affluence.outputs import index_label
 from lifegap._figures.palette import group_colours
-from lifegap._figures.style import INK, Plot, group_legend, legend, log_scale, panels
+from lifegap._figures.style import INK, Plot, group_legend, legend, log_scale, name_ticks, panels
 from lifegap._tables.build import Tables
+from lifegap._words import group_title
 
 _FITTED_AGES = (60, 80)
 _INDEX_COLOURS = {"affluence": "#0072b2", "income": "#d55e00", "wealth": "#44aa99"}
@@ -48,7 +49,7 @@ def _exposures(tables: Tables) -> Plot:
         else:
             limits: dict[str, Any] = {"vmin": levels[0], "vmax": levels[-1]}
             shading = ax.pcolormesh(grid.columns, grid.index, grid, cmap="YlGnBu", **limits)
-        ax.set(title=f"Group {group}", xlabel="Year")
+        ax.set(title=group_title(str(group)), xlabel="Year")
     axes[0].set_ylabel("Age on 1 January")
     figure.colorbar(shading, ax=axes, label="People on 1 January")
     caption = (
@@ -91,7 +92,7 @@ def _comparison(tables: Tables) -> Plot:
     for ax, measure in zip(axes, ("ordered", "separated"), strict=False):
         faces = colours.where(overall["lockdown"], "none").tolist()
         ax.scatter(overall[measure], places, facecolors=faces, edgecolors=colours.tolist())
-        ax.set_yticks(range(len(names)), names if ax is axes[0] else [])
+        name_ticks(ax.yaxis, range(len(names)), names if ax is axes[0] else [])
         ax.invert_yaxis()
         ax.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
         ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
@@ -138,7 +139,7 @@ def _education(tables: Tables) -> Plot:
     lines: dict[tuple[str, str], tuple[str, dict[str, Any]]] = {}
     colours = list(group_colours(table.loc[table["grouping"] == "affluence", "group"]).items())
     for (group, colour), half in zip((colours[0], colours[-1]), ("lower", "upper"), strict=True):
-        lines["affluence", group] = f"affluence group {group}", {"color": colour}
+        lines["affluence", group] = f"affluence: {group}", {"color": colour}
         lines["affluence_halves", half] = f"{half} half", {"color": colour, "linestyle": ":"}
     known = table[(table["grouping"] == "education") & table["rate"].notna()]
     for number, level in enumerate(known["group"].unique()):

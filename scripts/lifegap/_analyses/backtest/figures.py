@@ -8,9 +8,10 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from lifegap._analyses.backtest.outputs import CONSTANT_GAP
 from lifegap._analyses.backtest.ranking import comparable_errors, gap_scores
 from lifegap._figures.palette import group_colours, model_colour
-from lifegap._figures.style import INK, Plot, group_legend, panels
+from lifegap._figures.style import INK, Plot, group_legend, name_ticks, panels
 from lifegap._models.registry import leading_model, model_label
 from lifegap._tables.build import MEAN, Tables
+from lifegap._words import group_words
 
 
 def draw(tables: Tables, settings: Mapping[str, Any]) -> Iterator[Plot]:
@@ -30,7 +31,7 @@ def _scores(tables: Tables) -> Plot:
     error.barh(rows, ranking["rmse"], color="#dddddd")
     row_of = dict(zip(ranking["model"], rows, strict=True))
     error.scatter(rmse["rmse"], rmse["model"].map(row_of), 9, rmse["group"].map(by_group))
-    error.set_yticks(rows, map(model_label, ranking["model"]))
+    name_ticks(error.yaxis, rows, map(model_label, ranking["model"]))
     error.invert_yaxis()
     error.set(title="Error (RMSE)", xlabel="Years")
     bias.barh(rows, ranking["bias"], color=colours)
@@ -57,7 +58,7 @@ def _gaps(tables: Tables) -> Plot:
     baseline, rmse = rmse[CONSTANT_GAP], rmse.drop(CONSTANT_GAP)
     figure, (error, course) = panels(2, height=_height(len(rmse)))
     error.barh(range(len(rmse)), rmse, color=list(map(model_colour, rmse.index)))
-    error.set_yticks(range(len(rmse)), map(model_label, rmse.index))
+    name_ticks(error.yaxis, range(len(rmse)), map(model_label, rmse.index))
     error.axvline(baseline, color=INK, linestyle="--", linewidth=1)
     error.invert_yaxis()
     error.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
@@ -69,7 +70,8 @@ def _gaps(tables: Tables) -> Plot:
     course.plot(observed["year"], observed["observed"], "o", color=INK, markersize=4)
     course.set(title=f"Observed (dots), and {model_label(model)} from each origin", ylabel="Years")
     caption = (
-        f"Forecasts of the gap between groups {first['top']} and {first['bottom']}. A model whose "
+        f"Forecasts of the gap between {group_words(first['top'])} and "
+        f"{group_words(first['bottom'])}. A model whose "
         "bar passes the dashed line did worse than assuming that the gap stays as it was."
     )
     return Plot("backtest_gap", "Backtest of the gap", figure, caption, ["backtest_gap"])

@@ -11,8 +11,9 @@ from matplotlib.axes import Axes
 from lifegap._analyses.inequality.summaries import REST, by_age_band, by_cause, cause_names, latest
 from lifegap._analyses.observed.wording import measure_name, period_of, years_with_bounds
 from lifegap._figures.palette import group_colours
-from lifegap._figures.style import INK, Plot, fan, panels
+from lifegap._figures.style import INK, Plot, fan, name_ticks, panels
 from lifegap._tables.build import Tables
+from lifegap._words import group_words
 
 _INDEX_COLOUR = "#d55e00"
 # Paul Tol's muted scheme; the grey is for the rest.
@@ -20,7 +21,6 @@ _CAUSE_COLOURS = ["#332288", "#88ccee", "#44aa99", "#117733", "#ddcc77", "#cc667
 _GREY = "#bbbbbb"
 _MOST_AGES = 3
 _MOST_NAMED = 24
-_LONGEST_LABEL = 24
 _LINE = 32
 
 
@@ -62,7 +62,7 @@ def _gradient(tables: Tables) -> Plot:
         ax.set(title=title, xlabel="Years")
         ax.locator_params(axis="x", nbins=6, integer=False)
         named = places.iloc[:: -(-len(places) // _MOST_NAMED)]
-        ax.set_yticks(named.to_numpy(), [_short(group) for group in named.index])
+        name_ticks(ax.yaxis, named.to_numpy(), named.index)
         ax.tick_params(labelleft=ax is axes[0])
     axes[0].set_ylabel("Group")
     caption = "Each point is a group"
@@ -83,7 +83,7 @@ def _over_time(tables: Tables) -> Plot:
     figure, axes = panels(len(ages), height=2.7, sharey=True)
     for ax, age in zip(axes, ages, strict=True):
         fan(ax, gap[gap["age"] == age], "year", "gap", INK)
-        lines = {f"Gap: {_short(gap['top'].iloc[0])} less {_short(gap['bottom'].iloc[0])}": INK}
+        lines = {f"Gap: {gap['top'].iloc[0]} less {gap['bottom'].iloc[0]}": INK}
         if not index.empty:
             slope = index[(index["age"] == age) & (index["measure"] == "sii")]
             fan(ax, slope, "year", "value", _INDEX_COLOUR)
@@ -113,7 +113,7 @@ def _gap_by_age(table: pd.DataFrame) -> Plot:
     ]
     _stacked_bars(axes[0], bands, colours)
     first, total = rows.iloc[0], bands.to_numpy().sum()
-    pair = f"between groups “{_short(first['top'])}” and “{_short(first['bottom'])}”"
+    pair = f"between {group_words(first['top'])} and {group_words(first['bottom'])}"
     axes[0].set(
         title=f"A gap of {total:.2f} years in {measure_name(first)}\n{pair}",
         xlabel="Age at death",
@@ -122,7 +122,8 @@ def _gap_by_age(table: pd.DataFrame) -> Plot:
     if not causes.empty:
         bars = axes[1].barh(range(len(causes)), causes, color=colours)
         axes[1].bar_label(bars, fmt="%.2f", padding=3)
-        axes[1].set_yticks(
+        name_ticks(
+            axes[1].yaxis,
             range(len(causes)),
             [
                 fill(name, _LINE, max_lines=2, placeholder=" …")
@@ -148,9 +149,5 @@ def _stacked_bars(ax: Axes, bands: pd.DataFrame, colours: list[str]) -> None:
     for values, colour in zip(bands.to_numpy().T, colours, strict=True):
         ax.bar(places, values, bottom=np.where(values >= 0, above, below), color=colour)
         above, below = above + np.maximum(values, 0), below + np.minimum(values, 0)
-    ax.set_xticks(places, list(bands.index), rotation=90 if len(colours) > 1 else 0)
+    name_ticks(ax.xaxis, places, list(bands.index), turn=90 if len(colours) > 1 else 0)
     ax.grid(axis="x", visible=False)
-
-
-def _short(label: str) -> str:
-    return label if len(label) <= _LONGEST_LABEL else f"{label[: _LONGEST_LABEL - 1]}…"

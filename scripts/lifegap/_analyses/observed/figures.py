@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from lifegap._analyses.observed.wording import end_age_of, measure_name, period_of
 from lifegap._figures.palette import group_colours
-from lifegap._figures.style import INK, Plot, group_legend, panels
+from lifegap._figures.style import INK, Plot, group_legend, name_ticks, panels
 from lifegap._tables.build import Tables
 
 _GAP_STYLES = [".-", ".--", ".:", ".-."]
@@ -65,7 +65,7 @@ def _gap(ax: Axes, gap: pd.DataFrame) -> None:
     if gap["year"].nunique() > 1:
         ax.legend(ax.lines, names)
     else:
-        ax.set_xticks([np.ravel(line.get_xdata())[0] for line in ax.lines], names)
+        name_ticks(ax.xaxis, [np.ravel(line.get_xdata())[0] for line in ax.lines], names)
     low, high = ax.get_ylim()
     ax.set_ylim(min(low, 0), 1.05 * max(high, 0.1))
-    ax.set_title(f"Gap: {gap['top'].iloc[0]} less {gap['bottom'].iloc[0]}", wrap=True)
+    ax.set_title(f"Gap: {gap['top'].iloc[0]} less {gap['bottom'].iloc[0]}")

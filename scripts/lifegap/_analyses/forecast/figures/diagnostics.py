@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from lifegap._figures.style import DIVERGING, INK, WIDTH, Plot, panels
+from lifegap._figures.style import DIVERGING, INK, WIDTH, Plot, name_ticks, panels
 from lifegap._models.registry import model_label
 from lifegap._tables.build import Tables
 
@@ -47,8 +47,8 @@ def _residual_maps(residuals: pd.DataFrame) -> Plot:
             extent=extent,
             interpolation="none",
         )
-        ax.set_xticks(span * np.arange(len(groups)) + len(years) / 2, groups)
-        ax.tick_params(axis="x", length=0)
+        name_ticks(ax.xaxis, span * np.arange(len(groups)) + len(years) / 2, groups)
+        ax.tick_params(axis="x", length=0, labelbottom=ax in axes[-columns:])
         ax.set_title(model_label(model))
         ax.grid(False)
     figure.colorbar(shading, ax=axes, shrink=0.4, label="Standardised residual", extend="both")
@@ -86,8 +86,8 @@ def _clusters(correlations: pd.DataFrame, merges: pd.DataFrame) -> Plot:
     figure.colorbar(grid.imshow(matrix, "Blues", aspect="auto"), label="Correlation")
     ticks = range(0, len(groups), -(-len(groups) // _MOST_LABELS))
     labels = [groups[order[tick]] for tick in ticks]
-    grid.set_xticks(ticks, labels, rotation=90 if sum(map(len, labels)) > 50 else 0)
-    grid.set_yticks(ticks, labels)
+    name_ticks(grid.xaxis, ticks, labels, turn=90 if sum(map(len, labels)) > 50 else 0)
+    name_ticks(grid.yaxis, ticks, labels)
     grid.tick_params(labelleft=True)
     for row, column in product(range(len(groups) if len(groups) <= 12 else 0), repeat=2):
         dark = matrix[row, column] > (matrix.min() + matrix.max()) / 2

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from lifegap._core.panel import NATION
 from lifegap._figures.palette import group_colours
-from lifegap._figures.style import INK, Plot, legend, panels
+from lifegap._figures.style import INK, Plot, legend, name_ticks, panels
 from lifegap._models.registry import model_label
 from lifegap._tables.build import Tables
 
@@ -144,5 +144,5 @@ def _bars(ax: Axes, rows: pd.DataFrame, colours: dict[str, str]) -> None:
     positions, step = range(len(rows)), -(-len(rows) // 20)
     ax.bar(positions, rows["value"], color=[colours[group] for group in rows["group"]])
     slant = 90 if rows["group"].str.len().sum() > 30 else 0
-    ax.set_xticks(positions[::step], list(rows["group"])[::step], rotation=slant)
+    name_ticks(ax.xaxis, positions[::step], list(rows["group"])[::step], turn=slant)
     ax.set_xlabel("Group")

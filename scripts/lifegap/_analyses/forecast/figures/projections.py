@@ -8,9 +8,10 @@ from matplotlib.figure import Figure
 
 from lifegap._analyses.observed.wording import measure_name
 from lifegap._figures.palette import group_colours, model_colour
-from lifegap._figures.style import INK, Plot, fan, group_legend, model_legend, panels
+from lifegap._figures.style import INK, Plot, fan, group_legend, model_legend, name_ticks, panels
 from lifegap._models.registry import BASELINE, leading_model, model_label
 from lifegap._tables.build import Tables
+from lifegap._words import group_title, group_words
 
 _MOST_PANELS = 20
 _MOST_COLOURS = 10  # that a reader can tell apart among lines
@@ -47,7 +48,7 @@ def _group_panels(observed: pd.DataFrame) -> tuple[Figure, dict[str, Axes], str]
     figure, axes = panels(len(shown), columns, height, sharex=True, sharey=True)
     for ax, group in zip(axes, shown, strict=True):
         _observed(ax, observed[observed["group"] == group], "e")
-        ax.set_title(f"Group {group}" if len(groups) > 1 else "")
+        ax.set_title(group_title(str(group)) if len(groups) > 1 else "")
     figure.supylabel(measure_name(observed.iloc[0]).capitalize())
     remark = f" One group in {step} is shown." if step > 1 else ""
     return figure, dict(zip(shown, axes, strict=True)), remark
@@ -96,7 +97,7 @@ def _at_the_horizon(forecast: pd.DataFrame) -> Plot:
     figure, (ax,) = panels(1, height=0.2 * len(models))
     colours = final["group"].map(group_colours(final["group"]))
     ax.scatter(final["e"], models.get_indexer(final["model"]), 18, colours)
-    ax.set_yticks(range(len(models)), map(model_label, models))
+    name_ticks(ax.yaxis, range(len(models)), map(model_label, models))
     subject = f"{measure_name(final.iloc[0])} in {final['year'].iloc[0]}"
     ax.set_xlabel(subject.capitalize())
     group_legend(figure, final["group"])
@@ -118,7 +119,8 @@ def _gaps(observed: pd.DataFrame, forecast: pd.DataFrame) -> Plot:
     first = forecast.iloc[0]
     figure.supylabel(f"Gap in {measure_name(first)}")
     caption = (
-        f"The {measure_name(first)} of group {first['top']} less that of group {first['bottom']}, "
+        f"The {measure_name(first)} of {group_words(first['top'])} less that of "
+        f"{group_words(first['bottom'])}, "
         "with 80% and 95% bounds from paths that are simulated for all groups together."
     )
     shown = ["forecast_gap", "life_expectancy_gap"]

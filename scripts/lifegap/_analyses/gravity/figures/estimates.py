@@ -17,6 +17,7 @@ from lifegap._analyses.gravity.figures.shared import (
 from lifegap._figures.palette import group_colours
 from lifegap._figures.style import Plot, group_legend, legend, panels
 from lifegap._tables.build import Tables
+from lifegap._words import group_words
 
 _SECTION_AGES = (60, 80)
 _PARAMETERS = {
@@ -47,7 +48,7 @@ def effects(tables: Tables) -> Plot:
         windows = select(rows, group=example).groupby(["first_year", "last_year"], sort=False)
         for ((first, last), line), style in zip(windows, cycle(CONTRASTS)):
             bottom.plot(line[x], line["mean"], label=f"{first}–{last}", **style)
-        bottom.set_title(f"{title[:2]} of group {example}, by window")
+        bottom.set_title(f"{title[:2]} of {group_words(example)}, by window")
     axes[3].legend()
     group_legend(figure, colours)
     caption = (

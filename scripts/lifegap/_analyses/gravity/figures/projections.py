@@ -21,6 +21,7 @@ from lifegap._core.panel import NATION
 from lifegap._figures.palette import group_colours
 from lifegap._figures.style import Plot, group_legend, legend, panels
 from lifegap._tables.build import Tables
+from lifegap._words import group_words
 
 _BASELINE = {"model": "M1", "uncertainty": "full"}
 _PLAN_COLOURS = ["#d55e00", "#000000", "#cc79a7", "#882255", "#e69f00", "#888888"]
@@ -47,7 +48,9 @@ def fans(tables: Tables) -> Plot:
         for age, part in select(rows, measure=measure).groupby("age")
     ]
     ratios = select(tables["gravity_ratios"], other=groups[-1], age=_first_rate_age(tables))
-    shown.append((f"Rate at {_first_rate_age(tables)} over group {groups[-1]}'s", False, ratios))
+    shown.append(
+        (f"Rate at {_first_rate_age(tables)} over that of {group_words(groups[-1])}", False, ratios)
+    )
     figure, axes = panels(len(shown), columns=2, height=2.4)
     for ax, (title, logarithmic, part) in zip(axes, shown, strict=True):
         for group, one in part.groupby("group", sort=False):
@@ -115,12 +118,15 @@ def sensitivity(tables: Tables) -> Plot:
         ax.set_title(_title(tables, *rows.iloc[0][["measure", "age"]]))
         ax.legend()
     caption = (
-        f"Group {group}. Above: the forward correlation of its death rate with the nation's, under "
+        f"For {group_words(group)}. Above: the forward correlation of its death rate with the "
+        "nation's, under "
         "partial parameter uncertainty, other priors (the paper's Figure 10) and two gravity "
         "parameters (Figure 16). Below: 90% bounds under the same changes."
     )
     used = ["gravity_correlations", "gravity_fans"]
-    return Plot("gravity_sensitivity", f"Sensitivity of group {group}", figure, caption, used)
+    return Plot(
+        "gravity_sensitivity", f"Sensitivity of {group_words(group)}", figure, caption, used
+    )
 
 
 def _compare(ax: Axes, rows: pd.DataFrame, column: str, values: list[str]) -> None:

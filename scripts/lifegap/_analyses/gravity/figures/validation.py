@@ -7,6 +7,7 @@ import numpy as np
 from lifegap._analyses.gravity.figures.shared import all_years, groups_of, quantile_fan, select
 from lifegap._figures.style import DIVERGING, INK, Plot, legend, panels
 from lifegap._tables.build import Tables
+from lifegap._words import group_title
 
 _MOST_PANELS = 15
 _LARGEST_RESIDUAL = 4
@@ -30,7 +31,7 @@ def residuals(tables: Tables) -> Plot:
             vmin=-_LARGEST_RESIDUAL,
             vmax=_LARGEST_RESIDUAL,
         )
-        ax.set_title(f"Group {group}")
+        ax.set_title(group_title(str(group)))
         ax.grid(False)
     figure.colorbar(image, ax=axes, shrink=0.6, aspect=30, pad=0.02, extend="both")
     axes[0].set_ylabel("Age")
@@ -62,7 +63,7 @@ def out_of_sample(tables: Tables) -> Iterator[Plot]:
                 rows = select(windows[window], group=group)
                 quantile_fan(ax, rows[rows["year"] >= first], colour)
             ax.axvline(last, color="#777777", linewidth=0.6)
-            ax.set_title(f"Group {group}")
+            ax.set_title(group_title(str(group)))
         axes[0].set_ylabel(f"Years lived from {age} to {end_age}")
         starts = tables["gravity_start_years"]
         axes[-1].plot(starts["start_year"], starts["ratio"], ".-", color=INK)

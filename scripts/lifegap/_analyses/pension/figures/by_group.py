@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from lifegap._analyses.pension.selection import Selection
 from lifegap._figures.palette import group_colours
-from lifegap._figures.style import INK, Plot, legend, panels
+from lifegap._figures.style import INK, Plot, legend, name_ticks, panels
 from lifegap._models.registry import model_label
 from lifegap._words import people
 
@@ -119,12 +119,10 @@ def drivers(chosen: Selection) -> Plot:
             entries[f"{rows['start'].iloc[0]} to {rows['end'].iloc[0]},\n{period}"] = colour
         age = rows["age"].iloc[0]
         ax.axvline(0, color=INK, linewidth=0.6)
-        ax.set(
-            title=people(sex).capitalize(),
-            xlabel=f"Years added to national life expectancy at {age}",
-        )
+        ax.set_title(people(sex).capitalize())
         ax.locator_params(axis="x", integer=False)
         ax.grid(axis="x")
+    figure.supxlabel(f"Years added to national life expectancy at {age}")
     legend(figure, entries)
     caption = (
         f"The change in national life expectancy at {age}, split into the parts of each group's "
@@ -141,7 +139,7 @@ def _panels(
     height = 0.7 + 0.2 * min(len(labels), _MOST_LABELS)
     figure, axes = panels(count, columns, height, sharey=True, **sharing)
     shown = range(0, len(labels), ceil(len(labels) / _MOST_LABELS))
-    axes[0].set_yticks(shown, [labels[index] for index in shown])
+    name_ticks(axes[0].yaxis, shown, [labels[index] for index in shown])
     axes[0].set_ylim(len(labels) - 0.4, -0.6)
     for ax in axes:
         ax.grid(False)
@@ -156,5 +154,6 @@ def _values(ax: Axes, at: pd.Series, values: pd.Series, spec: str, count: int) -
     if count <= _MOST_LABELS:
         for y, value in zip(at, values, strict=True):
             style: dict[str, Any] = {"color": "white" if y < 0.6 * count else INK, "weight": "bold"}
+            style["in_layout"] = False
             text = format(value, spec)
             ax.annotate(text, (0, y), (5, -0.5), textcoords="offset points", va="center", **style)

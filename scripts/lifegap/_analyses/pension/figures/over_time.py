@@ -100,7 +100,7 @@ def what_if(chosen: Selection) -> Plot:
             ax.plot(rows["year"], years, color=colour)
     age_ax.set_title("Pension age")
     for ax, sex in zip(sex_axes, chosen.sexes, strict=True):
-        ax.set_title(chosen.title_of(chosen.ends(sex)[0], sex), wrap=True)
+        ax.set_title(chosen.title_of(chosen.ends(sex)[0], sex))
         _target(ax, chosen)
     sex_axes[0].set_ylabel("Years with pension")
     _same_scale(sex_axes)

@@ -46,9 +46,12 @@ def _rule(chosen: Selection) -> list[str]:
     year = int(chosen.birth_year + 0.5 + chosen.cohort("survival")["pension_age"].max())
     ages = chosen.rows("pension_ages", scenario="forecast")
     kind = "" if ages.loc[ages["year"] <= year, "given"].all() else "a forecast age of "
+    age = chosen.ages_of(chosen.cohort("survival"))
     said = [
-        f"Under {chosen.label}, those born in {chosen.birth_year} would get their pension at "
-        f"{kind}{chosen.ages_of(chosen.cohort('survival'))}."
+        f"The study takes {chosen.label} for the pension."
+        if chosen.label.endswith(f"age of {age}")
+        else f"Under {chosen.label}, those born in {chosen.birth_year} would get their pension at "
+        f"{kind}{age}."
     ]
     if chosen.keys.by_default:
         said.append(
@@ -100,7 +103,7 @@ def _who_gets_what(chosen: Selection) -> Finding:
         )
         fewer, more = (one.value for one in _cohort(chosen, "expected_years", sex))
         said.append(f"For {people(sex)} it is {fewer:.1f} years{low} against {more:.1f}{high}.")
-        between = f", between those{low} and{high}" if low else ""
+        between = f", between {listing(map(group_words, chosen.ends(sex)))}" if low else ""
         figures.append(KeyFigure.of(gaps[sex], f"gap in {people(sex)}’s years of pension{between}"))
     if chosen.keys.by_default:
         figures = [one._replace(meaning=f"{one.meaning}, as a what-if") for one in figures]
