@@ -48,7 +48,7 @@ class NoteRow(NamedTuple):
             return self
         known = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
         label = rf"(?:{known})(?![\w%]|[.,-]\d| more)"
-        item = rf"(?:{label}|\w+\b(?! more))(?: \([^)]*\))?"
+        item = rf"(?:{label}|(?!\d+ more)[^\s,]+)(?: \([^)]*\))?"
 
         def named(run: re.Match[str]) -> str:
             return re.sub(rf"(?<= ){label}(?![^(]*\))", lambda one: f"“{names[one[0]]}”", run[0])

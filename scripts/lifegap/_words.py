@@ -24,7 +24,9 @@ def group_words(group: str, role: str = "") -> str:
     """`the most deprived group`, `group 7`, or with a role, `the shortest-lived group (7)`."""
     if is_code(group):
         return f"the {role} group ({group})" if role else f"group {group}"
-    return f"the {group} group" if "group" not in group.casefold() else f"“{group}”"
+    if "group" in group.casefold():
+        return f"“{group}”"
+    return f"group “{group}”" if any(map(str.isdigit, group)) else f"the {group} group"
 
 
 def group_title(group: str) -> str:

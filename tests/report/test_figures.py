@@ -86,6 +86,7 @@ def test_letters_that_another_font_has_are_drawn_with_it(tmp_path):
     [
         ("Men of group 1 gain 1 year.", "Men of group “poor” gain 1 year."),
         ("In groups 1 (by 10), 2 and 10.", "In groups “poor” (by 10), 2 and “rich”."),
+        ("In groups a/b, $5k and 10.", "In groups a/b, $5k and “rich”."),
         ("Groups 2, 11 and 10 more; 10 groups, 1 year.", None),
     ],
 )

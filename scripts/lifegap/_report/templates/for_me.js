@@ -33,7 +33,7 @@
     table.tHead.replaceChildren(element("tr", ["Group", ...measures.map((one) => one.heading)].map(heading)));
     table.tBodies[0].replaceChildren(...cohort.rows.map((row) => element("tr", [
       element("th", [population.groups[row[0]][0]], { scope: "row", className: "t" }),
-      ...measures.map((one) => element("td", [value(row, one), element("small", [` ${bounds(row, one)}`])])),
+      ...measures.map((one) => element("td", [`${value(row, one)} `, element("small", [bounds(row, one)])])),
     ], { ariaCurrent: row[0] === group ? "true" : null })));
   }
 

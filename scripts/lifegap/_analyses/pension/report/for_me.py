@@ -59,12 +59,13 @@ def _outcomes(chosen: Selection, rule: str) -> pd.DataFrame:
         parts[measure] = scale * rows.set_index(_KEYS).astype(float)
     ages = cohorts[cohorts["measure"] == "survival"].set_index(_KEYS)["pension_age"]
     outcomes = pd.concat({name: part.reindex(ages.index) for name, part in parts.items()}, axis=1)
-    return outcomes.assign(age=ages)
+    outcomes["age", "value"] = ages
+    return outcomes
 
 
 def _rule(chosen: Selection, rule: str) -> dict[str, Any]:
     outcomes, keys = _outcomes(chosen, rule), chosen.settings.rules
-    ages = outcomes.pop("age")
+    ages = outcomes.pop(("age", "value"))
     cohorts: dict[str, dict[int, Any]] = {}
     for (sex, born, group), age, values in zip(outcomes.index, ages, outcomes.values, strict=True):
         cohort = cohorts.setdefault(sex, {}).setdefault(born, {"age": age_words(age), "rows": []})
@@ -85,7 +86,7 @@ def _still(chosen: Selection) -> Table:
     columns = {
         "Sex": [people(sex) for sex in sexes],
         "Group": list(groups),
-        "Pension age": [age_words(age) for age in rows["age"]],
+        "Pension age": [age_words(age) for age in rows["age", "value"]],
         f"Chance of reaching it from {chosen.from_age}, %": rows["survival", "value"].tolist(),
         "Years after it": rows["cohort_years", "value"].tolist(),
         "Transfer, %": rows["transfer", "value"].tolist(),
