@@ -1,6 +1,6 @@
 """The backtest of the default models on one set of real panels.
 
-    python benchmarks/accuracy.py [SET] [--models NAME ...] [--panels]
+    python benchmarks/accuracy.py [SET] [--models NAME ...|all] [--panels]
 
 The sets are listed in accuracy_panels.csv; accuracy_targets.py has the test of the pandemic.
 """
@@ -16,8 +16,10 @@ from accuracy_data import (  # isort: skip (it finds the package, and limits the
     PANELS,
     backtest,
     gap_rmse_by_panel,
+    models_named,
     rmse_by_panel,
     windows_of,
+    with_blend,
 )
 
 import pandas as pd
@@ -43,7 +45,7 @@ def score(panel_set: str, models: Sequence[str], options: ModelOptions, paths: i
     errors, gaps, gap_rmse, called, years = [], [], [], 0, 0
     for windows in windows_of(panel_set):
         tables = backtest(windows, models, options, paths)
-        errors.append(comparable_errors(tables))
+        errors.append(with_blend(comparable_errors(tables)))
         if len(windows.panel.groups) > 1:
             gaps.append(comparable_errors(tables, "backtest_gap"))
             gap_rmse.append(gap_rmse_by_panel(errors[-1], windows))
@@ -56,17 +58,25 @@ def score(panel_set: str, models: Sequence[str], options: ModelOptions, paths: i
 
 
 def league(scored: Scored) -> pd.DataFrame:
-    """By model. RMSEs are means over panels; the other scores are pooled over all forecasts."""
+    """By model. RMSEs are means over panels; the other scores are pooled over all forecasts.
+
+    The ratios are to the recommended model and to the constant gap, on the panels that a model has.
+    """
     rmse = rmse_by_panel(scored.errors)
     table = interval_scores(scored.errors).groupby(scored.errors["model"]).mean()
     table.insert(0, "rmse", rmse.mean())
     table.insert(0, "panels", rmse.count())
+    table["rmse_ratio"] = ratio_to(RECOMMENDED, rmse)
     table["wins"] = rmse.idxmin(axis=1).value_counts().reindex(table.index, fill_value=0)
     table["worst_ratio"] = rmse.div(rmse.min(axis=1), axis=0).max()
     if len(gaps := scored.widest_gaps):
-        table["gap_ratio"] = scored.gap_rmse.mean() / scored.gap_rmse[CONSTANT_GAP].mean()
+        table["gap_ratio"] = ratio_to(CONSTANT_GAP, scored.gap_rmse)
         table["gap_coverage95"] = interval_scores(gaps)["coverage95"].groupby(gaps["model"]).mean()
-    return table.sort_values("rmse")
+    return table.sort_values("rmse_ratio")
+
+
+def ratio_to(baseline: str, rmse: pd.DataFrame) -> pd.Series:
+    return rmse.sum() / rmse.notna().mul(rmse[baseline], axis=0).sum()
 
 
 def print_panels(scored: Scored) -> None:
@@ -84,13 +94,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     sets = [name for name in PANELS["set"].unique() if not name.startswith("pandemic")]
     parser.add_argument("set", nargs="?", default="main", choices=sets)
-    parser.add_argument("--models", nargs="+", default=DEFAULT_MODELS, choices=list(MODELS))
+    parser.add_argument("--models", nargs="+", default=DEFAULT_MODELS, choices=[*MODELS, "all"])
     parser.add_argument("--time-series", default="auto", choices=["auto", "simple"])
-    parser.add_argument("--paths", type=int, default=500, help="simulated futures behind a bound")
+    parser.add_argument("--paths", type=int, default=200, help="simulated futures behind a bound")
     parser.add_argument("--panels", action="store_true", help="print each panel's results too")
     arguments = parser.parse_args()
     options = ModelOptions(time_series=arguments.time_series)
-    scored = score(arguments.set, arguments.models, options, arguments.paths)
+    scored = score(arguments.set, models_named(arguments.models), options, arguments.paths)
     print(league(scored).round(3).to_string())
     print(f"\nYears called shocks: {scored.shock_share:.2%}")
     if arguments.panels:

@@ -24,7 +24,7 @@ from lifegap._analyses.forecast.screening import Focus, screened
 from lifegap._analyses.observed.expectancy import expectancy_at
 from lifegap._core.panel import Panel, panels_of
 from lifegap._models.options import ModelOptions
-from lifegap._models.registry import MODELS, model_class
+from lifegap._models.registry import MODELS, RECOMMENDED, model_class
 from lifegap._readers.read import read
 from lifegap._readers.request import Request, Selection, Source
 from lifegap._settings.common import Common
@@ -35,6 +35,12 @@ SHARED = Path(os.environ.get("LIFEGAP_SHARED", HERE.parents[1] / "shared"))
 PANELS = pd.read_csv(HERE / "accuracy_panels.csv", keep_default_na=False)
 DEFAULT_MODELS = [name for name, entry in MODELS.items() if entry.by_default]
 PANEL = ["population", "sex"]
+BLEND = ["lifegap", "apci"]
+
+
+def models_named(names: Sequence[str]) -> list[str]:
+    """The recommended model, with which the others are compared, and those that are named."""
+    return list(dict.fromkeys([RECOMMENDED, *(MODELS if "all" in names else names)]))
 
 
 @cache
@@ -82,6 +88,14 @@ def backtest(windows: Windows, models: Sequence[str], options: ModelOptions, pat
     if len(tables["backtest_failures"]):
         print(tables["backtest_failures"].to_string(index=False), file=sys.stderr)
     return tables
+
+
+def with_blend(errors: pd.DataFrame) -> pd.DataFrame:
+    """Add the mean of two models' forecasts and bounds, where both have made one."""
+    keys = [*PANEL, "group", "origin", "year", "age"]
+    pairs = errors[errors["model"].isin(BLEND)].groupby(keys, sort=False)
+    mean = pairs.mean(numeric_only=True)[pairs.size() == len(BLEND)].reset_index()
+    return pd.concat([errors, mean.assign(model=" + ".join(BLEND))], ignore_index=True)
 
 
 def rmse_by_panel(errors: pd.DataFrame) -> pd.DataFrame:

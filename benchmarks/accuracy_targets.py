@@ -1,6 +1,6 @@
 """Every target for the forecasts, beside its measured value. The exit status is 1 if one is missed.
 
-    python benchmarks/accuracy_targets.py [PART ...] [--models NAME ...]
+    python benchmarks/accuracy_targets.py [PART ...] [--models NAME ...|all]
 
 The parts are `pandemic`, `groups`, `main`, `alerts` and `simulated`. The first prints a table of
 `--models` too.
@@ -17,8 +17,10 @@ from accuracy_data import (  # isort: skip (it finds the package, and limits the
     CONSTANT_GAP,
     DEFAULT_MODELS,
     backtest,
+    models_named,
     panels_in,
     read_table,
+    with_blend,
 )
 
 import numpy as np
@@ -68,7 +70,7 @@ def pandemic_scores(models: Sequence[str]) -> pd.DataFrame:
             rows = backtest(windows, models, OPTIONS, PATHS)["backtest_errors"]
             # A shock year counts here like any other, so that no model gains by calling one.
             rows = rows[(rows["age"] == ages[0]) & (rows["year"] >= FIRST_SCORED)]
-            errors.append(rows.assign(half=half))
+            errors.append(with_blend(rows).assign(half=half))
             earlier = histories_as_of(panel, ages, [BEFORE_PANDEMIC])[BEFORE_PANDEMIC]
             revisions += [
                 {"half": half, "model": name, "revision": revision(name, earlier, windows)}
@@ -95,7 +97,7 @@ def revision(name: str, earlier: History, windows: Windows) -> float:
 
 
 def pandemic(models: Sequence[str]) -> Iterator[Target]:
-    table = pandemic_scores(list(dict.fromkeys([RECOMMENDED, *models])))
+    table = pandemic_scores(models_named(models))
     print(table.round(3).to_string(), end="\n\n")
     ours = table.loc["both", RECOMMENDED]
     yield Target("Pandemic: RMSE", ours["rmse"], highest=0.39)
@@ -139,7 +141,7 @@ def simulated() -> Iterator[Target]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", help="default: all")
-    parser.add_argument("--models", nargs="+", default=[], choices=list(MODELS))
+    parser.add_argument("--models", nargs="+", default=[], choices=[*MODELS, "all"])
     arguments = parser.parse_args()
     parts = {
         "pandemic": pandemic(arguments.models),
