@@ -4,7 +4,8 @@
     python benchmarks/poisson.py [--repeats N]
 
 Men aged 55 to 89, 2001 to 2019. Both fit the same cells, and the deviances show whether they reach
-the same peak. Without pystmomo, its columns are left out.
+the same peak. pystmomo's Renshaw-Haberman is a larger model, whose cohort effect varies with age.
+Without pystmomo, its columns are left out.
 """
 
 import argparse

@@ -6,6 +6,8 @@ import pytest
 
 import lifegap
 from lifegap._analyses.forecast.guards import compare_sexes, forecast_alerts
+from lifegap._analyses.forecast.ungrouping import ungrouping_notes
+from lifegap._core.history import prepare_history
 from support import gompertz_rates, panel_of
 
 STEPS = np.arange(1, 21)
@@ -51,3 +53,10 @@ def test_a_fit_to_rising_rates_warns():
     table = panel_of(gompertz_rates(1, improvement=-0.01), rng=np.random.default_rng(1)).to_frame()
     with pytest.warns(UserWarning, match="go on falling"):
         lifegap.fit(table, "lee_carter", paths=100)
+
+
+@pytest.mark.parametrize(("open_age", "count"), [(75, 1), (80, 0)])
+def test_a_low_open_age_is_an_alert(open_age, count):
+    history = prepare_history(panel_of(gompertz_rates(1, 8)), (50, open_age))
+    alerts = ungrouping_notes(history)["notes"].query("level == 'alert'")["note"]
+    assert len(alerts) == alerts.str.contains("one death rate for all ages from 75").sum() == count

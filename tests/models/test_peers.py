@@ -85,3 +85,6 @@ def test_the_product_ratio_model_is_that_of_demography():
     table = reference("product_ratio_fitted")
     model = fit_model("product_ratio", history_of(table, 3), ModelOptions())
     assert_allclose(model.fitted()[..., :-1].ravel(), table["fitted"], rtol=1e-9)
+    # The time series differ, so the forecast is only near theirs.
+    ratios = model.forecast(10)[:, 1:, :-1].ravel() / reference("product_ratio_forecast")["rate"]
+    assert np.abs(np.log(ratios)).mean() == pytest.approx(0.032, abs=0.005)

@@ -13,7 +13,7 @@ from lifegap._analyses.backtest.run import run as run_backtest
 from lifegap._analyses.forecast.cautions import cautions
 from lifegap._analyses.forecast.estimates import parameter_table
 from lifegap._analyses.forecast.fitting import fit_model
-from lifegap._analyses.forecast.guards import compare_sexes, forecast_alerts
+from lifegap._analyses.forecast.guards import compare_sexes, forecast_alerts, open_age_alerts
 from lifegap._analyses.forecast.projection import expectancy_paths, forecast_tables, rate_table
 from lifegap._analyses.forecast.screening import Focus, screened
 from lifegap._analyses.forecast.settings import ForecastSettings
@@ -98,7 +98,8 @@ class Fit:
         rows, fits = _cautions(self._panels), []
         for model in self._models:
             panel, forecast = model.history.panel, self._forecast_of(model, self._settings.horizon)
-            notes = [*model.history.notes, *model.notes, *forecast_alerts(forecast)]
+            on_data = [*model.history.notes, *open_age_alerts(panel)]
+            notes = [*on_data, *model.notes, *forecast_alerts(forecast)]
             rows += NoteRow.of(panel.population, panel.sex, model.name, notes)
             fits.append({"forecast": forecast})
         return note_rows([*rows, *rows_of_notes(compare_sexes(fits)["notes"])])

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from lifegap._core.panel import Panel
 from lifegap._notes import Note, NoteRow, alert
 from lifegap._tables.build import Tables, merge, note_rows
 from lifegap._words import listing
@@ -12,6 +13,7 @@ _DECADE = 10  # a shorter forecast shows no lasting tendency
 _FALL = 0.5  # years of life expectancy; less is a standstill, as several countries have had
 _WIDENING = 1.05  # from the first year's bounds to the last
 _SLACK = 0.01  # years; differences below this are rounding
+_LOWEST_OPEN_AGE = 80
 _GROUPS_NAMED = 4
 
 # Without numbers, so that the same fault in several models and sexes is shown once.
@@ -48,6 +50,20 @@ def forecast_alerts(forecast: pd.DataFrame) -> list[Note]:
         faults[_FALLING] = still_falls & (e.iloc[-1] < e.iloc[0] - _FALL)
         faults[_LEVEL_BOUNDS] = width.iloc[-1] < _WIDENING * width.iloc[0]
     return [alert(text.format(_of(groups))) for text, groups in faults.items() if groups.any()]
+
+
+def open_age_alerts(panel: Panel) -> list[Note]:
+    """Life in the open interval lasts 1/m, so a steady fall in its log rate compounds."""
+    if panel.ages[-1] >= _LOWEST_OPEN_AGE or panel.extrapolated_from is not None:
+        return []
+    return [
+        alert(
+            f"The forecasts carry on one death rate for all ages from {panel.ages[-1]}. Over "
+            "decades, and so for cohorts, that can overstate life expectancy by several years, "
+            "most of all in Lee-Carter and its kin. Raise the open age in `forecast.ages`, or "
+            "supply older age groups."
+        )
+    ]
 
 
 def compare_sexes(fits: Iterable[Tables]) -> Tables:

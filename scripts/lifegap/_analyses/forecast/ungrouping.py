@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from lifegap._analyses.forecast.guards import open_age_alerts
 from lifegap._core.context import as_of, ordinary_years
 from lifegap._core.history import History, prepare_histories
 from lifegap._core.panel import Panel
@@ -42,4 +43,5 @@ def _alike_histories(
 
 
 def ungrouping_notes(history: History) -> Tables:
-    return {"notes": notes_table(history.panel, "data", history.notes)}
+    notes = [*history.notes, *open_age_alerts(history.panel)]
+    return {"notes": notes_table(history.panel, "data", notes)}
