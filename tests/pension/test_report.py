@@ -52,7 +52,7 @@ def test_the_findings_say_who_gets_what_and_who_pays():
     for part in (
         "Under the Danish rule, those born in 1963 would get their pension at 68.",
         "men in the shortest-lived group (G1) can expect 3.0 years",
-        "longest-lived group (G2) 8.1: a gap of 5.2 years",
+        "against 8.1 in the longest-lived group (G2): a gap of 5.2 years",
         "For women it is 12.2 years against 15.2.",
         "76 in group G1 will die before they get a pension, and 59 in group G2.",
         # 60 + 12.5 − 68 is 4.5

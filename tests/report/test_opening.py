@@ -81,13 +81,14 @@ def test_many_populations_are_compared_and_only_like_with_like():
 
     panels = [country("A", 1.2), country("B", 1.5), country("C", 1.0, years=[1985])]
     opening, _ = opened(observed(*panels, country("Older", 3, first_age=60)))
-    assert re.match(r"Among 3 populations.* in C .in 1985. to .* in B", opening.headline.sentence)
+    assert re.match(r"For men, .* in C .in 1985. to .* in B.*3 pop", opening.headline.sentence)
     assert list(opening.headline.chart.panels["Men"]) == [
         "B (in 1990)",
         "A (in 1990)",
         "C (in 1985)",
     ]
     (card,) = opening.further
+    assert len(opening.headline.key_figures) == 3
     assert [finding.population for finding in card.folded] == ["A", "B", "C", "Older"]
 
 

@@ -35,7 +35,7 @@ class KeyFigure(NamedTuple):
         return cls(f"{number(size.value, digits)} {unit}", meaning, size.bounds(digits))
 
     def __str__(self) -> str:
-        return f"{self.value} {self.meaning}{f' ({self.bounds})' if self.bounds else ''}"
+        return f"{self.value}: {self.meaning}{f' ({self.bounds})' if self.bounds else ''}"
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,7 @@ class Opening(NamedTuple):
         """Every finding as plain text, with the leading one first."""
         cards = filter(None, [self.lead, *self.further])
         texts = (text for card in cards for text in (card.finding, *card.folded))
-        return list(dict.fromkeys(map(str, texts)))
+        return list(dict.fromkeys(map(str, filter(None, texts))))
 
 
 def opening_of(sections: Mapping[str, Section]) -> Opening:
@@ -63,7 +63,9 @@ def opening_of(sections: Mapping[str, Section]) -> Opening:
     shown = replace(headline, key_figures=figures)
     leading = Finding(own.population, [own.text], own.heading, own.picture, own.measure, shown)
     # A finding with a picture of its own has more to say than the first screen.
-    further = [c for c in cards if c is not lead or c.folded or own.picture is not headline.chart]
+    further = [card for card in cards if card is not lead or own.picture is not headline.chart]
+    if lead.folded and not any(card is lead for card in further):
+        further.insert(0, lead._replace(finding=Finding("", heading=own.heading)))
     return Opening(Card(lead.section, leading), further)
 
 
@@ -74,9 +76,9 @@ def _key_figures(
     figures = list(headline.key_figures[: _MOST_KEY_FIGURES - bool(others)])
     for card, other in others:
         first, place = other.key_figures[0], card.finding.population
+        if not place or (place != population and other.claim != headline.claim):
+            continue  # it would not say what it is about
         if place != population:
-            if not place or other.claim != headline.claim:
-                continue
             first = first._replace(meaning=f"{first.meaning}, in {place}")
         figures.append(first)
     return list(dict.fromkeys([*figures, *headline.key_figures]))[:_MOST_KEY_FIGURES]
@@ -124,9 +126,9 @@ def _compared(findings: Sequence[Finding]) -> Finding | None:
     values = {label: own.by_sex[sex] for label, own in measures.items()}
     (top, most), *_, (bottom, least) = values.items()
     sentence = (
-        f"Among {len(values)} populations, {name}{when} runs, for {people(sex)}, from "
+        f"For {people(sex)}, {name}{when} runs from "
         f"{number(least.value, measure.digits)} {measure.unit} in {bottom} to "
-        f"{number(most.value, measure.digits)} in {top}."
+        f"{number(most.value, measure.digits)} in {top}, among {len(values)} populations."
     )
     headline = highest.headline
     if headline:
@@ -136,13 +138,15 @@ def _compared(findings: Sequence[Finding]) -> Finding | None:
             KeyFigure.of(size, f"for {people(sex)} {place}", measure.unit, measure.digits)
             for place, size in (sizes | {"in the median population": middle}).items()
         ]
-        basis = f"As for {highest.population}: {headline.basis}"
+        basis = headline.basis
+        if any(one.headline and one.headline.basis != basis for one, _ in alike):
+            basis = f"For {highest.population}, as an example: {basis}"
         headline = Headline(headline.claim, sentence, chart, figures, basis)
     return Finding("", [sentence], highest.heading, chart, headline=headline)
 
 
 def _panels(measures: Mapping[str, Measure]) -> Panels:
-    sexes = sexes_to_name(sex for own in measures.values() for sex in own.by_sex)
+    sexes = sexes_to_name(sorted(sex for own in measures.values() for sex in own.by_sex))
     return {
         people(sex).capitalize(): {
             label: own.by_sex[sex] for label, own in measures.items() if sex in own.by_sex

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from lifegap._words import number, people
+from lifegap._words import group_title, is_code, number, people
 
 _MOST_BARS = 12
 _MOST_TICKS = 5
@@ -126,10 +126,10 @@ class Bars:
 def by_sex(rows: pd.DataFrame, column: str, label: str = "group") -> Panels:
     """The panels of `Bars`, from a table with a row for each sex and label."""
     panels: Panels = {}
+    has_codes = label == "group" and all(map(is_code, rows[label]))
     for _, row in rows.dropna(subset=column).iterrows():
-        panels.setdefault(people(row["sex"]).capitalize(), {})[row[label]] = Estimate.of(
-            row, column
-        )
+        own = panels.setdefault(people(row["sex"]).capitalize(), {})
+        own[group_title(row[label]) if has_codes else row[label]] = Estimate.of(row, column)
     return panels
 
 

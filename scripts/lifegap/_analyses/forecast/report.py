@@ -75,7 +75,7 @@ def _national_outlook(results: ReportData, forecast: pd.DataFrame, final: pd.Dat
         Claim.FORECAST,
         f"{opening} {listing(f'{e.value:.1f} years for {people(s)}' for s, e in sizes.items())}.",
         chart,
-        [KeyFigure.of(e, f"is {people(s)}’s {name} in {first['year']}") for s, e in sizes.items()],
+        [KeyFigure.of(e, f"{people(s)}’s {name} in {first['year']}") for s, e in sizes.items()],
         "The forecast carries past trends forward. The 95% bounds hold 95 in 100 of one model’s "
         "futures, and fail if a trend turns.",
     )

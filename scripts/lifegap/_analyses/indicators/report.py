@@ -100,7 +100,7 @@ def _finding(results: ReportData, population: str, gains: pd.DataFrame) -> Findi
     figures += [
         KeyFigure.of(
             Estimate(results.rows("indicator_rmse", population, sex)["rmse"].min()),
-            f"was the best one’s typical error on past years, for {people(sex)}",
+            f"the best one’s typical error on past years, for {people(sex)}",
             digits=2,
         )
         for sex in by_sex

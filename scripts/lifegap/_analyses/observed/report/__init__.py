@@ -78,8 +78,9 @@ def _gap_finding(results: ReportData, levels: pd.DataFrame, gaps: pd.DataFrame) 
         years = gaps["year"].drop_duplicates().between(*trend[["first_year", "last_year"]])
         span += ", unusual years aside" if years.sum() > trend["years"] else ""
         sentences.append(f"The gap {_course(trend, with_size=True)} {span}.")
-        meaning = f"a decade: the change in {people(first['sex'])}’s gap {span}"
-        figures.append(KeyFigure.of(Estimate.of(trend, "change"), meaning, digits=2))
+        meaning = f"change in {people(first['sex'])}’s gap {span}"
+        meaning += ", which may be chance" if trend["lower95"] <= 0 <= trend["upper95"] else ""
+        figures.append(KeyFigure.of(Estimate.of(trend, "change"), meaning, "years a decade", 2))
     sentences += [_for_the_other_sex(results, row, first) for row in others]
     chart = level_chart(levels, first)
     return Finding(
@@ -135,7 +136,7 @@ def _level_finding(levels: pd.DataFrame) -> Finding:
     figures = [
         KeyFigure.of(
             sizes[row["sex"]],
-            f"is {people(row['sex'])}’s {measure_name(row)} in {period_of(row)}",
+            f"{people(row['sex'])}’s {measure_name(row)} in {period_of(row)}",
             digits=digits_of(row, "e"),
         )
         for row in rows

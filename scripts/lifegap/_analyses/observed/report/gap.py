@@ -59,7 +59,7 @@ def gap_headline(claim: Claim, gaps: list[pd.Series], chart: Bars, *more: KeyFig
         sentence = (
             f"In {period_of(first)}, {subject_of(first)} in {bottom} could expect to live "
             f"{size:.{digits_of(first, 'gap')}f} years {'less' if first['gap'] >= 0 else 'longer'}"
-            f"{limit_of(first)} than those in {top}."
+            f" than those in {top}{',' if limit_of(first) else ''}{limit_of(first)}."
         )
     figures = [*(_key_figure(row, first) for row in gaps), *more]
     return Headline(claim, sentence, chart, figures, basis(first))
@@ -75,13 +75,13 @@ def _key_figure(row: pd.Series, first: pd.Series) -> KeyFigure:
 
 
 def basis(row: pd.Series) -> str:
-    counted = "Life expectancy is" if not limit_of(row) else f"These are the years{limit_of(row)}:"
+    counted = f" Only the years{limit_of(row)} are counted." if limit_of(row) else ""
     sureness = (
         "The 95% bounds show how far chance in the number of deaths could move a figure."
         if Estimate.of(row, "age").has_bounds
         else "These results have no bounds, so they do not show how far chance could move them."
     )
     return (
-        f"{counted} how long people would live if the death rates of {period_of(row)} lasted. "
-        f"{sureness}"
+        f"Life expectancy is how long people would live if the death rates of {period_of(row)} "
+        f"lasted.{counted} {sureness}"
     )

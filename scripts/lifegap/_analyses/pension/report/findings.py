@@ -41,6 +41,10 @@ def _what_if(chosen: Selection) -> str:
     return f"This is a what-if under {chosen.label}." if chosen.keys.by_default else ""
 
 
+def _when(chosen: Selection) -> str:
+    return f"for births in {chosen.birth_year}{' (a what-if)' if chosen.keys.by_default else ''}"
+
+
 def _rule(chosen: Selection) -> list[str]:
     """The pension age of the findings, and every reason to doubt that it applies."""
     year = int(chosen.birth_year + 0.5 + chosen.cohort("survival")["pension_age"].max())
@@ -93,7 +97,7 @@ def _who_gets_what(chosen: Selection) -> Finding:
     bottom, top = map(group_words, chosen.ends(first), roles)
     said = [
         f"At {chosen.from_age}, {people(first)} in {bottom} can expect {least.value:.1f} years of "
-        f"pension, and those in {top} {most.value:.1f}: a gap of {gap.words()}."
+        f"pension, against {most.value:.1f} in {top}: a gap of {gap.words()}."
     ]
     figures = [KeyFigure.of(gap, f"gap in {people(first)}’s years of pension")]
     for sex in others:
@@ -127,7 +131,7 @@ def _who_gets_what(chosen: Selection) -> Finding:
         [*said, *_rule(chosen)],
         "Years of pension",
         chart,
-        Measure(name, gaps, f"for births in {chosen.birth_year}"),
+        Measure(name, gaps, _when(chosen)),
         Headline(claim, sentence, chart, figures, _basis(chosen)),
     )
 
@@ -162,7 +166,7 @@ def _what_all_get(chosen: Selection) -> Finding:
         [said, *_rule(chosen)],
         "Years of pension",
         chart,
-        Measure("the expected length of a pension", years, f"for births in {chosen.birth_year}"),
+        Measure("the expected length of a pension", years, _when(chosen)),
         Headline(claim, f"{sentence}.", chart, figures, _basis(chosen)),
     )
 
@@ -197,6 +201,7 @@ def _who_dies_first(chosen: Selection) -> Finding:
         Measure(
             f"the shortest-lived group’s risk of dying between {chosen.from_age} and a pension",
             {sex: own[0] for sex, own in dead.items()},
+            _when(chosen),
             unit="percent",
             digits=0,
         ),
@@ -231,7 +236,13 @@ def _who_pays(chosen: Selection) -> Finding:
         _what_if(chosen),
     ]
     chart = Bars("A pension’s value, against the average", _in_percent(rows, "transfer"), 0, "%")
-    return Finding(chosen.population, said, "Who pays for whose longer life", chart)
+    lowest = {
+        row["sex"]: Estimate.of(row, "transfer").scaled(100, 100)
+        for _, row in rows.sort_values("transfer").drop_duplicates("sex").iterrows()
+    }
+    name = "the lowest value of a group’s pension, against the average,"
+    measure = Measure(name, lowest, _when(chosen), "percent", 0)
+    return Finding(chosen.population, said, "Who pays for whose longer life", chart, measure)
 
 
 def _assumptions(chosen: Selection) -> Finding:
