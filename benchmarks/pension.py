@@ -1,9 +1,9 @@
-"""Years with pension: our figures beside the paper's, the cost of rules, and the README's picture.
+"""Years with pension: our figures beside the paper's, and the cost of rules.
 
-    python benchmarks/pension.py [paper] [rules] [england]
+    python benchmarks/pension.py [paper] [rules]
 
-`rules` fails if all sixteen countries take more than twice the time of one. `england` prints the
-findings and redraws docs/england-pension.png. Times are CPU seconds on one core.
+`rules` fails if all sixteen countries take more than twice the time of one. Times are CPU seconds
+on one core.
 """
 
 import os
@@ -57,13 +57,7 @@ def rules() -> None:
         sys.exit(f"all rules take more than {MOST_TIMES_ONE} times the time of one")
 
 
-def england() -> None:
-    results = lifegap.analyse(lifegap.read(ENGLAND), "pension", rules=["uk"])
-    print(*results.findings, sep="\n\n")
-    results.plot("pension_by_group").savefig(ROOT / "docs" / "england-pension.png", dpi=130)
-
-
 if __name__ == "__main__":
-    parts = {"paper": paper, "rules": rules, "england": england}
+    parts = {"paper": paper, "rules": rules}
     for part in sys.argv[1:] or ["paper", "rules"]:
         parts[part]()

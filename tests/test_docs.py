@@ -29,7 +29,9 @@ def python(code, cwd):
     return ran.stdout
 
 
-@pytest.mark.parametrize("script", ["make_study_page.py", "make_tables_page.py"])
+@pytest.mark.parametrize(
+    "script", [f"make_{name}_page.py" for name in ("study", "tables", "glossary")]
+)
 def test_a_generated_page_is_current(script):
     generator = runpy.run_path(str(ROOT / "docs" / script))
     assert generator["PAGE"].read_text() == generator["page"](), "run `make docs`"
