@@ -131,7 +131,7 @@ def test_the_headline_has_its_range_over_models_and_long_term_rates():
         "Men in group G1 get 3.0 to 5.9 years over the 2 models, and 2.0 to 4.0 years if death "
         "rates fall by 0.5% to 2.5% a year in the long term. Over all, the gap is 5.2 to 10.3 years"
     ) in found.findings[-1]
-    assert "the gap is 5.2 to 10.3 years for men" in found.findings[0].headline.basis
+    assert "a central gap of 5.2 to 10.3 years for men" in found.findings[0].headline.basis
     assert len(table_with("Model", found)) == 4
 
 

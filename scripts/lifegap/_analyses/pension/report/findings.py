@@ -74,9 +74,11 @@ def _basis(chosen: Selection) -> str:
         "those who die before they get it. The 95% bounds hold 95 in 100 of one model’s futures.",
     ]
     if len(cases) > 1:
-        what = "gap is" if top else "figure is"
+        what = "gap" if top else "figure"
         values = cases[top[0]] - cases[bottom] if top else cases[bottom]
-        said.append(f"Under other assumptions, the {what} {_span(values)} years for {people(sex)}.")
+        said.append(
+            f"Other assumptions give a central {what} of {_span(values)} years for {people(sex)}."
+        )
     return " ".join(filter(None, said))
 
 
