@@ -13,8 +13,8 @@ from dataclasses import replace
 import numpy as np
 
 from lifegap._core.arrays import Floats, random_stream
-from lifegap._core.gravity.convergence import has_converged
-from lifegap._core.gravity.fit import sample_posterior
+from lifegap._core.gravity.convergence import diagnose, has_converged
+from lifegap._core.gravity.fit import CHAINS, sample_posterior
 from lifegap._core.gravity.likelihood import warnings_on_bias
 from lifegap._core.gravity.projection import expected_kappa, project
 from lifegap._core.history import History
@@ -37,11 +37,13 @@ class Gravity(Model):
             exposure=surface.exposure,
         )
         rng = random_stream(options.seed, "gravity model", panel.name, panel.years[-1])
-        self.draws = sample_posterior(counts, rng)
+        # Given the process, β0 and κ are drawn exactly; judging them too takes a third of a fit.
+        self.draws = sample_posterior(counts, rng, judge_all=False)
         self._beta, self._kappa = self.draws.beta.mean(axis=0), self.draws.kappa.mean(axis=0)
         self._kappa = self._kappa[:, history.years - history.years[0]]
         self.notes += warnings_on_bias(counts, self.fitted())
-        rhat, ess = self.draws.worst_diagnostics()
+        rhats, sizes = diagnose(self.draws.process(), CHAINS)
+        rhat, ess = rhats.max(), sizes.min()
         if not has_converged(rhat, ess):
             self.notes.append(
                 alert(

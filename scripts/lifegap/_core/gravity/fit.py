@@ -84,11 +84,13 @@ def sample_posterior(
     draws: int = DRAWS,
     covariance: str = "estimated",
     national: Floats | None = None,
+    *,
+    judge_all: bool = True,
 ) -> Draws:
     """Run the chains for `draws` steps each, and again, up to four times, until they converge.
 
     The result may still not have converged: see its `diagnostics`. `covariance` names one of
-    `PRIORS`, and `national` replaces V̂.
+    `PRIORS`, and `national` replaces V̂. Without `judge_all`, the process parameters alone decide.
     """
     likelihood = likelihood_of(panel)
     national = national_covariance(panel) if national is None else national
@@ -104,7 +106,7 @@ def sample_posterior(
         result = _complete(likelihood, national, [step for steps in kept for step in steps], rng)
         # The few process parameters are the slowest to converge, and far quicker to judge.
         settled = has_converged(*diagnose(result.process(), CHAINS)).all()
-        if settled and has_converged(*result.worst_diagnostics()):
+        if settled and (not judge_all or has_converged(*result.worst_diagnostics())):
             break
     return result
 
