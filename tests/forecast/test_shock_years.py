@@ -57,6 +57,12 @@ def test_both_sexes_get_one_list_and_no_year_is_special():
     assert (shocks["deviation"] < -1).all()
 
 
+@pytest.mark.parametrize(("shocks", "said"), [({2020: 1.2, 2021: 1.2}, True), ({2010: 1.2}, False)])
+def test_a_gap_in_a_shock_year_stands_beside_the_last_ordinary_one(shocks, said):
+    findings = lifegap.analyse(population(shocks, sexes=["male"]), "inequality").findings
+    assert ("That was a shock year; in 2019 the gap was 2." in " ".join(findings)) == said
+
+
 @pytest.fixture(scope="module")
 def backtest():
     options = {"models": ["lee_carter", "lifegap"], "paths": 100, "backtest_horizons": (1, 5)}

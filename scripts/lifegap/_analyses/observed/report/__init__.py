@@ -24,7 +24,7 @@ from lifegap._report.blocks import Block, Fold, Section, Table, Text
 from lifegap._report.data import ReportData
 from lifegap._report.findings import Claim, Finding, Headline, KeyFigure, Measure
 from lifegap._report.pictures import Estimate, Lines, Picture
-from lifegap._words import group_words, listing, people
+from lifegap._words import group_words, listing, number, people
 
 _TITLE = "Life expectancy so far"
 _NOTICEABLE_TREND = 0.1  # years of gap per decade
@@ -72,7 +72,7 @@ def _over_time(rows: pd.DataFrame, column: str, title: str) -> Lines | None:
 
 def _gap_finding(results: ReportData, levels: pd.DataFrame, gaps: pd.DataFrame) -> Finding:
     first, *others = last = widest_first(gaps)
-    sentences, figures = [f"{gap_clause(first)}."], []
+    sentences, figures = [f"{gap_clause(first)}.", _before_the_shock(results, gaps, first)], []
     if (trend := _trend(results, first)) is not None:
         span = f"from {trend['first_year']} to {trend['last_year']}"
         years = gaps["year"].drop_duplicates().between(*trend[["first_year", "last_year"]])
@@ -91,6 +91,21 @@ def _gap_finding(results: ReportData, levels: pd.DataFrame, gaps: pd.DataFrame) 
         gap_measure(last),
         gap_headline(Claim.OBSERVED_GAP, last, chart, *figures),
     )
+
+
+def _before_the_shock(results: ReportData, gaps: pd.DataFrame, last: pd.Series) -> str:
+    """If the last year was a shock, set the last ordinary year's gap beside its own."""
+    if not results.has("shocks"):
+        return ""
+    years = results.rows("shocks", last["population"], last["sex"])
+    shocks = set(years.loc[years["shock"], "year"])
+    own = gaps[(gaps["sex"] == last["sex"]) & (gaps["age"] == last["age"])]
+    ordinary = own[~own["year"].isin(shocks)]
+    if last["year"] not in shocks or ordinary.empty:
+        return ""
+    before = ordinary.loc[ordinary["year"].idxmax()]
+    size = number(before["gap"], digits_of(before, "gap"))
+    return f"That was a shock year; in {before['year']} the gap was {size} years."
 
 
 def _trend(results: ReportData, gap: pd.Series) -> pd.Series | None:
