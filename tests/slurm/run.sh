@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Start a one-node Slurm on loopback, run a study on it and locally, and compare the tables.
+# Start a one-node Slurm on loopback, stop a run on it, finish that, and compare with a local run.
 # All state lies in a temporary folder. Needs root, and Debian's slurm-wlm and munge.
 set -euo pipefail
 study=$(realpath "${1:-config/denmark.yaml}")
@@ -43,7 +43,7 @@ SlurmdParameters=config_overrides
 JobCompType=jobcomp/filetxt
 JobCompLoc=$state/finished
 MinJobAge=3600
-NodeName=localhost NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=12000
+NodeName=localhost NodeAddr=127.0.0.1 CPUs=$(getconf _NPROCESSORS_ONLN) RealMemory=12000
 PartitionName=test Nodes=localhost Default=YES State=UP
 CONF
 
@@ -69,7 +69,25 @@ done
 [ "$(sinfo --noheader --format %T)" = idle ]
 
 # There is no accounting database here, so job states come from squeue.
-lifegap run "$study" --directory "$state/cluster" --profile slurm -- --slurm-status-command squeue
+on_slurm=(lifegap run "$study" --directory "$state/cluster" --profile slurm -- --slurm-status-command squeue)
+
+# Stop a run with each signal while its first job waits in a closed partition.
+scontrol update PartitionName=test State=DOWN
+for signal in INT TERM; do
+    env --default-signal "${on_slurm[@]}" & # a command in the background would ignore Ctrl-C
+    until [ -n "$(squeue --noheader)" ]; do
+        kill -0 $!
+        sleep 1
+    done
+    sleep 1
+    kill -s $signal $!
+    wait $! && exit 1
+    [ -z "$(squeue --noheader)" ]
+    echo "SIG$signal cancelled the jobs."
+done
+scontrol update PartitionName=test State=UP
+
+"${on_slurm[@]}"
 echo "Slurm ran $(grep -c JobState=COMPLETED "$state/finished") jobs."
 lifegap run "$study" --directory "$state/local"
 for part in data tables; do

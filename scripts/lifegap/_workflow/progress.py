@@ -13,6 +13,8 @@ from lifegap._workflow.execute import BAD_INPUT, FAILURE
 STUDY_LINE = "lifegap study: "
 _STEPS_DONE = re.compile(r"^(\d+) of (\d+) steps")
 _FAILED_LOG = re.compile(r"^\s*log: (.+?\.log)(?:,| \(check log)")
+_CLUSTER_SAYS = re.compile(r"^\s*message: (?!None$)(.+)")
+_NO_MESSAGE = "it left no message; it may have run out of memory, time or disk space"
 _BAR_WIDTH = 30
 _LINES_KEPT = 50
 
@@ -24,7 +26,8 @@ class Progress:
         self._started = time.monotonic()
         self._done = self._drawn = 0
         self._failing = False
-        self._failed_logs: dict[Path, None] = {}
+        self._message = _NO_MESSAGE  # about the job that failed last, from outside it
+        self._failed_logs: dict[Path, str] = {}
         self._last_lines: deque[str] = deque(maxlen=_LINES_KEPT)
 
     def follow(self, lines: Iterable[str]) -> None:
@@ -35,8 +38,10 @@ class Progress:
                 print(line, end="", file=sys.stderr)
             if line.startswith(STUDY_LINE):
                 self.study = line.removeprefix(STUDY_LINE).rstrip("\n")
+            elif self._failing and (message := _CLUSTER_SAYS.match(line)):
+                self._message = message[1]
             elif self._failing and (log := _FAILED_LOG.match(line)):
-                self._failed_logs[self._directory / log[1]] = None
+                self._failed_logs[self._directory / log[1]] = self._message
             elif steps := _STEPS_DONE.match(line):
                 self._done = int(steps[1])
                 if not self._verbose:
@@ -77,7 +82,7 @@ class Progress:
         lines = []
         for path, text in logs.items():
             cause = text.rpartition(FAILURE)[2].strip()[-1000:]
-            cause = cause or "it left no message; it may have run out of memory, time or disk space"
+            cause = cause or self._failed_logs[path]
             lines.append(f"a job failed: {cause}\n  Its log: {path}")
         lines = lines or [f"Snakemake stopped:\n{output}"]
         remedy = "Once the cause is mended, the same command finishes the run."
