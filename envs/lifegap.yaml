@@ -1,7 +1,6 @@
 # For `snakemake --sdm conda`: what the steps import, at the versions of constraints.txt.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python =3.11
   - pip
