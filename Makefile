@@ -4,7 +4,7 @@ CORES ?= $(shell getconf _NPROCESSORS_ONLN)
 STUDY ?= config/denmark.yaml
 BIN := .venv/bin
 
-.PHONY: run test test-quick lint docs verify freeze test-slurm
+.PHONY: run test test-quick test-lowest lint docs verify freeze test-slurm
 
 run: .venv/installed
 	$(BIN)/lifegap run "$(STUDY)" --cores $(CORES)
@@ -14,6 +14,10 @@ test: .venv/installed-dev
 
 test-quick: .venv/installed-dev
 	$(BIN)/pytest --numprocesses $(CORES) --dist loadfile -m "not slow"
+
+# The tests, with each library at the lowest version that pyproject.toml allows.
+test-lowest: .venv/lowest/installed
+	.venv/lowest/bin/pytest --numprocesses $(CORES) --dist loadfile
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -45,4 +49,11 @@ test-slurm: .venv/installed-dev
 
 .venv/installed-dev: .venv/installed
 	$(BIN)/python -m pip install --quiet --constraint envs/constraints.txt --editable '.[dev,slurm]'
+	touch $@
+
+.venv/lowest/installed: pyproject.toml
+	$(PYTHON) -m venv $(@D)
+	sed -n '/^dependencies/,/^dev/p' $< | grep -o '[a-z0-9-]*\(\[[a-z]*\]\)\{0,1\}>=[0-9.]*' \
+		| sed 's/\[.*\]//; s/>=/==/' >$(@D)/floors.txt
+	$(@D)/bin/python -m pip install --quiet --constraint $(@D)/floors.txt --editable '.[dev]'
 	touch $@

@@ -79,9 +79,10 @@ def _study_keys(analysis: str, options: dict[str, Any]) -> dict[str, Any]:
 
 def _selected(reading: Reading, study: Study) -> list[Panel]:
     """The panels of the part of the data that `sexes`, `groups` and `years` choose."""
-    cells = pd.concat([reading.table, reading.life_tables])
     for key, column in {"sexes": "sex", "groups": "group"}.items():
-        known = dict.fromkeys(cells[column].unique())
+        known = dict.fromkeys(
+            [*reading.table[column].unique(), *reading.life_tables[column].unique()]
+        )
         if absent := [label for label in getattr(study, key) or [] if label not in known]:
             raise InputError(f"{_CALL}: {key}: {unknown('label', absent[0], known)}")
 

@@ -13,6 +13,10 @@ from lifegap._tables.build import Tables, merge, note_rows, rows_of_notes
 from lifegap._tables.declare import Table
 from lifegap._tables.general import NOTES
 
+# pandas reads the last digit exactly from 3.1 on, and then warns of this argument.
+_PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
+_EXACT_NUMBERS = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
+
 
 class UndeclaredError(Exception):
     """An analysis made something other than its outputs.py declares: a bug, not bad input."""
@@ -65,6 +69,7 @@ def read_table(table: Table, source: Path | io.StringIO) -> pd.DataFrame:
             keep_default_na=False,
             na_values=[""],
             low_memory=False,
+            **_EXACT_NUMBERS,
         )
     except (ValueError, EOFError) as error:
         raise InputError(f"{source} is no table ({error}). Run the study again.") from None
