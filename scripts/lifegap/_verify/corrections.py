@@ -9,6 +9,7 @@ FIRST_RELEASE = "0.1.0"
 # These describe the results, and their wording and method are no promise.
 DESCRIPTIVE = ("notes", "shocks")
 _LIFE_TABLES = "life tables with an open age below 90, wide bands, empty cells or a register's ages"
+_IMPUTED = "a register's incomes are imputed from whole years"
 _REASONS = {
     "life_expectancy*": _LIFE_TABLES,
     "forecast*": "shock years, the model lifegap, all bounds, and the new default model apci",
@@ -23,9 +24,10 @@ _REASONS = {
     "cointegration": "shock years and life tables",
     "pension*": "the forecasts, the Dutch ages, and the length of the what-if",
     "cohort_life_tables": "the forecasts",
-    "affluence_*": "imputed incomes",
+    "mortality": _IMPUTED,
+    "affluence_*": _IMPUTED,
     "gravity_*": "the covariance is estimated, and the validation has no hindsight",
-    "delay_*": "the calibration finds a better minimum",
+    "delay_*": "the calibration finds a better minimum, and modal ages are smoothed",
 }
 
 
