@@ -10,15 +10,16 @@ import pytest
 from lifegap._analyses.observed.run import observed_tables
 from lifegap._analyses.sections import sections_of
 from lifegap._figures.saved import SavedFigure
+from lifegap._notes import NoteRow
 from lifegap._report import page
 from lifegap._report.blocks import Section, Text
 from lifegap._report.data import ReportData
 from lifegap._report.findings import Claim, Finding, Headline, KeyFigure
 from lifegap._report.opening import opening_of
 from lifegap._report.pictures import Bars, Estimate, Lines
-from lifegap._report.terms import first_uses
+from lifegap._report.terms import terms_of_sections
 from lifegap._study.load import with_defaults
-from lifegap._tables.build import merge
+from lifegap._tables.build import merge, note_rows
 from support import gompertz_rates, panel_of
 
 pytestmark = pytest.mark.slow
@@ -108,6 +109,15 @@ def test_a_what_if_never_leads_and_real_data_come_before_simulated():
     assert [card.section for card in opening.further] == ["made up", "pension"]
 
 
+def test_alerts_on_the_answer_stand_above_its_chart_and_those_on_other_models_below():
+    results = observed(panel_of(gompertz_rates(2, 4)))
+    rows = [NoteRow("", "", topic, f"On {topic}.", "alert") for topic in ("li_lee", "breaks")]
+    results.tables["notes"] = note_rows(rows)
+    _, html = opened(results)
+    assert html.index("On breaks.") < html.index('class="evidence"') < html.index("On li_lee.")
+    assert 'href="#alert-1"' in html and 'href="#alert-2"' not in html
+
+
 def test_bars_are_to_scale_and_keep_the_ends_of_many_groups():
     (_, (low,)), (_, (high,)) = Bars(
         "", {"": {"a": Estimate(-1), "b": Estimate(2, 1, 3)}}, shortfall=True
@@ -127,7 +137,7 @@ def test_a_line_passes_through_its_ticks():
 
 def test_a_term_is_explained_once_where_it_first_appears():
     texts = {"a": "Plain words.", "b": "The RMSE.", "c": "The RMSE of CoDa."}
-    uses = first_uses({name: Section("", [Text(text)]) for name, text in texts.items()})
+    uses = terms_of_sections({name: Section("", [Text(text)]) for name, text in texts.items()})
     assert [[term.name for term in own] for own in uses.values()] == [[], ["RMSE"], ["CoDa"]]
 
 

@@ -18,7 +18,7 @@ from lifegap._report.blocks import Block, Fold, Section, Table
 from lifegap._report.data import ReportData
 from lifegap._report.explorer import explorer_data
 from lifegap._report.opening import opening_of
-from lifegap._report.terms import first_uses
+from lifegap._report.terms import terms_of_findings, terms_of_sections
 from lifegap._words import number
 
 _MOST_BYTES = 9_500_000  # mail servers often refuse 10 MB
@@ -33,8 +33,14 @@ def render(
     blocks = [block for section in sections.values() for block in section.blocks]
     populations = list(results.table("notes")["population"].dropna().unique())
     opening = opening_of(sections)
-    aside = _on_other_models(results)
-    alerts = dict(enumerate(sorted(results.alerts(), key=aside.__contains__), start=1))
+    unused = _unused_models(results)
+    elsewhere = set(sections) - {opening.lead.section, "forecast"} if opening.lead else set()
+
+    def distance(alert: Alert) -> int:
+        """0 for what bears on the answer, 1 for other analyses, and 2 for models in no finding."""
+        return 2 if set(alert.topics) <= unused else int(set(alert.topics) <= elsewhere)
+
+    alerts = dict(enumerate(sorted(results.alerts(), key=distance), start=1))
     page = partial(
         template("page.html").render,
         title=results.settings["title"] or results.settings["name"],
@@ -44,10 +50,11 @@ def render(
         for_me=next((one.for_me for one in sections.values() if one.for_me), None),
         explorer=explorer_data(results),
         sections=sections,
-        terms=first_uses(sections),
+        terms=terms_of_sections(sections),
+        card_terms=terms_of_findings(card.finding for card in opening.further),
         alerts=alerts,
         alerts_on=partial(_alerts_on, alerts, sections),
-        pressing=len(alerts) - len(aside),
+        distances={place: distance(alert) for place, alert in alerts.items()},
         simulated=list(filter(is_simulated, populations)),
         names_populations=len(populations) > 1 or any(map(is_simulated, populations)),
         confidential=any("register" in entry for entry in results.settings["data"]),
@@ -76,13 +83,12 @@ def template(name: str) -> Template:
     return templates.get_template(name)
 
 
-def _on_other_models(results: ReportData) -> list[Alert]:
-    """The alerts that concern only models on which no finding rests. They follow the answer."""
+def _unused_models(results: ReportData) -> set[str]:
+    """The models on which no finding rests."""
     used = {RECOMMENDED, *(results.table("pension")["model"] if results.has("pension") else ())}
     if results.has("forecast"):
         used |= {leading_model(rows["model"].unique()) for *_, rows in results.series("forecast")}
-    others = set(MODELS) - used - set(results.settings["analyses"] or ())
-    return [alert for alert in results.alerts() if set(alert.topics) <= others]
+    return set(MODELS) - used - set(results.settings["analyses"] or ())
 
 
 def _alerts_on(

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from lifegap._figures.saved import SavedFigure
 from lifegap._report.blocks import Block, Fold, Section, Table
+from lifegap._report.findings import Finding
+from lifegap._report.pictures import Bars
 
 
 class Term(NamedTuple):
@@ -17,7 +19,7 @@ class Term(NamedTuple):
 # fmt: off
 TERMS = (
     Term("Alert", "A note which says that a result may mislead, why, and what to do.", None),
-    Term("Annuity", "The value today of 1 a year for life, after interest.", r"[Aa]nnuit"),
+    Term("Annuity", "The value at the pension age of 1 a year for life.", r"[Aa]nnuit"),
     Term("APCI", "A model of age, period and cohort effects on yearly improvements, which converge "
          "to a long-term rate, in the manner of the UK actuaries’ projections.", "APCI"),
     Term("ARIMA", "A family of models that forecast a series from its own past.", "ARIMA"),
@@ -91,14 +93,28 @@ TERMS = (
 # fmt: on
 
 
-def first_uses(sections: Mapping[str, Section]) -> dict[str, list[Term]]:
-    """For each section, the terms that no earlier one has used."""
-    waiting, uses = [term for term in TERMS if term.pattern], {}
-    for name, section in sections.items():
-        text = " ".join([section.title, *_texts(section.blocks)])
-        uses[name] = [term for term in waiting if re.search(str(term.pattern), text)]
-        waiting = [term for term in waiting if term not in uses[name]]
-    return uses
+def first_uses(texts: Iterable[str]) -> Iterator[list[Term]]:
+    """For each text, the terms that no earlier one has used."""
+    waiting = [term for term in TERMS if term.pattern]
+    for text in texts:
+        yield (used := [term for term in waiting if re.search(str(term.pattern), text)])
+        waiting = [term for term in waiting if term not in used]
+
+
+def terms_of_sections(sections: Mapping[str, Section]) -> dict[str, list[Term]]:
+    texts = (" ".join([one.title, *_texts(one.blocks)]) for one in sections.values())
+    return dict(zip(sections, first_uses(texts), strict=True))
+
+
+def terms_of_findings(findings: Iterable[Finding]) -> list[list[Term]]:
+    """These are counted apart: a reader of the sections may have skipped the findings."""
+
+    def text_of(finding: Finding) -> str:
+        picture = finding.picture
+        labels = picture.labels if isinstance(picture, Bars) else []
+        return " ".join([finding.text, picture.title if picture else "", *labels])
+
+    return list(first_uses(map(text_of, findings)))
 
 
 def _texts(blocks: Iterable[Block]) -> Iterator[str]:
