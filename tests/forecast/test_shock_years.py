@@ -59,8 +59,9 @@ def test_both_sexes_get_one_list_and_no_year_is_special():
 
 @pytest.mark.parametrize(("shocks", "said"), [({2020: 1.2, 2021: 1.2}, True), ({2010: 1.2}, False)])
 def test_a_gap_in_a_shock_year_stands_beside_the_last_ordinary_one(shocks, said):
-    findings = lifegap.analyse(population(shocks, sexes=["male"]), "inequality").findings
-    assert ("That was a shock year; in 2019 the gap was 2." in " ".join(findings)) == said
+    results = lifegap.analyse(population(shocks, sexes=["male"]), "inequality")
+    gap = results["life_expectancy_gap"].query("year == 2019 and age == 50")["gap"].item()
+    assert (f"shock year; in 2019 the gap was {gap:.2f}" in " ".join(results.findings)) == said
 
 
 @pytest.fixture(scope="module")
