@@ -93,8 +93,9 @@ def test_period_years_are_the_models_life_expectancy_whatever_its_open_age(name)
     assert found["years_with_pension"].to_numpy() == pytest.approx(expected.ravel(), abs=1e-5)
 
 
-def test_the_nation_is_the_sum_of_the_groups():
-    history = histories()[0]
+def test_the_nation_is_the_sum_of_the_groups_in_their_last_shares():
+    growing = 1e6 * 1.05 ** np.outer(range(3), range(24))[..., None]
+    history = prepare_history(panel_of(gompertz_rates(), growing, sex="female"))
     design = design_of([history.panel], rules=["fixed"])
     outlook = Outlook(Scaled(history), design, 1, np.random.default_rng(1))
     found = outlook.national_expectancy(next(outlook.futures()))["forecast"][0]
@@ -179,7 +180,7 @@ def test_excluded_years_are_bridged_and_noted():
         for found in (holed, whole)
     )
     assert bridged == pytest.approx(true, abs=1e-9)
-    assert holed["notes"]["note"].str.contains("2005, 2006").any()
+    assert holed["notes"]["note"].str.contains("left out (2005, 2006)", regex=False).any()
 
 
 def test_a_model_that_fails_leaves_a_note(monkeypatch):

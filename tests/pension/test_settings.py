@@ -33,6 +33,7 @@ def own(**keys):
     ("pension", "message"),
     [
         ({"rules": ["danmark"]}, "unknown pension rule `danmark`. Did you mean `denmark`?"),
+        ({"rules": ["England"]}, "Did you mean `uk`? The known rules are"),
         ({"rules": [67]}, "unknown pension rule `67`"),
         ({"rules": ["fixed", "fixed"]}, "two rules are named `fixed`"),
         ({"rules": [{"name": "denmark", "age": 60}]}, "the name of a rule in law"),
@@ -218,3 +219,8 @@ def test_data_that_end_young_give_pensions_only_if_asked_and_then_with_an_alert(
     assert "pension" in plan(young, pension={}).analyses()
     notes = analyse([prepare_history(panel) for panel in young], paths=2)["notes"]
     assert "the data end before age 75" in notes.query("level == 'alert'")["note"].item()
+
+
+def test_the_first_cohort_retires_at_the_schedules_first_age_as_the_data_end():
+    design = design_of(BOTH, **own(schedule={2013: 62, 2030: 67}))
+    assert design.birth_years[[0, -1]].tolist() == [2013 - 62, 2033 - 50]

@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 
 from lifegap._errors import InputError
+from lifegap._readers.findings import yaml_text
+from lifegap._settings.yaml_file import load_yaml
 from lifegap._study.data import read_file
 from readers.tables import AGES, SINGLE_AGES, alerts, assert_same, lines_of, made_up, save
 
@@ -207,6 +209,12 @@ def test_an_example_of_labels_is_right_or_left_open(column, old, new, example):
     assert f"`labels: {example}`" in str(refusal.value)
 
 
+@pytest.mark.parametrize("label", ["a: b", "no", "1", "\U0001f469\u200d\U0001f3a8", 'ø "\\\x7f'])
+def test_a_label_in_a_message_can_be_pasted_into_a_study_file(tmp_path, label):
+    study = save(tmp_path / "a.yaml", [f"totals: [{yaml_text(label)}]"])
+    assert load_yaml(study) == {"totals": [label]}
+
+
 def test_ages_trim_or_pool():
     old = TABLE[TABLE["age"].isin(["80-84", "85-89", "90+"])]
     assert_same(read_file(TABLE, ages=[80, 89]).table, old[old["age"] != "90+"])
@@ -233,7 +241,7 @@ SUMMARY = ["area,kind,year,age,deaths,exposure", "x,y,2020,65,1,2", "x,y,2020,66
 @pytest.mark.parametrize(
     ("lines", "keys"),
     [
-        ([*SUMMARY, *LINES], {"header_rows": 5}),
+        ([*SUMMARY, *LINES], {"header_rows": "5"}),
         ([*LINES, *SUMMARY], {"data_rows": [2, len(LINES)]}),
         ([LINES[0], "1,2,3,4,5,6", *LINES[1:]], {"header_rows": 1, "data_rows": 3}),
         (["x,1,2,3,4,5", ",,,,Number of,Total", *LINES], {"header_rows": [2, 3]}),

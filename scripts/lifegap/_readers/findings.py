@@ -131,7 +131,10 @@ def quoted(labels: Iterable[object], most: int = 6) -> str:
 def yaml_text(text: str) -> str:
     """A label as it can be pasted into a study file: in quotes, unless it is plain words."""
     is_plain = re.fullmatch(r"(?!true$|false$|null$)([^\W\d]|\.*/)[\w ./-]*\w", text, re.IGNORECASE)
-    return text if is_plain else json.dumps(text, ensure_ascii=not text.isprintable())
+    if is_plain:
+        return text
+    signs = json.dumps(text, ensure_ascii=False)
+    return "".join(sign if sign.isprintable() else f"\\U{ord(sign):08x}" for sign in signs)
 
 
 def as_yaml(labels: Iterable[str]) -> str:

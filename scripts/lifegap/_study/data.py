@@ -52,6 +52,7 @@ Labels = Annotated[
 def _as_rows(rows: Any) -> Any:
     """One row, or a list of rows that follow each other, as the first and the last."""
     listed = list(rows) if isinstance(rows, list | tuple | range) else [rows]
+    listed = [int(row) if str(row).isdecimal() else row for row in listed]
     is_run = all(isinstance(row, int) for row in listed) and all(
         b == a + 1 for a, b in pairwise(listed)
     )

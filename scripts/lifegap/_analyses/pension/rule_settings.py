@@ -286,6 +286,9 @@ def _shipped(name: object) -> dict[str, Any]:
     rules = shipped_rules()
     if not isinstance(name, str) or name not in rules:
         message = unknown("pension rule", str(name), rules)
+        for rule, keys in rules.items():
+            if str(name).casefold() in map(str.casefold, keys.get("places", [])):
+                message = f"unknown pension rule `{name}`. Did you mean `{rule}`?"
         if (known := ", ".join(rules)) not in message:
             message += f" The known rules are: {known}."
         raise ValueError(f"{message} Or write your own, such as `{{name: mine, age: 67}}`.")

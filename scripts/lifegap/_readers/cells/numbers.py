@@ -25,8 +25,9 @@ _FLAG = re.compile(r"(?<=\d)( [bdeprsu]{1,3}| ?\*{1,3}| ?[(\[][bdeprsu][)\]])$")
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _STYLES = {
     decimal: re.compile(
-        rf"[-+]?((\d+|[1-9]\d{{0,2}}([{thousands} '’]\d{{3}})+)([{decimal}]\d*)?|[{decimal}]\d+)"
-        r"([eE][-+]?\d{1,3})?",
+        # A number has one kind of thousands mark, so `2 626,631` has decimals.
+        rf"[-+]?((\d+|[1-9]\d{{0,2}}(?P<mark>[{thousands} '’])\d{{3}}((?P=mark)\d{{3}})*)"
+        rf"([{decimal}]\d*)?|[{decimal}]\d+)([eE][-+]?\d{{1,3}})?",
         re.ASCII,
     )
     for decimal, thousands in (".,", ",.")

@@ -1,6 +1,7 @@
 """Read one file: the deaths or exposures on each of its sheets."""
 
 from dataclasses import dataclass, field, replace
+from itertools import product
 
 from lifegap._errors import InputError
 from lifegap._readers.cells.formats import open_grids
@@ -113,6 +114,9 @@ def _read_grid(
             for measure, one in measures.items()
             if source.holds in (None, _side_of(measure))
         }
+        for one, role in product(measures.values(), ("group", "population")):
+            name = one.records.keys[role].name
+            understood |= {c.number: role for c in layout.columns if c.name == name}
         content.counts = _tabulated(measures, source, years, findings)
     except InputError as error:
         findings.problems.append(error)
