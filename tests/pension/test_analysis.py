@@ -15,6 +15,8 @@ from lifegap._tables.build import BOUNDS
 from pension.cases import OPTIONS, Scaled, analyse, constant_force, design_of, histories
 from support import gompertz_rates, panel_of
 
+pytestmark = pytest.mark.slow
+
 QUICK_LINK = {"name": "quick", "age": 67, "link": {"target": 17, "step": 0.001, "notice": 0}}
 
 

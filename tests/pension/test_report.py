@@ -11,6 +11,8 @@ from lifegap._tables.build import merge
 from pension.cases import Scaled, constant_force, design_of
 from support import plots, report_data
 
+pytestmark = pytest.mark.slow
+
 
 def analysed(forces, factors=(1,), **settings):
     """The tables and settings for constant forces of mortality, given by sex."""
@@ -152,7 +154,6 @@ def test_one_group_of_one_sex_without_a_target_has_no_comparisons():
     assert list(plots("pension", tables, settings)) == ["pension", "pension_cohorts"]
 
 
-@pytest.mark.slow
 def test_the_figures_show_all_sixteen_countries_or_say_that_they_do_not():
     tables, settings = analysed(BOTH, rules=sorted(shipped_rules(), key=lambda name: name != "uk"))
     drawn = plots("pension", tables, settings)

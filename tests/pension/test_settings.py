@@ -213,6 +213,7 @@ def test_a_new_study_gets_its_countrys_rule_where_that_can_run(names, sexes, rul
     assert all(name in text for name in ALL)
 
 
+@pytest.mark.slow
 def test_data_that_end_young_give_pensions_only_if_asked_and_then_with_an_alert():
     young = [replace(panel_of(gompertz_rates()[..., :25], sex=p.sex), end_age=75) for p in BOTH]
     assert "pension" not in plan(young).analyses()

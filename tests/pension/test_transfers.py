@@ -11,6 +11,8 @@ from lifegap._errors import FitError
 from lifegap._tables.build import BOUNDS
 from pension.cases import Scaled, analyse, constant_force, design_of, histories
 
+pytestmark = pytest.mark.slow
+
 AGES = np.arange(50, 116)
 FORCES = {"female": np.array([0.05, 0.03]), "male": np.array([0.08, 0.04])}
 ENTRANTS = {"female": np.array([1e5, 3e5]), "male": np.array([2e5, 1e5])}

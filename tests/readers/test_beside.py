@@ -10,6 +10,8 @@ from lifegap._readers.frames import checked_panels
 from lifegap._study.data import read_file
 from readers.tables import AGES, alerts, assert_same, made_up
 
+pytestmark = pytest.mark.slow
+
 TABLE = made_up()
 RANDOM = np.random.default_rng(0)
 CANCER = RANDOM.binomial(TABLE["deaths"].astype(int), 0.3)

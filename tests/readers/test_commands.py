@@ -13,6 +13,8 @@ from lifegap._study.inputs import read_study_data
 from lifegap._study.load import load_study
 from readers.tables import alerts, assert_same, lines_of, made_up, save
 
+pytestmark = pytest.mark.slow
+
 TABLE = made_up(groups=("NO", "b: #1"), years=range(2000, 2020))
 
 
@@ -127,7 +129,6 @@ def test_a_register_among_the_tables_is_refused_and_not_shown(capsys):
     assert "`register:`" in said and "7770" not in said
 
 
-@pytest.mark.slow
 def test_init_and_check_know_a_register(capsys):
     assert main(["simulate-register", "--people", "20000", "people.parquet"]) == 0
     assert main(["init", "people.parquet"]) == 0

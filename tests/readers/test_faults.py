@@ -12,6 +12,8 @@ from lifegap._readers import limits
 from lifegap._study.data import TableEntry, read_file, read_tables
 from readers.tables import SINGLE_AGES, assert_same, lines_of, made_up, save, says
 
+pytestmark = pytest.mark.slow
+
 TABLE = made_up()
 LINES = lines_of(TABLE)
 

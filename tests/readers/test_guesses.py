@@ -12,6 +12,8 @@ from lifegap._settings.yaml_file import load_yaml
 from lifegap._study.data import read_file
 from readers.tables import AGES, SINGLE_AGES, alerts, assert_same, lines_of, made_up, save
 
+pytestmark = pytest.mark.slow
+
 TABLE = made_up(years=range(2015, 2021), ages=AGES[9:])
 KEYS = ["sex", "group", "year", "age"]
 LAST = TABLE["year"] == 2020

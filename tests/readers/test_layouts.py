@@ -10,6 +10,8 @@ from lifegap._errors import InputError
 from lifegap._study.data import read_file
 from readers.tables import AGES, SINGLE_AGES, assert_same, lines_of, made_up, save
 
+pytestmark = pytest.mark.slow
+
 TABLE = made_up(years=(2017, 2018, 2019))
 YEARS = ["2017", "2018", "2019"]
 

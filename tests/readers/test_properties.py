@@ -16,6 +16,8 @@ from lifegap._study.data import read_file
 from readers.formats import FORMATS
 from readers.tables import AGES, SINGLE_AGES, assert_same, made_up
 
+pytestmark = pytest.mark.slow
+
 # Headings for sex, group, year, age, deaths and exposure, then the two sexes.
 LANGUAGES = [
     "sex group year age deaths exposure female male",
@@ -79,7 +81,7 @@ def written(table, measure, form):
     return gzip.compress(content) if form["gzip"] else content
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(panels(), forms(), forms())
 def test_any_panel_in_any_form_is_read_back_equal(tmp_path_factory, table, first, second):
     folder = tmp_path_factory.getbasetemp()

@@ -8,6 +8,8 @@ from lifegap._errors import InputError
 from lifegap._study.data import read_file
 from readers.tables import AGES, SINGLE_AGES, alerts, assert_same, lines_of, made_up, save, says
 
+pytestmark = pytest.mark.slow
+
 TABLE = made_up(ages=AGES[9:])
 KEYS = TABLE[["sex", "group", "year", "age"]]
 RATES = TABLE["deaths"] / TABLE["exposure"]

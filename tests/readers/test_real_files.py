@@ -10,6 +10,8 @@ from lifegap._errors import InputError
 from lifegap._study.data import TableEntry, read_file, read_tables
 from readers.tables import alerts, assert_same
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def offices(shared):
@@ -159,12 +161,11 @@ def test_iceland_in_zip_files(offices):
             (2019, 2019),
             {"female": 24_013_460, "male": 23_091_898},
         ),
-        pytest.param(
+        (
             "scb_population.xlsx",
             {"sum_over": "group"},
             (2019, 2019),
             {"female": 5_109_761, "male": 5_169_126},
-            marks=pytest.mark.slow,
         ),
     ],
 )
