@@ -296,6 +296,7 @@ def test_standardised_rates_of_affluence_groups_pass_or_fail_together():
     assert (means["ages"].tolist(), smallest) == (["55-64"] * 2, 4)
 
 
+@pytest.mark.slow
 @given(st.integers(0, 10**6), st.integers(2, 12), st.integers(1, 13), st.integers(1, 30))
 def test_no_band_of_any_panel_shows_a_small_count(seed, threshold, years, ages):
     rng = np.random.default_rng(seed)

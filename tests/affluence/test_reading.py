@@ -20,6 +20,7 @@ from lifegap._files import PACKAGE
 
 DEFLATORS = deflators(worked.PRICES, None)
 SECRET = "7070707"
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(autouse=True)
@@ -32,7 +33,6 @@ def scratch(tmp_path, monkeypatch):
     assert not list(folder.iterdir())
 
 
-@pytest.mark.slow
 def test_spreadsheet_export_with_its_own_names(tmp_path):
     def danish(amount):
         return "NA" if amount is None else f"{amount * 10.01:_.2f}".translate({46: ",", 95: "."})
@@ -51,7 +51,6 @@ def test_spreadsheet_export_with_its_own_names(tmp_path):
         assert cells_of(path, columns={"person": "løbenr"}, deflators=DEFLATORS) == worked.CELLS
 
 
-@pytest.mark.slow
 def test_folder_of_mixed_files_with_the_year_in_the_path(tmp_path):
     for year in worked.PRICES:
         folder = tmp_path / "register" / f"year={year}"
@@ -92,14 +91,12 @@ def _refusal(path, **options):
         ({"resident_all_year": None}, "a value of resident_all_year"),
     ],
 )
-@pytest.mark.slow
 def test_fault_is_refused_with_its_row_and_not_its_content(tmp_path, change, fault):
     _, line = _refusal(write_csv(tmp_path / "r.csv", _three_years(**change))).splitlines()
     assert line.startswith(f"  1 row with {fault}")
     assert line.endswith("(row 6).")
 
 
-@pytest.mark.slow
 def test_rows_after_a_death_are_counted_and_named_by_file(tmp_path):
     (tmp_path / "in").mkdir()
     rows = life(SECRET, "male", 1930, steady(2000, 2013, 1, 1), died=2000)
@@ -120,13 +117,11 @@ def test_row_numbers_count_titles_and_blank_lines(tmp_path):
     assert "row 8 has another number of cells" in _refusal(path)
 
 
-@pytest.mark.slow
 def test_years_64_apart_are_not_duplicates(tmp_path):
     rows = life(1, "male", 1900, steady(1905, 1905, 1, 1) | steady(1969, 1970, 1, 1))
     assert cells_of(write_csv(tmp_path / "r.csv", rows)) == {("male", 1970, "69+", 2): (1, 0)}
 
 
-@pytest.mark.slow
 def test_unusable_files_are_refused(tmp_path):
     path = write_csv(tmp_path / "r.csv", _three_years())
     header, *lines = path.read_text().splitlines(keepends=True)
@@ -149,7 +144,6 @@ def test_ids_cannot_be_published_as_levels_of_education(tmp_path):
     assert "over 30 different values" in _refusal(path, columns={"education": "person"})
 
 
-@pytest.mark.slow
 def test_ambiguous_decimal_mark_is_asked_for(tmp_path):
     rows = life(1, "male", 1930, steady(2000, 2001, 0, "1.500"), died=2001)
     rows += life(2, "male", 1930, steady(2000, 2001, 0, "20"))
@@ -160,7 +154,6 @@ def test_ambiguous_decimal_mark_is_asked_for(tmp_path):
 
 
 @pytest.mark.parametrize("ids", ["person::DOUBLE", "person::UBIGINT + (1::UBIGINT << 63)"])
-@pytest.mark.slow
 def test_parquet_with_nan_for_missing_amounts_and_unusual_ids(tmp_path, ids):
     text = write_csv(tmp_path / "r.csv", worked.ROWS)
     columns = f"* REPLACE (coalesce(income, 'nan'::DOUBLE) AS income, {ids} AS person)"
@@ -192,7 +185,6 @@ def test_unforeseen_database_error_loses_the_value_that_it_quotes():
 
 
 @pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGKILL])
-@pytest.mark.slow
 def test_records_are_removed_when_the_job_is_killed(scratch, stop):
     job = f"""
 import os

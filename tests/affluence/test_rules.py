@@ -31,6 +31,7 @@ from lifegap._analyses.affluence.settings import AffluenceSettings
 
 SETTINGS = AffluenceSettings(groups=3, ages=(65, 69))
 DEFLATORS = deflators(worked.PRICES, None)
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
@@ -74,7 +75,6 @@ def _occupied(counts, scheme, first_age):
     return found
 
 
-@pytest.mark.slow
 @settings(max_examples=20)
 @given(
     seed=st.integers(0, 10**6),
@@ -113,7 +113,6 @@ def test_plain_version_agrees_exactly_on_shuffled_registers(
     assert counted.tolist() == [(table.exposure + table.deaths / 2).sum(), table.deaths.sum()]
 
 
-@pytest.mark.slow
 def test_order_threads_and_batches_of_cohorts_change_nothing(tmp_path):
     rows = [row | {"wealth": (row["wealth"] or 0) / 3} for row in random_rows(1, people=250)]
     expected = counts_of(write_csv(tmp_path / "a.csv", rows), SETTINGS)

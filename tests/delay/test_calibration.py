@@ -17,6 +17,7 @@ from lifegap._core.code_curve.solver import minimise
 from lifegap._core.lifetable import exponential_probabilities
 
 AGES = np.arange(101)
+pytestmark = pytest.mark.slow
 
 
 def test_an_exact_surface_gives_back_its_parameters(truth):

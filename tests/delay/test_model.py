@@ -10,6 +10,7 @@ from lifegap._models.options import ModelOptions
 from lifegap._models.registry import model_class
 
 CoDe = model_class("code")
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")

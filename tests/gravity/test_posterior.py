@@ -81,6 +81,7 @@ def ragged_panel(groups=3):
     )
 
 
+@pytest.mark.slow
 @given(processes, processes, st.integers(2, 3))
 def test_evidence_and_mean_are_those_of_the_full_model(first, second, groups):
     panel = ragged_panel(groups)
@@ -91,6 +92,7 @@ def test_evidence_and_mean_are_those_of_the_full_model(first, second, groups):
     assert posterior.given(first).mean().swapaxes(0, 1).ravel() == pytest.approx(mean, abs=1e-8)
 
 
+@pytest.mark.slow
 def test_draws_have_the_covariance_of_the_full_model():
     panel, process = ragged_panel(), process_of([0.1, 0.6], 0.4, 1.3, 0.5, -0.4)
     conditional = Posterior(likelihood_of(panel), COVARIANCE).given(process)

@@ -18,6 +18,7 @@ from lifegap._workflow.plan import make_plan
 from support import DENMARK, plots, read_panels, refusal, report_data
 
 MEN = read_panels(DENMARK)["male"]
+pytestmark = pytest.mark.slow
 
 
 def without_exposure(panel):
@@ -90,7 +91,6 @@ def test_too_few_horizons_rule_no_model_out(tables):
     assert tables["notes"]["note"].str.contains("no model can be ruled out").sum() == 3
 
 
-@pytest.mark.slow
 def test_every_panel_has_lines_though_the_populations_end_in_different_years(tables):
     drawn = plots("indicators", tables, {"featured": ["A", "C"]})
     assert "indicator_published" not in drawn

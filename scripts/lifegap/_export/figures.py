@@ -63,7 +63,7 @@ def _rates(rows: pd.DataFrame) -> Plot:
         for group, colour in colours.items():
             line = rows[(rows["years"] == years) & (rows["group"] == group)]
             ax.plot(range(len(line)), line["m"], ".-", color=colour)
-        name_ticks(ax.xaxis, range(len(line)), line["ages"].tolist())
+        name_ticks(ax.xaxis, range(len(line)), line["ages"].tolist(), turn=45)
         ax.set(title=years, xlabel="Ages on 1 January")
         log_scale(ax)
     axes[0].set_ylabel("Deaths per year lived")
