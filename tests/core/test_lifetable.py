@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from lifegap._core.composition import clr, inverse_clr, replace_zeros
 from lifegap._core.kannisto import fit_kannisto
 from lifegap._core.lifetable import (
+    expectancy_variance,
     exponential_probabilities,
     exponential_rates,
     exponential_survivors,
@@ -16,7 +17,6 @@ from lifegap._core.lifetable import (
     partial_expectancy,
     partial_sampling_variance,
     rates_from_deaths,
-    sampling_variance,
 )
 from support import DENMARK, gompertz_rates, read_panels, reference
 
@@ -71,7 +71,8 @@ def test_sampling_variance_is_that_of_poisson_replicates():
     rates, ages, exposure = gompertz_rates()[0, 0], np.arange(50, 91), np.full(41, 5000.0)
     replicates = np.random.default_rng(1).poisson(rates * exposure, (20000, 41)) / exposure
     observed = life_expectancy(replicates, ages, "male")[:, 15].var()
-    assert sampling_variance(rates, exposure, ages, "male", 65) == pytest.approx(observed, rel=0.03)
+    variance = expectancy_variance(rates, exposure, ages, "male")
+    assert variance[..., np.searchsorted(ages, 65)] == pytest.approx(observed, rel=0.03)
 
 
 def test_each_convention_has_its_survivors():

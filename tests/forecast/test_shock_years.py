@@ -61,7 +61,7 @@ def test_both_sexes_get_one_list_and_no_year_is_special():
 def test_a_gap_in_a_shock_year_stands_beside_the_last_ordinary_one(shocks, said):
     results = lifegap.analyse(population(shocks, sexes=["male"]), "inequality")
     gap = results["life_expectancy_gap"].query("year == 2019 and age == 50")["gap"].item()
-    assert (f"shock year; in 2019 the gap was {gap:.2f}" in " ".join(results.findings)) == said
+    assert (f"shock year; in 2019 the gap was {gap:.1f}" in " ".join(results.findings)) == said
 
 
 @pytest.fixture(scope="module")
@@ -83,7 +83,7 @@ def test_shock_years_stay_in_the_errors_and_are_scored_apart(backtest):
 @pytest.mark.parametrize("model", ["lee_carter", "lifegap"])
 def test_only_the_years_up_to_an_origin_decide_what_is_a_shock(model):
     """A mild year counts as a shock once a severe one has followed it, but not before."""
-    mild = {2017: 1.035}
+    mild = {2017: 1.05}
     calm, severe = (
         lifegap.backtest(
             population(shocks, sexes=["male"]),

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 from lifegap._analyses.forecast.fitting import fit_model
 from lifegap._core.history import Surface, prepare_history
-from lifegap._core.lifetable import life_expectancy, sampling_variance
+from lifegap._core.lifetable import expectancy_variance, life_expectancy
 from lifegap._models.options import ModelOptions
 from lifegap._models.unexplained import Unexplained
 from support import ROOT, gompertz_rates, panel_of, read_panels
@@ -44,7 +44,7 @@ def doubt(model, horizon):
 def test_an_observed_jump_off_is_as_doubtful_as_its_poisson_noise():
     rates = gompertz_rates(30, 30, improvement=0)[[0] * 30]
     panel = panel_of(rates, exposure=2000, rng=np.random.default_rng(1))
-    noise = np.sqrt(sampling_variance(rates, panel.exposure, panel.ages, "male", 50).mean())
+    noise = np.sqrt(expectancy_variance(rates, panel.exposure, panel.ages, "male")[..., 0].mean())
     assert doubt(Told(panel, rates, from_observed=True), 0).std() == pytest.approx(noise, rel=0.25)
     assert doubt(Told(panel, rates), 0).std() < 0.75 * noise
 

@@ -151,11 +151,6 @@ def expectancy_variance(rates: Floats, exposure: Floats, ages: Ints, sex: str) -
     return variance
 
 
-def sampling_variance(rates: Floats, exposure: Floats, ages: Ints, sex: str, age: int) -> Floats:
-    """`expectancy_variance` at one age."""
-    return expectancy_variance(rates, exposure, ages, sex)[..., np.searchsorted(ages, age)]
-
-
 def partial_sampling_variance(rates: Floats, exposure: Floats) -> Floats:
     """The variance of `partial_expectancy` over all these single ages, from the first."""
     count = rates.shape[-1]
