@@ -2,13 +2,17 @@
 
 import json
 import os
-import pickle
 import shutil
 from importlib import metadata
+from pathlib import Path
 
 import pytest
 
 from lifegap._cli.main import main
+from lifegap._workflow import seal
+from lifegap._workflow.checksums import Checksums
+from lifegap._workflow.freshness import STAMP, Stamp
+from lifegap._workflow.job import save
 from studies import OBSERVING, lifegap, table_bytes, write_study
 from support import ROOT
 
@@ -53,13 +57,18 @@ class Intruder:
         return os.mkdir, ("intruded",)
 
 
-def test_a_cache_from_elsewhere_is_never_loaded(original, copy, tmp_path):
-    """The other user knows the format, and seals the pickles and their stamps with their key."""
-    lifegap("run", cwd=copy, env={"XDG_STATE_HOME": str(tmp_path / "other user")})
-    pickles = list(copy.rglob("*.pickle"))
-    assert pickles
-    for path in pickles:
-        path.write_bytes(path.read_bytes()[:32] + pickle.dumps(Intruder()))
+def test_a_cache_from_elsewhere_is_never_loaded(original, copy, monkeypatch):
+    """Its maker knows the format, and leaves pickles and stamps that agree with each other."""
+    lifegap("run", cwd=copy, env={seal.KEY_VARIABLE: "theirs"})
+    monkeypatch.setattr(seal, "key", lambda: "theirs")
+    for path in copy.rglob("*.pickle"):
+        save(Intruder(), path)
+    checksums = Checksums()
+    for path in copy.rglob(f"*{STAMP}"):
+        stamp = Stamp.read(path)
+        for files in (stamp.inputs, stamp.outputs):
+            files.update({name: checksums.of(Path(name)) for name in files})
+        stamp.write(path)
     (copy / "reports/small.html").unlink()
     lifegap("run", cwd=copy)
     assert not (copy / "intruded").exists()
