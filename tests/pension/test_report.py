@@ -47,6 +47,7 @@ def _labelled(monkeypatch):
     monkeypatch.setattr(Scaled, "name", "naive")  # reports look a model's label up by its name
 
 
+@pytest.mark.slow
 def test_the_findings_say_who_gets_what_and_who_pays():
     found = report(*analysed(BOTH, rules=["denmark", {"fixed": 66.25}], interest=0))
     years, dying, transfers, target = found.findings
@@ -78,11 +79,13 @@ def test_the_findings_say_who_gets_what_and_who_pays():
     assert "The link then still sets the pension age of 2055 at 70" in said
 
 
+@pytest.mark.slow
 def test_an_equal_age_below_the_life_tables_is_not_given_as_found():
     found = report(*analysed(BOTH, rules=["fixed"]))
     assert "men in group G1 would retire at 50 or earlier and" in texts(found.blocks)
 
 
+@pytest.mark.slow
 def test_with_no_rule_named_every_finding_is_a_what_if_and_says_how_to_choose():
     tables, settings = analysed(BOTH)
     swedish = {name: table.assign(population="Sweden") for name, table in tables.items()}
@@ -91,6 +94,7 @@ def test_with_no_rule_named_every_finding_is_a_what_if_and_says_how_to_choose():
     assert "`pension: {rules: [sweden]}`" in found[0]
 
 
+@pytest.mark.slow
 def test_a_rule_by_sex_gives_both_ages_and_repeats_what_is_unconfirmed():
     found = report(*analysed(BOTH, rules=["australia", "portugal"], birth_years=[1941, 1943]))
     assert "would get their pension at 63 for women and 65 for men." in found.findings[0]
@@ -99,6 +103,7 @@ def test_a_rule_by_sex_gives_both_ages_and_repeats_what_is_unconfirmed():
     assert "The rule gives the pension age of 67 in 2033 whatever happens" in texts(found.blocks)
 
 
+@pytest.mark.slow
 def test_the_findings_use_the_studys_names_for_groups():
     tables, settings = analysed(BOTH)
     study = {"pension": settings, "group_labels": {"G1": "poorest"}}
@@ -107,6 +112,7 @@ def test_the_findings_use_the_studys_names_for_groups():
     assert "G1" not in " ".join([*made.findings, texts(made.blocks), str(made.for_me)])
 
 
+@pytest.mark.slow
 def test_a_yardstick_is_not_called_the_laws_target():
     found = report(*analysed(BOTH, rules=["netherlands"]))
     assert "18.64" not in " ".join(found.findings)
@@ -114,6 +120,7 @@ def test_a_yardstick_is_not_called_the_laws_target():
     assert "target of 18.64" not in texts(found.blocks)
 
 
+@pytest.mark.slow
 def test_the_headline_has_its_range_over_models_and_long_term_rates():
     tables, settings = analysed(BOTH, rules=[{"fixed": 68}])
     other = {name: table.assign(model="lee_carter") for name, table in tables.items()}
@@ -137,6 +144,7 @@ def test_the_headline_has_its_range_over_models_and_long_term_rates():
     assert len(table_with("Model", found)) == 4
 
 
+@pytest.mark.slow
 def test_a_risk_is_named_even_if_the_forecast_meets_the_target():
     rules = [{"fixed": 68, "target": 14.5}]
     finding = report(*analysed({"total": [0.06, 0.04]}, [1, 1.3], rules=rules)).findings[-1]
@@ -145,6 +153,7 @@ def test_a_risk_is_named_even_if_the_forecast_meets_the_target():
     assert "though for people in group G1 the risk of falling short reaches" in finding
 
 
+@pytest.mark.slow
 def test_one_group_of_one_sex_without_a_target_has_no_comparisons():
     tables, settings = analysed({"male": [0.05]}, rules=["fixed"])
     found = report(tables, settings)

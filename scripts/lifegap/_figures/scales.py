@@ -20,14 +20,14 @@ _extents: dict[tuple[Any, ...], Bbox] = {}  # of labels, in points from their an
 
 
 def lighten(figure: Figure) -> None:
-    """Replace each plain axis. Logarithmic ones, colour bars and powers of ten keep their own."""
+    """Replace each axis, but for colour bars and those with minor ticks or a power of ten."""
     for ax in figure.axes:
         if not ax.axison or ax.get_label() == "<colorbar>":
             continue
         for across, axis in enumerate((ax.xaxis, ax.yaxis)):
             formatter = axis.get_major_formatter()
             formatter.set_locs(list(axis.get_majorticklocs()))
-            if axis.get_scale() == "linear" and not formatter.get_offset():
+            if not (len(axis.get_minorticklocs()) or formatter.get_offset()):
                 ax.add_artist(Scale(ax, axis, across)).set_clip_on(False)
                 axis.set_visible(False)
         for spine in ax.spines.values():

@@ -17,7 +17,6 @@ from matplotlib.ticker import (
     FixedLocator,
     FuncFormatter,
     MaxNLocator,
-    NullFormatter,
 )
 
 from lifegap._figures.palette import group_colours, model_colour
@@ -136,4 +135,4 @@ def log_scale(ax: Axes) -> None:
     ax.yaxis.set_major_formatter(
         FuncFormatter(lambda value, _: np.format_float_positional(value, 6, trim="-"))
     )
-    ax.yaxis.set_minor_formatter(NullFormatter())
+    ax.minorticks_off()

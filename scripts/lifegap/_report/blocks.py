@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -61,11 +61,3 @@ class Section:
     findings: Sequence[Finding] = field(default_factory=list)
     topics: Sequence[str] = ()  # of the notes whose alerts stand here, besides the analysis's name
     for_me: ForMe | None = None
-
-
-def findings_by_population(sentences: Iterable[tuple[str, str]]) -> list[Finding]:
-    """Join (population, sentence) pairs into one finding for each population."""
-    said: dict[str, list[str]] = {}
-    for population, sentence in sentences:
-        said.setdefault(population, []).append(sentence)
-    return [Finding(population, own) for population, own in said.items()]

@@ -81,7 +81,10 @@ def _key_figures(
         if place != population:
             first = first._replace(meaning=f"{first.meaning}, in {place}")
         figures.append(first)
-    return list(dict.fromkeys([*figures, *headline.key_figures]))[:_MOST_KEY_FIGURES]
+    once: dict[str, KeyFigure] = {}
+    for figure in (*figures, *headline.key_figures):
+        once.setdefault(figure.meaning, figure)
+    return list(once.values())[:_MOST_KEY_FIGURES]
 
 
 def _cards(name: str, section: Section) -> Iterator[Card]:

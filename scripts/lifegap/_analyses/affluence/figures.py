@@ -13,7 +13,7 @@ from lifegap._analyses.affluence.outputs import index_label
 from lifegap._figures.palette import group_colours
 from lifegap._figures.style import INK, Plot, group_legend, legend, log_scale, name_ticks, panels
 from lifegap._tables.build import Tables
-from lifegap._words import group_title
+from lifegap._words import group_title, group_words
 
 _FITTED_AGES = (60, 80)
 _INDEX_COLOURS = {"affluence": "#0072b2", "income": "#d55e00", "wealth": "#44aa99"}
@@ -139,7 +139,7 @@ def _education(tables: Tables) -> Plot:
     lines: dict[tuple[str, str], tuple[str, dict[str, Any]]] = {}
     colours = list(group_colours(table.loc[table["grouping"] == "affluence", "group"]).items())
     for (group, colour), half in zip((colours[0], colours[-1]), ("lower", "upper"), strict=True):
-        lines["affluence", group] = f"affluence: {group}", {"color": colour}
+        lines["affluence", group] = f"affluence: {group_words(group)}", {"color": colour}
         lines["affluence_halves", half] = f"{half} half", {"color": colour, "linestyle": ":"}
     known = table[(table["grouping"] == "education") & table["rate"].notna()]
     for number, level in enumerate(known["group"].unique()):

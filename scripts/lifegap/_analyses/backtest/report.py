@@ -59,13 +59,15 @@ def _finding(results: ReportData, ranking: pd.DataFrame) -> Finding:
     own = ranking[ranking["model"] == model].set_index("sex")
     errors = listing(f"{rmse:.2f} years for {people(sex)}" for sex, rmse in own["rmse"].items())
     best = ranking.drop_duplicates("sex").set_index("sex")["model"]
-    rivals = listing(f"{model_label(m)} for {people(s)}" for s, m in best.items() if m != model)
+    rivals = listing(
+        f"{model_label(m)} came closer for {people(s)}" for s, m in best.items() if m != model
+    )
     sentences = [
         f"Tried on past years, the model {model_label(model)} was typically off by {errors}, and "
         f"its 95% bounds held {own['coverage95'].mean():.0%} of what then happened."
     ]
     if ranking["model"].nunique() > 1:
-        place = f"The closest was {rivals}" if rivals else "No other model came closer"
+        place = rivals or "No other model came closer"
         sentences.append(f"{place}, though so few years can favour a model by luck.")
     sex = own["rmse"].idxmax()
     gap = _gap_verdict(_own_tables(results, population, sex), ranking[ranking["sex"] == sex])

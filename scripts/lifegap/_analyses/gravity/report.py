@@ -64,7 +64,8 @@ def _finding(sexes: list["_Series"]) -> Finding:
     sentences = [
         "A pension plan can insure against longer lives with a contract on national death rates, "
         "but its own members do not follow the nation exactly.",
-        *(series.hedge_sentence() for series in sexes),
+        # The picture has both sexes. A fit that has not converged must be the one to speak.
+        min(sexes, key=_Series.has_converged).hedge_sentence(),
     ]
     panels = {
         people(series.sex).capitalize(): {
@@ -133,15 +134,18 @@ class _Series:
         hedges = hedges[hedges["horizon"] == min(_HEDGE_HORIZON, hedges["horizon"].max())]
         return hedges.iloc[0], hedges.set_index("group")["variance_reduction"]
 
+    def has_converged(self) -> bool:
+        return bool(self.rows("fits")["converged"].iloc[0])
+
     def hedge_sentence(self) -> str:
         first, shares = self.hedged()
         plans = self.rows("plans")["plan"].unique()
         groups = shares.drop(plans)
         parts = [f"{groups.min():.0%} to {groups.max():.0%} for a single group"]
         parts += [f"{shares[plan]:.0%} for the {plan} plan" for plan in plans]
-        caveat = "" if self.rows("fits")["converged"].iloc[0] else " (from unconverged chains)"
+        caveat = "" if self.has_converged() else " (from unconverged chains)"
         return (
-            f"For {people(self.sex)} aged {first['age']}, it cuts the variance of "
+            f"For {people(self.sex)} aged {first['age']}, such a contract cuts the variance of "
             f"{first['horizon']}-year survival by {listing(parts)}{caveat}."
         )
 

@@ -52,7 +52,6 @@ def rate_scale(ax: Axes) -> None:
     """A log scale with enough labels for rates that span less than a power of ten."""
     log_scale(ax)
     ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    ax.minorticks_off()
 
 
 def quantile_fan(ax: Axes, rows: pd.DataFrame, colour: str, **line: Any) -> None:
