@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 _PEOPLE = {"female": "women", "male": "men", "total": "people"}
+_LONGEST_LABEL = 60
 
 
 def people(sex: str) -> str:
@@ -22,6 +23,7 @@ def is_code(group: str) -> bool:
 
 def group_words(group: str, role: str = "") -> str:
     """`the most deprived group`, `group 7`, or with a role, `the shortest-lived group (7)`."""
+    group = shortened(group, _LONGEST_LABEL)
     if is_code(group):
         return f"the {role} group ({group})" if role else f"group {group}"
     if "group" in group.casefold():
@@ -31,7 +33,7 @@ def group_words(group: str, role: str = "") -> str:
 
 def group_title(group: str) -> str:
     """The heading of a group's panel or column."""
-    return f"Group {group}" if is_code(group) else group
+    return shortened(f"Group {group}" if is_code(group) else group, _LONGEST_LABEL)
 
 
 def shortened(text: str, most: int) -> str:

@@ -64,6 +64,12 @@ def test_labels_of_300_letters_are_shortened_and_stay_apart(tmp_path):
     assert figure.legends[0].get_window_extent().x0 > figure.axes[1].bbox.x1
 
 
+def test_a_legend_of_ten_long_labels_stays_within_its_figure(tmp_path):
+    figure, _ = saved([f"{'very long name ' * 20}{number}" for number in range(10)], tmp_path)
+    box = figure.legends[0].get_window_extent()
+    assert box.y0 >= 0 and box.y1 <= figure.bbox.y1
+
+
 def test_chinese_labels_without_a_font_get_a_note_and_reach_the_report_as_text(
     tmp_path, monkeypatch
 ):

@@ -16,7 +16,7 @@ from lifegap._words import shortened
 
 _LETTER = 0.55 / 72  # inches that an average letter takes for each point of its size
 _TICK_LETTER = 9 * _LETTER
-_TWO_LINES = 0.3  # inches
+_TWO_LINES = 0.36  # inches
 _LEGEND_LINE = 24
 _TICK_LINE = 19
 
@@ -25,9 +25,11 @@ def fit_labels(figure: Figure) -> str:
     """Wrap or shorten what is too long, and find fonts. Gives the letters that none has."""
     texts, names, width = [*figure.texts], [], figure.get_figwidth() - 0.4
     legends = [*figure.legends, *filter(None, (ax.get_legend() for ax in figure.axes))]
-    for text in (text for legend in legends for text in legend.get_texts()):
-        text.set_text(_wrapped(text.get_text(), _LEGEND_LINE, 3))
-        texts.append(text)
+    for entries in (legend.get_texts() for legend in legends):
+        room = (figure.get_figheight() - 0.6) / max(len(entries), 1)
+        for text in entries:
+            text.set_text(_wrapped(text.get_text(), _LEGEND_LINE, 2 if room > _TWO_LINES else 1))
+        texts += entries
     for ax in figure.axes:
         names += _fit_ticks(ax.yaxis, _share(ax)[1] * (figure.get_figheight() - 0.9))
     width -= _TICK_LETTER * _longest(names)
@@ -81,7 +83,8 @@ def _wrapped(text: str, width: int, most_lines: int) -> str:
     def lines(line: str) -> list[str]:
         every = textwrap.wrap(line, width)
         rest = " ".join(every[most_lines - 1 :])
-        return [*every[: most_lines - 1], shortened(rest, width)] if every[most_lines:] else every
+        last = shortened(rest, width - 2)  # the ellipsis is wide, and a full line has no slack
+        return [*every[: most_lines - 1], last] if every[most_lines:] else every
 
     if _longest([text]) <= width:
         return text
