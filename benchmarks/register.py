@@ -72,6 +72,7 @@ def read_frame(path: Path) -> pd.DataFrame:
         return pd.read_parquet(path, columns=columns)
     casts = {"sex": "ENUM('female', 'male')", "income": "DOUBLE", "wealth": "DOUBLE"}
     typed = [f"{name}::{casts[name]} AS {name}" if name in casts else name for name in columns]
+    duckdb.execute("SET enable_progress_bar = false")
     return duckdb.read_parquet(str(path)).select(", ".join(typed)).df()
 
 
