@@ -249,6 +249,21 @@ def test_a_files_other_causes_are_not_named_as_a_cause_nor_its_numbers_shown():
     assert "were “Cancer” (" in text and "and “Falls” (" in text and "other causes" not in text
 
 
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:Alert")
+@pytest.mark.parametrize(("year", "pool", "is_said"), [(2009, 1, 1), (2007, 1, 0), (2007, 3, 1)])
+def test_figures_of_a_shock_year_say_so(year, pool, is_said):
+    rates = gompertz_rates(3, 20)
+    rates[:, year - 1990] *= 1.3
+    table = panel_of(rates, rng=np.random.default_rng(1)).to_frame()
+    (excess,) = (
+        finding
+        for finding in lifegap.analyse(table, "inequality", pool_years=pool).findings
+        if "fewer deaths" in finding
+    )
+    assert (f"include the shock of {year};" in excess) == is_said
+
+
 def test_bounds_that_are_twenty_years_apart_are_an_alert_that_pooling_ends():
     panel = small_groups(600, 10)[0]
     alone, pooled = (tables_of(panel, pool_years=years)["notes"] for years in (1, 10))

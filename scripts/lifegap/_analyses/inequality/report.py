@@ -53,7 +53,7 @@ def section(results: ReportData) -> Section:
         blocks.append(Heading(f"{population}, {people(sex)}"))
         if not series.gap.empty:
             sentences = [f"{gap_clause(series.gap.iloc[0])}.", *series.slope(), *series.sources()]
-            blocks.append(Text(" ".join([*sentences, *series.excess()])))
+            blocks.append(Text(" ".join([*sentences, *series.excess(), *series.shock()])))
         blocks += results.figures("inequality", population=population, sex=sex)
         blocks.append(Fold("Each group's figures", series.tables(latest(life))))
     levels = dict(results.populations("life_tables"))
@@ -73,7 +73,7 @@ def _findings(results: ReportData, levels: pd.DataFrame, gaps: list[pd.Series]) 
     findings = [
         Finding(
             first["population"],
-            [f"{gap_clause(first)}.", *series.slope()],
+            [f"{gap_clause(first)}.", *series.slope(), *series.shock()],
             "Who lives how long",
             chart,
             gap_measure(gaps),
@@ -84,7 +84,7 @@ def _findings(results: ReportData, levels: pd.DataFrame, gaps: list[pd.Series]) 
         parts = {ages: Estimate(years) for ages, years in series.gap_by_age().items()}
         title = f"Years of the gap in {measure_name(first)}, by age at death"
         by_age = Bars(title, {people(first["sex"]).capitalize(): parts}, 2)
-        said = [*sources, *series.excess()]
+        said = [*sources, *series.excess(), *series.shock()]
         findings.append(Finding(first["population"], said, "Where the gap comes from", by_age))
     return findings
 
@@ -158,6 +158,19 @@ class _Series:
             f"would be {row['excess']:,.0f} fewer deaths a year{ages} "
             f"({Estimate.of(row, 'excess').bounds(0)}), or {row['excess'] / row['deaths']:.0%} of "
             "all."
+        ]
+
+    def shock(self) -> list[str]:
+        """A warning if the figures are those of a shock year, or pool one."""
+        if not self._results.has("shocks"):
+            return []
+        gap, years = self.gap.iloc[0], self._results.rows("shocks", *self._identity)
+        first = gap["year"] - (gap.get("period_years", 1) - 1) // 2
+        shocks = years.loc[years["shock"] & (years["year"] >= first), "year"].tolist()
+        if not shocks:
+            return []
+        return [
+            f"These figures include the shock of {listing(shocks)}; an ordinary year’s may differ."
         ]
 
     def tables(self, life: pd.DataFrame) -> list[Block]:
