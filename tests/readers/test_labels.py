@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lifegap._errors import InputError
-from lifegap._readers.cells.numbers import are_plain, read_numbers
+from lifegap._readers.cells.numbers import plain_values, read_numbers
 from lifegap._readers.findings import Findings
 from lifegap._readers.labels.ages import ALL_AGES, OPEN, UNKNOWN_AGE, label_of, parse_age, read_ages
 from lifegap._readers.labels.periods import END, MIDDLE, START, parse_period
@@ -77,7 +77,7 @@ def test_the_letter_m_may_mean_either_sex(heading, female, male):
 def numbers(texts, separator=";", decimal=None):
     cells = np.arange(len(texts))[:, None]
     return read_numbers(
-        texts, are_plain(texts), cells, cells[:, 0] + 2, separator, decimal, Findings("f")
+        texts, plain_values(texts), cells, cells[:, 0] + 2, separator, decimal, Findings("f")
     ).ravel()
 
 

@@ -14,11 +14,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lifegap._core.arrays import Ints
+from lifegap._core.arrays import Floats, Ints
 from lifegap._errors import InputError
 from lifegap._readers import limits
 from lifegap._readers.cells.codes import encode
-from lifegap._readers.cells.numbers import Kind, are_plain, kinds_of
+from lifegap._readers.cells.numbers import Kind, kinds_of, plain_values
 from lifegap._readers.labels.vocabulary import says
 
 _SAMPLE_LINES = 150
@@ -33,7 +33,7 @@ class Grid:
 
     cells: Ints
     texts: list[str]
-    plain: np.ndarray  # which texts are numbers that need no further look
+    plain: Floats  # the values of the texts that need no further look, and NaN for the others
     kinds: np.ndarray
     sheet: str = ""
     separator: str | None = None
@@ -49,8 +49,10 @@ class Grid:
         return cls.encoded(cells, list(map(as_text, distinct)), **origin)
 
     @classmethod
-    def encoded(cls, cells: Ints, texts: list[str], **origin: Any) -> Grid:
-        plain = are_plain(texts)
+    def encoded(
+        cls, cells: Ints, texts: list[str], plain: Floats | None = None, **origin: Any
+    ) -> Grid:
+        plain = plain_values(texts) if plain is None else plain
         return cls(cells, texts, plain, kinds_of(texts, plain), **origin)
 
     def row(self, index: int) -> list[str]:

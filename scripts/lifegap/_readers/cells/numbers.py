@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from enum import IntEnum
-from itertools import compress
 
 import numpy as np
 
@@ -44,15 +43,16 @@ def _bare(text: str) -> str:
     return _FLAG.sub("", unicodedata.normalize("NFKC", text[:100]).replace("−", "-"))
 
 
-def are_plain(texts: list[str]) -> np.ndarray:
-    """Which texts are numbers that can be read in one way only."""
-    return np.fromiter(map(bool, map(_PLAIN.fullmatch, texts)), bool, len(texts))
+def plain_values(texts: list[str]) -> Floats:
+    """The value of each text that is a number and can be read in one way only; else NaN."""
+    is_plain = _PLAIN.fullmatch
+    return np.array([float(t.replace(",", ".")) if is_plain(t) else np.nan for t in texts], float)
 
 
-def kinds_of(texts: list[str], plain: np.ndarray | None = None) -> np.ndarray:
+def kinds_of(texts: list[str], plain: Floats | None = None) -> np.ndarray:
     """The `Kind` of each text."""
     kinds = np.full(len(texts), Kind.NUMBER, np.int8)
-    unusual = np.flatnonzero(~(are_plain(texts) if plain is None else plain))
+    unusual = np.flatnonzero(np.isnan(plain_values(texts) if plain is None else plain))
     kinds[unusual] = [_kind(texts[index]) for index in unusual.tolist()]
     return kinds
 
@@ -69,7 +69,7 @@ def _kind(text: str) -> Kind:
 
 def read_numbers(
     texts: list[str],
-    plain: np.ndarray,
+    plain: Floats,
     cells: Ints,
     rows: Ints,
     separator: str | None,
@@ -77,9 +77,8 @@ def read_numbers(
     findings: Findings,
 ) -> Floats:
     """The values of `cells` (row, column), which point into `texts`; NaN where there is none."""
-    bare = {index: _bare(texts[index]) for index in np.flatnonzero(~plain).tolist()}
-    values = np.full(len(texts), np.nan)
-    values[plain] = [float(text.replace(",", ".")) for text in compress(texts, plain.tolist())]
+    bare = {index: _bare(texts[index]) for index in np.flatnonzero(np.isnan(plain)).tolist()}
+    values = plain.copy()
 
     unclear = [index for index, text in bare.items() if _AMBIGUOUS.fullmatch(text)]
     if unclear and not decimal:

@@ -10,6 +10,7 @@ import pandas as pd
 from lifegap._errors import InputError
 from lifegap._readers.cells.codes import encode
 from lifegap._readers.cells.grid import Grid, check_size
+from lifegap._readers.cells.numbers import plain_values
 
 _FRACTIONAL = (float, np.floating, Decimal)
 
@@ -37,9 +38,14 @@ def frame_grid(frame: pd.DataFrame, name: str, **origin: Any) -> Grid:
         raise InputError(f"{name}: some column holds lists. Give one value in each cell.") from None
     levels = [frame.columns.get_level_values(level) for level in range(frame.columns.nlevels)]
     header = np.arange(len(levels) * frame.shape[1]).reshape(len(levels), -1) + len(distinct)
-    texts = list(map(as_text, [*distinct, *(label for level in levels for label in level)]))
+    distinct += [label for level in levels for label in level]
+    texts = list(map(as_text, distinct))
+    # A long table has a million different floats, which need not be read back from their texts.
+    plain = np.array([value if type(value) is float else np.nan for value in distinct])
+    others = np.flatnonzero(~((plain >= 1) & (plain < 1e15)))
+    plain[others] = plain_values([texts[index] for index in others.tolist()])
     origin.setdefault("header_depth", len(levels))
-    return Grid.encoded(np.vstack([header, cells]), texts, **origin)
+    return Grid.encoded(np.vstack([header, cells]), texts, plain, **origin)
 
 
 def users_grid(frame: pd.DataFrame, name: str) -> Grid:
@@ -52,7 +58,7 @@ def users_grid(frame: pd.DataFrame, name: str) -> Grid:
         frame = frame.reset_index(allow_duplicates=True)
     if frame.columns.equals(pd.RangeIndex(frame.shape[1])) and frame.size:
         grid = frame_grid(frame, name)
-        return Grid.encoded(grid.cells[1:], grid.texts)
+        return Grid.encoded(grid.cells[1:], grid.texts, grid.plain)
     # Where pandas had to invent names, its first row need not be the header.
     invented = {label: "" for label in frame.columns if str(label).startswith("Unnamed: ")}
     if invented:

@@ -262,8 +262,10 @@ def _melt(
         texts, grid.plain[used], cells, layout.rows, grid.separator, source.decimal, findings
     ).ravel()
     invalid = ~((values >= 0) & (values < 1e15))
-    is_dash = np.fromiter(map(NIL.__contains__, texts), bool, len(texts))[codes]
-    faulty, used = compact(np.where(invalid | is_dash, codes + 1, 0), len(texts) + 1)
+    is_dash = np.zeros(len(texts), bool)
+    marks = np.flatnonzero(grid.kinds[used] == Kind.MARK)
+    is_dash[marks] = [texts[index] in NIL for index in marks]
+    faulty, used = compact(np.where(invalid | is_dash[codes], codes + 1, 0), len(texts) + 1)
     written = Key.of("", [texts[code - 1] if code else "" for code in used], faulty)
 
     keys = {role: replace(key, codes=_narrow(key).repeat(width)) for role, key in keys.items()}
