@@ -48,12 +48,12 @@ ENDING = """\
 These need files from the Human Mortality Database, which [you fetch
 yourself](your-data.md#the-human-mortality-database).
 
-| study | finds | beside its paper |
+| study | shows | beside its paper |
 | --- | --- | --- |
-| `indicators`, on 18 countries | The same data give different forecasts, depending on which \
+| `indicators`, on 18 countries | How far forecasts from the same data differ, by which \
 column of the life table is carried forward. | [Indicators](indicators.md) |
-| `delay`, on France, Japan and the USA | Lives have lengthened mainly because deaths moved to \
-later ages. | [Delay](delay.md) |
+| `delay`, on France, Japan and the USA | How much of the gain in lifespans came from deaths \
+moving to later ages. | [Delay](delay.md) |
 
 The studies `denmark` and `register` have simulated groups. They show the methods, and find nothing.
 """

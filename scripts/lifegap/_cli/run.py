@@ -24,8 +24,8 @@ def run(study: Path | None, **options: Any) -> None:
     if finished.report.is_file():  # it is not, if Snakemake was given other targets
         tables = finished.results / "tables"
         places = [f"Report: {finished.report}", f"Tables: {tables}"]
-        said = [*map(str, _alerts(tables / "notes.csv")), *_main_finding(finished.report)]
-        show(["", *map(_wrapped, said), "", *places], sys.stdout)
+        alerts = [f"{_wrapped(str(alert))}\n" for alert in _alerts(tables / "notes.csv")]
+        show(["", *alerts, *map(_wrapped, _main_finding(finished.report)), "", *places], sys.stdout)
 
 
 def _main_finding(report: Path) -> list[str]:
