@@ -24,7 +24,7 @@ _REASONS = {
     "cointegration": "shock years and life tables",
     "pension*": "the forecasts, the Dutch ages, and the length of the what-if",
     "cohort_life_tables": "the forecasts",
-    "mortality": _IMPUTED,
+    "mortality": f"files that were misread, and {_IMPUTED}",
     "affluence_*": _IMPUTED,
     "gravity_*": "the covariance is estimated, and the validation has no hindsight",
     "delay_*": "the calibration finds a better minimum, and modal ages are smoothed",
