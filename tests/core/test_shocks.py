@@ -111,3 +111,9 @@ def test_any_counts_give_years_of_the_data_whatever_the_calendar(
 def test_a_shock_is_not_followed_beyond_its_longest():
     slow = {2005 + step: 0.4 - 0.04 * step for step in range(10)}
     assert len(find_shocks(population(slow))) == LONGEST_SHOCK
+
+
+@pytest.mark.parametrize(("excess", "found"), [(0.05, ()), (0.07, (2019,))])
+def test_a_hard_winter_is_no_shock_even_where_none_has_been_seen(excess, found):
+    rates = gompertz_rates(1, len(YEARS)) * np.exp(excess * np.isin(YEARS, 2019))[:, None]
+    assert find_shocks([panel_of(rates, 1e7)]) == found

@@ -177,11 +177,11 @@ def test_a_group_called_mean_is_kept_apart_from_the_average():
 
 def test_each_forecast_stands_beside_the_observed_value_of_its_own_year():
     panel = panel_of(gompertz_rates(2, 18), exposure=1e12)
-    tables = backtest_tables("naive", cut_windows(panel, horizons=(3, 4)), ModelOptions(), 10)
-    errors = tables["backtest_errors"]
+    windows = cut_windows(panel.without_years([2005]), horizons=(3, 4))
+    errors = backtest_tables("naive", windows, ModelOptions(), 10)["backtest_errors"]
     e = life_expectancy(panel.rates, panel.ages, "male")
     cells = (errors["group"] == "G2").astype(int), errors["year"] - 1990, errors["age"] - 50
-    assert len(errors) == 2 * (3 + 4) * 2
+    assert len(errors) == 2 * (2 + 3) * 2
     for column in ("observed", "forecast", *BOUNDS):
         assert_allclose(errors[column], e[cells], atol=1e-3)
 
@@ -200,3 +200,17 @@ def test_a_model_without_doubt_gets_bounds_as_wide_as_the_noise_of_observation(s
     observed = life_expectancy(rng.poisson(2000 * shocked) / 2000, np.arange(50, 91), "male")
     width = np.ptp(np.quantile(observed[:, [0, 15]], [0.1, 0.9], axis=0), axis=0)
     assert_allclose(errors["upper80"] - errors["lower80"], width, rtol=0.07)
+
+
+@pytest.mark.parametrize(("noise", "in_the_gap"), [("period_noise", 0), ("group_noise", 2**0.5)])
+def test_a_bad_year_for_all_cancels_in_the_gap_and_one_for_a_group_does_not(
+    noise, in_the_gap, monkeypatch
+):
+    monkeypatch.setattr(Naive, noise, lambda self: 0.03)
+    windows = cut_windows(panel_of(gompertz_rates(2, 12), exposure=1e12), horizons=(1, 1))
+    tables = backtest_tables("naive", windows, ModelOptions(), 4000)
+    level, gap = (
+        tables[name].query("age == 50").eval("upper80 - lower80").mean()
+        for name in ("backtest_errors", "backtest_gap")
+    )
+    assert level > 0.5 and gap / level == pytest.approx(in_the_gap, abs=0.1)

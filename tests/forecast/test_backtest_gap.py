@@ -1,12 +1,14 @@
 """The gap in the backtest, beside its baseline. The data are simulated."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
 import lifegap
 from lifegap._analyses.backtest.cutting import cut_windows
 from lifegap._analyses.backtest.gaps import constant_gap_tables
+from lifegap._analyses.backtest.ranking import gap_scores
 from support import gompertz_rates, panel_of
 
 
@@ -53,3 +55,11 @@ def test_the_baselines_bounds_hold_a_wandering_gap():
         gaps = constant_gap_tables(windows, seed)["backtest_gap"]
         held.append(gaps["observed"].between(gaps["lower80"], gaps["upper80"]).mean())
     assert np.mean(held) == pytest.approx(0.8, abs=0.1)
+
+
+def test_a_gap_is_covered_by_its_95_percent_bounds():
+    ends = {"lower80": 1, "upper80": 3, "lower95": 0, "upper95": 5}
+    gaps = pd.DataFrame(
+        {"model": "m", "origin": 1, "forecast": 2, "observed": [2, 4, 4, 6], **ends}
+    )
+    assert gap_scores(gaps)["gap_coverage95"].item() == 0.75

@@ -31,6 +31,7 @@ SOUND = rows("A", 30 + 0.1 * STEPS)
         (rows("B", 30 - 0.1 * STEPS), "of group B is forecast to go on falling"),
         (rows("B", 30 + 0.1 * STEPS, width=0.3), "of group B hardly widen"),
         (rows("B", 30 + 0.1 * STEPS, centre=30 + 0.2 * STEPS), "of group B lies outside"),
+        (rows("B", 30 + 0.2 * STEPS, centre=30 + 0.1 * STEPS), "of group B lies outside"),
     ],
 )
 def test_each_fault_is_named_with_its_group(odd, words):
@@ -43,7 +44,9 @@ def test_a_standstill_or_a_fall_that_ends_is_no_fault(e):
     assert forecast_alerts(pd.concat([SOUND, rows("B", e)])) == []
 
 
-@pytest.mark.parametrize(("men", "count"), [(29 + 0.2 * STEPS, 1), (29 + 0.12 * STEPS, 0)])
+@pytest.mark.parametrize(
+    ("men", "count"), [(29 + 0.2 * STEPS, 1), (29 + 0.12 * STEPS, 0), (31 + 0.2 * STEPS, 0)]
+)
 def test_men_who_pass_women_are_an_alert(men, count):
     fits = [{"forecast": SOUND.assign(sex="female")}, {"forecast": rows("A", men)}, {}]
     assert list(compare_sexes(fits)["notes"]["level"]) == ["alert"] * count

@@ -147,3 +147,9 @@ def test_lifegap_leans_on_reference_populations():
 def test_englands_deciles_get_no_alert(shared):
     table = lifegap.read(shared / "data/groups/england_imd10.csv")
     assert lifegap.analyse(table, "forecast").alerts == []
+
+
+def test_the_bounds_count_the_shock_years_that_a_model_left_out():
+    table = population({2020: 1.2, 2021: 1.2}, sexes=["male"])
+    rows = lifegap.fit(table, "naive", paths=200).forecast(2)
+    assert (rows["lower80"] < rows["e"]).all() and (rows["e"] < rows["upper80"]).all()

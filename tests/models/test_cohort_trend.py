@@ -213,3 +213,9 @@ def test_a_bump_at_one_age_is_kept_in_a_large_group_and_smoothed_in_a_small_one(
     small, large = log_rates[:, 10] - log_rates[:, [9, 11]].mean(axis=1)
     assert large == pytest.approx(np.log(1.2), abs=0.005)
     assert small < 0.03
+
+
+def test_small_counts_do_not_bias_the_rates():
+    rates = gompertz_rates(2, 25)
+    model = fit(panel_of(rates, 5 / rates, rng=np.random.default_rng(1)))
+    assert np.log(model.fitted() / rates).mean() == pytest.approx(0, abs=0.03)

@@ -218,3 +218,17 @@ def test_a_low_open_age_leaves_the_forecast_about_as_it_is(shared):
         return life_expectancy(model.forecast(20)[:, -1], model.ages, "female")[:, 0].mean()
 
     assert in_20_years(75) == pytest.approx(in_20_years(90), abs=1)
+
+
+def test_the_year_after_a_shock_may_bring_another_wave():
+    model = fit(raised(gompertz_rates(1, 25), 24, [0.4]), shock_years=(2014,))
+    levels = np.log(model.simulate(1, 400, np.random.default_rng(1))).mean(axis=-1)[:, 0]
+    assert levels[:, 1].std() == pytest.approx(0.3 * 0.4, rel=0.2)
+
+
+def test_in_the_far_future_the_ratio_of_the_rates_returns_to_its_past_mean():
+    rates = raised(gompertz_rates(2, 20), 0, np.outer([0, -0.01], np.arange(20)))
+    past, far = (
+        np.diff(np.log(m), axis=0).mean() for m in (rates, fit(rates).forecast(130)[:, -1])
+    )
+    assert far == pytest.approx(past, abs=0.05)

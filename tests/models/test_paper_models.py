@@ -216,3 +216,8 @@ def test_parameters_are_counted_less_their_constraints(diverging):
     own = 40 + 40 + 24 - 2  # α, β and κ at the closed ages, less Σ β = 1 and Σ κ = 0
     assert fit("lee_carter", diverging).parameter_count().tolist() == [own] * 2
     assert fit("li_lee", diverging).parameter_count().tolist() == [own + (40 + 24 - 2) / 2] * 2
+
+
+def test_the_paths_of_a_bilinear_model_doubt_the_year_that_they_start_from(small_groups):
+    model = model_class("lee_carter")(small_groups, ModelOptions(time_series="simple"))
+    assert np.log(model.simulate(1, 50, np.random.default_rng(1))[:, :, 0]).std(axis=0).min() > 1e-3

@@ -88,3 +88,9 @@ def test_the_product_ratio_model_is_that_of_demography():
     # The time series differ, so the forecast is only near theirs.
     ratios = model.forecast(10)[:, 1:, :-1].ravel() / reference("product_ratio_forecast")["rate"]
     assert np.abs(np.log(ratios)).mean() == pytest.approx(0.032, abs=0.005)
+
+
+@pytest.mark.parametrize("name", ["apc", "m6", "m7", "plat", "rh"])
+def test_the_cohort_effect_has_stmomos_order(name):
+    (effect,) = (p for p in fitted_as(name).parameters() if p.name == "cohort_effect")
+    assert effect.series.order == tuple(theirs("cohort_arima", name).iloc[0][["p", "d", "q"]])

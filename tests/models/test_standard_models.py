@@ -215,3 +215,18 @@ def test_all_models_are_those_that_apply():
     assert {"apc", "apci", "logit_q"} <= set(models) and {"code", "product_ratio"} <= left_out
     assert set(models) | left_out == set(registry.MODELS)
     assert set(ForecastSettings().models_for(noisy())[0]) & set(MODELS) == {"apci"}
+
+
+def test_the_ratios_of_the_product_ratio_model_leave_the_product_alone():
+    model = fitted(
+        "product_ratio", panel_of(gompertz_rates(3, 20), 1e3, rng=np.random.default_rng(1))
+    )
+    own = np.random.default_rng(2).normal(size=(4, 8)) * [0, 0, 1, 1, 1, 1, 1, 1]
+    assert_allclose(np.ptp(model._log_rates(own).mean(axis=0), axis=0), 0, atol=1e-12)
+
+
+def test_apcis_bounds_follow_a_wandering_level():
+    rng = np.random.default_rng(1)
+    walk = np.exp(rng.normal(0, 0.03, (25, 1)).cumsum(axis=0))
+    levels = np.log(fitted("apci", panel_of(RATES * walk, 1e7)).simulate(9, 200, rng)).mean(axis=-1)
+    assert 0.5 < levels[:, 0, -1].std() / (3 * np.diff(np.log(walk[:, 0])).std()) < 2

@@ -56,8 +56,13 @@ def _outlook(results: ReportData, forecast: pd.DataFrame) -> Finding:
         f"In {first['year']}, {subject_of(first)} are forecast to live {least:.1f} more years"
         f"{limit_of(first)} in {group_words(ends[0])}, and {most:.1f} in {group_words(ends[1])}.",
         f"That is a gap of {sizes[first['sex']].words()}.",
-        *(f"For {people(row['sex'])} the gap is {sizes[row['sex']].words()}." for row in others),
     ]
+    for row in others:
+        pair = [row["bottom"], row["top"]]
+        between = "" if pair == ends else f", between {listing(map(group_words, pair))},"
+        sentences.append(
+            f"For {people(row['sex'])} the gap{between} is {sizes[row['sex']].words()}."
+        )
     curves = {group_title(group): own[own["group"] == group] for group in ends[::-1]}
     title = f"{people(first['sex']).capitalize()}’s {measure_name(first)}"
     name = f"the forecast gap between groups in {measure_name(first)}"
