@@ -102,6 +102,7 @@ def test_a_doubtful_open_interval_is_an_alert_below_85(open_age, years, level):
     assert levels(stable_population(0.02, years).between_ages(50, open_age)) == [level]
 
 
+@pytest.mark.slow
 def test_a_history_is_corrected_from_the_years_up_to_its_origin_alone():
     panel = stable_population(0.02, 14).between_ages(50, 80)
     spurt = np.exp(0.1 * np.maximum(np.arange(14) - 5, 0))[:, None]
@@ -116,6 +117,7 @@ def test_a_history_is_corrected_from_the_years_up_to_its_origin_alone():
     assert first_years[0] < 0.99 * first_years[1]
 
 
+@pytest.mark.slow
 @given(st.integers(0, 2), st.integers(0, 3), st.integers(0, 40))
 def test_an_empty_cell_is_repaired_where_it_is_and_named(group, year, age):
     panel = panel_of(gompertz_rates(3, 4))
@@ -172,6 +174,7 @@ def test_wide_bands_give_the_true_life_expectancy(name, age, truth, tolerance):
     assert expectancy(made_up(name), age)[0, 0] == pytest.approx(truth, abs=tolerance)
 
 
+@pytest.mark.slow
 @given(
     st.sampled_from([[0, 1, 15, 45, 65, 85], [25, 35, 45, 65, 70, 90]]),
     st.integers(0, 99),

@@ -33,6 +33,7 @@ def test_a_factor_of_some_groups_is_found_and_loads_on_them_alone():
     assert_allclose(model.factors @ model.loadings, truth, atol=0.15)
 
 
+@pytest.mark.slow
 def test_the_confidence_set_drops_a_poor_model_and_keeps_twins():
     rng = np.random.default_rng(1)
     good = rng.chisquare(1, 60)

@@ -41,6 +41,7 @@ def test_shocks_are_found_in_any_year_and_measured(excess):
     assert np.log1p(list(found.values())) == pytest.approx(list(excess.values()), abs=0.04)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "kind", [{}, {"winter": 0.04}, {"exposure": 10}, {"improvement": 0}, {"improvement": 0.05}]
 )

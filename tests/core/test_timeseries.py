@@ -71,6 +71,7 @@ def test_drift_is_per_calendar_year():
     assert_allclose(fit.forecast(2), [15, 16, 17])
 
 
+@pytest.mark.slow
 def test_simulated_random_walks_have_the_closed_form_spread_and_correlation():
     series = np.array([KT["lee_carter_male"], KT["lee_carter_female"]])
     paths = simulate_jointly(
@@ -82,6 +83,7 @@ def test_simulated_random_walks_have_the_closed_form_spread_and_correlation():
     assert np.corrcoef(paths[:, -1].T)[0, 1] == pytest.approx(np.corrcoef(changes)[0, 1], abs=0.02)
 
 
+@pytest.mark.slow
 def test_selection_finds_known_orders():
     noise = np.random.default_rng(3).standard_normal((2, 150))
     years, trend = np.arange(150), 0.3 * np.arange(150)

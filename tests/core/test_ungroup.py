@@ -44,6 +44,7 @@ def test_bic_chooses_the_smoothing_that_r_chooses():
     assert chosen == pytest.approx(SUMMARY.loc["padded_bic", "lambda"], rel=0.01)
 
 
+@pytest.mark.slow
 def test_splitting_bands_is_as_accurate_as_r():
     starts, errors = np.arange(50, 90, 5), []
     for panel in read_panels(DENMARK).values():
@@ -62,6 +63,7 @@ def test_an_empty_band_keeps_the_total(counts):
     assert_allclose(np.add.reduceat(split[0], [0, 10, 20, 30]), counts)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["england_imd10", "england_imd10_5y", "australia_states"])
 def test_real_data_keep_their_life_expectancy(shared, name):
     history = prepare_history(read_panels(shared / f"data/groups/{name}.csv")["male"])

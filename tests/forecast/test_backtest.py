@@ -69,6 +69,7 @@ def forecasts_from_2003(model, windows):
     return backtest_tables(model, only, ModelOptions(), 100)["backtest_errors"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", DEFAULT_MODELS)
 def test_nothing_after_an_origin_reaches_its_forecast(model, two_futures):
     first, second = (forecasts_from_2003(model, windows) for windows in two_futures)
@@ -82,6 +83,7 @@ def test_nothing_after_an_origin_reaches_its_history(two_futures):
     assert_allclose(first.jump_off, second.jump_off, rtol=1e-7)
 
 
+@pytest.mark.slow
 def test_a_hundredth_of_a_leak_would_exceed_the_rounding(two_futures):
     panel = two_futures[0].panel
     leaky = replace(panel, deaths=panel.deaths.copy())
@@ -93,6 +95,7 @@ def test_a_hundredth_of_a_leak_would_exceed_the_rounding(two_futures):
     assert (first / second - 1).abs().min() > 10 * ROUNDING
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sex", "expected"), [("female", 0.378), ("male", 0.453)])
 def test_englands_lee_carter_error_is_that_of_an_independent_prototype(shared, sex, expected):
     panel = read_panels(shared / "data/groups/england_imd10.csv")[sex]
@@ -115,6 +118,7 @@ def test_bounds_cover_outcomes_of_a_random_walk():
     assert_allclose(coverage, [0.8, 0.95], atol=0.06)
 
 
+@pytest.mark.slow
 def test_a_model_that_fails_once_is_listed_and_not_ranked(monkeypatch):
     decompose = LeeCarter.decompose
 

@@ -20,6 +20,7 @@ def noisy(rates, exposure=2e4, seed=1):
     return panel_of(rates, exposure, rng=np.random.default_rng(seed))
 
 
+@pytest.mark.slow
 def test_redefined_groups_are_an_alert_and_no_trend():
     table = lifegap.read(ROOT / "tests/reference/redefined_groups.csv")
     with pytest.warns(UserWarning, match=r"break in 2016: death rates leap in groups 1 \(\+"):
@@ -55,6 +56,7 @@ def test_a_gap_in_the_years_is_no_break():
     assert find_breaks(noisy(gompertz_rates(2), 1e5).without_years([1999, 2005, 2006])) == []
 
 
+@pytest.mark.filterwarnings("ignore:Alert")
 @pytest.mark.parametrize(("year", "ages"), [(0, 19), (-1, 19), (-1, slice(None))])
 def test_empty_cells_are_no_break(year, ages):
     (panel,) = panels_of(lifegap.read(ROOT / "tests/reference/closed_full.csv"))
@@ -62,6 +64,7 @@ def test_empty_cells_are_no_break(year, ages):
     assert breaks_of(*screened([panel], Common(), Focus())) == []
 
 
+@pytest.mark.slow
 @given(st.integers(0, 999), st.sampled_from([20, 300, 1e4, 1e6]), st.integers(1, 24))
 def test_chance_alone_makes_no_break(seed, exposure, years):
     assert find_breaks(noisy(gompertz_rates(5, years), exposure, seed)) == []

@@ -44,6 +44,7 @@ def test_a_shock_is_pointed_out_but_the_return_to_normal_is_not():
     assert shock_years(panel_of(rates, rng=np.random.default_rng(1))) == [2010, 2011]
 
 
+@pytest.mark.slow
 def test_2020_is_a_shock_for_swedish_men(shared):
     _, men = hmd(shared, "SWE")
     assert shock_years(men) == [2020]
@@ -64,6 +65,7 @@ def test_simulated_groups_follow_table_1(sex):
     assert_follows_table_1(read_panels(DENMARK)[sex], [1985, 1995, 2005])
 
 
+@pytest.mark.slow
 def test_with_hmd_data_the_simulated_groups_run_to_2016(shared):
     for nation in hmd(shared, "DNK"):
         assert_follows_table_1(nation, [1985, 1995, 2005, 2015])

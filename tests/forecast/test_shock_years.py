@@ -29,6 +29,7 @@ def final_e50(fit):
     return fit.forecast(20).query("year == 2041 and age == 50")["e"].tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("model", "room"), [("lifegap", 0.6), ("lee_carter", 0.3)])
 def test_a_pandemic_at_the_end_does_not_become_the_trend(model, room):
     table = lifegap.read(PANDEMIC)
@@ -41,6 +42,7 @@ def test_a_pandemic_at_the_end_does_not_become_the_trend(model, room):
     assert unguarded.notes().query("level == 'alert'")["note"].str.contains("is false").any()
 
 
+@pytest.mark.slow
 def test_other_models_treat_a_shock_as_an_excluded_year():
     table = population({2008: 1.2, 2021: 1.15})
     found = lifegap.fit(table, "li_lee", paths=100)
@@ -49,6 +51,7 @@ def test_other_models_treat_a_shock_as_an_excluded_year():
     assert "alert" not in set(told.notes()["level"])
 
 
+@pytest.mark.slow
 def test_both_sexes_get_one_list_and_no_year_is_special():
     table = population({1976: 1.2}, last_year=1985)
     shocks = lifegap.analyse(table, "inequality")["shocks"].query("shock")
@@ -57,6 +60,7 @@ def test_both_sexes_get_one_list_and_no_year_is_special():
     assert (shocks["deviation"] < -1).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("shocks", "said"), [({2020: 1.2, 2021: 1.2}, True), ({2010: 1.2}, False)])
 def test_a_gap_in_a_shock_year_stands_beside_the_last_ordinary_one(shocks, said):
     results = lifegap.analyse(population(shocks, sexes=["male"]), "inequality")
@@ -80,6 +84,7 @@ def test_shock_years_stay_in_the_errors_and_are_scored_apart(backtest):
     assert (ranking["rmse"] < 0.4).all() and (ranking["shock_rmse"] > 1).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["lee_carter", "lifegap"])
 def test_only_the_years_up_to_an_origin_decide_what_is_a_shock(model):
     """A mild year counts as a shock once a severe one has followed it, but not before."""
@@ -116,6 +121,7 @@ def test_pensions_leave_the_same_years_out():
     assert abs(lost[2019]) < 0.1 and 0 < lost[2031] < 0.5 and lost[2031] < lost[2022] < 1
 
 
+@pytest.mark.slow
 def test_check_prints_the_alert_before_any_job(tmp_path, capsys):
     population({2021: 1.2}).to_csv(tmp_path / "deaths.csv", index=False)
     (tmp_path / "study.yaml").write_text("name: s\ndata: deaths.csv\n")
@@ -124,12 +130,14 @@ def test_check_prints_the_alert_before_any_job(tmp_path, capsys):
     assert "female and male" in alert and "2021" in alert
 
 
+@pytest.mark.slow
 def test_a_short_series_keeps_years_enough_to_fit():
     table = population({2020: 1.2, 2021: 1.2}).query("year > 2013")
     results = lifegap.analyse(table, "forecast", models=["lee_carter"], paths=100)
     assert results["backtest_failures"].empty and len(results["forecast"])
 
 
+@pytest.mark.slow
 def test_lifegap_leans_on_reference_populations():
     slow = panel_of(gompertz_rates(1, improvement=0.005), rng=np.random.default_rng(1))
     fast = replace(panel_of(gompertz_rates(1, improvement=0.03)), population="Peer (simulated)")

@@ -111,6 +111,7 @@ def test_many_deaths_without_a_trend_get_no_alert():
     assert not alerts_of("lee_carter", panel)
 
 
+@pytest.mark.slow
 def test_englands_deciles_have_deaths_enough(shared):
     history = prepare_history(read_panels(shared / "data/groups/england_imd10.csv")["female"])
     for name in ["lee_carter", "inde_coda", "naive", *SHARING]:

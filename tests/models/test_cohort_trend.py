@@ -56,6 +56,7 @@ def test_the_smoother_equals_conditioning_the_joint_normal_distribution():
     assert_allclose(ours.last_covariance[0], (joint - gain @ seen @ joint)[-3:, -3:])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("groups", "improvement"), [(1, 0), (3, 0.02)])
 @pytest.mark.parametrize("kept", [range(31), range(0, 31, 5), [*range(27), 29, 30], range(26, 31)])
 def test_an_exact_trend_is_continued_per_calendar_year(groups, improvement, kept):
@@ -79,6 +80,7 @@ def test_a_cohort_takes_its_advantage_to_older_ages():
     assert abs(AGES[fall[-1].argmax()] - 78) <= 3
 
 
+@pytest.mark.slow
 def test_the_jump_off_is_nearer_the_truth_than_the_last_year_and_knows_its_error():
     rates, rng = gompertz_rates(100, 20), np.random.default_rng(1)
     rates = np.broadcast_to(rates[0], rates.shape)
@@ -90,6 +92,7 @@ def test_the_jump_off_is_nearer_the_truth_than_the_last_year_and_knows_its_error
     assert error.std() < claimed < raw_error.std()
 
 
+@pytest.mark.slow
 def test_a_small_group_borrows_more_of_the_common_trend_than_a_large_one():
     rates = gompertz_rates(6, 20)
     rates = rates[[2, 3, 0, 1, 4, 5]]  # the first two are middling, so the gaps do not spread
@@ -100,6 +103,7 @@ def test_a_small_group_borrows_more_of_the_common_trend_than_a_large_one():
     assert small - usual < 0.7 * (large - usual)
 
 
+@pytest.mark.slow
 def test_a_widening_gap_widens_on_and_then_stays_bounded_on_every_path():
     rates = gompertz_rates(2, 20)
     rates[1] *= np.exp(-0.01 * np.arange(20))[:, None]
@@ -118,6 +122,7 @@ def wandering_rates(rng, groups, years):
     return gompertz_rates(groups, years) * np.exp(common.cumsum(axis=0) + own.cumsum(axis=1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("groups", [2, 6])
 def test_bounds_cover_life_expectancy_and_the_gap(groups):
     rng = np.random.default_rng(1)
@@ -155,6 +160,7 @@ def test_passing_shocks_are_measured(size):
     assert np.ptp(np.diff(estimate(model, "index"))) < 0.3 * np.ptp(np.diff(shocks, axis=0))
 
 
+@pytest.mark.slow
 def test_an_excluded_shock_leaves_no_trace_and_calendar_time_runs_on():
     panel = read_panels(DENMARK)["male"]
     shocked = replace(panel, deaths=panel.deaths * np.where(panel.years == 2010, 1.15, 1)[:, None])
@@ -164,6 +170,7 @@ def test_an_excluded_shock_leaves_no_trace_and_calendar_time_runs_on():
     assert_allclose(without, with_all, atol=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sex", ["female", "male"])
 @pytest.mark.parametrize("ages", [(0, 95), (50, 90), (65, 99), (50, 75)])
 def test_rates_stay_plausible_for_130_years(sex, ages):
@@ -178,6 +185,7 @@ def test_rates_stay_plausible_for_130_years(sex, ages):
     assert np.quantile(paths, 0.975) < 120
 
 
+@pytest.mark.slow
 def test_rising_rates_level_off_and_are_noted():
     model = fit(panel_of(gompertz_rates(improvement=-0.01)))
     log_rates = np.log(model.forecast(130))
@@ -186,6 +194,7 @@ def test_rising_rates_level_off_and_are_noted():
     assert "rising" in model.notes[0]
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(
     groups=st.integers(1, 4),

@@ -93,6 +93,7 @@ def test_the_aftermath_has_the_covariance_of_its_recursion():
     assert_allclose(covariance, np.cov([values[year] for year in years]), atol=6e-4)
 
 
+@pytest.mark.slow
 def test_the_simulated_pandemic_does_not_become_the_trend():
     (panel,) = panels_of(lifegap.read(ROOT / "tests" / "reference" / "pandemic.csv"))
     options = ModelOptions(shock_years=find_shocks([panel]))
@@ -107,6 +108,7 @@ def test_ordinary_years_are_needed():
         fit(gompertz_rates(1, 5), shock_years=tuple(range(1990, 1995)))
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(
     groups=st.integers(1, 3),
@@ -139,6 +141,7 @@ def test_gaps_that_spread_are_forecast_to_spread():
     assert ours < 0.5 * constant
 
 
+@pytest.mark.slow
 def test_gaps_that_only_wander_are_left_about_as_they_are():
     ours, constant = gap_errors(lambda rng: rng.normal(0, 0.01, (6, 26)).cumsum(axis=1), 1e6)
     assert ours < 1.15 * constant

@@ -116,6 +116,7 @@ def small_groups():
     return prepare_history(panel)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SEVEN)
 def test_zero_steps_give_the_observed_life_expectancy(name, small_groups):
     model, panel = fit(name, small_groups), small_groups.panel
@@ -125,6 +126,7 @@ def test_zero_steps_give_the_observed_life_expectancy(name, small_groups):
     assert table.deaths.min() > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*SEVEN, "naive"])
 def test_simulated_paths_surround_the_forecast_and_widen(name, small_groups):
     model = fit(name, small_groups)
@@ -145,6 +147,7 @@ def test_an_exact_trend_is_continued_per_calendar_year(time_series, step):
     assert np.ptp(model.simulate(5, 10, np.random.default_rng(1)), axis=0).max() < 1e-9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SEVEN)
 def test_data_that_never_change_are_forecast_not_to(name):
     history = prepare_history(panel_of(gompertz_rates(improvement=0)))
@@ -179,6 +182,7 @@ def diverging():
     return prepare_history(panel_of(rates, rng=np.random.default_rng(1)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("time_series", ["auto", "simple"])
 @pytest.mark.parametrize("name", [*SEVEN, "naive", "logit_q", "logit_l"])
 def test_models_carry_on_the_gains_and_li_lee_stops_groups_parting(name, time_series, diverging):

@@ -57,6 +57,7 @@ def awkward(request):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
 def test_a_steady_trend_is_carried_on(name, awkward):
     model = fit_model(name, awkward, ModelOptions())
@@ -77,6 +78,7 @@ def test_the_models_recover_their_own_surfaces_within_their_bounds():
     assert scores["coverage95"].mean() >= 0.88 and scores["gap_coverage95"].mean() >= 0.88
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
 def test_paths_start_from_uncertain_estimates(name):
     def spread(exposure):
@@ -94,6 +96,7 @@ def test_groups_that_move_together_have_a_narrow_gap():
     assert np.diff(levels).std() < 0.15 * levels[:, 0].std()
 
 
+@pytest.mark.slow
 def test_the_product_ratio_model_stops_groups_from_drifting_apart():
     parting = np.exp(np.array([0, -0.01])[:, None, None] * np.arange(25)[:, None])
     model = fitted("product_ratio", panel_of(RATES * parting, rng=np.random.default_rng(5)))
@@ -101,6 +104,7 @@ def test_the_product_ratio_model_stops_groups_from_drifting_apart():
     assert ratios[0] == pytest.approx(-0.39, abs=0.01) and -0.45 < ratios[-1] < -0.2
 
 
+@pytest.mark.slow
 def test_poisson_lee_carter_is_right_on_2000_deaths_a_year():
     fit = lifegap.fit(lifegap.read(SIMULATED / "lee_carter_2000_deaths.csv"), "poisson_lee_carter")
     row = fit.forecast(10).query("year == 2029 and age == 50").iloc[0]
@@ -113,6 +117,7 @@ def with_a_tiny_group():
     return prepare_history(*panels_of(lifegap.read(SIMULATED / "group_of_20_deaths.csv")))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
 def test_a_group_of_20_deaths_a_year_gets_an_alert(name, with_a_tiny_group):
     model = fit_model(name, with_a_tiny_group, ModelOptions())
@@ -143,6 +148,7 @@ def test_a_model_says_why_it_does_not_apply(name, panel, reason):
     assert model_class("poisson_lee_carter").obstacle(panel) is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["plat", "renshaw_haberman", "apci"])
 def test_a_fit_that_does_not_converge_is_an_alert_and_a_listed_failure(name, monkeypatch):
     monkeypatch.setattr(fitting, "_MAX_STEPS", 1)
@@ -154,6 +160,7 @@ def test_a_fit_that_does_not_converge_is_an_alert_and_a_listed_failure(name, mon
     assert "did not converge" in tables["backtest_failures"]["cause"].item()
 
 
+@pytest.mark.slow
 def test_renshaw_haberman_says_when_it_holds_the_cohort_trend():
     model = fitted("renshaw_haberman", noisy())  # all ages improve alike: the trends are confounded
     assert any("held to have no linear" in note for note in model.notes)
@@ -161,6 +168,7 @@ def test_renshaw_haberman_says_when_it_holds_the_cohort_trend():
         assert np.polyfit(effect.years, effect.values, 1)[0] == pytest.approx(0, abs=1e-9)
 
 
+@pytest.mark.slow
 def test_apci_lets_a_wide_open_interval_improve_as_the_ages_within_it_would():
     def gain(open_age):
         history = prepare_history(noisy(), (50, open_age))
@@ -186,6 +194,7 @@ def test_apci_starts_from_the_last_years_improvement():
     assert_allclose(model.forecast(0)[:, 0], model.fitted()[:, -1])
 
 
+@pytest.mark.slow
 def test_apci_tells_common_shocks_from_a_groups_own():
     rng = np.random.default_rng(3)
     shocks = rng.normal(0, 0.03, (60, 1)) + rng.normal(0, 0.01, (6, 60, 1))
@@ -193,6 +202,7 @@ def test_apci_tells_common_shocks_from_a_groups_own():
     assert (model.period_noise(), model.group_noise()) == pytest.approx((0.03, 0.01), rel=0.25)
 
 
+@pytest.mark.slow
 def test_the_bic_prefers_the_model_that_made_the_data():
     panel, _ = RECOVERY["own_panel"]("m6", 50_000, np.random.default_rng(4))
     history = prepare_history(panel)
@@ -203,6 +213,7 @@ def test_the_bic_prefers_the_model_that_made_the_data():
     assert min(bic, key=lambda name: bic[name].sum()) == "m6"
 
 
+@pytest.mark.slow
 def test_deviance_is_measured_on_the_bands_of_the_data():
     table = diagnostic_tables(fitted("poisson_lee_carter", in_bands(noisy(), 5)))["in_sample_fit"]
     assert table["cells"].tolist() == [20 * 8] * 2
