@@ -8,7 +8,7 @@ from fnmatch import fnmatch
 FIRST_RELEASE = "0.1.0"
 # These describe the results, and their wording and method are no promise.
 DESCRIPTIVE = ("notes", "shocks")
-_LIFE_TABLES = "life tables with an open age below 90, wide bands, empty cells or a register's ages"
+_LIFE_TABLES = "the open age of life tables, wide bands, empty cells, and a register's ages"
 _IMPUTED = "a register's incomes are imputed from whole years"
 _REASONS = {
     "life_expectancy*": _LIFE_TABLES,
