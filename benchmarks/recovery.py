@@ -124,7 +124,7 @@ def _held(truth: Floats, simulated: Floats, level: float) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--models", nargs="+", default=MODELS, choices=MODELS)
-    parser.add_argument("--repeats", type=int, default=40, help="simulated panels of each size")
+    parser.add_argument("--repeats", type=int, default=20, help="simulated panels of each size")
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     scores = recovery(arguments.models, (2000, 50_000), arguments.repeats, arguments.seed)
