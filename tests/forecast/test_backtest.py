@@ -139,6 +139,20 @@ def test_a_model_that_fails_once_is_listed_and_not_ranked(monkeypatch):
     assert set(ranked["backtest_rmse"]["model"]) == {"li_lee", "naive"}
 
 
+def test_a_fit_that_stops_early_in_one_window_is_an_alert(monkeypatch):
+    decompose = LeeCarter.decompose
+
+    def hasty(self, centred):
+        if self.history.years[-1] == 2003:
+            self._alert_unconverged("It stopped early.")
+        return decompose(self, centred)
+
+    monkeypatch.setattr(LeeCarter, "decompose", hasty)
+    windows = cut_windows(noisy_panel(), horizons=(3, 5))
+    (note,) = backtest_tables("lee_carter", windows, ModelOptions(), 100)["notes"].itertuples()
+    assert note.level == "alert" and "convergence on the years up to 2003." in note.note
+
+
 def test_rmse_is_averaged_over_windows_not_pooled():
     errors = pd.DataFrame({"model": "m", "origin": [1, 1, 2], "observed": 0, "forecast": [1, 7, 1]})
     assert mean_rmse(errors, ["model"])["m"] == (5 + 1) / 2

@@ -12,7 +12,7 @@ from lifegap._core.history import History
 from lifegap._core.panel import Panel
 from lifegap._core.timeseries.arima import Arima
 from lifegap._models.options import ModelOptions
-from lifegap._notes import Note
+from lifegap._notes import Note, alert
 
 _CELLS_PER_BATCH = 2_000_000
 
@@ -57,6 +57,7 @@ class Model(ABC):
         self.options = options
         self.ages: Ints = history.observed.ages
         self.notes: list[Note] = []  # choices and fallbacks, for the results
+        self.has_converged = True
 
     @classmethod
     def obstacle(cls, panel: Panel) -> str | None:
@@ -64,6 +65,11 @@ class Model(ABC):
         if len(panel.groups) < cls.min_groups:
             return f"it needs at least {cls.min_groups} groups"
         return None
+
+    def _alert_unconverged(self, text: str) -> None:
+        """For a fit that stopped early but is still of use; otherwise raise `FitError`."""
+        self.has_converged = False
+        self.notes.append(alert(text))
 
     @abstractmethod
     def fitted(self) -> Floats:

@@ -17,7 +17,7 @@ from lifegap._core.factors import FactorModel, multilevel_factors
 from lifegap._models.base import Parameter
 from lifegap._models.bilinear import BilinearModel, Index
 from lifegap._models.scales import ClrDeaths
-from lifegap._notes import Note, alert
+from lifegap._notes import Note
 
 
 class DynamCoda(BilinearModel):
@@ -70,4 +70,4 @@ class DynamCoda(BilinearModel):
             )
         )
         if not model.converged:
-            self.notes.append(alert("The factor model stopped short of convergence."))
+            self._alert_unconverged("The factor model stopped short of convergence.")

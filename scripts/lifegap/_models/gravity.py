@@ -20,7 +20,6 @@ from lifegap._core.gravity.projection import expected_kappa, project
 from lifegap._core.history import History
 from lifegap._models.base import Model, Parameter
 from lifegap._models.options import ModelOptions
-from lifegap._notes import alert
 
 
 class Gravity(Model):
@@ -45,11 +44,9 @@ class Gravity(Model):
         rhats, sizes = diagnose(self.draws.process(), CHAINS)
         rhat, ess = rhats.max(), sizes.min()
         if not has_converged(rhat, ess):
-            self.notes.append(
-                alert(
-                    f"The chains have not converged: R-hat is up to {rhat:.3f}, and the effective "
-                    f"sample size down to {ess:.0f}. Do not rely on the bounds; try another `seed`."
-                )
+            self._alert_unconverged(
+                f"The chains have not converged: R-hat is up to {rhat:.3f}, and the effective "
+                f"sample size down to {ess:.0f}. Do not rely on the bounds; try another `seed`."
             )
 
     def fitted(self) -> Floats:

@@ -12,7 +12,6 @@ from lifegap._core.decomposition import tucker3
 from lifegap._models.base import Parameter
 from lifegap._models.bilinear import BilinearModel, Index
 from lifegap._models.scales import ClrDeaths
-from lifegap._notes import alert
 
 
 class ThreeWayCoda(BilinearModel):
@@ -35,7 +34,7 @@ class ThreeWayCoda(BilinearModel):
             ),
         )
         if not fit.converged:
-            self.notes.append(alert("The Tucker3 fit stopped short of convergence."))
+            self._alert_unconverged("The Tucker3 fit stopped short of convergence.")
         for rank, age in enumerate(fit.age.T, start=1):
             self.estimates.append(Parameter("beta", "age", age, rank=rank))
         for rank, paces in enumerate(fit.group.T, start=1):

@@ -14,21 +14,31 @@ from lifegap._models.base import Model
 from lifegap._models.options import ModelOptions
 from lifegap._notes import alert
 from lifegap._tables.build import Tables, bounds, merge, notes_table, records, tidy
+from lifegap._words import listing
 
 
 def backtest_tables(name: str, windows: Windows, options: ModelOptions, paths: int) -> Tables:
     """Forecast with one model from every origin. A window in which it fails is listed."""
-    parts, failures = [], []
+    parts, failures, unconverged = [], [], []
     for origin, history in windows.histories.items():
         try:
             model = fit_model(name, history, options)
             parts.append(_errors(model, windows.panel, paths))
+            if not model.has_converged:
+                unconverged.append(str(origin))
         except FitError as error:
             failures.append((name, origin, str(error)))
     notes = [
         alert(f"The model failed on the years up to {origin}, and is not ranked: {cause}.")
         for _, origin, cause in failures
     ]
+    if unconverged:
+        notes.append(
+            alert(
+                f"In the backtest, the fit stopped short of convergence on the years up to "
+                f"{listing(unconverged, 6)}. Do not rely on this model's rank."
+            )
+        )
     return merge(parts) | {
         "backtest_failures": records(windows.panel, ["model", "origin", "cause"], failures),
         "notes": notes_table(windows.panel, name, notes),
