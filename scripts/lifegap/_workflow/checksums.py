@@ -21,7 +21,7 @@ class Checksums:
     """
 
     def __init__(self, directory: Path = Path()) -> None:
-        self._store = directory / STATE / "checksums"
+        self._store = directory.absolute() / STATE / "checksums"  # Snakemake changes folder
         self._known: dict[str, list] = json.loads(read_sealed(self._store) or "{}")
         self._has_news = False
 
