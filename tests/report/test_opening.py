@@ -118,6 +118,12 @@ def test_alerts_on_the_answer_stand_above_its_chart_and_those_on_other_models_be
     assert 'href="#alert-1"' in html and 'href="#alert-2"' not in html
 
 
+def test_a_key_in_an_alert_is_set_as_code_and_markup_stays_text():
+    results = observed(panel_of(gompertz_rates(2, 4)))
+    results.tables["notes"] = note_rows([NoteRow("", "", "breaks", "<i> Set `a.<b>`.", "alert")])
+    assert "&lt;i&gt; Set <code>a.&lt;b&gt;</code>." in opened(results)[1]
+
+
 def test_bars_are_to_scale_and_keep_the_ends_of_many_groups():
     (_, (low,)), (_, (high,)) = Bars(
         "", {"": {"a": Estimate(-1), "b": Estimate(2, 1, 3)}}, shortfall=True

@@ -1,6 +1,7 @@
 """The report as one HTML file that needs no network."""
 
 import base64
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -10,6 +11,7 @@ from urllib.parse import quote
 import numpy as np
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
+from markupsafe import Markup, escape
 
 from lifegap._figures.saved import SavedFigure, is_simulated
 from lifegap._models.registry import MODELS, RECOMMENDED, leading_model
@@ -79,8 +81,14 @@ def template(name: str) -> Template:
         lstrip_blocks=True,
     )
     templates.filters.update(kind=lambda block: type(block).__name__, base64=_base64, cells=_cells)
+    templates.filters["keys_as_code"] = _keys_as_code
     templates.globals.update(most_rows=_MOST_ROWS)
     return templates.get_template(name)
+
+
+def _keys_as_code(text: str) -> Markup:
+    """Escape a message, and set the study keys that it has between backticks as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
 
 
 def _unused_models(results: ReportData) -> set[str]:
