@@ -14,9 +14,12 @@ SOCKET_VARIABLE = "LIFEGAP_WARM"
 SEPARATOR = b"\0"
 
 
-def exit_with_parent() -> None:
-    """End this process as soon as the one that started it is gone, lest it go on writing."""
-    parent = os.getppid()
+def exit_with_parent(parent: int | None = None) -> None:
+    """End this process as soon as the one that started it is gone, lest it go on writing.
+
+    A process that would never end by itself is told its `parent`, which may be gone already.
+    """
+    parent = parent or os.getppid()
 
     def watch() -> None:
         while os.getppid() == parent:

@@ -43,7 +43,7 @@ def keep_warm(modules: Iterable[str]) -> None:
             return
         listener.listen()
         process = subprocess.Popen(
-            [sys.executable, "-m", __name__, *_ALWAYS_IMPORTED, *modules],
+            [sys.executable, "-m", __name__, str(os.getpid()), *_ALWAYS_IMPORTED, *modules],
             stdin=listener.fileno(),
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -82,8 +82,8 @@ class _Server(socketserver.ForkingMixIn, socketserver.BaseServer):
         request.close()
 
 
-def _serve(modules: Iterable[str]) -> None:
-    exit_with_parent()
+def _serve(parent: int, modules: Iterable[str]) -> None:
+    exit_with_parent(parent)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     for name in modules:
         import_module(name)
@@ -93,4 +93,4 @@ def _serve(modules: Iterable[str]) -> None:
 
 
 if __name__ == "__main__":
-    _serve(sys.argv[1:])
+    _serve(int(sys.argv[1]), sys.argv[2:])
