@@ -16,10 +16,11 @@ from lifegap._report.blocks import Section, Text
 from lifegap._report.data import ReportData
 from lifegap._report.findings import Claim, Finding, Headline, KeyFigure
 from lifegap._report.opening import opening_of
-from lifegap._report.pictures import Bars, Estimate, Lines
+from lifegap._report.pictures import Bars, Lines
 from lifegap._report.terms import terms_of_sections
 from lifegap._study.load import with_defaults
 from lifegap._tables.build import merge, note_rows
+from lifegap._tables.estimate import Estimate
 from support import gompertz_rates, panel_of
 
 pytestmark = pytest.mark.slow

@@ -14,8 +14,8 @@ from lifegap._figures.saved import SavedFigure, is_simulated
 from lifegap._report.blocks import Block, Fold, Table
 from lifegap._report.findings import Claim, Finding, KeyFigure
 from lifegap._report.page import template
-from lifegap._report.pictures import Estimate
 from lifegap._tables.build import Tables
+from lifegap._tables.estimate import Estimate
 from lifegap._words import group_words, people
 
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from enum import IntEnum, auto
 from typing import NamedTuple, Self
 
-from lifegap._report.pictures import Estimate, Picture
+from lifegap._report.pictures import Picture
+from lifegap._tables.estimate import Estimate
 from lifegap._words import number
 
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from lifegap._figures.saved import is_simulated
 from lifegap._report.blocks import Section
 from lifegap._report.findings import Claim, Finding, Headline, KeyFigure, Measure
-from lifegap._report.pictures import Bars, Estimate, Panels
+from lifegap._report.pictures import Bars, Panels
+from lifegap._tables.estimate import Estimate
 from lifegap._words import number, people, sexes_to_name
 
 _MOST_APART = 2  # more populations than these are compared

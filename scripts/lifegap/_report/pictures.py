@@ -4,48 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from math import floor, isnan, log10, nan
+from math import floor, log10
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from lifegap._tables.estimate import Estimate
 from lifegap._words import group_title, is_code, number, people
 
 _MOST_BARS = 12
 _MOST_TICKS = 5
 _LEFT, _RIGHT, _TOP, _BOTTOM = 32, 304, 8, 130  # of the plot, in a drawing of 320 by 150
-
-
-class Estimate(NamedTuple):
-    """A value with its 95% bounds, which are missing where the data give none."""
-
-    value: float
-    lower: float = nan
-    upper: float = nan
-
-    @classmethod
-    def of(cls, row: pd.Series, column: str) -> Estimate:
-        return cls(row[column], row.get("lower95", nan), row.get("upper95", nan))
-
-    def scaled(self, factor: float, shift: float = 0) -> Estimate:
-        value, *ends = (shift + factor * one for one in self)
-        return Estimate(value, *(ends if factor > 0 else ends[::-1]))
-
-    @property
-    def has_bounds(self) -> bool:
-        return not isnan(self.lower)
-
-    def bounds(self, digits: int = 1) -> str:
-        """`95% bounds 7.2 to 7.6`, or nothing."""
-        if not self.has_bounds:
-            return ""
-        return f"95% bounds {number(self.lower, digits)} to {number(self.upper, digits)}"
-
-    def words(self, unit: str = "years", digits: int = 1) -> str:
-        """`7.4 years (95% bounds 7.2 to 7.6)`."""
-        text = f"{number(self.value, digits)} {unit}".strip()
-        return f"{text} ({self.bounds(digits)})" if self.has_bounds else text
 
 
 Panels = dict[str, dict[str, Estimate]]

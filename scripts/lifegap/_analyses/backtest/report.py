@@ -10,7 +10,8 @@ from lifegap._models.registry import BASELINE, RECOMMENDED, leading_model, model
 from lifegap._report.blocks import Block, Fold, Section, Table, Text
 from lifegap._report.data import ReportData
 from lifegap._report.findings import Finding, Measure
-from lifegap._report.pictures import Bars, Estimate, by_sex
+from lifegap._report.pictures import Bars, by_sex
+from lifegap._tables.estimate import Estimate
 from lifegap._words import listing, people
 
 _MOST_BARS = 6

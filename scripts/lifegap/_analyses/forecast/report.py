@@ -7,7 +7,8 @@ from lifegap._models.registry import MODELS, leading_model, model_label
 from lifegap._report.blocks import Block, Fold, Section, Table, Text
 from lifegap._report.data import ReportData
 from lifegap._report.findings import Claim, Finding, Headline, KeyFigure, Measure
-from lifegap._report.pictures import Estimate, Lines
+from lifegap._report.pictures import Lines
+from lifegap._tables.estimate import Estimate
 from lifegap._words import group_title, group_words, listing, people
 
 _PARAMETERS = [

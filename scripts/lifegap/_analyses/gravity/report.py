@@ -8,7 +8,8 @@ from lifegap._core.panel import NATION
 from lifegap._report.blocks import Block, Fold, Section, Table, Text
 from lifegap._report.data import ReportData
 from lifegap._report.findings import Finding
-from lifegap._report.pictures import Bars, Estimate
+from lifegap._report.pictures import Bars
+from lifegap._tables.estimate import Estimate
 from lifegap._words import listing, people
 
 _HEDGE_HORIZON = 10

@@ -11,7 +11,8 @@ from lifegap._analyses.indicators.report_published import (
 from lifegap._report.blocks import Block, Fold, Heading, Section, Table, Text
 from lifegap._report.data import ReportData
 from lifegap._report.findings import Claim, Finding, Headline, KeyFigure, Measure
-from lifegap._report.pictures import Bars, Estimate
+from lifegap._report.pictures import Bars
+from lifegap._tables.estimate import Estimate
 from lifegap._words import listing, number, people
 
 _SERIES = ["population", "sex"]

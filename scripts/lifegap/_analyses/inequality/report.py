@@ -29,7 +29,8 @@ from lifegap._report.blocks import (
 )
 from lifegap._report.data import ReportData
 from lifegap._report.findings import Claim, Finding, KeyFigure
-from lifegap._report.pictures import Bars, Estimate
+from lifegap._report.pictures import Bars
+from lifegap._tables.estimate import Estimate
 from lifegap._words import group_words, listing, people
 
 _CAUSES_NAMED = 3

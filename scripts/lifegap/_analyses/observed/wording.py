@@ -8,7 +8,8 @@ from math import nan
 import pandas as pd
 
 from lifegap._tables.declare import DEATH
-from lifegap._words import group_words, number, people
+from lifegap._tables.estimate import Estimate
+from lifegap._words import group_words, people
 
 _NARROW = 0.2  # bounds closer than these years get a second decimal
 _NEWBORN = {"female": "newborn girls", "male": "newborn boys", "total": "newborns"}
@@ -43,12 +44,7 @@ def digits_of(row: pd.Series, column: str) -> int:
 
 def years_with_bounds(row: pd.Series, column: str, unit: str = "years", sign: int = 1) -> str:
     """`7.4 years (95% bounds 7.2 to 7.6)`. A `sign` of −1 turns all three numbers round."""
-    digits = digits_of(row, column)
-    text = f"{number(sign * row[column], digits)} {unit}"
-    if pd.isna(row.get("lower95")):
-        return text
-    lower, upper = sorted(sign * row[name] for name in ("lower95", "upper95"))
-    return f"{text} (95% bounds {number(lower, digits)} to {number(upper, digits)})"
+    return Estimate.of(row, column).scaled(sign).words(unit, digits_of(row, column))
 
 
 def is_noise(row: pd.Series) -> bool:

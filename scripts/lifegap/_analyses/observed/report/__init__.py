@@ -23,7 +23,8 @@ from lifegap._analyses.observed.wording import (
 from lifegap._report.blocks import Block, Fold, Section, Table, Text
 from lifegap._report.data import ReportData
 from lifegap._report.findings import Claim, Finding, Headline, KeyFigure, Measure
-from lifegap._report.pictures import Estimate, Lines, Picture
+from lifegap._report.pictures import Lines, Picture
+from lifegap._tables.estimate import Estimate
 from lifegap._words import group_words, listing, number, people
 
 _TITLE = "Life expectancy so far"

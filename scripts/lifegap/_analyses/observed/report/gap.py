@@ -11,7 +11,8 @@ from lifegap._analyses.observed.wording import (
     subject_of,
 )
 from lifegap._report.findings import Claim, Headline, KeyFigure, Measure
-from lifegap._report.pictures import Bars, Estimate, by_sex
+from lifegap._report.pictures import Bars, by_sex
+from lifegap._tables.estimate import Estimate
 from lifegap._words import group_words, people
 
 

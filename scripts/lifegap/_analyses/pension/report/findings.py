@@ -10,7 +10,8 @@ from lifegap._analyses.pension.report.targets import target_sentence
 from lifegap._analyses.pension.selection import Selection
 from lifegap._models.registry import leading_model, model_label
 from lifegap._report.findings import Claim, Finding, Headline, KeyFigure, Measure
-from lifegap._report.pictures import Bars, Estimate, Panels, by_sex
+from lifegap._report.pictures import Bars, Panels, by_sex
+from lifegap._tables.estimate import Estimate
 from lifegap._words import group_words, listing, number, people
 
 
