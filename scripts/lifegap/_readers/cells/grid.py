@@ -135,6 +135,8 @@ def _separator(sample: list[str]) -> str | None:
 
     scores = {separator: numbers(separator) for separator in "\t;|,"}
     best = max(scores, key=scores.__getitem__)
+    if not scores[best]:  # a table of labels alone, such as a lookup
+        best = max(scores, key=lambda separator: sum(separator in line for line in sample))
     with_digits = [line for line in sample if re.search(r"\d", line)]
     spaced = sum(bool(re.search(r"\d +[\d.]", line)) for line in with_digits)
     # Decimal commas between blanks leave no more than one number on a line.
