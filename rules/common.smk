@@ -6,9 +6,11 @@ from pathlib import Path
 
 from lifegap._analyses.registry import ANALYSES, module, module_name
 from lifegap._models.registry import module_of
+from lifegap._settings.input_file import files_in
 from lifegap._study.inputs import PUBLISHED_TABLE, Inputs
 from lifegap._workflow.digests import package_digest, step_digest
 from lifegap._workflow.freshness import Orders
+from lifegap._workflow.job import NAMED_FILES
 from lifegap._workflow.plan import Plan
 from lifegap._workflow.provenance import libraries
 from lifegap._workflow.warm import keep_warm
@@ -100,11 +102,14 @@ def settings(*sections, **values):
     """`params.settings`: sections for `job.settings(Type)`, and plain values for `job.params`.
 
     Each may be a function of the wildcards. A job reruns when they change, so give it no more.
+    It also reruns when a file changes that one of the sections names.
     """
 
     def as_data(wildcards):
         chosen = [given(section, wildcards) for section in sections]
         typed = {type(one).__name__: one.model_dump(mode="json") for one in chosen}
+        if named := files_in(chosen):
+            typed[NAMED_FILES] = checksums_of(named)
         return typed | {name: given(value, wildcards) for name, value in values.items()}
 
     return for_the_order(as_data)

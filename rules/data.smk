@@ -32,7 +32,7 @@ rule prepare:
             inputs=INPUTS.model_dump(mode="json", exclude_defaults=True),
             registers=STUDY.register_populations(),
         ),
-        data=data_files([*USERS_FILES, *STUDY.official_files()]),
+        data=data_files(USERS_FILES),
         published=data_digest([PUBLISHED_TABLE]),
         source=source("prepare"),
     message:
@@ -56,6 +56,7 @@ checkpoint plan_late:
         runtime=growing(5),
     params:
         settings=settings(study=STUDY.model_dump(mode="json", exclude_unset=True)),
+        data=data_files(STUDY.named_files()),
         # Any model or analysis may have a say in the plan.
         source=package_digest(),
     message:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from lifegap._core.panel import Panel
 from lifegap._core.wide_bands import split_wide_bands
 from lifegap._errors import InputError
 from lifegap._notes import Note
-from lifegap._readers.request import FRAME, DataSubset, Request
+from lifegap._readers.request import DataSubset, Request
 from lifegap._settings.common import Focus
 from lifegap._settings.data_file import OfficialTable
 from lifegap._settings.faults import unknown
@@ -39,20 +38,15 @@ def with_official(panels: list[Panel], focus: Focus) -> tuple[list[Panel], list[
                     f"{_KEY}: two tables are for {', '.join(series)}. Remove one, or give each its "
                     "`sex` or `population`."
                 )
-            found[series] = _rates(table, _name(entry), by_birth)
+            found[series] = _rates(table, entry.name, by_birth)
     return [_matched(panel, found) for panel in panels], notes
-
-
-def _name(entry: OfficialTable) -> str:
-    return FRAME if entry.frame is not None or not entry.path else entry.path.name
 
 
 def _read(entry: OfficialTable) -> tuple[list[Panel], bool, list[Note]]:
     from lifegap._readers.read import read
 
-    frame = {} if entry.frame is None else {"frame": entry.frame, "path": Path(FRAME)}
     source = entry.source(
-        years_are=entry.years_are or "unknown", values_are=entry.values_are, **frame
+        years_are=entry.years_are or "unknown", values_are=entry.values_are, **entry.place()
     )
     try:
         reading = read([Request([source])], DataSubset())
@@ -62,7 +56,7 @@ def _read(entry: OfficialTable) -> tuple[list[Panel], bool, list[Note]]:
     for table in tables:
         if table.groups[1:]:
             raise InputError(
-                f"{_KEY}: {_name(entry)} has several tables: {listing(table.groups, 6)}. Keep the "
+                f"{_KEY}: {entry.name} has several tables: {listing(table.groups, 6)}. Keep the "
                 "nation's with `select` or `columns`."
             )
     return tables, reading.by_birth, reading.notes
@@ -81,13 +75,12 @@ def _population_of(
     if len(named := dict.fromkeys(one.population for one in tables)) > 1:
         if not set(named) & set(known):
             raise InputError(
-                f"{_KEY}: {_name(entry)} has tables for {listing(named, 4)}. Keep one with "
-                "`select`."
+                f"{_KEY}: {entry.name} has tables for {listing(named, 4)}. Keep one with `select`."
             )
         return table.population
     if not entry.population and table.population not in known and len(forecast) > 1:
         raise InputError(
-            f"{_KEY}: the study forecasts {listing(forecast, 4)}. Say which of them {_name(entry)} "
+            f"{_KEY}: the study forecasts {listing(forecast, 4)}. Say which of them {entry.name} "
             "is for: `official: {path: FILE, population: NAME}`."
         )
     return entry.population or (table.population if table.population in known else forecast[0])

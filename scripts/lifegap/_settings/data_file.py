@@ -21,11 +21,11 @@ from pydantic import (
 from lifegap._errors import InputError
 from lifegap._files import WORKFLOW_ROOT
 from lifegap._readers.request import (
-    FRAME,
     AgeRange,
     DataSource,
     public_address,
 )
+from lifegap._settings.input_file import InputFile
 from lifegap._settings.section import Label, Section, StudyPath
 
 if TYPE_CHECKING:
@@ -236,7 +236,7 @@ class DataFile(Section):
         return DataSource(holds_persons=_holds_persons, **own | more)
 
 
-class OfficialTable(DataFile):
+class OfficialTable(DataFile, InputFile):
     """An official projection of national death rates or probabilities, by sex, age and year."""
 
     years_are: Literal["calendar", "birth"] | None = Field(
@@ -250,24 +250,6 @@ class OfficialTable(DataFile):
     population: Label | None = Field(
         None, description="The population that it is for, if the study forecasts several."
     )
-    frame: Any = Field(None, exclude=True, description="In Python, a frame in place of the file.")
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_a_path_or_frame(cls, given: Any) -> Any:
-        if hasattr(given, "columns") and hasattr(given, "to_csv"):
-            given = {"frame": given}
-        if isinstance(given, dict) and given.get("frame") is not None:
-            if not hasattr(given["frame"], "to_csv"):
-                raise ValueError("`frame` is for Python. In a study file, give a `path`")
-            return given | {"path": FRAME}
-        return {"path": given} if isinstance(given, str | Path) else given
-
-    @model_validator(mode="after")
-    def _is_at_hand(self) -> Self:
-        if self.url or not self.path:
-            raise ValueError("give the `path` of a file that you have saved")
-        return self
 
 
 def _holds_persons(rows: list[list[str]]) -> bool:

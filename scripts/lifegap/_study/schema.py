@@ -17,6 +17,7 @@ from lifegap._analyses.pension.settings import PensionSettings
 from lifegap._analyses.registry import ANALYSES, CHOICES, tables_of
 from lifegap._settings.common import Common
 from lifegap._settings.faults import unknown
+from lifegap._settings.input_file import files_in
 from lifegap._settings.section import AnalysisSection, Label, Outline, StudyPath, Unasked
 from lifegap._study.data import TableEntry
 from lifegap._study.hmd import HmdEntry
@@ -138,10 +139,11 @@ class Study(Common):
         """Every file that the study reads, each once."""
         tables = [path for entry in self.table_entries() for path in entry.files()]
         registers = [path for entry in self.registers().values() for path in entry.files()]
-        return list(dict.fromkeys([*tables, *registers, *self.official_files()]))
+        return list(dict.fromkeys([*tables, *registers, *self.named_files()]))
 
-    def official_files(self) -> list[Path]:
-        return [table.path for table in self.forecast.official if table.path]
+    def named_files(self) -> list[Path]:
+        """The files that keys outside `data` name."""
+        return files_in([value for key, value in self if key not in ("data", "hmd_folder")])
 
     def common(self) -> Common:
         return Common(**{key: getattr(self, key) for key in Common.model_fields})

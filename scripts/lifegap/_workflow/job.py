@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from lifegap._core.panel import Panel
 
 Settings = TypeVar("Settings", bound="BaseModel")
+NAMED_FILES = "named_files"  # among a job's settings: the checksums of the files that they name
 
 
 class NamedFiles:
@@ -47,7 +48,8 @@ class Job:
         self.input, self.output = NamedFiles(terms["input"]), NamedFiles(terms["output"])
         self.wildcards = SimpleNamespace(**terms["wildcards"])
         self.params: dict[str, Any] = terms["settings"]
-        self.data: dict[str, str] = terms.get("data", {})  # the checksums of the user's files
+        # The checksums of the user's files.
+        self.data: dict[str, str] = terms.get("data", {}) | self.params.get(NAMED_FILES, {})
         self.results, self.log = Path(terms["results"]), Path(terms["log"])
         self.side_effects: list[Path] = []  # a step adds the files that its rule cannot name
 

@@ -27,9 +27,10 @@ def preflight(study: Study, source: Path, directory: Path, checksums: Checksums)
             "run could destroy it. Move the file, or give the study another `name`."
         )
     parts = [part for entry in inputs.entries for part in entry.parts()]
-    parts += study.forecast.official
     absent = [part for part in parts if part.path and not part.path.exists()]
-    if missing := [str(part.path) for part in absent if not part.url]:
+    missing = [str(part.path) for part in absent if not part.url]
+    missing += [str(path) for path in study.named_files() if not path.exists()]
+    if missing:
         raise InputError(
             f"{source}: no such file: {', '.join(missing)}. Correct the path; it is "
             "relative to the study file."
