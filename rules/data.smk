@@ -31,6 +31,7 @@ rule prepare:
             STUDY.forecast.focus(),
             inputs=INPUTS.model_dump(mode="json", exclude_defaults=True),
             registers=STUDY.register_populations(),
+            ordered=STUDY.inequality.ordered,
         ),
         data=data_files(USERS_FILES),
         published=data_digest([PUBLISHED_TABLE]),

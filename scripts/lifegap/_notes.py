@@ -132,7 +132,8 @@ class Alert:
 
     @property
     def advice(self) -> str:
-        return " ".join(dict.fromkeys(row.advice for row in self.rows if row.advice))
+        every = dict.fromkeys(row.advice for row in self.rows if row.advice)
+        return " ".join(one for one in every if sum(one in other for other in every) == 1)
 
     def has_topic(self, *topics: str) -> bool:
         return any(row.topic in topics for row in self.rows)

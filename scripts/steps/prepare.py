@@ -12,7 +12,8 @@ from lifegap._workflow.keys import population_keys, series_key
 def main(job: Job) -> None:
     counted = [load(path)["mortality"] for path in job.input["registers"]]
     reading = Inputs.model_validate(job.params["inputs"]).read(counted)
-    prepared = prepare(reading, job.settings(Common), job.settings(Focus), job.params["registers"])
+    sections = job.settings(Common), job.settings(Focus)
+    prepared = prepare(reading, *sections, job.params["registers"], job.params["ordered"])
     write_table(prepared.mortality(), job.output.table)
     keys = population_keys(panel.population for panel in prepared.panels)
     for panel in prepared.panels:

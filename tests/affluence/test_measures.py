@@ -33,7 +33,6 @@ def test_poisson_bands_cover_nine_times_in_ten():
 
 
 def test_standardised_rates_weigh_bands_by_the_european_standard():
-    assert sum(measures.EUROPEAN_STANDARD.values()) == 100_000
     deaths = np.zeros((1, 1, 125), int)
     deaths[..., 30:55], deaths[..., 55:60], deaths[..., 60:] = 2, 10, 20
     tally = Tally(1000 + deaths // 2, deaths)

@@ -41,10 +41,17 @@ def test_a_constant_rate_gives_its_inverse():
     assert_allclose(life_expectancy(np.array([0.1, 0.1]), np.array([80, 85]), "male"), 10)
 
 
-def test_high_rates_in_wide_bands_keep_q_at_most_one():
-    table = life_table(np.array([0.3, 0.6, 0.7]), np.array([75, 80, 85]), "female")
-    assert table.q.max() <= 1 and table.survivors.min() >= 0
-    assert table.e[1] == pytest.approx(1 / 0.6)
+def test_a_high_rate_in_a_band_is_constant_and_leaves_survivors():
+    table = life_table(np.array([27 / 60, 0.2, 0.25]), np.array([80, 85, 90]), "total")
+    assert table.q[0] == pytest.approx(1 - np.exp(-5 * 27 / 60))
+    assert table.e[0] == pytest.approx(2.48, abs=0.005)
+
+
+def test_life_expectancy_falls_without_a_jump_as_a_bands_rate_rises():
+    rates = np.column_stack([np.linspace(0.2, 0.8, 601), np.full(601, 0.2)])
+    table = life_table(rates, np.array([80, 85]), "total")
+    assert -0.03 < np.diff(table.e[:, 0]).min() <= np.diff(table.e[:, 0]).max() < 0
+    assert_allclose(table.person_years.sum(axis=1), table.e[:, 0])
 
 
 def test_a_table_from_age_30_has_no_infant_rule():

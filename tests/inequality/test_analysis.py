@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -5,11 +6,11 @@ import pytest
 from numpy.testing import assert_allclose
 
 import lifegap
-from lifegap._analyses.inequality.gradient import numbered_order
 from lifegap._analyses.inequality.report import section
 from lifegap._analyses.inequality.run import run
 from lifegap._analyses.inequality.settings import InequalitySettings
 from lifegap._analyses.observed.run import observed_tables
+from lifegap._core.ends import numbered_order
 from lifegap._core.lifetable import life_table
 from lifegap._errors import InputError
 from lifegap._settings.common import Common
@@ -236,7 +237,7 @@ def test_causes_that_overlap_stop_only_a_study_that_asks_for_the_analysis():
 def test_the_section_names_the_groups_the_causes_and_the_deaths():
     text, _ = words_of(with_causes(three_groups()), {"group_labels": {"G1": "poorest"}})
     gap = tables_of(three_groups())["inequality_gap"].query("age == 50")["gap"].iloc[-1]
-    assert f"in group G3 could expect to live {gap:.2f} years longer" in text
+    assert f"in the last group (G3) could expect to live {gap:.2f} years longer" in text
     assert "than those in the poorest group" in text and f"were “unlike” ({gap:.2f})" in text
     assert "fewer deaths a year from age 50" in text
 
@@ -330,4 +331,4 @@ def test_us_incomes_give_years_lived_from_40_to_64(shared):
     assert set(lived["end_age"]) == {64} and lived["e"].between(21, 24).all()
     assert results["life_tables"]["age"].max() == 63
     assert results["life_expectancy"]["e"].max() < 14
-    assert all("before age 64" in finding for finding in results.findings)
+    assert all(re.search("before age 64|from 40 to 64", finding) for finding in results.findings)

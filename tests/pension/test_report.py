@@ -55,8 +55,8 @@ def test_the_findings_say_who_gets_what_and_who_pays():
     # At 50, with a pension at 68: exp(−18 m) / m years, and 1 − exp(−18 m) die first.
     for part in (
         "Under the Danish rule, those born in 1963 would get their pension at 68.",
-        "men in the shortest-lived group (G1) can expect 3.0 years",
-        "against 8.1 in the longest-lived group (G2): a gap of 5.2 years",
+        "men in group G1 can expect 3.0 years",
+        "against 8.1 in group G2: a gap of 5.2 years",
         "For women it is 12.2 years against 15.2.",
         "76 in group G1 will die before they get a pension, and 59 in group G2.",
         # 60 + 12.5 − 68 is 4.5
@@ -68,7 +68,7 @@ def test_the_findings_say_who_gets_what_and_who_pays():
     # The annuities are 1 / m, and their mean by exp(−17.5 m) is 23.1.
     assert "men in group G1 get 54 (95% bounds 54 to 54) and women in group G2 get 124" in transfers
     assert "leaves out deaths before the pension age, progressive benefits" in transfers
-    assert "take 7.7% of the first group’s years of pension, and 4.9% of the second’s" in dying
+    assert "take 7.7% of the former’s years of pension, and 4.9% of the latter’s" in dying
     assert "what-if" not in years + transfers
     assert table_with("Rule", found)["Pension age"].tolist() == ["68", "66 years and 3 months"]
     said = texts(found.blocks)

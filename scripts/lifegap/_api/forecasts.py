@@ -30,7 +30,7 @@ from lifegap._errors import FitError, InputError
 from lifegap._models.base import Model
 from lifegap._models.registry import RECOMMENDED
 from lifegap._notes import NoteRow, alerts_among
-from lifegap._prepare.cautions import cautions, open_age_alerts
+from lifegap._prepare.cautions import cautions, open_age_alerts, refuse_missing_deaths
 from lifegap._prepare.expectancy import expectancy_at, reported_ages, until
 from lifegap._prepare.panels import Prepared, prepare
 from lifegap._prepare.ungrouping import ungroup, ungrouping_notes
@@ -459,6 +459,7 @@ def _prepared(
         try:
             if not panel.has_counts:
                 raise InputError("a model needs deaths and populations, and these are life tables.")
+            refuse_missing_deaths(panel)
             settings.check_panel(panel, with_backtest=with_backtest)
         except InputError as error:
             raise InputError(

@@ -5,12 +5,14 @@ then the life table's rate in each cell, so that no later step needs to know wha
 """
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from lifegap._core import open_interval
 from lifegap._core.arrays import Floats
 from lifegap._core.context import ordinary_years
+from lifegap._core.expected import well_measured, without_deaths
 from lifegap._core.lifetable import ending_at, life_expectancy
 from lifegap._core.panel import ClosedPanel, CountGrid, Panel
 from lifegap._core.repair import FEW_DEATHS, THIN_ABOVE, repair_cells
@@ -60,7 +62,8 @@ def detailed_ages(
     first, wanted = ages
     yearly = panel.between_ages(first, _pooling_age(panel, wanted, panel.open_interval))
     yearly, notes = _lower_open_age(yearly, pool_years)
-    repaired, repairs = repair_cells(yearly.pooled(pool_years))
+    counted = yearly.pooled(pool_years)
+    repaired, repairs = repair_cells(counted)
     result, closing = open_interval.with_open_age(repaired)
     if result.ages[-1] > (pooling_age := _pooling_age(result, wanted, panel.open_interval)):
         result = result.between_ages(first, pooling_age)
@@ -70,6 +73,12 @@ def detailed_ages(
         growth = open_interval.open_growth(yearly) @ yearly.pools(pool_years).T / pool_years
         result = open_interval.correct_for_growth(result, growth)
         notes.append(open_interval.growth_note(int(result.ages[-1]), len(yearly.years)))
+    empty = np.argwhere(without_deaths(counted)).tolist()
+    result = replace(
+        result,
+        poorly_measured=frozenset(compress(panel.groups, ~well_measured(counted))),
+        deathless=frozenset((panel.groups[row], int(counted.years[year])) for row, year in empty),
+    )
     return replace(result, ends=panel.ends or extreme_groups(result)), notes
 
 

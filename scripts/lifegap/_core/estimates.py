@@ -10,11 +10,8 @@ from lifegap._core.arrays import Floats
 from lifegap._core.lifetable import ending_at, expectancy_variance, life_expectancy
 from lifegap._core.open_interval import fitted_ages, with_open_age
 from lifegap._core.panel import ClosedPanel
-from lifegap._core.repair import MERGE_OR_POOL
-from lifegap._notes import Note, alert
 
 _NUDGE = 1e-4
-_WIDEST_BOUNDS = 20  # years; beyond this Public Health England withholds a value
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,15 +52,14 @@ def observed_expectancy(panel: ClosedPanel, end_age: int | None = None) -> Sampl
     return Sampled(e, expectancy_variance(rates, panel.exposure, panel.ages, panel.sex))
 
 
-def noise_alerts(panel: ClosedPanel, e: Sampled) -> list[Note]:
-    """Name the groups whose values, over (group, year, age), are too noisy to mean much."""
-    too_wide = (e.quantile(0.975) - e.quantile(0.025)).max(axis=2) > _WIDEST_BOUNDS
-    effect = (
-        f"With so few deaths, some life expectancies have 95% bounds more than {_WIDEST_BOUNDS} "
-        "years apart, and should not be quoted."
-    )
-    groups, years = np.array(panel.groups)[too_wide.any(axis=1)], panel.years[too_wide.any(axis=0)]
-    return [alert("few_deaths", effect, MERGE_OR_POOL, "", groups, years)] if len(groups) else []
+def quotable_expectancy(panel: ClosedPanel) -> Sampled:
+    """`observed_expectancy`, but NaN for a group and year without deaths, which repairs made up."""
+    e, years = observed_expectancy(panel), panel.years.tolist()
+    for group, year in panel.deathless:
+        if year in years:
+            table = panel.groups.index(group), years.index(year)
+            e.value[table] = e.variance[table] = np.nan
+    return e
 
 
 def _variance_with_extrapolation(panel: ClosedPanel) -> Floats:

@@ -5,6 +5,7 @@ Age is the last axis of every array, `ages` holds the lower limits, and the last
 Two conventions lead from a rate to survivors. Life tables use the *linear* one: those who die live
 half of a closed interval (infants follow Coale and Demeny), so q = m / (1 + m / 2) at single ages.
 The gravity and CoDe papers use the *exponential* one: the rate is constant, so q = 1 − exp(−m).
+In a band of ages the linear q would reach 1, so it stops at 8/9 until the exponential q is higher.
 """
 
 from collections.abc import Callable, Sequence
@@ -21,6 +22,7 @@ _INFANT_RULE = {
     "total": (0.049, 2.742, 0.34),
 }
 _INFANT_THRESHOLD = 0.107
+_HIGHEST_LINEAR_Q = 8 / 9
 _SUDDEN_DEATH = 1e30  # a rate that leaves no time to live, yet keeps the arithmetic finite
 
 
@@ -58,7 +60,7 @@ def life_expectancy(rates: Floats, ages: Ints, sex: str) -> Floats:
     e[-1] = 1 / e[-1]
     for index, width in reversed(list(enumerate(np.diff(ages).tolist()))):
         m = e[index]
-        a = _infant_years(m, sex) if index == 0 and _has_infants(ages) else width / 2
+        a = _infant_years(m, sex) if index == 0 and _has_infants(ages) else _years_in(m, width)
         # Where the formula would give q > 1, everyone dies within the interval, after 1/m years.
         staying = np.maximum(1 - a * m, 0) / width
         m += staying  # those who enter the interval, for each year that is lived in it
@@ -164,12 +166,22 @@ def partial_sampling_variance(rates: Floats, exposure: Floats) -> Floats:
 
 def _years_lived_by_the_dying(rates: Floats, ages: Ints, sex: str) -> Floats:
     a = np.empty(rates.shape)
-    a[..., :-1] = np.diff(ages) / 2
+    for index, width in enumerate(np.diff(ages).tolist()):
+        a[..., index] = _years_in(rates[..., index], width)
     if _has_infants(ages):
         a[..., 0] = _infant_years(rates[..., 0], sex)
     a[..., :-1] /= np.maximum(a[..., :-1] * rates[..., :-1], 1)  # a <= 1/m keeps q <= 1
     a[..., -1] = 1 / rates[..., -1]
     return a
+
+
+def _years_in(rate: Floats, width: int) -> Floats | float:
+    """The years lived in a closed interval by those who die in it."""
+    is_high = width > 1 and width * rate > _HIGHEST_LINEAR_Q / (1 - _HIGHEST_LINEAR_Q / 2)
+    if not np.any(is_high):
+        return width / 2
+    q = np.maximum(exponential_probabilities(width * rate), _HIGHEST_LINEAR_Q)
+    return np.where(is_high, 1 / np.where(is_high, rate, 1) - width * (1 - q) / q, width / 2)
 
 
 def _has_infants(ages: Ints) -> bool:

@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 
 CANONICAL_COLUMNS = ["population", "sex", "group", "year", "age", "deaths", "exposure"]
 NATION = "all"
+# How the ends were chosen: as the first and last of ordered groups, along which life expectancy
+# rises or falls; beforehand in another way; or by their life expectancy.
+EndsKind = Literal["rising", "falling", "fixed", "extremes"]
 _PARTIAL_UP_TO = 80  # data that stop before this age give years lived, not life expectancy
 
 
@@ -43,6 +46,7 @@ class CountGrid:
     shock_years: tuple[int, ...] = ()  # of the whole population; they are still among `years`
     context: ShockContext | None = None
     ends: tuple[int, int] | None = None  # the rows of the gap's top and bottom group
+    ends_kind: EndsKind = "extremes"
     official: OfficialRates | None = None  # what the groups' forecasts are to add up to
 
     @property
@@ -164,6 +168,8 @@ class ClosedPanel(CountGrid):
     # number. Observed tables leave it out from an open age of 90, as offices do.
     growth_factor: Floats | None = None
     split_from: Ints | None = None  # the data's own ages, if bands were split along a curve
+    poorly_measured: frozenset[str] = frozenset()  # the groups with too few deaths to be quoted
+    deathless: frozenset[tuple[str, int]] = frozenset()  # each group and year in which nobody died
 
     @property
     def partial_end(self) -> int | None:

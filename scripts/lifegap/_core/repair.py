@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from lifegap._core.arrays import Floats
+from lifegap._core.expected import well_measured
 from lifegap._core.lifetable import life_expectancy
 from lifegap._core.panel import AnyPanel, CountGrid
 from lifegap._errors import InputError
@@ -15,7 +16,6 @@ from lifegap._notes import Note, alert
 
 THIN_ABOVE = 90  # an open interval that starts above this age needs FEW_DEATHS, and not just one
 FEW_DEATHS = 5
-MERGE_OR_POOL = "If the groups are small, merge them or set `inequality.pool_years`."
 _NEIGHBOURING_DEATHS = 50  # which give a level to within about 15%
 _HIGHEST_RATE = 0.9
 _CELLS_NAMED = 3
@@ -69,7 +69,7 @@ def _refuse_hopeless_tables(panel: CountGrid, faulty: np.ndarray) -> None:
             f"{panel.name}: no life table exists for group {panel.groups[group]} in "
             f"{panel.years[year]}, which has {deaths[group, year]:g} deaths and an exposure of "
             f"{exposure[group, year]:g} from age {panel.ages[0]}. Check that deaths and exposure "
-            "are not swapped, or leave it out with `groups` or `years`."
+            "are not swapped, or leave it out with `leave_out` or `years`."
         )
 
 
@@ -139,13 +139,16 @@ def _notes(panel: CountGrid, repaired: CountGrid, faulty: np.ndarray) -> list[No
         life_expectancy(m, panel.ages, panel.sex)[..., 0]
         for m in (rates, np.where(faulty, _DOUBT * rates, rates))
     )
-    if (material := ours - doubted > _MATERIAL_YEARS).any():
+    material = ours - doubted > _MATERIAL_YEARS
+    if panel.groups[1:]:  # the poorly measured have an alert of their own
+        material &= well_measured(panel)[:, None]
+    if material.any():
         notes.append(
             alert(
                 "repaired_rates",
                 "Life expectancy may be off by some months or more where it rests on repaired "
                 "rates.",
-                f"Check the cells that the notes name. {MERGE_OR_POOL}",
+                "Check the cells that the notes name.",
                 groups=np.array(panel.groups)[material.any(axis=1)],
                 years=panel.years[material.any(axis=0)],
             )

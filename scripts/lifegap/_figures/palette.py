@@ -13,6 +13,8 @@ _MODEL_COLOURS = [
     *["#ddaa33", "#888888", "#882255", "#0072b2", "#e69f00", "#661100", "#6699cc", "#009988"],
     *["#ee7733", "#997700", "#994455", "#004488", "#ee99aa", "#225522"],
 ]
+HIGHEST, LOWEST = "#0072b2", "#d55e00"  # the two ends among many groups
+FAINT = "#c8c8c8"  # all the others
 # Viridis at ten even steps up to nine tenths, so that the report needs no matplotlib.
 _VIRIDIS = "440154 482475 414487 355f8d 2a788e 21918c 22a884 44bf70 7ad151 bddf26"
 

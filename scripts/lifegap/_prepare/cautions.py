@@ -1,17 +1,21 @@
 """Alerts that follow from a panel alone: shock years, breaks, and a low open age."""
 
 from dataclasses import replace
+from itertools import compress
 from math import expm1
 
 from lifegap._core.breaks import Break, find_breaks
 from lifegap._core.closure import select_ages
 from lifegap._core.context import ordinary_years
+from lifegap._core.expected import deaths_are_missing
 from lifegap._core.panel import CountGrid, Panel
 from lifegap._core.repair import repair_cells, years_beyond_repair
+from lifegap._errors import InputError
 from lifegap._notes import Note, NoteRow, alert
-from lifegap._words import year_spans
+from lifegap._words import group_words, listing, year_spans
 
 _LOWEST_OPEN_AGE = 80
+_MOST_NAMED = 4
 
 
 def cautions(panel: Panel, *, shocks_are_left_out: bool) -> list[NoteRow]:
@@ -22,6 +26,15 @@ def cautions(panel: Panel, *, shocks_are_left_out: bool) -> list[NoteRow]:
         for topic, own in notes.items()
         for row in NoteRow.of(panel.population, panel.sex, topic, own)
     ]
+
+
+def refuse_missing_deaths(panel: Panel) -> None:
+    """A model would let a large group without any death live almost for ever."""
+    if lacking := list(compress(panel.groups, deaths_are_missing(panel))):
+        raise InputError(
+            f"no death is recorded in {listing(map(group_words, lacking), _MOST_NAMED)} "
+            f"({panel.sex}), so no model can be fitted. Check the deaths, or use `leave_out`."
+        )
 
 
 def alerts_on_kept_shocks(panel: Panel) -> list[Note]:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from lifegap._core.closure import check_report_ages, select_ages
 from lifegap._core.context import ShockContext
+from lifegap._core.ends import Ordered, with_ends
 from lifegap._core.panel import Panel
 from lifegap._errors import InputError
 from lifegap._notes import OFFICIAL, Note, NoteRow
@@ -34,11 +35,16 @@ class Prepared(NamedTuple):
 
 
 def prepare(
-    reading: Reading, common: Common, focus: Focus, registers: Collection[str] = ()
+    reading: Reading,
+    common: Common,
+    focus: Focus,
+    registers: Collection[str] = (),
+    ordered: Ordered = None,
 ) -> Prepared:
     """Select the study's part of the data, find its shock years, and choose the ends of its gaps.
 
-    `registers` names the populations that are counted by age on 1 January.
+    `registers` names the populations that are counted by age on 1 January, and `ordered` is the
+    key of `inequality`.
     """
     offered = reading.panels()
     selected, official_notes = with_official(
@@ -49,7 +55,8 @@ def prepare(
         ready = _with_keys(panel, common, focus)
         if panel.population in registers:
             ready = replace(_with_keys(at_exact_ages(panel), common, focus), as_counted=ready)
-        panels.append(_with_ends(ready))
+        panels.append(_with_ends(ready, common, ordered))
+    _check_named_ends(panels, common)
     kept = {panel.population for panel in panels}
     left_out = [
         Note(f"{name} is left out: it has none of the `sexes`, `groups` or `years`.")
@@ -118,14 +125,27 @@ def _with_keys(panel: Panel, common: Common, focus: Focus) -> Panel:
     return replace(kept, with_excluded=whole) if len(kept.years) < len(whole.years) else whole
 
 
-def _with_ends(panel: Panel) -> Panel:
+def _with_ends(panel: Panel, common: Common, ordered: Ordered) -> Panel:
     """Choose the top and the bottom group, for every analysis and window alike."""
-    try:
-        ends = select_ages(panel, panel.usual_ages)[0].ends if panel.groups[1:] else (0, 0)
-    except InputError:
-        return panel  # the plan refuses it, or notes that it has no life tables
-    whole = panel.with_excluded and replace(panel.with_excluded, ends=ends)
-    return replace(panel, ends=ends, with_excluded=whole)
+    ends, kind = (0, 0), panel.ends_kind
+    if panel.groups[1:]:
+        try:
+            closed = with_ends(select_ages(panel, panel.usual_ages)[0], common.ends, ordered)
+        except InputError:
+            return panel  # the plan refuses it, or notes that it has no life tables
+        ends, kind = closed.ends, closed.ends_kind
+    whole = panel.with_excluded and replace(panel.with_excluded, ends=ends, ends_kind=kind)
+    return replace(panel, ends=ends, ends_kind=kind, with_excluded=whole)
+
+
+def _check_named_ends(panels: list[Panel], common: Common) -> None:
+    """Named ends must be groups of some population. The others choose their own."""
+    if isinstance(common.ends, str) or any(set(common.ends) <= set(p.groups) for p in panels):
+        return
+    groups = dict.fromkeys(group for panel in panels for group in panel.groups)
+    if absent := [label for label in common.ends if label not in groups]:
+        raise InputError(f"ends: {unknown('group', absent[0], groups)}")
+    raise InputError("ends: no population has both groups. Name two of the same population.")
 
 
 def screened(panels: Sequence[Panel], common: Common, focus: Focus) -> list[Panel]:

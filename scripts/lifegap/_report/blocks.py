@@ -30,6 +30,7 @@ class ShownTable:
     caption: str
     source: str  # the result table that holds these numbers in full
     decimals: int | Mapping[str, int] = 2  # for all columns of floats, or by heading
+    searchable: bool = False  # if so, it has all its rows, and a field to find one by its name
 
 
 @dataclass(frozen=True)

@@ -57,7 +57,8 @@ def render(
     # A very large study gives up images first, and then rows of its tables. All stay linked.
     for share in (1, 0.5, 0.25, 0.05, 0):
         rows = _MOST_ROWS if share > 0.05 else int(share * _MOST_ROWS)
-        text = page(embedded=_within_budget(blocks, share * _IMAGE_BUDGET), most_rows=rows)
+        embedded = _within_budget(blocks, share * _IMAGE_BUDGET)
+        text = page(embedded=embedded, most_rows=rows, has_room=share > 0)
         if len(text.encode()) <= _MOST_BYTES:
             break
     return text
@@ -74,7 +75,7 @@ def template(name: str) -> Template:
     )
     templates.filters.update(kind=lambda block: type(block).__name__, base64=_base64, cells=_cells)
     templates.filters["keys_as_code"] = _keys_as_code
-    templates.globals.update(most_rows=_MOST_ROWS)
+    templates.globals.update(most_rows=_MOST_ROWS, has_room=True)
     return templates.get_template(name)
 
 

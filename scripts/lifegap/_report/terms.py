@@ -45,8 +45,8 @@ TERMS = (
     Term("Coverage", "The share of outcomes that fell within their bounds.", None),
     Term("Exposure", "The years lived by those at risk of dying. The mid-year population is close "
          "to it.", r"[Ee]xposure"),
-    Term("Gap", "The difference between the two groups that live longest and shortest on average "
-         "over the years.", None),
+    Term("Gap", "The difference between the first and the last of ordered groups; among others, "
+         "between the well-measured two that live longest and shortest on average.", None),
     Term("Gini coefficient", "How unequal lifespans are, from 0 if all die at one age towards 1.",
          "Gini"),
     Term("Group", "A part of a population, such as a tenth by income.", None),
@@ -85,6 +85,14 @@ TERMS = (
          "without it.", r"[Ss]hock year"),
     Term("Slope index", "The gap from the very first person to the very last, on a straight line "
          "through all groups in their order.", r"[Ss]lope index"),
+    Term("SMR", "Standardised mortality ratio: a group’s deaths, over those that it would have at "
+         "the nation’s death rates.", "SMR"),
+    Term("Smoothed", "Drawn toward the nation’s value, the more so the fewer deaths a group has.",
+         r"[Ss]moothed(?: life|:)|^Smoothed"),
+    Term("Spread", "The range of true life expectancy from the 10th to the 90th percentile of "
+         "groups.", "a spread of"),
+    Term("Standardised rate", "The death rate that a group would have if its people had the ages "
+         "of a standard population.", r"[Ss]tandardised (?:rate|for age)"),
     Term("Transfer", "How much more or less a group gets than the average pensioner, from the same "
          "yearly pension.", None),
     Term("Ungrouping", "Estimating single ages from bands of ages and from the open age.",

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import Field, NonNegativeInt
+from pydantic import Field, NonNegativeInt, field_validator
 
 from lifegap._settings.data_file import OfficialTable
 from lifegap._settings.section import Label, Section, Span, Year
@@ -33,11 +33,25 @@ class Common(Section):
         description="The ages at which life expectancy is reported. Default: the first of "
         "`forecast.ages`, and 65. Forecasts give those that lie within `forecast.ages`.",
     )
+    ends: Literal["auto", "extremes"] | tuple[Label, Label] = Field(
+        "auto",
+        description="The two groups of the gap. `auto`: the first and the last of ordered groups, "
+        "and else the extremes among the well measured. `extremes`: those that live longest and "
+        "shortest, however small. Or two labels.",
+    )
     open_interval: Literal["auto", "stationary"] = Field(
         "auto",
         description="`auto` corrects an open age below 90 for the growing number of the old. "
         "`stationary` keeps L = l/m, to match an office's figures.",
     )
+
+    @field_validator("ends", mode="before")
+    @classmethod
+    def _rule_or_pair(cls, ends: object) -> object:
+        is_pair = isinstance(ends, list | tuple) and len(ends) == len(set(map(str, ends))) == 2
+        if not is_pair and ends not in ("auto", "extremes"):
+            raise ValueError("give `auto`, `extremes`, or two different groups, such as [1, 10]")
+        return ends
 
 
 class Focus(Section):

@@ -152,7 +152,8 @@ class Study(Common):
         """`prepare`, with this study's keys."""
         from lifegap._prepare.panels import prepare
 
-        return prepare(reading, self, self.forecast.focus(), self.register_populations())
+        registers = self.register_populations()
+        return prepare(reading, self, self.forecast.focus(), registers, self.inequality.ordered)
 
     def outline(self, analysis: str) -> Outline:
         """What the settings of one analysis may know of the study."""

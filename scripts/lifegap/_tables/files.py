@@ -115,6 +115,7 @@ def upgraded(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
 
 
 _IMPLIED = {"until": DEATH, "period_years": 1, "shock": False, "within_noise": False}
+_IMPLIED |= {"reliable": True, "ends": "extremes", "distinct": True}
 # The first release had no levels, so its wording alone can tell which notes were alerts.
 _FIRST_ALERTS = (
     r"^The model failed|^\w+ failed: |^No model finished|not converged:|did not converge in \d"

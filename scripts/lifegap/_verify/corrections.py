@@ -31,7 +31,10 @@ _SINCE_0_1 = {
     "delay_*": "the calibration finds a better minimum, and modal ages are smoothed",
 }
 _FORECASTS = "the models lifegap and apci: the long-term rate, small groups, and the jump-off"
+_ENDS = "the choice of the gap's two ends, high rates in bands, and groups without deaths"
 _SINCE_0_2 = {
+    **dict.fromkeys(["life_*", "inequality_*", "gap_by_age", "excess_deaths"], _ENDS),
+    **dict.fromkeys(["partial_life_expectancy", "lifespan_variation"], _ENDS),
     **dict.fromkeys(["forecast*", "backtest_*", "clark_west", "parameters"], _FORECASTS),
     **dict.fromkeys(["in_sample_fit", "residuals"], _FORECASTS),
     **dict.fromkeys(["pension*", "cohort_life_tables"], "the forecasts, and the oldest ages"),

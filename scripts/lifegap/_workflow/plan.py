@@ -134,10 +134,14 @@ def _populations(study: Study, analysis: str, known: list[str]) -> list[str]:
 
 def _admit(study: Study, analysis: str, panels: list[Panel], series: list[SeriesPlan]) -> None:
     """Add an analysis to the series of one population, or a note on why it is left out."""
+    from lifegap._prepare.cautions import refuse_missing_deaths
+
     section, outline = study.section(analysis), study.outline(analysis)
     try:
         if section.needs_counts and not panels[0].has_counts:
             raise InputError("it needs deaths and populations, and the data are life tables.")
+        for panel in panels if section.leaves_out_shocks else ():  # as those that fit trends do
+            refuse_missing_deaths(panel)
         section.check(outline, panels)
     except InputError as error:
         if outline.insists:

@@ -6,19 +6,13 @@ import numpy as np
 
 from lifegap._analyses.affluence.counts import Tally
 from lifegap._core.arrays import Floats, ratio
+from lifegap._core.expected import expected_deaths
 from lifegap._core.lifetable import partial_expectancy, partial_sampling_variance
 from lifegap._core.panel import Panel
+from lifegap._core.standardised import STANDARDS, standardise
 
 Z90 = 1.6448536269514722
 BLOCK = 5
-# The European Standard Population of 1976, per 100,000, by the first age of each band.
-EUROPEAN_STANDARD = {
-    0: 1600,
-    1: 6400,
-    **dict.fromkeys(range(5, 55, 5), 7000),
-    **{55: 6000, 60: 5000, 65: 4000, 70: 3000, 75: 2000, 80: 1000, 85: 1000},
-}
-_LAST_BAND_WIDTH = 10  # a range that takes only a part of 85+ gets a tenth of its weight an age
 
 
 class Order(NamedTuple):
@@ -39,12 +33,9 @@ def expectancy_with_error(panel: Panel, age: int) -> tuple[Floats, Floats]:
 
 def standardised_rates(tally: Tally, first: int, last: int) -> Floats:
     """Deaths per 1,000 over (class, year), standardised by five-year bands of these ages."""
-    limits = np.array([*EUROPEAN_STANDARD, max(EUROPEAN_STANDARD) + _LAST_BAND_WIDTH])
-    covered = np.diff(limits.clip(min(first, limits[-1] - 1), last + 1))
-    weights = (np.array(list(EUROPEAN_STANDARD.values())) * covered / np.diff(limits))[covered > 0]
-    starts = np.maximum(limits[:-1][covered > 0], first)
-    persons, deaths = (np.add.reduceat(x[..., : last + 1], starts, axis=-1) for x in tally)
-    return 1000 * (ratio(deaths, persons - deaths / 2) * weights).sum(axis=-1) / weights.sum()
+    persons, deaths = (counts[..., first : last + 1].astype(float) for counts in tally)
+    ages, standard = np.arange(first, first + deaths.shape[-1]), STANDARDS["europe_1976"]
+    return 1000 * standardise(deaths, persons - deaths / 2, ages, last + 1, standard).value
 
 
 def order_of(deaths: Floats, exposure: Floats) -> Order:
@@ -69,11 +60,6 @@ def extreme_ratio(deaths: Floats, exposure: Floats) -> float:
     """The first group's mortality over the last's, each against its expected deaths."""
     relative = ratio(deaths.sum(axis=(1, 2)), expected_deaths(deaths, exposure).sum(axis=(1, 2)))
     return float(ratio(relative[:1], relative[-1:])[0])
-
-
-def expected_deaths(deaths: Floats, exposure: Floats) -> Floats:
-    """The deaths at the rates of all groups together, over (group, year, age)."""
-    return exposure * np.nan_to_num(ratio(deaths.sum(axis=0), exposure.sum(axis=0)))
 
 
 def _blocks(values: Floats) -> Floats:

@@ -45,7 +45,7 @@ TABLES = (
     ),
     Table(
         "backtest_gap",
-        "The same for the gap between the groups that live longest and shortest. The model "
+        "The same for the gap between the two `ends`. The model "
         "`constant_gap` is the baseline: the gap stays as in the last ordinary year up to the "
         "origin.",
         key=(MODEL, TOP, BOTTOM, ORIGIN, YEAR, AGE),

@@ -41,7 +41,7 @@ TABLES = (
     ),
     Table(
         "forecast_gap",
-        "The forecast gap between the groups that live longest and shortest.",
+        "The forecast gap between the two `ends`.",
         key=(MODEL, TOP, BOTTOM, YEAR, AGE),
         values=(
             Column("gap", "life expectancy of `top` less that of `bottom`, in years"),

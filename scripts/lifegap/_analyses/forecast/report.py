@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from lifegap._analyses.observed.report import standing
 from lifegap._analyses.observed.wording import limit_of, measure_name, subject_of
 from lifegap._models.registry import MODELS, leading_model, model_label
 from lifegap._notes import Subject
@@ -65,6 +66,9 @@ def _outlook(results: ReportData, forecast: pd.DataFrame) -> Finding:
         sentences.append(
             f"For {people(row['sex'])} the gap{between} is {sizes[row['sex']].words()}."
         )
+    seen = (standing(results, row["population"], row["sex"]) for row in rows)
+    if unclear := [people(sex) for sex, one in zip(sizes, seen, strict=True) if not one.distinct]:
+        sentences.append(f"So far, no such gap can be told from chance among {listing(unclear)}.")
     curves = {group_title(group): own[own["group"] == group] for group in ends[::-1]}
     title = f"{people(first['sex']).capitalize()}’s {measure_name(first)}"
     name = f"the forecast gap between groups in {measure_name(first)}"

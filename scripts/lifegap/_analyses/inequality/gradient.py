@@ -5,8 +5,6 @@ values, weighted by those shares, gives the values of the very first and the ver
 Groups are the first axis of every array.
 """
 
-import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 
@@ -14,8 +12,7 @@ import numpy as np
 
 from lifegap._core.arrays import Floats
 from lifegap._core.estimates import Sampled
-
-_HIGHEST_RANK = 100  # a larger number in a label is a code or an amount, and not a rank
+from lifegap._tables.declare import LEVELS
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,11 +44,19 @@ def mid_ranks(shares: Floats) -> Floats:
     return shares.cumsum(axis=0) - shares / 2
 
 
-def fit_gradient(values: Sampled, shares: Floats) -> Gradient:
-    """Fit the line. Its variance is the sampling error of the values, not their scatter."""
-    centred = mid_ranks(shares) - 0.5
-    to_slope = shares * centred / (shares * centred**2).sum(axis=0)
-    to_intercept = shares - to_slope / 2
+def fit_gradient(values: Sampled, sizes: Floats) -> Gradient:
+    """Fit the line. Its variance is the sampling error of the values, not their scatter.
+
+    A group without a value keeps its place in the line-up, but has no weight. With fewer than two
+    values the line is NaN.
+    """
+    shares, known = sizes / sizes.sum(axis=0), np.isfinite(values.value)
+    values = Sampled(np.where(known, values.value, 0), np.where(known, values.variance, 0))
+    total = np.where((known & (shares > 0)).sum(axis=0) > 1, (known * shares).sum(axis=0), np.nan)
+    weights, ranks = known * shares / total, mid_ranks(shares)
+    middle = (weights * ranks).sum(axis=0)
+    to_slope = weights * (ranks - middle) / (weights * (ranks - middle) ** 2).sum(axis=0)
+    to_intercept = weights - to_slope * middle
     return Gradient(
         values.weighted_sum(to_intercept),
         values.weighted_sum(to_slope),
@@ -59,13 +64,10 @@ def fit_gradient(values: Sampled, shares: Floats) -> Gradient:
     )
 
 
-def numbered_order(groups: Sequence[str]) -> list[str] | None:
-    """Order labels such as `Q1`, `10 least deprived` or `5-10%` by their first number.
-
-    Gives None unless each has a number of its own.
-    """
-    found = [re.search(r"[0-9]+", group) for group in groups]
-    numbers = [int(match[0]) for match in found if match]
-    if len(set(numbers)) < len(groups) or max(numbers) > _HIGHEST_RANK:
-        return None
-    return [group for _, group in sorted(zip(numbers, groups, strict=True))]
+def index_columns(line: Gradient) -> dict[str, Floats]:
+    """`value` and its bounds, with a last axis for the slope and the relative index."""
+    bounds = {
+        name: np.stack([line.slope.quantile(level), line.ratio_quantile(level)], axis=-1)
+        for name, level in LEVELS.items()
+    }
+    return {"value": np.stack([line.slope.value, line.ratio], axis=-1), **bounds}

@@ -1,4 +1,4 @@
-"""The gap by age and cause, condensed in the same way for figures and for sentences."""
+"""The tables, condensed in the same way for figures and for sentences."""
 
 import re
 
@@ -17,6 +17,14 @@ _BAND = 10
 def latest(rows: pd.DataFrame) -> pd.DataFrame:
     """The rows of the last year."""
     return rows[rows["year"] == rows["year"].max()]
+
+
+def best_and_worst(rows: pd.DataFrame, count: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The well-measured groups with the highest `e`, and with the lowest, from each end inward."""
+    sound = rows[rows["reliable"]] if rows["reliable"].sum() > 1 else rows
+    ranked = sound.dropna(subset="e").sort_values("e")
+    count = min(count, len(ranked) // 2)
+    return ranked[::-1].head(count), ranked.head(count)
 
 
 def by_cause(rows: pd.DataFrame, most: int) -> pd.Series:

@@ -6,14 +6,18 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
+from lifegap._analyses.observed.wording import SIGNIFICANCE
 from lifegap._core.arrays import Floats, Ints
+from lifegap._core.ends import overlap
 from lifegap._core.estimates import Sampled
+from lifegap._core.expected import equality_p_value, expected_deaths
 from lifegap._core.panel import ClosedPanel
 from lifegap._prepare.expectancy import until
 from lifegap._tables.build import tidy
 from lifegap._tables.declare import LEVELS
 
-_SIGNIFICANCE = 0.05
+_CONFIDENCE = 0.95
+_SIGNIFICANCE_OF_ALL = 0.01  # stricter, since it is a second chance
 _FEWEST_YEARS = 3
 _DECADE = 10
 
@@ -28,39 +32,51 @@ def with_scope(table: pd.DataFrame, panel: ClosedPanel) -> pd.DataFrame:
     return table.assign(until=until(panel), period_years=panel.period_years)
 
 
+def reliable(panel: ClosedPanel) -> np.ndarray:
+    """The column `reliable`, over (group, year, age)."""
+    sound = np.array([group not in panel.poorly_measured for group in panel.groups])
+    return np.broadcast_to(sound[:, None, None], (len(sound), len(panel.years), 1))
+
+
 def gap_table(panel: ClosedPanel, e: Sampled, at: list[int]) -> pd.DataFrame:
-    """Lay out the gap between the top and the bottom group, from `e` over (group, year, age)."""
-    top, bottom = panel.ends
-    gap = e[top].less(e[bottom])
-    axes = {"top": panel.groups[top], "bottom": panel.groups[bottom], "year": panel.years}
-    noise = _within_noise(panel, gap)
-    return tidy(panel, axes | {"age": at}, gap=gap.value, **normal_bounds(gap), within_noise=noise)
+    """Lay out the gap between the top and the bottom group, from `e` over (group, year, age).
 
-
-def _within_noise(panel: ClosedPanel, gap: Sampled) -> np.ndarray:
-    """Mark the gaps that chance could give, over (year, age).
-
-    The highest and lowest of many equal groups differ by chance. So a gap counts only if it is
-    significant in its year, and its mean over the years is too, after Bonferroni's correction for
-    all pairs of groups.
+    A gap counts only if it is significant in its year, and its mean over the years is too. The
+    highest and lowest of many equal groups differ by chance, so extremes must pass that second
+    test after Bonferroni's correction for all pairs.
     """
-    pairs = len(panel.groups) * (len(panel.groups) - 1) / 2
-    mean = gap.weighted_sum(np.full(gap.value.shape, 1 / len(panel.years)))
-    mean = Sampled(mean.value, mean.variance * _overlap(panel))
-    return _could_be_zero(gap, _SIGNIFICANCE) | _could_be_zero(mean, _SIGNIFICANCE / pairs)
+    top, bottom = panel.ends
+    gap, count = e[top].less(e[bottom]), len(panel.groups)
+    known = np.isfinite(gap.value[:, 0])
+    mean = gap[known].weighted_sum(np.full(gap[known].value.shape, 1 / max(known.sum(), 1)))
+    mean = Sampled(mean.value, mean.variance * overlap(panel))
+    pairs = count * (count - 1) / 2 if panel.ends_kind == "extremes" else 1
+    by_chance = _could_be_zero(mean, SIGNIFICANCE / pairs)
+    table = tidy(
+        panel,
+        {"top": panel.groups[top], "bottom": panel.groups[bottom], "year": panel.years, "age": at},
+        gap=gap.value,
+        **normal_bounds(gap),
+        within_noise=_could_be_zero(gap, 1 - _CONFIDENCE) | by_chance,
+        ends=panel.ends_kind,
+        distinct=~by_chance | (pairs > 1 and _groups_differ(panel)),
+    )
+    return table.dropna(subset="gap")
+
+
+def _groups_differ(panel: ClosedPanel) -> bool:
+    """The test of all groups together, over all years. It leaves out those without deaths."""
+    lacking = {group for group, _ in panel.deathless}
+    kept = panel.of_groups([group for group in panel.groups if group not in lacking])
+    counts = kept.deaths, expected_deaths(kept.deaths, kept.exposure)
+    totals = (one.sum(axis=(1, 2)) / overlap(panel) for one in counts)
+    return equality_p_value(*totals) < _SIGNIFICANCE_OF_ALL
 
 
 def _could_be_zero(estimate: Sampled, significance: float) -> np.ndarray:
     return (estimate.quantile(significance / 2) <= 0) & (
         estimate.quantile(1 - significance / 2) >= 0
     )
-
-
-def _overlap(panel: ClosedPanel) -> float:
-    """In how many pooled periods each calendar year is counted."""
-    if len(panel.years) < 2:
-        return 1
-    return min(max(panel.period_years / float(np.diff(panel.years).min()), 1), len(panel.years))
 
 
 def trend_years(years: Ints, left_out: Collection[int], breaks: Collection[int]) -> np.ndarray:
@@ -92,7 +108,7 @@ def trend_table(panel: ClosedPanel, e: Sampled, at: list[int], chosen: np.ndarra
     bounds = {}
     for name, level in LEVELS.items():
         z, t = NormalDist().inv_cdf(level), stdtrit(freedom, level)
-        square = np.fmax(z**2 * slope.variance, t**2 * scatter) * _overlap(panel)
+        square = np.fmax(z**2 * slope.variance, t**2 * scatter) * overlap(panel)
         bounds[name] = slope.value + np.sign(z) * np.sqrt(square)
     return tidy(
         panel,

@@ -29,11 +29,18 @@ ERROR_BOUNDS = tuple(
 )
 PERIOD_YEARS = Column("period_years", "how many calendar years are pooled around `year`")
 SCOPE = (UNTIL, PERIOD_YEARS)  # the columns that `gaps.with_scope` adds
+RELIABLE = Column("reliable", "false for a group that is poorly measured")
 GAP_VALUES = (
     Column("gap", "life expectancy of `top` less that of `bottom`, in years"),
     *ERROR_BOUNDS,
     Column("within_noise", "whether chance could give it, the choice of the two groups included"),
     *SCOPE,
+    Column(
+        "ends",
+        "how the two were chosen: `rising` or `falling`, as the first and last of ordered groups; "
+        "`fixed` beforehand in another way; or as the `extremes`",
+    ),
+    Column("distinct", "whether all years together show that the groups differ"),
 )
 
 TABLES = (
@@ -42,14 +49,15 @@ TABLES = (
         "Observed period life expectancy, in excluded years too.",
         key=(GROUP, YEAR, AGE),
         values=(
-            Column("e", "the years left to live", ARITHMETIC),
+            Column("e", "the years left to live; empty where nobody died", ARITHMETIC),
             *ERROR_BOUNDS,
             *SCOPE,
+            RELIABLE,
         ),
     ),
     Table(
         "life_expectancy_gap",
-        "The observed gap between the groups that live longest and shortest.",
+        "The observed gap between the two `ends`.",
         key=(TOP, BOTTOM, YEAR, AGE),
         values=GAP_VALUES,
     ),

@@ -1,14 +1,18 @@
 """The section on observed life expectancy, and a gap as a first screen, for `inequality` too."""
 
+from typing import NamedTuple
+
 import pandas as pd
 
 from lifegap._analyses.observed.wording import (
+    MANY_GROUPS,
     digits_of,
     gap_clause,
     is_noise,
     limit_of,
     measure_name,
     period_of,
+    roles_of,
     subject_of,
     years_of,
     years_with_bounds,
@@ -22,6 +26,7 @@ from lifegap._tables.estimate import Estimate
 from lifegap._words import group_words, listing, number, people
 
 _TITLE = "Life expectancy so far"
+_MOST_NAMED = 3
 _NOTICEABLE_TREND = 0.1  # years of gap per decade
 
 
@@ -44,18 +49,32 @@ def section(results: ReportData) -> ReportSection:
     ]
     blocks.append(Fold("Life expectancy every tenth year", summaries))
     gaps = dict(results.populations("life_expectancy_gap"))
-    findings = [
-        _gap_finding(results, levels, gaps[population]) if gaps else _level_finding(levels)
-        for population, levels in results.populations("life_expectancy")
-        if population in gaps or not gaps
-    ]
+    findings = []
+    for population, levels in results.populations("life_expectancy"):
+        if population in gaps:
+            findings.append(_gap_finding(results, levels, gaps[population]))
+        elif levels["group"].nunique() > 1 or levels["e"].isna().all():
+            findings.append(_without_deaths(levels))
+        elif not gaps:
+            findings.append(_level_finding(levels))
     return ReportSection(_TITLE, blocks, findings, topics=("reading", "data", "breaks"))
+
+
+def _without_deaths(levels: pd.DataFrame) -> Finding:
+    lacking = listing(map(group_words, levels.loc[levels["e"].isna(), "group"]), _MOST_NAMED)
+    where = f"gap to give: nobody died in {lacking}"
+    if levels["group"].nunique() == 1:
+        where = "life expectancy to give: nobody died"
+    return Finding(levels["population"].iloc[0], [f"There is no {where}."], _TITLE)
 
 
 def _by_decade(rows: pd.DataFrame) -> pd.DataFrame:
     years = rows["year"]
     shown = rows[((years - years.min()) % 10 == 0) | (years == years.max())]
     table = shown.pivot(index=["age", "year"], columns="group", values="e")[rows["group"].unique()]
+    if len(table.columns) > 2 * MANY_GROUPS:
+        headings = [f"At {age} in {year}" for age, year in table.index]
+        return table.set_axis(headings).T.rename_axis("Group").reset_index()
     return table.rename_axis(["At age", "Year"]).reset_index(allow_duplicates=True)
 
 
@@ -80,13 +99,17 @@ def _gap_finding(results: ReportData, levels: pd.DataFrame, gaps: pd.DataFrame) 
         figures.append(KeyFigure.of(Estimate.of(trend, "change"), meaning, "years a decade", 2))
     sentences += [_for_the_other_sex(results, row, first) for row in others]
     chart = level_chart(levels, first)
+    headline: Headline | None = gap_headline(Claim.OBSERVED_GAP, last, chart, *figures)
+    if standing(results, first["population"], first["sex"]).is_crowd:
+        sentences.append("The two groups are the extremes among many.")
+        headline = None if results.has("group_spread") else headline
     return Finding(
         first["population"],
         sentences,
         "The gap so far",
         _over_time(gaps, "gap", f"The gap in {measure_name(first)}") or chart,
         gap_measure(last),
-        gap_headline(Claim.OBSERVED_GAP, last, chart, *figures),
+        headline,
     ).on(gap_subject(last)._replace(years=()))
 
 
@@ -134,7 +157,7 @@ def _for_the_other_sex(results: ReportData, row: pd.Series, first: pd.Series) ->
 
 
 def _level_finding(levels: pd.DataFrame) -> Finding:
-    last = last_at_first_age(levels)
+    last = last_at_first_age(levels.dropna(subset="e"))
     rows = [row for _, row in last.iterrows()]
     first, sizes = rows[0], {row["sex"]: Estimate.of(row, "e") for row in rows}
     measure, when = measure_name(first), f"in {period_of(first)}"
@@ -172,10 +195,24 @@ def widest_first(gaps: pd.DataFrame) -> list[pd.Series]:
     return sorted(rows, key=lambda row: (is_noise(row), -row["gap"]))
 
 
-def ends_of(gap: pd.Series) -> tuple[str, str]:
-    """Name the bottom and the top group; as “shortest-lived” only if the gap is not negative."""
-    roles = ("shortest-lived", "longest-lived") if gap["gap"] >= 0 else ("", "")
-    return group_words(gap["bottom"], roles[0]), group_words(gap["top"], roles[1])
+class Standing(NamedTuple):
+    """What the observed years say of a series' gap, for findings that rest on a forecast."""
+
+    distinct: bool = True
+    roles: tuple[str, str] = ("", "")
+    are_extremes: bool = False
+    is_crowd: bool = False  # whether the groups are many, and have no order
+
+
+def standing(results: ReportData, population: str, sex: str) -> Standing:
+    name = "life_expectancy_gap"
+    if not results.has(name) or (gaps := results.rows(name, population, sex)).empty:
+        return Standing()
+    first = gaps.loc[gaps.loc[gaps["age"] == gaps["age"].min(), "gap"].idxmax()]
+    are_extremes = first["ends"] == "extremes"
+    is_many = results.rows("life_expectancy", population, sex)["group"].nunique() >= MANY_GROUPS
+    is_crowd = are_extremes and is_many and results.settings["ends"] == "auto"
+    return Standing(bool(first["distinct"]), roles_of(first), are_extremes, is_crowd)
 
 
 def gap_subject(gaps: list[pd.Series]) -> Subject:
@@ -193,22 +230,22 @@ def gap_measure(gaps: list[pd.Series]) -> Measure:
     return Measure(name, sizes, f"in {period_of(gaps[0])}", digits=digits_of(gaps[0], "gap"))
 
 
-def level_chart(levels: pd.DataFrame, first: pd.Series) -> Bars:
+def level_chart(levels: pd.DataFrame, first: pd.Series, remark: str = "") -> Bars:
     """Each group's life expectancy, at the age and in the year of `first`."""
     levels = levels[(levels["age"] == first["age"]) & (levels["year"] == first["year"])]
-    title = f"{measure_name(first).capitalize()} in {period_of(first)}, in years"
+    title = f"{measure_name(first).capitalize()} in {period_of(first)}, in years{remark}"
+    if not remark and 0 < levels["reliable"].mean() < 1:
+        levels, title = levels[levels["reliable"]], f"{title}, for the well-measured groups"
     digits = 1 if levels["e"].max() - levels["e"].min() > 1 else 2
     return Bars(title, by_sex(levels, "e"), digits, as_dots=True, shortfall=True)
 
 
 def gap_headline(claim: Claim, gaps: list[pd.Series], chart: Bars, *more: KeyFigure) -> Headline:
     first = gaps[0]
-    (bottom, top), size = ends_of(first), abs(first["gap"])
+    bottom, top = map(group_words, first[["bottom", "top"]], roles_of(first))
+    size = abs(first["gap"])
     if is_noise(first):
-        sentence = (
-            f"In {period_of(first)}, the groups differed in {measure_name(first)} by no more than "
-            "chance could give."
-        )
+        sentence = f"{gap_clause(first)}."
     else:
         sentence = (
             f"In {period_of(first)}, {subject_of(first)} in {bottom} could expect to live "
@@ -221,10 +258,12 @@ def gap_headline(claim: Claim, gaps: list[pd.Series], chart: Bars, *more: KeyFig
 
 def _key_figure(row: pd.Series, first: pd.Series) -> KeyFigure:
     meaning = f"gap in {people(row['sex'])}’s {measure_name(row)} in {period_of(row)}"
-    if (row["bottom"], row["top"]) != (first["bottom"], first["top"]):
+    if row["ends"] == "extremes" or (row["bottom"], row["top"]) != (first["bottom"], first["top"]):
         meaning += f", between {group_words(row['bottom'])} and {group_words(row['top'])}"
     if is_noise(row):
         meaning += ", which may be chance"
+        if not row["lower95"] <= 0 <= row["upper95"]:
+            meaning += " despite its bounds, since it was picked among several comparisons"
     return KeyFigure.of(Estimate.of(row, "gap"), meaning, digits=digits_of(row, "gap"))
 
 

@@ -6,15 +6,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from lifegap._analyses.observed.doubts import doubts
 from lifegap._analyses.observed.gaps import (
     gap_table,
     normal_bounds,
+    reliable,
     trend_table,
     trend_years,
     with_scope,
 )
 from lifegap._core.closure import age_range, detailed_ages, start_of_band
-from lifegap._core.estimates import noise_alerts, observed_expectancy
+from lifegap._core.estimates import observed_expectancy, quotable_expectancy
 from lifegap._core.panel import ClosedPanel, Panel
 from lifegap._notes import Note
 from lifegap._prepare.cautions import breaks_of
@@ -36,10 +38,10 @@ def observed_tables(panel: Panel, excluded: Collection[int] = ()) -> Tables:
     # Forecasts are drawn beside these values, so their first reported age must be among them.
     forecast_range = selected.between_ages(first, open_age)
     at = sorted({*reported_ages(selected, first), reported_ages(forecast_range)[0]})
-    e = observed_expectancy(selected)[..., np.searchsorted(selected.ages, at)]
-    notes += noise_alerts(selected, e)
+    e = quotable_expectancy(selected)[..., np.searchsorted(selected.ages, at)]
+    notes += doubts(selected, e)
     cells = {"group": panel.groups, "year": panel.years, "age": at}
-    levels = tidy(panel, cells, e=e.value, **normal_bounds(e))
+    levels = tidy(panel, cells, e=e.value, **normal_bounds(e), reliable=reliable(selected))
     shocks = _shocks(selected.between_ages(first, int(selected.ages[-1])).total(), excluded)
     if lost := sorted(set(panel.report_ages or ()) - set(at)):
         notes.append(Note(f"No result is given above the open age, at {listing(lost)}."))
@@ -52,7 +54,9 @@ def observed_tables(panel: Panel, excluded: Collection[int] = ()) -> Tables:
         return tables
     tables["life_expectancy_gap"] = with_scope(gap_table(selected, e, at), selected)
     breaks = {one.year for one in breaks_of(panel)}
-    ordinary = trend_years(panel.years, [*excluded, *shocks["year"][shocks["shock"]]], breaks)
+    unknown = panel.years[np.isnan(e.value[list(selected.ends), :, 0]).any(axis=0)]
+    left_out = [*excluded, *shocks["year"][shocks["shock"]], *unknown]
+    ordinary = trend_years(panel.years, left_out, breaks)
     if ordinary.any():
         tables["life_expectancy_gap_trend"] = trend_table(selected, e, at, ordinary)
     return tables

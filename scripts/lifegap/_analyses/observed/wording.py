@@ -8,6 +8,13 @@ from lifegap._tables.declare import DEATH
 from lifegap._tables.estimate import Estimate
 from lifegap._words import group_words, people
 
+SIGNIFICANCE = 0.025  # of a headline's test: 5%, shared between two sexes
+MANY_GROUPS = 10  # from here on, groups without an order are summed up by their spread
+_ROLES = {
+    "extremes": ("shortest-lived", "longest-lived"),
+    "rising": ("first", "last"),
+    "falling": ("last", "first"),
+}
 _NARROW = 0.2  # bounds closer than these years get a second decimal
 _NEWBORN = {"female": "newborn girls", "male": "newborn boys", "total": "newborns"}
 
@@ -38,6 +45,11 @@ def period_of(row: pd.Series) -> str:
     return f"{years[0]} to {years[-1]}" if years[1:] else str(years[0])
 
 
+def earlier_period_of(change: pd.Series) -> str:
+    """The period that a row of `inequality_change` is held against."""
+    return period_of(pd.Series({**change, "year": change["earlier_year"]}))
+
+
 def digits_of(row: pd.Series, column: str) -> int:
     is_narrow = row.get("upper95", nan) - row.get("lower95", nan) < _NARROW
     return 2 if is_narrow or abs(row[column]) < 1 else 1
@@ -65,9 +77,25 @@ def limit_of(row: pd.Series) -> str:
     return f" before age {end_age}" if (end_age := end_age_of(row)) else ""
 
 
+def roles_of(gap: pd.Series) -> tuple[str, str]:
+    """What the bottom and the top group are; “shortest-lived” only if the gap is not negative."""
+    is_reversed = gap["ends"] == "extremes" and gap["gap"] < 0
+    return ("", "") if is_reversed else _ROLES.get(gap["ends"], ("", ""))
+
+
+def ends_sentence(gap: pd.Series) -> str:
+    """Say between which groups a gap is."""
+    if gap["ends"] == "fixed":
+        return f"The gap is between {group_words(gap['top'])} and {group_words(gap['bottom'])}."
+    if gap["ends"] == "extremes":
+        return "The gap is between the groups that live longest and shortest on average."
+    return "The gap is between the first and the last group."
+
+
 def gap_clause(row: pd.Series) -> str:
     """Say how large one year's gap was, or that chance could give it. No full stop ends it."""
-    top, bottom = group_words(row["top"]), group_words(row["bottom"])
+    roles = ("", "") if row["ends"] == "extremes" else roles_of(row)
+    bottom, top = map(group_words, row[["bottom", "top"]], roles)
     if is_noise(row):
         return (
             f"In {period_of(row)}, the difference in {people(row['sex'])}'s {measure_name(row)} "

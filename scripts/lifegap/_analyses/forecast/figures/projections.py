@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lifegap._analyses.observed.wording import measure_name
-from lifegap._figures.palette import group_colours, model_colour
+from lifegap._figures.palette import FAINT, group_colours, model_colour
 from lifegap._figures.style import INK, Plot, fan, group_legend, model_legend, name_ticks, panels
 from lifegap._models.registry import BASELINE, leading_model, model_label
 from lifegap._tables.build import Tables
@@ -16,13 +16,12 @@ from lifegap._words import group_title, group_words
 _MOST_PANELS = 20
 _MOST_COLOURS = 10  # that a reader can tell apart among lines
 _YARDSTICKS = ("lee_carter", "apci", BASELINE)  # which keep their colours among more
-_FAINT = "#c8c8c8"
 
 
 def draw(tables: Tables) -> Iterator[Plot]:
     observed, forecast = _at_first_age(tables["life_expectancy"], tables["forecast"])
     yield fans(tables)
-    yield _all_models(observed, forecast)
+    yield _all_models(observed, forecast, tables["forecast_gap"])
     if forecast["model"].nunique() > _MOST_COLOURS:
         yield _at_the_horizon(forecast)
     if not tables["forecast_gap"].empty:
@@ -38,11 +37,15 @@ def _observed(ax: Axes, rows: pd.DataFrame, column: str) -> None:
     ax.plot(rows["year"], rows[column], ".", color=INK, markersize=3)
 
 
-def _group_panels(observed: pd.DataFrame) -> tuple[Figure, dict[str, Axes], str]:
+def _group_panels(observed: pd.DataFrame, gap: pd.DataFrame) -> tuple[Figure, dict[str, Axes], str]:
     """A panel with the observed values of each group, and a remark if there are too many."""
     groups = list(observed["group"].unique())
-    step = -(-len(groups) // _MOST_PANELS)
-    shown = groups[::step]
+    shown = groups
+    if len(groups) > _MOST_PANELS:
+        ends = {*gap["top"], *gap["bottom"]}
+        others = [group for group in groups if group not in ends]
+        chosen = {*ends, *others[:: -(-len(others) // (_MOST_PANELS - len(ends)))]}
+        shown = [group for group in groups if group in chosen]
     columns = 5 if len(shown) > 8 else 4 if len(shown) > 6 else 3
     height = 2.2 if len(shown) > columns else 3
     figure, axes = panels(len(shown), columns, height, sharex=True, sharey=True)
@@ -50,7 +53,8 @@ def _group_panels(observed: pd.DataFrame) -> tuple[Figure, dict[str, Axes], str]
         _observed(ax, observed[observed["group"] == group], "e")
         ax.set_title(group_title(str(group)) if len(groups) > 1 else "")
     figure.supylabel(measure_name(observed.iloc[0]).capitalize())
-    remark = f" One group in {step} is shown." if step > 1 else ""
+    some = f" {len(shown)} of the {len(groups)} groups are shown, with the two ends of the gap."
+    remark = some if shown != groups else ""
     return figure, dict(zip(shown, axes, strict=True)), remark
 
 
@@ -59,7 +63,7 @@ def fans(tables: Tables) -> Plot:
     observed, forecast = _at_first_age(tables["life_expectancy"], tables["forecast"])
     model, colours = leading_model(forecast["model"].unique()), group_colours(observed["group"])
     forecast = forecast[forecast["model"] == model]
-    figure, axes, remark = _group_panels(observed)
+    figure, axes, remark = _group_panels(observed, tables["forecast_gap"])
     for group, ax in axes.items():
         fan(ax, forecast[forecast["group"] == group], "year", "e", colours[group])
     caption = (
@@ -72,17 +76,17 @@ def fans(tables: Tables) -> Plot:
     )
 
 
-def _all_models(observed: pd.DataFrame, forecast: pd.DataFrame) -> Plot:
-    figure, axes, remark = _group_panels(observed)
+def _all_models(observed: pd.DataFrame, forecast: pd.DataFrame, gap: pd.DataFrame) -> Plot:
+    figure, axes, remark = _group_panels(observed, gap)
     named = models = list(forecast["model"].unique())
     if len(models) > _MOST_COLOURS:
         named = [model for model in models if model in (leading_model(models), *_YARDSTICKS)]
     for (model, group), rows in forecast.groupby(["model", "group"], sort=False):
         if group in axes:
-            colour, layer = (model_colour(model), 3) if model in named else (_FAINT, 2)
+            colour, layer = (model_colour(model), 3) if model in named else (FAINT, 2)
             axes[group].plot(rows["year"], rows["e"], color=colour, linewidth=1.1, zorder=layer)
     dots = {"color": INK, "marker": ".", "linestyle": ""}
-    others = {f"{len(models) - len(named)} others": _FAINT} if named != models else {}
+    others = {f"{len(models) - len(named)} others": FAINT} if named != models else {}
     model_legend(figure, named, Observed=dots, **others)
     measure = measure_name(observed.iloc[0])
     caption = f"Observed {measure} and each model's forecast.{remark}"

@@ -42,7 +42,7 @@ def section(results: ReportData) -> ReportSection:
     blocks.append(
         Fold("The rules", [Text(describe_rule(rule)) for rule in selections[0].settings.rules])
     )
-    found = [finding for chosen in selections for finding in findings(chosen)]
+    found = [finding for chosen in selections for finding in findings(chosen, results)]
     topics = ("shocks", *results.table("pension")["model"].unique())
     return ReportSection(_TITLE, blocks, found, topics, for_me=for_me(selections))
 

@@ -1,32 +1,38 @@
 """The findings that open the report: who gets how many years, and who pays for whom."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
+from lifegap._analyses.observed.report import Standing, standing
 from lifegap._analyses.pension.countries import rule_of
 from lifegap._analyses.pension.report.laws import doubts
 from lifegap._analyses.pension.report.record import cohort_record, course, range_record
 from lifegap._analyses.pension.report.sentences import target_sentence
 from lifegap._analyses.pension.selection import Selection
 from lifegap._notes import Subject
+from lifegap._report.data import ReportData
 from lifegap._report.findings import Claim, Finding, Headline, KeyFigure, Measure
 from lifegap._report.pictures import Bars, Panels, by_sex
 from lifegap._tables.estimate import Estimate
 from lifegap._words import group_words, listing, number, people
 
 
-def findings(chosen: Selection) -> Iterator[Finding]:
+def findings(chosen: Selection, results: ReportData) -> Iterator[Finding]:
     has_groups, sexes = len(chosen.groups) > 1, chosen.widest_first()
+    seen = {sex: standing(results, chosen.population, sex) for sex in sexes}
+    differ = has_groups and any(one.distinct for one in seen.values())
     on_all = Subject(sexes, models=[chosen.model])
     on_ends = on_all._replace(groups=[group for sex in sexes for group in chosen.ends(sex)])
-    yield (_who_gets_what(chosen) if has_groups else _what_all_get(chosen)).on(on_ends)
-    if has_groups:
-        yield _who_dies_first(chosen).on(on_ends)
-    if len(chosen.born("pension_transfers")) > 1:
+    yield (_who_gets_what(chosen, seen) if has_groups else _what_all_get(chosen)).on(on_ends)
+    if differ:
+        yield _who_dies_first(chosen, seen).on(on_ends)
+    if len(chosen.born("pension_transfers")) > 1 and differ == has_groups:
         yield _who_pays(chosen).on(on_all)
     if len(chosen.assumptions(sexes[0])) > 1:
-        yield _assumptions(chosen).on(on_ends._replace(models=chosen.models))
+        yield _assumptions(chosen, with_gap=seen[sexes[0]].distinct).on(
+            on_ends._replace(models=chosen.models)
+        )
     if record := cohort_record(chosen):
         yield Finding(chosen.population, record, "How such forecasts did").on(on_ends)
     if target := target_sentence(chosen):
@@ -71,7 +77,7 @@ def _rule(chosen: Selection) -> list[str]:
     return [*said, doubts(chosen.keys)]
 
 
-def _basis(chosen: Selection) -> str:
+def _basis(chosen: Selection, *, with_range: bool = True) -> str:
     sex = chosen.widest_first()[0]
     cases, (bottom, *top) = chosen.assumptions(sex), chosen.ends(sex)
     said = [
@@ -80,7 +86,7 @@ def _basis(chosen: Selection) -> str:
         "those who die before they get it.",
         course(chosen),
     ]
-    if len(cases) > 1:
+    if len(cases) > 1 and with_range:
         what = "gap" if top else "figure"
         values = cases[top[0]] - cases[bottom] if top else cases[bottom]
         said.append(
@@ -98,18 +104,23 @@ def _years_chart(chosen: Selection) -> Bars:
     return Bars(title, by_sex(rows, "value"), shortfall=len(chosen.groups) > 1)
 
 
-def _who_gets_what(chosen: Selection) -> Finding:
-    first, *others = sexes = chosen.widest_first()
+def _who_gets_what(chosen: Selection, seen: Mapping[str, Standing]) -> Finding:
+    first, *others = sexes = _clearest_first(seen)
     gaps = {sex: Estimate.of(chosen.gap(sex), "gap") for sex in sexes}
     (least, most), gap = _cohort(chosen, "expected_years", first), gaps[first]
-    roles = ("shortest-lived", "longest-lived")
-    bottom, top = map(group_words, chosen.ends(first), roles)
+    if not seen[first].distinct or seen[first].is_crowd:
+        return _what_the_range_is(chosen, seen)
+    bottom, top = map(group_words, chosen.ends(first), seen[first].roles)
+    doubt = ", which may be chance" if gap.lower < 0 < gap.upper else ""
     said = [
         f"At {chosen.from_age}, {people(first)} in {bottom} can expect {least.value:.1f} years of "
-        f"pension, against {most.value:.1f} in {top}: a gap of {gap.words()}."
+        f"pension, against {most.value:.1f} in {top}: a gap of {gap.words()}{doubt}."
     ]
     figures = [KeyFigure.of(gap, f"gap in {people(first)}’s years of pension")]
     for sex in others:
+        if not seen[sex].distinct:
+            said.append(f"For {people(sex)} no gap can be told from chance.")
+            continue
         low, high = (
             chosen.in_group(group) if chosen.ends(sex) != chosen.ends(first) else ""
             for group in chosen.ends(sex)
@@ -142,6 +153,48 @@ def _who_gets_what(chosen: Selection) -> Finding:
         chart,
         Measure(name, gaps, _when(chosen)),
         Headline(claim, sentence, chart, figures, _basis(chosen)),
+    )
+
+
+def _clearest_first(seen: Mapping[str, Standing]) -> list[str]:
+    return sorted(seen, key=lambda sex: not seen[sex].distinct)
+
+
+def _what_the_range_is(chosen: Selection, seen: Mapping[str, Standing]) -> Finding:
+    """Where two groups cannot stand for all: they are many, or cannot be told apart."""
+    said, figures, sizes = [], [], {}
+    what_if = ", as a what-if" if chosen.keys.by_default else ""
+    for sex in _clearest_first(seen):
+        rows, who = chosen.cohort("expected_years", sex=sex), people(sex)
+        born = f"{who} born in {chosen.birth_year}"
+        low, middle, high = rows["value"].quantile([0.1, 0.5, 0.9])
+        if seen[sex].distinct:
+            said.append(
+                f"Among the {len(rows):,} groups, {born} can expect from {low:.1f} to {high:.1f} "
+                "years of pension, without the lowest and the highest tenth."
+            )
+            sizes[sex] = Estimate(high - low)
+            figures.append(KeyFigure.of(sizes[sex], f"spread in {who}’s years of pension{what_if}"))
+        else:
+            between = "the groups"
+            if not seen[sex].are_extremes:
+                between = listing(map(group_words, chosen.ends(sex)))
+            said.append(
+                f"No gap in {who}’s years of pension between {between} can be told from chance: "
+                f"those born in {chosen.birth_year} can expect about {middle:.1f} years."
+            )
+        typical = rows.loc[(rows["value"] - middle).abs().idxmin()]
+        meaning = f"of pension for {born}, in the median group{what_if}"
+        figures.append(KeyFigure.of(Estimate.of(typical, "value"), meaning))
+    claim = Claim.WHAT_IF_PENSION_GAP if chosen.keys.by_default else Claim.PENSION_GAP
+    chart, name = _years_chart(chosen), "the spread among groups in years of pension"
+    return Finding(
+        chosen.population,
+        [*said, *_rule(chosen)],
+        "Years of pension",
+        chart,
+        Measure(name, sizes, _when(chosen)) if sizes else None,
+        Headline(claim, said[0], chart, figures, _basis(chosen, with_range=False)),
     )
 
 
@@ -189,10 +242,10 @@ def _in_percent(rows: pd.DataFrame, column: str, *, rest: bool = False) -> Panel
     }
 
 
-def _who_dies_first(chosen: Selection) -> Finding:
+def _who_dies_first(chosen: Selection, seen: Mapping[str, Standing]) -> Finding:
     dead = {
         sex: [alive.scaled(-100, 100) for alive in _cohort(chosen, "survival", sex)]
-        for sex in chosen.widest_first()
+        for sex in _clearest_first(seen)
     }
     sex = next(iter(dead))
     (bottom, top), (most, fewest) = map(chosen.in_group, chosen.ends(sex)), dead[sex]
@@ -204,11 +257,11 @@ def _who_dies_first(chosen: Selection) -> Finding:
     rows = _named_sexes(chosen, chosen.cohort("survival"))
     return Finding(
         chosen.population,
-        [said, _rise(chosen), _what_if(chosen)],
+        [said, _rise(chosen, sex), _what_if(chosen)],
         "Who never gets a pension",
         Bars(title, _in_percent(rows, "value", rest=True), 0),
         Measure(
-            f"the shortest-lived group’s risk of dying between {chosen.from_age} and a pension",
+            f"the bottom group’s risk of dying between {chosen.from_age} and a pension",
             {sex: own[0] for sex, own in dead.items()},
             _when(chosen),
             unit="percent",
@@ -217,14 +270,13 @@ def _who_dies_first(chosen: Selection) -> Finding:
     )
 
 
-def _rise(chosen: Selection) -> str:
-    sex = chosen.widest_first()[0]
+def _rise(chosen: Selection, sex: str) -> str:
     if (rows := chosen.born("pension_rise_cost", sex=sex)).empty:
         return ""
     lost, (bottom, top) = rows.set_index("group")["share_lost"], chosen.ends(sex)
     return (
-        f"One more year of pension age would take {lost[bottom]:.1%} of the first group’s years of "
-        f"pension, and {lost[top]:.1%} of the second’s."
+        f"One more year of pension age would take {lost[bottom]:.1%} of the former’s years of "
+        f"pension, and {lost[top]:.1%} of the latter’s."
     )
 
 
@@ -254,7 +306,7 @@ def _who_pays(chosen: Selection) -> Finding:
     return Finding(chosen.population, said, "Who pays for whose longer life", chart, measure)
 
 
-def _assumptions(chosen: Selection) -> Finding:
+def _assumptions(chosen: Selection, *, with_gap: bool) -> Finding:
     """The range of the headline's years and gap, over models, long-term rates and the gap's own."""
     sex = chosen.widest_first()[0]
     cases, (bottom, *top) = chosen.assumptions(sex), chosen.ends(sex)
@@ -271,13 +323,13 @@ def _assumptions(chosen: Selection) -> Finding:
         )
     who = f"{people(sex).capitalize()}{chosen.in_group(bottom)}"
     said = [f"{who} get {', and '.join(ranges)}." if ranges else ""]
-    if "gap" in kinds:
+    if "gap" in kinds and with_gap:
         stays, goes_on = map(number, kinds["gap"][top[0]] - kinds["gap"][bottom])
         said.append(
             f"The gap in {people(sex)}’s years of pension is {stays} years if that in life "
             f"expectancy stays as it is, and {goes_on} if its trend goes on."
         )
-    if top:
+    if top and with_gap:
         said.append(f"Over all, the gap is {_span(cases[top[0]] - cases[bottom])} years.")
     said += [range_record(chosen) if "rate" in kinds else "", _what_if(chosen)]
     panels = {

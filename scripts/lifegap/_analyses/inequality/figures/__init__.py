@@ -8,8 +8,16 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from lifegap._analyses.inequality.figures.areas import funnel, ranked
 from lifegap._analyses.inequality.summaries import REST, by_age_band, by_cause, cause_names, latest
-from lifegap._analyses.observed.wording import measure_name, period_of, years_with_bounds
+from lifegap._analyses.observed.figures import fit_axis_to_reliable
+from lifegap._analyses.observed.wording import (
+    MANY_GROUPS,
+    ends_sentence,
+    measure_name,
+    period_of,
+    years_with_bounds,
+)
 from lifegap._figures.palette import group_colours
 from lifegap._figures.style import INK, Plot, fan, name_ticks, panels
 from lifegap._tables.build import Tables
@@ -28,7 +36,13 @@ def draw(tables: Tables, settings: Mapping[str, Any]) -> Iterator[Plot]:
     """Draw one population and sex. Without groups there is nothing to compare."""
     if tables["inequality_gap"].empty:
         return
-    yield _gradient(tables)
+    count, is_ordered = tables["life_tables"]["group"].nunique(), len(tables["inequality_index"])
+    if is_ordered or count < MANY_GROUPS:
+        yield _gradient(tables)
+    if count > _MOST_NAMED or (count >= MANY_GROUPS and not is_ordered):
+        yield ranked(tables)
+        if tables["standardised_rates"]["smr"].notna().any():
+            yield funnel(tables)
     if tables["inequality_gap"]["year"].nunique() > 1:
         yield _over_time(tables)
     yield _gap_by_age(tables["gap_by_age"])
@@ -39,8 +53,10 @@ def _shown_ages(gap: pd.DataFrame) -> list[int]:
 
 
 def _gradient(tables: Tables) -> Plot:
-    life, points, index = (
-        latest(tables[name]) for name in ("life_tables", "inequality_gradient", "inequality_index")
+    life = latest(tables["life_tables"])
+    points, index = (
+        tables[name][tables[name]["year"] == life["year"].iloc[0]]
+        for name in ("inequality_gradient", "inequality_index")
     )
     ages, colours = _shown_ages(tables["inequality_gap"]), group_colours(life["group"])
     shortest_first = life[life["age"] == ages[0]].sort_values("e")["group"]
@@ -60,8 +76,11 @@ def _gradient(tables: Tables) -> Plot:
         ax.hlines(places, rows["lower95"], rows["upper95"], color=INK, linewidth=1)
         ax.scatter(rows["e"], places, c=[colours[group] for group in rows.index], s=24, zorder=3)
         ax.set(title=title, xlabel="Years")
+        fit_axis_to_reliable(ax.set_xlim, rows)
         ax.locator_params(axis="x", nbins=6, integer=False)
-        named = places.iloc[:: -(-len(places) // _MOST_NAMED)]
+        named = places.iloc[
+            np.unique(np.linspace(0, len(places) - 1, _MOST_NAMED).round()).astype(int)
+        ]
         name_ticks(ax.yaxis, named.to_numpy(), named.index)
         ax.tick_params(labelleft=ax is axes[0])
     axes[0].set_ylabel("Group")
@@ -92,7 +111,7 @@ def _over_time(tables: Tables) -> Plot:
         ax.set_title(measure_name(gap[gap["age"] == age].iloc[0]).capitalize())
     axes[0].set_ylabel("Years")
     figure.legend(axes[0].lines[: len(lines)], list(lines), loc="outside lower center", ncols=2)
-    caption = "The gap is between the groups that live longest and shortest on average."
+    caption = ends_sentence(gap.iloc[0])
     if not index.empty:
         caption += " The slope index takes in every group."
     if gap["lower95"].notna().any():
