@@ -23,6 +23,7 @@ from lifegap._readers.request import DataSource
 from lifegap._words import listing
 
 HEADING = "heading"  # the key made of what else the headings of counts say
+MERGED = "labels"  # the key that tells apart the groups which `labels` makes one, until summed
 # A further column is a key if it makes this many times more cells than there were, which a flag
 # on a few rows does not, and if each of its labels meets this share of the years, ages and sexes,
 # which a rate or a serial number does not.
@@ -128,7 +129,8 @@ def read_table(
         texts = filter(None, [*column.headings, column.description])
         headings.setdefault(facets.get("measure", ""), []).extend(texts)
     _note_columns(roles, counts, findings)
-    return MeltedTable(records, headings, [*(slots.get(n, n) for n in source.sum_over), *cohorts])
+    summed = [*(slots.get(name, name) for name in source.sum_over), *cohorts, f"#{MERGED}"]
+    return MeltedTable(records, headings, summed)
 
 
 def _doubt_years(columns: list[RawColumn], chosen: RawColumn, findings: ReadLog) -> None:
@@ -297,7 +299,10 @@ def _relabel(records: Records, source: DataSource) -> Records:
         given = source.labels.get("group" if role[0] == "#" else role, {})
         if meanings := {identity(label): meaning for label, meaning in given.items()}:
             labels = [meanings.get(identity(label), label) for label in key.labels]
+            before = records.cells()
             records = records.with_keys(**{role: Key.of(key.name, labels, key.codes)})
+            if given is source.labels.get("group") and records.cells().max() < before.max():
+                records = records.with_keys(**{f"#{MERGED}": replace(key, name=MERGED)})
     return records
 
 

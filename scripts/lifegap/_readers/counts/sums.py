@@ -8,7 +8,7 @@ import numpy as np
 from lifegap._core.arrays import Floats, Ints, ratio
 from lifegap._readers import limits
 from lifegap._readers.cells.codes import first_of_each
-from lifegap._readers.counts.records import Records
+from lifegap._readers.counts.records import MERGED, Records
 from lifegap._readers.counts.totals import (
     agrees,
     are_proportional,
@@ -73,6 +73,9 @@ def _sum_over(
     summed = parts.take(first)
     if len(key.labels) == 1:
         return summed, []
+    if key.name == MERGED:
+        findings.note("The groups to which `labels` gives one name are added up.")
+        return replace(summed, values=np.bincount(cells, parts.values).astype(float)), []
     alike = np.array_equal(parts.values, summed.values[cells], equal_nan=True)
     if measure == "exposure" and alike and len(first) < len(cells) and key.name != "sex":
         findings.note(f"The exposure is the same for every '{key.name}', and is counted once.")
