@@ -368,7 +368,7 @@ def fit(
             trend.
         seed: All random numbers derive from it.
         **options: The keys of a study's `forecast` section, such as `ages=(60, 95)` or `paths`;
-            and `sexes`, `groups`, `years`, `report_ages` and `open_interval`.
+            and those that all analyses share, such as `sexes`, `years` or `regroup`.
 
     Returns:
         A `Fit`. Alerts on the data and on the forecast are raised as warnings.
@@ -412,7 +412,7 @@ def backtest(
             trend.
         seed: All random numbers derive from it.
         **options: The keys of a study's `forecast` section, such as `ages=(60, 95)` or `paths`;
-            and `sexes`, `groups`, `years`, `report_ages` and `open_interval`.
+            and those that all analyses share, such as `sexes`, `years` or `regroup`.
 
     Returns:
         A frame like the table `backtest_<table>`. A model that fails in a window is not ranked,

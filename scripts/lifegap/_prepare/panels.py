@@ -14,6 +14,7 @@ from lifegap._errors import InputError
 from lifegap._notes import OFFICIAL, Note, NoteRow
 from lifegap._prepare.exact_ages import at_exact_ages
 from lifegap._prepare.official import with_official
+from lifegap._prepare.regrouping import regrouped
 from lifegap._readers.reading import Reading, joined
 from lifegap._settings.common import Common, Focus
 from lifegap._settings.faults import unknown
@@ -41,9 +42,8 @@ def prepare(
     `registers` names the populations that are counted by age on 1 January.
     """
     offered = reading.panels()
-    selected, official_notes = with_official(
-        screened(_selected(offered, common), common, focus), focus
-    )
+    selected, group_notes = regrouped(_selected(offered, common), common)
+    selected, official_notes = with_official(screened(selected, common, focus), focus)
     panels = []
     for panel in selected:
         ready = _with_keys(panel, common, focus)
@@ -56,7 +56,7 @@ def prepare(
         for name in dict.fromkeys(panel.population for panel in offered)
         if name not in kept
     ]
-    notes = NoteRow.of("", "", "reading", [*reading.notes, *left_out])
+    notes = NoteRow.of("", "", "reading", [*reading.notes, *group_notes, *left_out])
     return Prepared(panels, notes + NoteRow.of("", "", OFFICIAL, official_notes))
 
 

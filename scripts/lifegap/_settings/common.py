@@ -4,7 +4,8 @@ from typing import Literal
 
 from pydantic import Field, NonNegativeInt
 
-from lifegap._settings.data_file import OfficialTable
+from lifegap._settings.data_file import Labels, OfficialTable
+from lifegap._settings.regroup import Regroup
 from lifegap._settings.section import Label, Section, Span, Year
 
 
@@ -16,6 +17,10 @@ class Common(Section):
     )
     groups: list[Label] | None = Field(
         None, min_length=1, description="The groups to study, in order. Default: all."
+    )
+    leave_out: Labels = Field([], description="Groups to drop, before `regroup`.")
+    regroup: Regroup | None = Field(
+        None, description="Sums the groups that `groups` and `leave_out` keep into others."
     )
     years: Span | None = Field(None, description="The first and the last year. Default: all.")
     exclude_years: list[Year] = Field(
