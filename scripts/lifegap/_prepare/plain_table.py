@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -26,6 +27,7 @@ class PlainTable:
     """The records below a row of headings. `log` has the reader's notes, and words its errors."""
 
     grid: Grid
+    header: int  # the index of the row of headings
     columns: Mapping[str, int]  # by the names that were asked for
     others: Mapping[str, int]  # the remaining ones, by their headings
     rows: Ints  # counted from 1, as in a spreadsheet
@@ -37,6 +39,9 @@ class PlainTable:
 
     def texts(self, name: str) -> list[str]:
         return [self.grid.texts[code] for code in self._cells(name)]
+
+    def heading(self, name: str) -> str:
+        return self.grid.row(self.header)[self.columns[name]]
 
     def numbers(self, name: str) -> Floats:
         """A column's values, without any percent sign. A cell that has none is an error."""
@@ -95,7 +100,7 @@ def read_plain_table(
         raise log.refusal(f"{quoted(sheets)} all have these columns. Choose one with `sheet`.")
     grid, row, columns = whole[0]
     others = {text: i for i, text in enumerate(grid.row(row)) if text and i not in columns.values()}
-    table = PlainTable(grid, columns, others, _records(grid, row), file.decimal, log)
+    table = PlainTable(grid, row, columns, others, _records(grid, row), file.decimal, log)
     for name, labels in file.select.items():
         texts, chosen = table.texts(name), set(map(identity, labels))
         table = table.take([identity(text) in chosen for text in texts])
@@ -117,9 +122,11 @@ def _grids(file: PlainFile, key: str, log: ReadLog) -> Iterator[Grid]:
 
 def _columns(headings: list[str], wanted: Mapping[str, str]) -> dict[str, int]:
     """Where each wanted column stands, as far as it does."""
-    columns = {}
+    columns, bare = {}, [identity(re.split(r"[(%]", text)[0]) for text in headings]
     for name, heading in wanted.items():
         places = [i for i, text in enumerate(headings) if identity(text) == identity(heading)]
+        # A unit may follow, as in `prevalence (%)`.
+        places += [i for i, text in enumerate(bare) if text == identity(heading)]
         if heading in _KEYS_IN_MANY_LANGUAGES:
             places += [i for i, text in enumerate(headings) if says(heading, text)]
         if places:
