@@ -42,7 +42,8 @@ def analyse(panel: Data, analysis: str, **options: Any) -> Results:
             or an entry of a study's `data`.
         analysis: A name that a study's `analyses` may list, such as "inequality" or "pension".
         **options: The keys of the analysis's section, and the study's own, such as `seed`,
-            `exclude_years` or `forecast={"ages": (60, 90)}`.
+            `exclude_years` or `forecast={"ages": (60, 90)}`. With `pension={...}`, "health" runs
+            that analysis too, and gives the healthy years of pension.
 
     Returns:
         The `Results` of that analysis and of observed life expectancy. No file is written.
@@ -107,7 +108,9 @@ def _study_keys(analysis: str, options: dict[str, Any]) -> dict[str, Any]:
     nested = keys.get(analysis) or {}
     if isinstance(nested, Mapping):
         keys[analysis] = {**nested, **{key: options[key] for key in own if key in options}}
-    return {"name": analysis, "analyses": [analysis]} | keys
+    pairs = [{name, one.adds_to} for name, one in ANALYSES.items() if one.adds_to]
+    partners = [name for pair in pairs if analysis in pair for name in pair if name in keys]
+    return {"name": analysis, "analyses": sorted({analysis, *partners})} | keys
 
 
 def read_study(study: Study, *, simulate: bool = True) -> tuple[Reading, list[Tables]]:
@@ -147,8 +150,10 @@ def results_of(
         data: list[Any] = [one for one in prepared.panels if (one.population, one.sex) in series]
         if data and ANALYSES[name].reads_registers:
             data = list(study.registers().values())
-        sections = map(study.section, ANALYSES[name].sections)
-        made.append(module(name, "run").run(data, study.common(), *sections))
+        arguments: list[Any] = list(map(study.section, ANALYSES[name].sections))
+        if other := ANALYSES[name].adds_to:
+            arguments.append({one.population for one in plan.series_of(other)})
+        made.append(module(name, "run").run(data, study.common(), *arguments))
         refuse_undeclared(made[-1], declared_tables())
         if ANALYSES[name].reads_registers:  # a register gives all its sexes
             made[-1] = merge(of_series(made[-1], *one) for one in sorted(series))

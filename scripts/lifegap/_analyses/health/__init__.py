@@ -1,0 +1,1 @@
+"""Healthy life expectancy, and healthy years of pension."""
