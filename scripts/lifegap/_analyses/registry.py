@@ -18,12 +18,19 @@ class Analysis(NamedTuple):
     sections: tuple[str, ...]  # the sections of the study file that its `run` takes
     report_place: int
     reads_registers: bool = False  # if so, `run` takes the register entries in place of panels
+    adds_to: str | None = None  # `run` then also takes the populations on which that analysis runs
 
 
 # Modules are named, not imported, so that editing one analysis reruns no job of another.
 ANALYSES = {
     "observed": Analysis(None, (), report_place=20),
     "inequality": Analysis("inequality", ("inequality",), report_place=25),
+    "health": Analysis(
+        "health",
+        ("health", "inequality", "pension", "forecast"),
+        report_place=27,
+        adds_to="pension",
+    ),
     "forecast": Analysis("forecast", ("forecast",), report_place=30),
     "backtest": Analysis("forecast", ("forecast",), report_place=40),
     "pension": Analysis("pension", ("pension", "forecast"), report_place=10),

@@ -11,6 +11,7 @@ from lifegap._analyses.affluence.settings import AffluenceSettings, RegisterEntr
 from lifegap._analyses.delay.settings import DelaySettings
 from lifegap._analyses.forecast.settings import ForecastSettings
 from lifegap._analyses.gravity.settings import GravitySettings
+from lifegap._analyses.health.settings import HealthSettings
 from lifegap._analyses.indicators.settings import IndicatorsSettings
 from lifegap._analyses.inequality.settings import InequalitySettings
 from lifegap._analyses.pension.settings import PensionSettings
@@ -92,6 +93,7 @@ class Study(Common):
         "the study's data and analyses give them.",
     )
     inequality: InequalitySettings = _defaults_of(InequalitySettings)
+    health: HealthSettings = _defaults_of(HealthSettings)
     forecast: ForecastSettings = _defaults_of(ForecastSettings)
     pension: PensionSettings = _defaults_of(PensionSettings)
     affluence: AffluenceSettings = _defaults_of(AffluenceSettings)
@@ -157,7 +159,9 @@ class Study(Common):
     def outline(self, analysis: str) -> Outline:
         """What the settings of one analysis may know of the study."""
         forecast = self.forecast
-        return Outline(self.insists_on(analysis), forecast.ages, forecast.horizon)
+        return Outline(
+            self.insists_on(analysis), forecast.ages, forecast.horizon, inequality=self.inequality
+        )
 
     def chosen_analyses(self) -> list[str]:
         """The names under `analyses`, or else those that the study has keys for or usually gets."""
