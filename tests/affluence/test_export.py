@@ -21,7 +21,9 @@ from lifegap._errors import InputError
 from lifegap._export import bands, counted
 from lifegap._export.folder import write_export
 from lifegap._export.outputs import OUTPUTS
+from lifegap._export.withheld import WITHHELD_KINDS, WITHHELD_TABLES
 from lifegap._study.schema import Study
+from support import ROOT
 
 THRESHOLD = 5
 SETTINGS = {"groups": 3, "ages": (55, 95), "min_cell": THRESHOLD, "standardised_ages": [(70, 79)]}
@@ -43,10 +45,12 @@ def _modelled():
     years = [("lifegap", 2006, SECRET), ("lifegap", 2007, 20.0), ("lee_carter", 2007, SECRET)]
     rows = pd.DataFrame(years, columns=["model", "year", "e"]).assign(**row, later=SECRET)
     cohorts = rows.assign(birth_year=rows["year"] - 55, measure="survival", from_age=55)
+    later = cohorts.assign(measure="of_a_later_release", e=SECRET)
+    cohorts = pd.concat([cohorts, later], ignore_index=True)
     return {
         "forecast": rows,
         "pension": rows.assign(pension_age=67.0, years_with_pension=rows["e"]),
-        "pension_cohorts": cohorts.assign(pension_age=67.0, value=rows["e"]),
+        "pension_cohorts": cohorts.assign(pension_age=67.0, value=cohorts["e"]),
         **dict.fromkeys(["residuals", "gravity_rates", "of_a_later_release"], rows),
     }
 
@@ -220,6 +224,33 @@ def test_life_expectancies_leave_no_small_rest_of_a_band(thin, years, ages):
     rows = pd.DataFrame(product(range(2001, 2011), [55, 67]), columns=["year", "age"])
     [(kept, _)] = counted.expectancies(cells, rows)
     assert kept.to_numpy().tolist() == list(map(list, product(years, ages)))
+
+
+def test_every_table_is_either_exported_or_withheld_for_a_reason():
+    exported = [output.source or output.name for output in OUTPUTS]
+    assert sorted([*exported, *WITHHELD_TABLES]) == sorted(declared_tables())
+
+
+@pytest.mark.parametrize("output", OUTPUTS, ids=lambda output: output.name)
+def test_every_measure_of_an_exported_table_has_a_decision(output):
+    """The kinds are those that a column's declaration names, and those that frozen results have."""
+    table = declared_tables()[output.source or output.name]
+    frozen = list(ROOT.glob(f"results/expected/*/tables/{table.name}.csv.xz"))
+    for name in {"measure", "parameter", "scenario", *output.kinds} & set(table.columns):
+        known = set(re.findall(r"`(\w+)`", table.columns[name].meaning))
+        known |= {kind for path in frozen for kind in pd.read_csv(path, usecols=[name])[name]}
+        decided = [*output.kinds.get(name, ()), *WITHHELD_KINDS.get(table.name, ())]
+        assert sorted(decided) == sorted(known)
+
+
+@slow
+def test_with_other_groups_the_registers_own_tables_stay_behind(results, tmp_path):
+    merged = _study().model_copy(update={"leave_out": ["3"]})
+    entries, left_out = write_export(merged, results, tmp_path)
+    assert [one.file for one in entries if "tables/affluence" in one.file] == [
+        "tables/affluence_counts_banded.csv"
+    ]
+    assert any(line.startswith("affluence_boundaries_banded") for line in left_out)
 
 
 def test_each_modelled_output_names_columns_that_its_table_has():

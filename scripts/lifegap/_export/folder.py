@@ -47,7 +47,10 @@ def write_export(study: Study, results: Results, output: Path) -> Exported:
     """Export a study's registers. An earlier export is replaced, and the manifest comes last."""
     _refuse_other_content(output)
     series, left_out = _series(study, results["mortality"])
-    tables = safe_tables(results, series)
+    # The register's own tables keep its first groups, which the counts then no longer vouch for.
+    is_regrouped = study.regroup or study.leave_out
+    offered = [name for name in results if not (is_regrouped and name.startswith("affluence_"))]
+    tables = safe_tables({name: results[name] for name in offered}, series)
     left_out += [
         f"{one.name}: nothing in it is known to pass."
         for one in OUTPUTS

@@ -20,10 +20,8 @@ def scores(cells: Cells, rows: pd.DataFrame) -> Iterator[Safe]:
 
 
 def future_years(cells: Cells, rows: pd.DataFrame) -> Iterator[Safe]:
-    """The smooth model's rows after the data; of tables with measures, only the period ones."""
+    """The smooth model's rows after the data."""
     kept = (rows["model"] == SMOOTH_MODEL) & (rows["year"] > cells.last_year)
-    if "measure" in rows:
-        kept &= rows["measure"] == "period_years"
     yield Safe(rows[kept], cells.fewest_overall())
 
 

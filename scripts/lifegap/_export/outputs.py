@@ -1,7 +1,7 @@
-"""The list of safe outputs. A table, or a column, that is not named here is never exported."""
+"""The list of safe outputs. A table, column or measure that is not named here is never exported."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -27,6 +27,8 @@ class Output:
     decimals: Mapping[str, int]  # rounded
     source: str | None = None  # the result table, if it has another name
     national: bool = False  # whether its rows are for both sexes together
+    # For each column that says what a row holds, such as `measure`: the kinds that may leave.
+    kinds: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
 
 def _rounded(decimals: int, *columns: str) -> dict[str, int]:
@@ -62,6 +64,7 @@ OUTPUTS = (
         ("ages", "grouping", "group", "years"),
         {"rate": 1},
         source="affluence_standardised_rates",
+        kinds={"grouping": ("affluence", "affluence_halves", "education")},
     ),
     Output(
         "affluence_comparison",
@@ -70,6 +73,7 @@ OUTPUTS = (
         counted.comparison,
         ("index", "k", "lockdown", "ages", "pairs"),
         _rounded(2, "ordered", "separated", "rate_ratio", "same_group"),
+        kinds={"index": ("affluence", "income", "wealth")},
     ),
     Output(
         "affluence_exclusions_total",
@@ -127,6 +131,9 @@ OUTPUTS = (
         modelled.scores,
         ("model", "parameter", "converged"),
         _rounded(10, "mean", "sd", "q05", "q50", "q95"),
+        kinds={
+            "parameter": ("mu1", "mu2", "psi", "psi1", "psi2", "rho", "nu", "v11", "v12", "v22")
+        },
     ),
     Output(
         "gravity_hedges",
@@ -135,6 +142,7 @@ OUTPUTS = (
         modelled.scores,
         ("measure", "group", "age", "year", "horizon"),
         _rounded(2, "hedge_ratio", "variance_reduction"),
+        kinds={"measure": ("rate", "survivor")},
     ),
     Output(
         "pension",
@@ -152,6 +160,7 @@ OUTPUTS = (
         ("rule", "model", "scenario", "year", "given"),
         _rounded(2, "pension_age", *LEVELS),
         national=True,
+        kinds={"scenario": ("forecast", "stalled")},
     ),
     Output(
         "pension_gaps",
@@ -160,6 +169,7 @@ OUTPUTS = (
         modelled.future_years,
         ("rule", "model", "measure", "top", "bottom", "year"),
         _rounded(2, "gap", *LEVELS),
+        kinds={"measure": ("period_years",)},
     ),
     Output(
         "pension_target",
@@ -168,6 +178,7 @@ OUTPUTS = (
         modelled.future_years,
         ("rule", "model", "measure", "group", "year"),
         _rounded(2, "target", "probability"),
+        kinds={"measure": ("period_years",)},
     ),
     Output(
         "pension_cohorts",
@@ -176,6 +187,9 @@ OUTPUTS = (
         modelled.future_cohorts,
         ("rule", "model", "measure", "group", "birth_year", "from_age"),
         _rounded(2, "pension_age", "value", *LEVELS),
+        kinds={
+            "measure": ("cohort_years", "survival", "expected_years", "annuity", "short_pension")
+        },
     ),
 )
 
@@ -196,6 +210,8 @@ def safe_tables(results: Mapping[str, pd.DataFrame], series: Sequence[Cells]) ->
 
 def _passing(output: Output, table: pd.DataFrame, series: Sequence[Cells]) -> Iterator[Safe]:
     """The parts of an output whose smallest count reaches the threshold. All rows pass here."""
+    for column, listed in output.kinds.items():
+        table = table[table[column].isin(listed)]
     for cells in series:
         own = table["population"] == cells.panel.population
         rows = table[own if output.national else own & (table["sex"] == cells.panel.sex)]
