@@ -44,6 +44,7 @@ def assert_is_a_and_b(panel):
         AREAS,
         [7, 101, 147, 411],
         [7.0, 101.0, 147.0, 411.0],
+        ["7.0", "101.0", "147.0", "411.0"],
         ["0007", "0101", "0147", "0411"],
         ["ærø", "KØBENHAVN", "Frederiksberg ", "Christiansø"],
         ["7: Aero", "101 - Copenhagen", "147 F", "411 C"],

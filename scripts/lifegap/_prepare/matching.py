@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from lifegap._readers.labels.vocabulary import identity
 
-_CODED = re.compile(r"([a-z]*\d[a-z\d]*)(?:(?:\s*:|\s+[-–]\s|\s)\s*(.+))?")
+_CODED = re.compile(r"([a-z]*\d[a-z\d]*)(?:\.0)?(?:(?:\s*:|\s+[-–]\s|\s)\s*(.+))?")
 
 
 def matches(groups: Sequence[str], labels: Sequence[str]) -> dict[str, list[int]]:

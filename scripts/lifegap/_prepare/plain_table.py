@@ -38,7 +38,10 @@ class PlainTable:
         return name in self.columns
 
     def texts(self, name: str) -> list[str]:
-        return [self.grid.texts[code] for code in self._cells(name)]
+        """A column's labels. Whole numbers that were all saved like `101.0` lose that ending."""
+        texts = [self.grid.texts[code] for code in self._cells(name)]
+        are_whole = all(re.fullmatch(r"(\d+\.0)?", text) for text in texts)
+        return [text.removesuffix(".0") for text in texts] if are_whole else texts
 
     def heading(self, name: str) -> str:
         return self.grid.row(self.header)[self.columns[name]]

@@ -19,6 +19,7 @@ from lifegap._settings.regroup import Regroup
 from lifegap._words import listing
 
 _MOST_NAMED = 12
+_NO_GROUP = ("", "#N/A")  # a spreadsheet's own lookup leaves the second
 
 
 def regrouped(panels: list[Panel], common: Common) -> tuple[list[Panel], list[Note]]:
@@ -141,7 +142,7 @@ def _by_lookup(
         labels = _parts(own, _people(sexes, areas), parts)
     else:
         labels = own.texts("group")
-        if blank := [area for area, label in zip(areas, labels, strict=True) if not label]:
+        if blank := [area for area, label in zip(areas, labels, strict=True) if label in _NO_GROUP]:
             raise lookup.log.refusal(
                 f"there is no group for {quoted(blank)}. Fill it in, or use `leave_out`.",
                 own.rows[np.isin(areas, blank)],
