@@ -1,5 +1,6 @@
 """Matching a survey's years and bands to those of the life tables, and saying how."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 from math import inf
 
@@ -126,23 +127,20 @@ class Matched:
             )
         return Note(text)
 
-    def _carried(self, first: int) -> list[Note]:
-        effect = "Healthy years rest on a guess for ages that the survey does not cover."
+    def _carried(self, first: int) -> Iterator[Note]:
+        advice = "Add rows for those ages, with what you assume of them."
+        if first < self._youngest:
+            effect = "Healthy years from an age below the survey's youngest are probably too few."
+            evidence = (
+                f"Ages {label_of((first, self._youngest))} get its youngest band's prevalence."
+            )
+            yield alert("ages_below_survey", effect, advice, evidence)
         # An unmarked last age, such as 90, is as good as the life tables' own open interval.
         end = self._panel.partial_end or min(int(self._panel.ages[-1]) + 1, _NEARLY_ALL_DEAD)
-        found = []
-        if first < self._youngest:
-            found.append(
-                f"Ages {label_of((first, self._youngest))} get the youngest band's prevalence, "
-                "which probably understates the healthy years from those ages."
-            )
         if self._oldest < end:
-            found.append(
-                f"Ages {label_of((self._oldest, OPEN))} get the oldest band's prevalence, which "
-                "probably overstates healthy years."
-            )
-        advice = "Add rows for those ages, with what you assume of them."
-        return [alert("ages_beyond_survey", effect, advice, " ".join(found))] if found else []
+            effect = "Healthy years are probably too many: the survey leaves out the oldest."
+            evidence = f"Ages {label_of((self._oldest, OPEN))} get its oldest band's prevalence."
+            yield alert("ages_above_survey", effect, advice, evidence)
 
 
 def _joined(waves: list[Prevalence]) -> Prevalence:

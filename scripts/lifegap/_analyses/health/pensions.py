@@ -31,7 +31,7 @@ from lifegap._tables.declare import LEVELS
 _MEASURES = ("cohort_years", "expected_years")
 _HELD = Note(
     "For healthy years of pension, each group's prevalence at each age is held as it is in the "
-    "last survey, while death rates follow the forecast. The bounds allow for no change in health."
+    "last life table, while death rates follow the forecast. The bounds assume that this holds."
 )
 
 

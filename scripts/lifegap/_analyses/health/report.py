@@ -100,7 +100,7 @@ class _Series:
                 else f"The gap in healthy years was {years_with_bounds(gap, 'gap')}."
             )
         for _, row in self.index.iterrows():
-            said.append(f"Their slope index of inequality was {years_with_bounds(row, 'sii')}.")
+            said.append(f"Their slope index over all groups was {years_with_bounds(row, 'sii')}.")
         if pd.notna(year := low["survey_year"]) and int(year) not in years_of(low):
             said.append(f"The survey is that of {year:.0f}.")
         return said
