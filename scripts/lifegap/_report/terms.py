@@ -50,6 +50,8 @@ TERMS = (
     Term("Gini coefficient", "How unequal lifespans are, from 0 if all die at one age towards 1.",
          "Gini"),
     Term("Group", "A part of a population, such as a tenth by income.", None),
+    Term("Healthy life expectancy", "The years left to live in good health, if a survey's share in "
+         "ill health at each age held for life.", r"[Hh]ealthy life expectancy"),
     Term("Hedge", "A contract that pays when a risk turns out badly.", r"[Hh]edge"),
     Term("HMD", "The Human Mortality Database, which has national deaths and exposures.", "HMD"),
     Term("Horizon", "How many years ahead a forecast reaches.", None),
