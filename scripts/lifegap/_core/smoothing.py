@@ -21,8 +21,8 @@ _FADING = (0, 0.5, 0.8, 1)  # the share of a difference at 50 that is gone at 10
 _BENDING = (0, 1 / 120, 1 / 30)  # the decay, by year of age, of the correlation of differences
 _REFERENCE_AGE = 75  # where τ is the standard deviation of log rates
 _TAU_RANGE = (0.003, 2.0)
-_TAU_SCALE = 0.1  # of its half-Cauchy prior
-_ALL_EQUAL = 0.25  # the prior probability that τ is 0
+_TAU_SCALE = 0.2  # of its half-Cauchy prior
+_ALL_EQUAL = 0.1  # the prior probability that τ is 0
 _NEWTON_STEPS = 8
 _NUDGE = 1e-5
 _MIDDLE_OF_OPEN_BAND = 4
@@ -101,9 +101,11 @@ class Smoothing:
         prior = taus / (1 + (taus / _TAU_SCALE) ** 2)
         prior = np.where(taus > 0, (1 - _ALL_EQUAL) * prior / prior.sum(), _ALL_EQUAL)
         evidence = np.empty((len(axes), len(taus)))
+        free = 1 - 1 / len(linear)  # the nation's rates take one group's worth of the variation
         for place, square in enumerate(taus**2):
             gain = 1 + square * information
-            evidence[:, place] = (square * score**2 / gain - np.log(gain)).sum(axis=(1, 2)) / 2
+            terms = square * score**2 / gain - free * np.log(gain)
+            evidence[:, place] = terms.sum(axis=(1, 2)) / 2
         weights = prior * np.exp(evidence - evidence.max())
         return _Grid(taus, axes, information, score, weights / weights.sum())
 
