@@ -34,9 +34,9 @@ _HELD = "This holds each group’s prevalence of ill health at each age as it is
 
 def section(results: ReportData) -> ReportSection:
     blocks: list[Block] = [Text(_INTRODUCTION)]
-    by_population: dict[str, dict[str, _Series]] = {}
+    by_population: dict[str, dict[str, _HealthyYears]] = {}
     for population, sex, rows in results.series("healthy_life_expectancy"):
-        series = by_population.setdefault(population, {})[sex] = _Series(results, rows)
+        series = by_population.setdefault(population, {})[sex] = _HealthyYears(results, rows)
         blocks += [Heading(f"{population}, {people(sex)}"), Text(" ".join(series.sentences()))]
         blocks += results.figures("health", population=population, sex=sex)
         if len(series.pensions):
@@ -50,7 +50,7 @@ def section(results: ReportData) -> ReportSection:
     return ReportSection("Years in good health", blocks, findings)
 
 
-class _Series:
+class _HealthyYears:
     """One population and sex: the life table nearest to the last survey, and one birth year."""
 
     def __init__(self, results: ReportData, rows: pd.DataFrame) -> None:
@@ -143,7 +143,7 @@ def _table(rows: pd.DataFrame, more: dict[str, str], caption: str, source: str) 
     return ShownTable(rows[list(headings)].rename(columns=headings), caption, source, decimals=1)
 
 
-def _findings(population: str, sexes: list[_Series]) -> Iterator[Finding]:
+def _findings(population: str, sexes: list[_HealthyYears]) -> Iterator[Finding]:
     """Sentences on the sex with the widest gap, beside a chart of all."""
     lead = max(sexes, key=lambda one: one.gap["gap"].abs().sum())
     alike = [one for one in sexes if one.first[["year", "age"]].equals(lead.first[["year", "age"]])]
