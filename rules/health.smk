@@ -23,7 +23,9 @@ rule run_health:
             STUDY.forecast.without("models", "backtest_horizons", "populations"),
             series=lambda w: [one.key for one in plan().sexes_of(w.population)],
             with_pensions=lambda w: [
-                one.population for one in plan().sexes_of(w.population) if "pension" in one.analyses
+                one.population
+                for one in plan().sexes_of(w.population)
+                if "pension" in one.analyses
             ],
         ),
         source=source("run_health", *map(module_of, STUDY.pension.chosen_models())),
