@@ -49,7 +49,8 @@ def write_export(study: Study, results: Results, output: Path) -> Exported:
     series, left_out = _series(study, results["mortality"])
     # The register's own tables keep its first groups, which the counts then no longer vouch for.
     is_regrouped = study.regroup or study.leave_out
-    offered = [name for name in results if not (is_regrouped and name.startswith("affluence_"))]
+    sources = [name for one in OUTPUTS if (name := one.source or one.name) in results]
+    offered = [name for name in sources if not (is_regrouped and name.startswith("affluence_"))]
     tables = safe_tables({name: results[name] for name in offered}, series)
     left_out += [
         f"{one.name}: nothing in it is known to pass."
