@@ -94,7 +94,7 @@ OUTPUTS = (
     ),
     Output(
         "life_expectancy_gap",
-        "The observed gap between the groups that live longest and shortest.",
+        "The observed gap between the two ends.",
         _APART,
         counted.expectancies,
         ("top", "bottom", "year", "age"),

@@ -13,11 +13,13 @@ _WORDS = "Its text may quote counts and labels."
 
 _TABLES = {
     _EXACT: "life_tables gap_by_age excess_deaths residuals affluence_rates affluence_exits "
+    "national_life_tables standardised_rates "
     "gravity_rates gravity_ratios indicator_improvement delay_schedules",
     _OBSERVED: "life_expectancy_gap_trend shocks partial_life_expectancy inequality_gap "
     "inequality_index inequality_gradient lifespan_variation backtest_errors backtest_gap "
     "pension_drivers affluence_life_expectancy gravity_life_expectancy indicator_errors "
-    "delay_lifespan delay_errors",
+    "delay_lifespan delay_errors smoothed_life_expectancy group_spread standardised_index "
+    "inequality_change",
     _FITTED: "parameters affluence_income_rates gravity_age_effects gravity_period_effects "
     "gravity_fans delay_parameters delay_realised delay_effects",
     _STARTS: "forecast_rates cohort_life_tables pension_scenarios indicator_forecast "

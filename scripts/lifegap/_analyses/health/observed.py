@@ -8,7 +8,7 @@ import numpy as np
 from lifegap._analyses.health.matching import Matched
 from lifegap._analyses.health.survey import Survey
 from lifegap._analyses.inequality.gradient import fit_gradient
-from lifegap._analyses.inequality.run import _Inequality
+from lifegap._analyses.inequality.run import Inequality
 from lifegap._analyses.inequality.settings import InequalitySettings
 from lifegap._analyses.observed.gaps import gap_table, normal_bounds, with_scope
 from lifegap._core.estimates import Sampled
@@ -45,7 +45,7 @@ def observed_health(
 def _tables(
     counts: Panel, survey: Survey, common: Common, settings: InequalitySettings
 ) -> tuple[Tables, Latest]:
-    life = _Inequality(counts, common, settings)
+    life = Inequality(counts, common, settings)
     matched = Matched(survey, life.panel)
     at, is_kept = matched.ages(life.at), np.isin(life.panel.years, list(matched.prevalence))
     panel = life.panel.without_years(life.panel.years[~is_kept].tolist())
@@ -64,12 +64,13 @@ def _tables(
     }
     if panel.groups[1:]:
         tables["healthy_gap"] = gap_table(panel, healthy, at)
-        if order := life._order():
+        if order := life.order():
             rows = [panel.groups.index(group) for group in order]
-            shares = life._shares()[rows][:, is_kept][..., np.isin(life.at, at)]
+            shares = life.shares()[rows][:, is_kept][..., np.isin(life.at, at)]
             slope = fit_gradient(healthy[rows], shares).slope
             cells = {"year": panel.years, "age": at}
-            tables["healthy_index"] = tidy(panel, cells, sii=slope.value, **normal_bounds(slope))
+            index = tidy(panel, cells, sii=slope.value, **normal_bounds(slope))
+            tables["healthy_index"] = index.dropna(subset="sii")
     notes = [*life.notes, *survey.log.notes(), *matched.notes]
     if not panel.has_counts:
         notes.append(

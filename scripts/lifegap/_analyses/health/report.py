@@ -99,6 +99,10 @@ class _HealthyYears:
                 if is_noise(gap)
                 else f"The gap in healthy years was {years_with_bounds(gap, 'gap')}."
             )
+            if gap["ends"] == "extremes" and len(self.levels) > 2:
+                said.append(
+                    f"These are the extremes in life expectancy of {len(self.levels):,} groups."
+                )
         for _, row in self.index.iterrows():
             said.append(f"Their slope index over all groups was {years_with_bounds(row, 'sii')}.")
         if pd.notna(year := low["survey_year"]) and int(year) not in years_of(low):

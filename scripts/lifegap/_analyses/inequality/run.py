@@ -40,7 +40,7 @@ _MERGE_OR_POOL = f"{MERGE} A higher `inequality.pool_years` steadies the tables 
 
 def run(panels: Sequence[Panel], common: Common, settings: InequalitySettings) -> Tables:
     """Life tables and measures of inequality for each panel, in excluded years too."""
-    return merge(_Inequality(panel.all_years, common, settings).tables() for panel in panels)
+    return merge(Inequality(panel.all_years, common, settings).tables() for panel in panels)
 
 
 def _rates(panel: ClosedPanel, e: Sampled) -> Floats:
@@ -49,7 +49,7 @@ def _rates(panel: ClosedPanel, e: Sampled) -> Floats:
     return np.where(np.isnan(e.value), np.nan, rates)
 
 
-class _Inequality:
+class Inequality:
     """One population and sex. Everything is calculated at the finest ages, and abridged last."""
 
     def __init__(self, panel: Panel, common: Common, settings: InequalitySettings) -> None:
@@ -77,7 +77,7 @@ class _Inequality:
 
     def tables(self) -> Tables:
         panel, has_groups = self.panel, len(self.panel.groups) > 1
-        order = self._order() if has_groups else None
+        order = self.order() if has_groups else None
         tables = {"life_tables": self._life_tables(panel, self.e).assign(reliable=self._reliable)}
         changes = [change_table(panel, self.at, LEVEL, self.reported, panel.groups)]
         if self.counts.has_counts or not has_groups:
@@ -199,7 +199,7 @@ class _Inequality:
         """The indices and their points, and the slope over (year, age)."""
         panel = self.panel
         rows = [panel.groups.index(group) for group in order]
-        e, shares = self.reported[rows], self._shares()[rows]
+        e, shares = self.reported[rows], self.shares()[rows]
         line, ranks = fit_gradient(e, shares), mid_ranks(shares)
         axes = {"year": panel.years, "age": self.at}
         index = tidy(panel, axes | {"measure": ["sii", "rii"]}, **index_columns(line))
@@ -217,7 +217,7 @@ class _Inequality:
         }
         return tables, line.slope
 
-    def _order(self) -> list[str] | None:
+    def order(self) -> list[str] | None:
         """The groups in the order of the slope index, if they have one."""
         groups, ordered = list(self.panel.groups), self.settings.ordered
         numbered = numbered_order(groups)
@@ -249,7 +249,7 @@ class _Inequality:
             self.notes.append(Note(text))
         return order
 
-    def _shares(self) -> np.ndarray:
+    def shares(self) -> np.ndarray:
         """Each group's share of the exposure from each reported age on."""
         counts = self.counts
         if not counts.has_counts:
