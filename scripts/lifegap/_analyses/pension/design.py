@@ -68,7 +68,9 @@ def choose_design(panels: Sequence[ClosedPanel], settings: PensionSettings, hori
     table_ages = range(from_age, min(int(panel.ages[-1]) for panel in panels) + 1)
     years = last + np.arange(horizon + 1)
     births = _birth_years(settings, years, first - from_age, from_age)
-    end = births[-1] + LAST_AGE + 1
+    links = [rule.link for rule in settings.rules if rule.link and rule.link.basis == "cohort"]
+    youngest = max([births[-1], *(years[-1] - link.life_expectancy_at for link in links)])
+    end = youngest + LAST_AGE + 1
     calendar = np.arange(first, max(end, years[-1]) + 1)
     sexes = [panel.sex for panel in panels]
     rules = []

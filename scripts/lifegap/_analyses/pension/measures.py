@@ -95,6 +95,15 @@ def cohort_rates(rates: Floats, years: Ints, ages: Ints, birth_years: Ints) -> F
     """Turn rates over (..., year, age) into rates over (..., birth year, age).
 
     Those born in year c spend, on average, half of age x in year c + x and half in the next.
+    Outside `years`, the rates of the nearest one hold.
     """
     year, age = birth_years[:, None] + ages - years[0], np.arange(len(ages))
-    return (rates[..., year, age] + rates[..., year + 1, age]) / 2
+    first, second = (np.clip(one, 0, len(years) - 1) for one in (year, year + 1))
+    return (rates[..., first, age] + rates[..., second, age]) / 2
+
+
+def cohort_expectancy(rates: Floats, years: Ints, ages: Ints, sex: str) -> Floats:
+    """From rates over (..., year, age): the years left to those who reach each age in each year."""
+    births = np.arange(years[0] - ages[-1], years[-1] - ages[0] + 1)
+    e = life_expectancy(cohort_rates(rates, years, ages, births), ages, sex)
+    return e[..., years[:, None] - ages - births[0], np.arange(len(ages))]

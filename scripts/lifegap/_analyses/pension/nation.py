@@ -13,8 +13,8 @@ from lifegap._analyses.pension.rules import Ages, Rule
 from lifegap._core.arrays import Floats, Ints
 from lifegap._projection.pairing import paired_orders
 
-# By scenario and age: national life expectancy over (path, calendar year)
-_Expectancy = dict[tuple[str, int], Floats]
+# By scenario, basis and age: national life expectancy over (path, calendar year)
+_Expectancy = dict[tuple[str, str, int], Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,18 +42,18 @@ def pension_ages(
     by_sex = {outlook.sex: outlook for outlook in outlooks}
     count = 1 + outlooks[0].paths
     orders, correlation = dict.fromkeys(by_sex, np.arange(count)), None
-    read = {age for rule in design.rules for link in rule.links for age in link.ages_read()}
+    links = [link for rule in design.rules for link in rule.links]
+    read = {(link.keys.basis, age) for link in links for age in link.ages_read()}
     national = {}
     if read or len(by_sex) > 1:
-        read.add(design.national_age)
+        read.add(("period", design.national_age))
         national = {sex: _read_nation(outlook, read) for sex, outlook in by_sex.items()}
     if len(by_sex) > 1:
         orders, correlation = _pair(by_sex, national, design, rng)
 
     def of_both_sexes(link: Link, scenario: str, age: int) -> Floats:
-        weights = _weights(link, by_sex)
-        weighted = [weights[sex] * national[sex][scenario, age][orders[sex]] for sex in weights]
-        return np.sum(weighted, axis=0)
+        weights, key = _weights(link, by_sex), (scenario, link.keys.basis, age)
+        return np.sum([weights[sex] * national[sex][key][orders[sex]] for sex in weights], axis=0)
 
     ages = {}
     for rule, scenario in product(design.rules, outlooks[0].scenarios):
@@ -65,13 +65,15 @@ def pension_ages(
     return PensionAges(ages, orders, correlation)
 
 
-def _read_nation(outlook: Outlook, ages: set[int]) -> _Expectancy:
-    batches: dict[tuple[str, int], list[Floats]] = {}
+def _read_nation(outlook: Outlook, read: set[tuple[str, int]]) -> _Expectancy:
+    """Life expectancy on these bases and at these ages."""
+    by_basis = {"period": outlook.national_expectancy, "cohort": outlook.national_cohort_expectancy}
+    batches: dict[tuple[str, str, int], list[Floats]] = {}
     for future in outlook.futures():
-        for scenario, expectancy in outlook.national_expectancy(future).items():
-            for age in ages:
-                at_age = expectancy[..., age - outlook.ages[0]].copy()  # frees the other ages
-                batches.setdefault((scenario, age), []).append(at_age)
+        found = {basis: by_basis[basis](future) for basis in {basis for basis, _ in read}}
+        for scenario, (basis, age) in product(outlook.scenarios, read):
+            at_age = found[basis][scenario][..., age - outlook.ages[0]].copy()  # frees the others
+            batches.setdefault((scenario, basis, age), []).append(at_age)
     return {key: np.concatenate(parts) for key, parts in batches.items()}
 
 
@@ -96,7 +98,7 @@ def _pair(
     sexes, years = sorted(by_sex), design.positions(design.rule_years)
     orders, correlation = paired_orders(
         [by_sex[sex].projection.history for sex in sexes],
-        [national[sex][FORECAST, design.national_age][1:, years] for sex in sexes],
+        [national[sex][FORECAST, "period", design.national_age][1:, years] for sex in sexes],
         rng,
         design.settings.sex_correlation,
     )

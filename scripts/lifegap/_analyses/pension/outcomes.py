@@ -79,11 +79,18 @@ class _Batch:
         for rule in self.design.rules:
             age = self._ages(rule).by_year[:, None, years]
             yield (rule.name, "period_years"), at_age(e, grid, age)
-            if rule.keys.link and rule.keys.aim:
-                x = rule.keys.link.life_expectancy_at
-                yield (rule.name, "link_years"), x + e[..., x - grid[0]] - age
+            if (link := rule.keys.link) and rule.keys.aim:
+                x = link.life_expectancy_at
+                read = self._cohorts_reaching(x, timeline) if link.basis == "cohort" else e
+                yield (rule.name, "link_years"), x + read[..., x - grid[0]] - age
             for principle, column in columns.items():
                 yield (rule.name, principle), measures.equal_ages(column, grid, age, shares)
+
+    def _cohorts_reaching(self, age: int, timeline: Floats) -> Floats:
+        """Life expectancy at all ages, of those who reach `age` in each of the design's years."""
+        grid, design = self.outlook.ages, self.design
+        rates = measures.cohort_rates(timeline, design.calendar, grid, design.years - age)
+        return life_expectancy(rates, grid, self.outlook.sex)
 
     def _stalled(self, future: Floats) -> _Found:
         outlook, design = self.outlook, self.design

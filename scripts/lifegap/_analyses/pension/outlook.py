@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from lifegap._analyses.pension.design import Design
+from lifegap._analyses.pension.measures import cohort_expectancy
 from lifegap._core.arrays import Floats, Ints
 from lifegap._core.lifetable import life_expectancy
 from lifegap._core.oldest_ages import closed, pooled
@@ -26,6 +27,7 @@ class Outlook:
     ) -> None:
         history, self.projection, self.model = projection.history, projection, projection.model
         self.panel, self.sex, self.paths = history.panel, history.sex, paths
+        self._calendar = design.calendar
         self._rng, self.horizon = rng, int(design.calendar[-1]) - history.origin
         self._kept = slice(design.from_age - int(projection.ages[0]), None)
         self.ages: Ints = projection.ages[self._kept]
@@ -85,6 +87,17 @@ class Outlook:
             coming = np.einsum("pgya,ga->pya", rates[:, :, 1:], self.shares[:, -1])
             nation = _after(self._past_nation, coming)
             expectancy[scenario] = life_expectancy(nation, self.ages[: nation.shape[-1]], self.sex)
+        return expectancy
+
+    def national_cohort_expectancy(self, future: Floats) -> dict[str, Floats]:
+        """The same for those who reach each age in each year, as the rates go on changing."""
+        years = np.minimum(np.arange(len(self._calendar)), self.shares.shape[1] - 1)
+        ages = np.minimum(self.ages, self._open_age) - self.ages[0]
+        shares, expectancy = self.shares[:, years[:, None], ages], {}
+        for scenario in self.scenarios:
+            rates = self.timeline(self.stall(future) if scenario == STALLED else future)
+            nation = np.einsum("pgya,gya->pya", rates, shares)
+            expectancy[scenario] = cohort_expectancy(nation, self._calendar, self.ages, self.sex)
         return expectancy
 
 

@@ -6,7 +6,7 @@ from datetime import date
 from functools import cache
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from lifegap._files import RESOURCES
 from lifegap._readers.limits import LABEL_SIGNS
@@ -15,7 +15,7 @@ from lifegap._settings.section import Label, Section, Span
 from lifegap._settings.yaml_file import load_yaml
 
 LOWEST_AGE, HIGHEST_AGE = 50, 100
-_YEARS_AND_MONTHS = re.compile(r"(?:(\d{1,3}) ?y)? ?(?:(\d{1,3}) ?m)?")
+_YEARS_AND_MONTHS = re.compile(r"([+-]?)(?:(\d{1,3}) ?y)? ?(?:(\d{1,3}) ?m)?")
 _DAY = re.compile(r"(\d{4})(?:-(\d\d?))?(?:-(\d\d?))?")
 # The keys of a link that say where it stands, and those that each formula can take.
 _ANCHORS = ("target", "retired_share", "base_expectancy", "base_years")
@@ -33,9 +33,9 @@ def _in_years(value: object) -> object:
     with suppress(ValueError):
         return float(value)
     found = _YEARS_AND_MONTHS.fullmatch(value.strip())
-    if not found or not any(found.groups()):
+    if not found or not any(found.groups()[1:]):
         raise ValueError(f"write years as 66.5, or with months as 66y6m, not `{value}`")
-    return int(found[1] or 0) + int(found[2] or 0) / 12
+    return (-1 if found[1] == "-" else 1) * (int(found[2] or 0) + int(found[3] or 0) / 12)
 
 
 def _as_day(value: object) -> str:
@@ -125,6 +125,11 @@ class LinkSettings(Section):
         "effect. Default: it sets the age in force in that year.",
     )
     life_expectancy_at: int = Field(65, ge=50, le=90, description="The age x.")
+    basis: Literal["period", "cohort"] = Field(
+        "period",
+        description="e(x) by the death rates of one year, or that of the `cohort` which reaches x "
+        "in that year, as its rates go on changing.",
+    )
     years_averaged: int = Field(
         1, ge=1, le=10, description="Over how many years life expectancy is averaged."
     )
@@ -138,6 +143,13 @@ class LinkSettings(Section):
     sexes: Literal["mean", "weighted"] = Field(
         "mean", description="The simple mean of the sexes, or one weighted by their numbers at x."
     )
+
+    @field_validator("share", "cap", mode="before")
+    @classmethod
+    def _moves_the_age(cls, value: object) -> object:
+        if _in_years(value) == 0:
+            raise ValueError("at 0 the link never raises the age. To freeze it, write `link: null`")
+        return value
 
     @model_validator(mode="after")
     def _keys_suit_the_formula(self) -> Self:

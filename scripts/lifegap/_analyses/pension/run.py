@@ -106,8 +106,7 @@ def model_tables(
             with numerical_failures():
                 models = fitted(options)
                 parts = [pension_tables(models, design, paths)]
-                checked = (forecast_tables(one, checked_years, _PATHS_FOR_ALERTS) for one in models)
-                parts.append(notes_on_fits(models, [tables["forecast"] for tables in checked]))
+                parts.append(notes_on_forecasts(models, checked_years))
                 for rate in dict.fromkeys(rates):
                     varied = fitted(replace(options, long_term_rate=rate))
                     found = _assuming(list(map(Projection, varied)), design, long_term_rate=rate)
@@ -118,9 +117,15 @@ def model_tables(
     return {"notes": notes_table(_labelled(panels[0], BOTH_SEXES), "pension", [note], name)}
 
 
+def notes_on_forecasts(models: Sequence[Model], years: int) -> Tables:
+    """The notes and alerts that the analysis `forecast` would give these models."""
+    checked = (forecast_tables(one, years, _PATHS_FOR_ALERTS) for one in models)
+    return notes_on_fits(models, [tables["forecast"] for tables in checked])
+
+
 def pension_tables(models: Sequence[Model], design: Design, paths: int) -> Tables:
     """The tables of one fitted model for each sex."""
-    outlooks, ages = _look_ahead(list(map(Projection, models)), design, paths)
+    outlooks, ages = look_ahead(list(map(Projection, models)), design, paths)
     by_sex: dict[str, list[Tables]] = {outlook.sex: [] for outlook in outlooks}
     for rules in rules_per_pass(outlooks, design):
         for sex, tables in _rule_tables(outlooks, replace(design, rules=rules), ages):
@@ -142,13 +147,13 @@ def pension_tables(models: Sequence[Model], design: Design, paths: int) -> Table
 
 def _assuming(projections: Sequence[Projection], design: Design, **keys: object) -> pd.DataFrame:
     """The central cohort values under another assumption, which `keys` name."""
-    outlooks, ages = _look_ahead(projections, design, paths=0)
+    outlooks, ages = look_ahead(projections, design, paths=0)
     outcomes = {outlook: outcomes_on_paths(outlook, design, ages) for outlook in outlooks}
     found = _with_transfers(outcomes, design, ages)
     return pd.concat(results.assumption(keys, transfers) for results, transfers in found)
 
 
-def _look_ahead(
+def look_ahead(
     projections: Sequence[Projection], design: Design, paths: int
 ) -> tuple[list[Outlook], PensionAges]:
     """Each sex's futures, and the pension ages that they lead to."""

@@ -41,7 +41,7 @@ def transfers(
     annuities, numbers = {}, {}
     for outlook, own in outcomes.items():
         sex, order = outlook.sex, ages.orders[outlook.sex]
-        entrants = _cohort_sizes(outlook, design, ages.central(sex, rule).by_birth)
+        entrants = cohort_sizes(outlook, design, ages.central(sex, rule).by_birth)
         annuities[sex] = own[rule.name, "annuity"][order]
         numbers[sex] = entrants * own[rule.name, "survival"][order]
     found = {}
@@ -53,7 +53,7 @@ def transfers(
     return found
 
 
-def _cohort_sizes(outlook: Outlook, design: Design, pension_ages: Floats) -> Floats:
+def cohort_sizes(outlook: Outlook, design: Design, pension_ages: Floats) -> Floats:
     """The numbers at the first age that, dying off, leave those last counted before retiring.
 
     They run over (group, birth year). Cohorts that are too young for the data get the numbers of

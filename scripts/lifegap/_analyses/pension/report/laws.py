@@ -14,7 +14,7 @@ _LONGEST_STEP = 1.5  # years
 
 def describe_rule(rule: RuleSettings) -> str:
     """The rule's ages, link, source and doubts."""
-    said = [f"{rule.name}:"]
+    said = [f"{rule.label} ({rule.name}):" if rule.label else f"{rule.name}:"]
     if rule.by_sex:
         for sex in ("female", "male"):
             said.append(f"For {people(sex)}, the pension age is {_ages(rule.ages_of(sex))}.")
@@ -71,8 +71,12 @@ def _day(day: str) -> str:
 def _formula(link: LinkSettings, aim: float | None) -> str:
     if link.formula == "share_of_life":
         share = f"{link.retired_share:.1%}" if link.retired_share else "a constant share"
-        return f"After that it keeps retirement at {share} of life from age {link.adult_from}."
+        basis = ", by cohort life expectancy" if link.basis == "cohort" else ""
+        return (
+            f"After that it keeps retirement at {share} of life from age {link.adult_from}{basis}."
+        )
     what = "the changes in national" if link.formula == "changes" else "national"
+    what += " cohort" if link.basis == "cohort" else ""
     share = f", passing on {link.share:.0%} of each gain" if link.share != 1 else ""
     target = f", with a target of {aim:g} years with pension" if aim else ""
     return (

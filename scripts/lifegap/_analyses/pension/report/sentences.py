@@ -126,9 +126,9 @@ def target_sentence(chosen: Selection) -> str:
     rows, link = chosen.rows("pension_link_target"), chosen.keys.link
     if rows.empty or link is None:
         return ""
-    x = link.life_expectancy_at
+    x, basis = link.life_expectancy_at, "cohort " if link.basis == "cohort" else ""
     return (
-        f"The rule aims at {link.target:g} years for the nation, counted as {x} plus life "
+        f"The rule aims at {link.target:g} years for the nation, counted as {x} plus {basis}life "
         f"expectancy at {x} less the pension age. By that count, "
         f"{_shortfall(chosen, rows, 'years', rows)}."
     )
