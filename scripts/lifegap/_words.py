@@ -46,6 +46,11 @@ def number(value: float, digits: int = 1) -> str:
     return f"{value:z,.{digits}f}".replace("-", "−")
 
 
+def signed(value: float, digits: int = 1) -> str:
+    """A change: `+0.8`, `−0.8`, or `0.0`."""
+    return ("+" if round(value, digits) > 0 else "") + number(value, digits)
+
+
 def listing(items: Iterable[object], most: int | None = None) -> str:
     """Name each item once: `a, b and c`, or with more than `most` of them, `a, b and 7 more`."""
     texts = list(dict.fromkeys(map(str, items)))

@@ -114,6 +114,19 @@ def test_the_nation_is_the_sum_of_the_groups_in_their_last_shares():
     assert found[-1] == pytest.approx(observed[-1])
 
 
+def test_a_cohort_link_reads_the_life_table_of_those_who_reach_its_age_in_the_year():
+    link = {"target": 17, "step": 0.001, "notice": 0, "lag": 0, "can_fall": True, "basis": "cohort"}
+    rules = [{"name": "cohort", "age": 67, "link": link}]
+    rules.append({"name": "period", "age": 67, "link": link | {"basis": "period"}})
+    found = analyse(histories(1), paths=2, rules=rules, export_life_tables=True)
+    e = found["cohort_life_tables"].query("age == 65").groupby("birth_year")["e"].mean()
+    ages = found["pension_ages"].pivot(index="year", columns="rule")["pension_age"].loc[2014:2033]
+    assert ages["cohort"].to_numpy() == pytest.approx(65 + e[ages.index - 65].values - 17, abs=1e-3)
+    assert (ages["cohort"] > ages["period"] + 1).all()  # rates fall by 2% a year
+    counted = found["pension_link_target"].query("rule == 'cohort' and year > 2013")
+    assert counted.groupby("year")["years"].mean().to_numpy() == pytest.approx(17, abs=1e-3)
+
+
 def test_each_path_meets_the_pension_age_that_its_own_future_sets():
     """A link that takes every gain leaves people far surer of their years than a fixed age."""
     found = analyse(histories(1), paths=200, rules=[QUICK_LINK, "fixed"], sex_correlation=1)

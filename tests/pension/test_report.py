@@ -50,7 +50,7 @@ def _labelled(monkeypatch):
 @pytest.mark.slow
 def test_the_findings_say_who_gets_what_and_who_pays():
     found = report(*analysed(BOTH, rules=["denmark", {"fixed": 66.25}], interest=0))
-    years, dying, transfers, assumed, target = found.findings
+    years, dying, transfers, assumed, target, _ = found.findings
     assert "is 5.2 years if that in life expectancy stays as it is, and 5.2 if" in assumed
     # At 50, with a pension at 68: exp(−18 m) / m years, and 1 − exp(−18 m) die first.
     for part in (
@@ -168,12 +168,49 @@ def test_one_group_of_one_sex_without_a_target_has_no_comparisons():
 def test_the_figures_show_all_sixteen_countries_or_say_that_they_do_not():
     tables, settings = analysed(BOTH, rules=sorted(shipped_rules(), key=lambda name: name != "uk"))
     drawn = plots("pension", tables, settings)
-    assert len(drawn) == 7
+    assert len(drawn) == 8
     assert all(set(plot.tables) <= set(tables) for plot in drawn.values())
-    assert "under the first 7 rules" in drawn["pension_what_if"].caption
+    assert "under the first 8 rules" in drawn["pension_what_if"].caption
     bars = drawn["pension_transfers"].figure.axes[0].patches
     rows = tables["pension_transfers"].query("rule == 'uk' & sex == 'female' & birth_year == 1963")
     assert [bar.get_width() for bar in bars] == pytest.approx(100 + 100 * rows["transfer"].values)
+
+
+LATER_RULES = [
+    {"name": "law", "label": "the law", "age": 67},
+    {"name": "brief", "label": "a brief rise", "age": 67, "births": {1970: 68, 1974: 67}},
+    {"name": "late", "label": "a late fall", "age": 67, "births": {1980: 65}},
+    {"name": "same", "age": 67},
+]
+
+
+def test_rules_are_compared_for_birth_years_in_which_they_differ():
+    found = report(*analysed(BOTH, rules=LATER_RULES))
+    # exp(−0.08 (R − 50)) / 0.08 is 3.21 at 67, 2.96 at 68 and 3.76 at 65.
+    assert table_with("Rule", found)[["Rule", "Born", "Men, Group G1"]].to_numpy().tolist() == [
+        ["the law", "1970", "3.2"],
+        ["a brief rise", "1970", "−0.25"],
+        ["same", "1970", "0.00"],
+        ["the law", "1980", "3.2"],
+        ["a late fall", "1980", "+0.56"],
+    ]
+    for words in (
+        "born in 1970 in group G1 get 0.25 fewer years of pension than under the law; the ages "
+        "differ for those born in 1970 to 1973.",
+        "“same” gives the same ages as the law.",
+    ):
+        assert words in found.findings[-1]
+
+
+def test_the_figure_of_rules_has_the_law_on_top_and_all_rules_over_the_same_years():
+    figure = plots("pension", *analysed(BOTH, rules=[*LATER_RULES, "denmark"]))[
+        "pension_what_if"
+    ].figure
+    for ax in figure.axes:
+        law, *others = ax.lines
+        assert len(others) == 4 and all(line.zorder < law.zorder for line in others)
+        assert all(list(line.get_xdata()) == list(law.get_xdata()) for line in others)
+    assert [text.get_text() for text in figure.legends[0].texts][:2] == ["the law", "a brief rise"]
 
 
 @pytest.mark.parametrize(

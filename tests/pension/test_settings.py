@@ -51,6 +51,8 @@ def own(**keys):
         (own(schedule={2010: 65}) | {"birth_years": [1940, 1960]}, "those born in 1940 retire"),
         ({"rules": ["estonia"], "birth_years": [1943, 1960]}, "`female` has no age for those born"),
         (own(female={"age": 60}), "no pension age to start from for the sex `male`"),
+        (own(based_on="denmark", link={"share": 0}), "To freeze it, write `link: null`"),
+        (own(based_on="denmark", link={"cap": "0m"}), "To freeze it, write `link: null`"),
         (own(age=65, link={}), "exactly one of `target`, `base_expectancy`, `base_years`"),
         (own(age=65, link={"formula": "changes", "target": 9}), "has no use for `target`"),
         (own(age=65, link={"target": 15, "fall_cap": 1}), "needs `can_fall: true`"),

@@ -249,6 +249,9 @@ class RuleSettings(AgeSettings):
 
     @model_validator(mode="after")
     def _gives_everyone_an_age(self) -> Self:
+        return self.checked_ages()
+
+    def checked_ages(self) -> Self:
         for sex in ("female", "male"):
             ages = self.ages_of(sex)
             if ages.age is None and not ages.births and not ages.schedule:

@@ -21,6 +21,30 @@ def age_words(age: float) -> str:
     return f"{years} years and {months} {'month' if months == 1 else 'months'}"
 
 
+def told_apart(labels: dict[str, str]) -> dict[str, str]:
+    """Labels by name, with the name added to those that are shared."""
+    every = list(labels.values())
+    return {
+        name: f"{one} ({name})" if every.count(one) > 1 else one for name, one in labels.items()
+    }
+
+
+def telling_years(sizes: pd.DataFrame, usual: int) -> tuple[int, dict[str, int]]:
+    """The birth year in which to compare some changes, and each one's own if that tells nothing.
+
+    `sizes` has a row for each birth year and a column for each change. A year tells of a change if
+    it has a third of its largest size. Of the years that tell of most, the nearest to `usual` wins.
+    """
+
+    def nearest(years: pd.Index, wanted: int) -> int:
+        return int(min(years, key=lambda year: (abs(year - wanted), -year)))
+
+    tells = sizes >= sizes.max() / 3
+    counts = tells.sum(axis=1)
+    common = nearest(counts.index[counts == counts.max()], usual)
+    return common, {str(name): nearest(own.index[own], common) for name, own in tells.items()}
+
+
 class Selection:
     """Picks rows: those of the first rule and the leading model, unless others are asked for."""
 
@@ -41,6 +65,7 @@ class Selection:
         self.keys = self.settings.rules[0]
         self.rule, self.model = self.keys.name, leading_model(self.models)
         self.label = self.keys.label or f"the rule “{self.rule}”"
+        self.labels = told_apart({one.name: one.label or one.name for one in self.settings.rules})
         self.first_year, self.last_year = int(pension["year"].min()), int(pension["year"].max())
         cohorts = tables["pension_cohorts"]
         self.from_age = int(cohorts["from_age"].iloc[0])
@@ -119,7 +144,7 @@ class Selection:
     def basis(self) -> str:
         """The end of a caption: the rule and the model."""
         what_if = ", as a what-if, since the study names none" if self.keys.by_default else ""
-        return f"Rule: {self.rule}{what_if}. Model: {model_label(self.model)}."
+        return f"Rule: {self.labels[self.rule]}{what_if}. Model: {model_label(self.model)}."
 
     def in_group(self, group: str) -> str:
         """` in the poorest group`, or nothing if there is only one group."""

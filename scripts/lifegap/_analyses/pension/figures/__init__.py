@@ -15,8 +15,10 @@ def draw(tables: Tables, settings: Mapping[str, Any]) -> Iterator[Plot]:
     chosen = Selection(tables, settings)
     yield over_time.period_years(chosen)
     yield over_time.cohorts(chosen)
-    if len(chosen.rules) > 1 or len(tables["pension_scenarios"]):
-        yield over_time.what_if(chosen)
+    if len(tables["pension_scenarios"]):
+        yield over_time.stalled(chosen)
+    if len(chosen.rules) > 1:
+        yield over_time.rules(chosen)
     if len(tables["pension_gaps"]):
         yield by_group.who_gets_what(chosen)
         if len(chosen.born("pension_transfers")):

@@ -12,7 +12,7 @@ from lifegap._figures.style import INK, Plot, fan, group_legend, legend, panels
 from lifegap._models.registry import model_label
 from lifegap._words import people
 
-_RULE_COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255"]
+RULE_COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255"]
 _DASHED = (0, (2, 1.2))
 
 
@@ -76,43 +76,64 @@ def cohorts(chosen: Selection) -> Plot:
     return Plot("pension_cohorts", "Years of pension by year of birth", figure, caption, tables)
 
 
-def what_if(chosen: Selection) -> Plot:
-    """Rules side by side, and each with stalled groups, for the group that has least."""
+def rules(chosen: Selection) -> Plot:
+    """The rules over the same years, for the group that has least. The first lies on top."""
     figure, (age_ax, *sex_axes) = panels(1 + len(chosen.sexes), 4, height=2.6)
-    colours = dict(zip(chosen.rules, _RULE_COLOURS, strict=False))
-    entries: dict[str, Any] = dict(colours)
-    stalls = not chosen.rows("pension_scenarios").empty
-    if stalls:
-        entries["if groups stall"] = {"color": INK, "linestyle": _DASHED}
-    for rule, colour in colours.items():
-        for (scenario, _), ages in chosen.rows("pension_ages", rule=rule).groupby(
-            ["scenario", "sex"]
-        ):
-            dashes = "-" if scenario == "forecast" else _DASHED
-            age_ax.step(ages["year"], ages["pension_age"], where="post", color=colour, ls=dashes)
+    others = zip(chosen.rules[1:], RULE_COLOURS, strict=False)
+    styles: dict[str, dict[str, Any]] = {
+        chosen.rule: {"color": INK, "linewidth": 1.1, "zorder": 3},
+        **{rule: {"color": colour, "linewidth": 2.6} for rule, colour in others},
+    }
+    ages = chosen.rows("pension_ages", rule=None, scenario="forecast")
+    ages = ages[ages["year"] <= ages.groupby("rule")["year"].max().min()]
+    for rule, style in styles.items():
+        for _, own in ages[ages["rule"] == rule].groupby("sex"):
+            age_ax.step(own["year"], own["pension_age"], where="post", **style)
         for ax, sex in zip(sex_axes, chosen.sexes, strict=True):
             keys = {"rule": rule, "sex": sex, "group": chosen.ends(sex)[0]}
-            rows = chosen.rows("pension_scenarios" if stalls else "pension", **keys)
-            years = rows["years_with_pension"]
-            if stalls:
-                ax.plot(rows["year"], years, color=colour, linestyle=_DASHED)
-                years = years - rows["change"]
-            ax.plot(rows["year"], years, color=colour)
-    age_ax.set_title("Pension age")
+            rows = chosen.rows("pension_cohorts", measure="expected_years", **keys)
+            ax.plot(rows["birth_year"], rows["value"], marker="o" * (len(rows) == 1), **style)
+            ax.set(title=chosen.title_of(keys["group"], sex), xlabel="Year of birth")
+    age_ax.set(title="Pension age", xlabel="Year")
+    sex_axes[0].set_ylabel(f"Years of pension, seen from {chosen.from_age}")
+    _same_scale(sex_axes)
+    legend(figure, {chosen.labels[rule]: style for rule, style in styles.items()}, "Rule")
+    shown = "each rule" if len(styles) == len(chosen.rules) else f"the first {len(styles)} rules"
+    caption = (
+        f"The pension age under {shown}, and the years of pension that it leaves each birth year "
+        f"of the shortest-lived group. The thin black line is {chosen.label}. Model: "
+        f"{model_label(chosen.model)}."
+    )
+    tables = ["pension_ages", "pension_cohorts"]
+    return Plot("pension_what_if", "Under other rules", figure, caption, tables)
+
+
+def stalled(chosen: Selection) -> Plot:
+    """The first rule if some groups stall, for the group that has least."""
+    figure, (age_ax, *sex_axes) = panels(1 + len(chosen.sexes), 4, height=2.6)
+    styles: dict[str, dict[str, Any]] = {
+        "forecast": {"color": INK},
+        "stalled": {"color": RULE_COLOURS[1], "linestyle": _DASHED},
+    }
+    for scenario, style in styles.items():
+        for _, ages in chosen.rows("pension_ages", scenario=scenario).groupby("sex"):
+            age_ax.step(ages["year"], ages["pension_age"], where="post", **style)
     for ax, sex in zip(sex_axes, chosen.sexes, strict=True):
+        rows = chosen.rows("pension_scenarios", sex=sex, group=chosen.ends(sex)[0])
+        ax.plot(rows["year"], rows["years_with_pension"] - rows["change"], **styles["forecast"])
+        ax.plot(rows["year"], rows["years_with_pension"], **styles["stalled"])
         ax.set_title(chosen.title_of(chosen.ends(sex)[0], sex))
         _target(ax, chosen)
+    age_ax.set_title("Pension age")
     sex_axes[0].set_ylabel("Years with pension")
     _same_scale(sex_axes)
-    legend(figure, entries, "Rule")
-    stalled = " Dashed lines show some groups ceasing to improve." if stalls else ""
-    rules = "each rule" if len(colours) == len(chosen.rules) else f"the first {len(colours)} rules"
+    legend(figure, {"as forecast": styles["forecast"], "if groups stall": styles["stalled"]})
     caption = (
-        f"The pension age under {rules}, and what it leaves the shortest-lived group by each "
-        f"year's death rates.{stalled}{_target_words(chosen)} Model: {model_label(chosen.model)}."
+        "The pension age, and what it leaves the shortest-lived group by each year's death rates. "
+        f"Dashed lines show some groups ceasing to improve.{_target_words(chosen)} {chosen.basis()}"
     )
-    tables = ["pension_ages", "pension_scenarios" if stalls else "pension"]
-    return Plot("pension_what_if", "What if", figure, caption, tables)
+    name = "pension_stalled" if len(chosen.rules) > 1 else "pension_what_if"
+    return Plot(name, "What if", figure, caption, ["pension_ages", "pension_scenarios"])
 
 
 def _pension_ages(ax: Axes, ages: pd.DataFrame) -> None:

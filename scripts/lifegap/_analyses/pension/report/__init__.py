@@ -7,6 +7,7 @@ from lifegap._analyses.pension.report import sentences, tables
 from lifegap._analyses.pension.report.findings import findings
 from lifegap._analyses.pension.report.for_me import for_me
 from lifegap._analyses.pension.report.laws import describe_rule
+from lifegap._analyses.pension.report.other_rules import OtherRules
 from lifegap._analyses.pension.report.sentences import against_the_target
 from lifegap._analyses.pension.selection import Selection
 from lifegap._report.blocks import Block, Fold, Heading, ReportSection, Text
@@ -43,6 +44,7 @@ def section(results: ReportData) -> ReportSection:
         Fold("The rules", [Text(describe_rule(rule)) for rule in selections[0].settings.rules])
     )
     found = [finding for chosen in selections for finding in findings(chosen)]
+    found += [OtherRules(chosen).finding() for chosen in selections if len(chosen.rules) > 1]
     topics = ("shocks", *results.table("pension")["model"].unique())
     return ReportSection(_TITLE, blocks, found, topics, for_me=for_me(selections))
 
@@ -82,9 +84,10 @@ def _blocks(results: ReportData, chosen: Selection) -> Iterator[Block]:
         yield from figure("pension_equal_ages")
     if not chosen.rows("pension_scenarios").empty:
         yield Text(sentences.if_groups_stall(chosen))
+    yield from figure("pension_stalled")
     yield from figure("pension_what_if")
     if len(chosen.rules) > 1:
-        yield tables.rules(chosen)
+        yield OtherRules(chosen).table()
     if has_groups:
         driving = [Text(sentences.drivers(chosen)), *figure("pension_drivers")]
         yield Fold("Who drives the rise in life expectancy", driving)

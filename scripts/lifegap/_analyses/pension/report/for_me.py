@@ -1,16 +1,16 @@
 """“And for me?”: what one birth year, sex and group can expect under each rule."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import pandas as pd
 
 from lifegap._analyses.pension.selection import Selection, age_words
 from lifegap._models.registry import model_label
 from lifegap._report.blocks import ForMe, ShownTable
-from lifegap._words import group_title, people
+from lifegap._words import group_title, group_words, people
 
-_MOST_ROWS = 15_000  # about a megabyte of the page
+MOST_ROWS = 15_000  # about a megabyte of the page
 _MEASURES = {"survival": 100, "cohort_years": 1, "transfer": 100}  # each with its scale
 _KEYS = ["sex", "birth_year", "group"]
 
@@ -19,7 +19,7 @@ def for_me(selections: Sequence[Selection]) -> ForMe:
     """Every population gets its first rule before any gets a second."""
     wanted = [(place, one, rule) for one in selections for place, rule in enumerate(one.rules)]
     populations: dict[str, dict[str, Any]] = {}
-    room = _MOST_ROWS
+    room = MOST_ROWS
     for _, chosen, rule in sorted(wanted, key=lambda one: one[0]):
         room -= len(chosen.rows("pension_cohorts", rule=rule, measure="survival"))
         if room < 0 and populations:
@@ -30,23 +30,34 @@ def for_me(selections: Sequence[Selection]) -> ForMe:
     return ForMe(list(populations.values()), [_still(selections[0])], kept < len(wanted))
 
 
-def _population(chosen: Selection) -> dict[str, Any]:
+class Cohorts(Protocol):
+    """What the controls need to know of a population's results."""
+
+    population: str
+    groups: list[str]
+    from_age: int
+    model: str
+
+
+def described(
+    chosen: Cohorts, sexes: Sequence[str], born: int, sex: str, group: str
+) -> dict[str, Any]:
+    """A population as for_me.js reads it, with the reader's first choice and no rules yet."""
+    titles = [[group_title(one), f" in {group_words(one)}"] for one in chosen.groups]
     return {
         "name": chosen.population,
-        "groups": [
-            [group_title(group) if len(chosen.groups) > 1 else "All", chosen.in_group(group)]
-            for group in chosen.groups
-        ],
-        "sexes": [[sex, people(sex)] for sex in chosen.sexes],
-        "start": {
-            "born": chosen.birth_year,
-            "sex": (sex := chosen.widest_first()[0]),
-            "group": chosen.groups.index(chosen.ends(sex)[0]),
-        },
+        "groups": titles if len(titles) > 1 else [["All", ""]],
+        "sexes": [[one, people(one)] for one in sexes],
+        "start": {"born": born, "sex": sex, "group": chosen.groups.index(group)},
         "fromAge": chosen.from_age,
         "model": model_label(chosen.model),
         "rules": [],
     }
+
+
+def _population(chosen: Selection) -> dict[str, Any]:
+    sex = chosen.widest_first()[0]
+    return described(chosen, chosen.sexes, chosen.birth_year, sex, chosen.ends(sex)[0])
 
 
 def _outcomes(chosen: Selection, rule: str) -> pd.DataFrame:
@@ -76,7 +87,7 @@ def _rule(chosen: Selection, rule: str) -> dict[str, Any]:
     doubts = ["This is a what-if: the study names no rule."] if own.by_default else []
     doubts += ["Ages beyond the law’s timetable are forecasts."] if own.link else []
     doubts += [f"Unconfirmed: {'; '.join(own.unconfirmed)}."] if own.unconfirmed else []
-    return {"name": own.label or rule, "doubts": " ".join(doubts), "cohorts": cohorts}
+    return {"name": chosen.labels[rule], "doubts": " ".join(doubts), "cohorts": cohorts}
 
 
 def _still(chosen: Selection) -> ShownTable:

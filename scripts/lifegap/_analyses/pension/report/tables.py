@@ -4,7 +4,6 @@ import pandas as pd
 
 from lifegap._analyses.pension.report.sentences import bounds
 from lifegap._analyses.pension.selection import Selection
-from lifegap._models.registry import model_label
 from lifegap._report.blocks import ShownTable
 from lifegap._words import people
 
@@ -103,25 +102,7 @@ def assumptions(chosen: Selection) -> ShownTable:
     caption = (
         f"years of pension for those born in {chosen.birth_year}, as seen from {chosen.from_age}, "
         f"under each model and assumption. The 95% bounds of one model do not hold these "
-        f"differences. Rule: {chosen.rule}."
+        f"differences. Rule: {chosen.labels[chosen.rule]}."
     )
     varied = len(chosen.born("pension_assumptions", model=None))
     return _table(chosen, columns, caption, "pension_assumptions" if varied else "pension_cohorts")
-
-
-def rules(chosen: Selection) -> ShownTable:
-    columns: dict[str, list] = {"Rule": chosen.rules}
-    columns["Pension age"] = [
-        chosen.ages_of(chosen.cohort("survival", rule=rule)) for rule in chosen.rules
-    ]
-    for sex in chosen.sexes:
-        for group in chosen.ends(sex):
-            rows = chosen.cohort("expected_years", rule=None, sex=sex, group=group)
-            columns[chosen.title_of(group, sex)] = rows["value"].tolist()
-    if any(doubts := ["; ".join(rule.unconfirmed) for rule in chosen.settings.rules]):
-        columns["Unconfirmed"] = doubts
-    caption = (
-        f"years of pension under each rule for those born in {chosen.birth_year}, as seen from "
-        f"{chosen.from_age}. Model: {model_label(chosen.model)}."
-    )
-    return _table(chosen, columns, caption, "pension_cohorts")
