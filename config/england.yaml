@@ -16,3 +16,4 @@ data:
       group: {1 most deprived: 1, 10 least deprived: 10}
 group_labels: {1: most deprived, 10: least deprived}
 pension: {rules: [uk]}
+reforms: {}  # the standard options; docs/reforms.md says how to write your own

@@ -23,6 +23,7 @@ SHARED_KEYS = {
 SECTIONS = {
     "inequality": {"pool_years": 2},
     "pension": {"rules": [{"fixed": 67}], "models": ["lifegap"]},
+    "reforms": {"options": ["graded", {"name": "own", "groups": {1: {"shift": -2}}}]},
     "gravity": {"ages": [70, 84], "draws": 400, "horizon": 5, "windows": []},
     "indicators": {"horizon": 3},
     "delay": {"paths": 100, "horizon": 3},
@@ -45,6 +46,8 @@ def simulated_groups():
 @pytest.mark.parametrize("analysis", CHOICES)
 def test_analyse_gives_the_tables_of_the_study(analysis, tmp_path):
     keys = SHARED_KEYS | {analysis: SECTIONS.get(analysis, SHARED_KEYS["forecast"])}
+    if analysis == "reforms":
+        keys["pension"] = SECTIONS["pension"]
     if ANALYSES[analysis].reads_registers:
         entry = data = REGISTER
         keys |= {"forecast": {}}

@@ -43,7 +43,9 @@ def pension_ages(
     count = 1 + outlooks[0].paths
     orders, correlation = dict.fromkeys(by_sex, np.arange(count)), None
     links = [link for rule in design.rules for link in rule.links]
-    read = {(link.keys.basis, age) for link in links for age in link.ages_read()}
+    read: set[tuple[str, int]] = {
+        (link.keys.basis, age) for link in links for age in link.ages_read()
+    }
     national = {}
     if read or len(by_sex) > 1:
         read.add(("period", design.national_age))

@@ -1,12 +1,17 @@
 // Labels come from the user's data, so they only ever reach the page as text nodes.
 (() => {
   "use strict";
-  const populations = JSON.parse(document.getElementById("me-data").textContent);
-  const signed = (value) => (value > 0 ? `+${value}` : `${value}`.replace("-", "−"));
-  // Where each measure and its two bounds begin in a row, as for_me.py writes it.
+  // A population stands here once for its rules, and once more for its reforms.
+  const entries = JSON.parse(document.getElementById("me-data").textContent);
+  const signed = (value, digits = 0) => (value > 0 ? "+" : "") + value.toFixed(digits).replace("-", "−");
+  // Where each measure and its two bounds begin in a row, as the two for_me.py write it.
   const CHANCE = { at: 1, heading: "Chance of reaching it", write: String, unit: "%" };
   const YEARS = { at: 4, heading: "Years after it", write: (value) => value.toFixed(1), unit: "" };
   const TRANSFER = { at: 7, heading: "Transfer", write: signed, unit: "%" };
+  const GAIN = { at: 1, heading: "Change in years", write: (value) => signed(value, 2), unit: "" };
+  const WORTH = { at: 4, heading: "Change in value", write: (value) => signed(value, 1), unit: "%" };
+  const AGE = { at: 8, heading: "Pension age", write: String, unit: "", isExact: true };
+  const [LAW_YEARS, BENEFIT, TAKE_UP] = [7, 9, 10];
 
   const value = (row, { at, write, unit }) => write(row[at]) + unit;
   const bounds = (row, { at, write }) => `${write(row[at + 1])} to ${write(row[at + 2])}`;
@@ -18,8 +23,9 @@
     return made;
   }
 
+  const strong = (text) => element("strong", [text]);
+
   function answer(who, age, row, fromAge, hasTransfer) {
-    const strong = (text) => element("strong", [text]);
     const said = [`${who} would get their pension at `, strong(age), `. From age ${fromAge}, `, strong(value(row, CHANCE)),
       " live to reach it, and they then draw it for ", strong(`${value(row, YEARS)} years`), " on average."];
     if (!hasTransfer) return said;
@@ -28,19 +34,30 @@
     return [...said, " That is worth ", strong(size), ` ${transfer ? "than" : "as"} the average pensioner’s.`];
   }
 
+  function answerUnderReform(who, lawAge, row, fromAge) {
+    const some = row[TAKE_UP] < 100 ? `, if they are among the ${row[TAKE_UP]}% who take it up` : "";
+    const benefit = row[BENEFIT] === 100 ? [] : [", at ", strong(`${row[BENEFIT]}%`), " of the yearly amount"];
+    return [`${who} would get their pension at `, strong(row[AGE.at]), ...benefit,
+      `${some}. Under the law they get it at ${lawAge}, and from age ${fromAge} can expect ${row[LAW_YEARS].toFixed(1)} ` +
+      "years of it. On average, that changes by ", strong(`${value(row, GAIN)} years`), ", and its value by ",
+      strong(value(row, WORTH)), "."];
+  }
+
   function fill(table, population, cohort, group, measures) {
     const heading = (text, place) => element("th", [text], { scope: "col", className: place ? "" : "t" });
     table.tHead.replaceChildren(element("tr", ["Group", ...measures.map((one) => one.heading)].map(heading)));
     table.tBodies[0].replaceChildren(...cohort.rows.map((row) => element("tr", [
       element("th", [population.groups[row[0]][0]], { scope: "row", className: "t" }),
-      ...measures.map((one) => element("td", [`${value(row, one)} `, element("small", [bounds(row, one)])])),
+      ...measures.map((one) => element("td", [`${value(row, one)} `, one.isExact ? "" : element("small", [bounds(row, one)])])),
     ], { ariaCurrent: row[0] === group ? "true" : null })));
   }
 
   function update() {
-    const population = populations[choose("me-population", places(populations, (one) => one.name))];
+    const names = [...new Set(entries.map((one) => one.name))];
+    const name = names[choose("me-population", places(names, String))];
+    const rules = entries.filter((one) => one.name === name).flatMap((one) => one.rules.map((own) => [one, own]));
+    const [population, rule] = rules[choose("me-rule", places(rules, ([, own]) => (own.law ? "Reform: " : "") + own.name))];
     const { start } = population;
-    const rule = population.rules[choose("me-rule", places(population.rules, (one) => one.name))];
     const sex = choose("me-sex", population.sexes, start.sex);
     const born = choose("me-born", Object.keys(rule.cohorts[sex]).map((year) => [year, year]), start.born);
     const group = Number(choose("me-group", places(population.groups, ([title]) => title), start.group));
@@ -48,12 +65,13 @@
     const row = cohort.rows.find(([place]) => place === group);
     const people = new Map(population.sexes).get(sex);
     const who = `${people[0].toUpperCase()}${people.slice(1)} born in ${born}${population.groups[group][1]}`;
-    const measures = [CHANCE, YEARS, TRANSFER].filter((one) => row[one.at] !== null);
+    const measures = rule.law ? [AGE, GAIN, WORTH] : [CHANCE, YEARS, TRANSFER].filter((one) => row[one.at] !== null);
     document.getElementById("me-answer").replaceChildren(
-      ...answer(who, cohort.age, row, population.fromAge, measures.includes(TRANSFER)));
+      ...(rule.law ? answerUnderReform : answer)(who, cohort.age, row, population.fromAge, measures.includes(TRANSFER)));
+    const terms = rule.law ? `under “${rule.name}”, against ${rule.law}` : `with a pension at ${cohort.age} under ${rule.name}`;
     const table = document.getElementById("me-table");
-    table.caption.textContent = `${population.name}: ${people} born in ${born}, with a pension at ${cohort.age} under ` +
-      `${rule.name}. Small numbers are 95% bounds. Model: ${population.model}. ${rule.doubts}`;
+    table.caption.textContent = `${population.name}: ${people} born in ${born}, ${terms}. ` +
+      `Small numbers are 95% bounds. Model: ${population.model}. ${rule.doubts}`;
     fill(table, population, cohort, group, measures);
   }
 
