@@ -66,6 +66,8 @@ TERMS = (
          r"\blink\b"),
     Term("Lockdown", "Keeping people in the group that they had at a set age, so that spending on "
          "care does not move them down before they die.", "lockdown"),
+    Term("Mean deviation", "How far the value of a group’s pension lies from the mean of all "
+         "groups, on average and as a share of that mean.", "[Mm]ean deviation"),
     Term("Naive trend", "A baseline that any model should beat: past change simply goes on.",
          "Naive trend"),
     Term("Open age", "The last age of the data, such as 90+, which holds all older people.",

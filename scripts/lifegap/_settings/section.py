@@ -61,6 +61,7 @@ class Outline(NamedTuple):
     insists: bool = True  # whether the study asked for the analysis
     forecast_ages: tuple[int, int] | None = None
     forecast_horizon: int = 20
+    pension: Section | None = None  # for the analyses that build on that section
 
 
 class AnalysisSection(Section):

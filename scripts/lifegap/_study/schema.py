@@ -14,6 +14,7 @@ from lifegap._analyses.gravity.settings import GravitySettings
 from lifegap._analyses.indicators.settings import IndicatorsSettings
 from lifegap._analyses.inequality.settings import InequalitySettings
 from lifegap._analyses.pension.settings import PensionSettings
+from lifegap._analyses.reforms.settings import ReformsSettings
 from lifegap._analyses.registry import ANALYSES, CHOICES, tables_of
 from lifegap._settings.common import Common
 from lifegap._settings.faults import unknown
@@ -93,6 +94,7 @@ class Study(Common):
     inequality: InequalitySettings = _defaults_of(InequalitySettings)
     forecast: ForecastSettings = _defaults_of(ForecastSettings)
     pension: PensionSettings = _defaults_of(PensionSettings)
+    reforms: ReformsSettings = _defaults_of(ReformsSettings)
     affluence: AffluenceSettings = _defaults_of(AffluenceSettings)
     gravity: GravitySettings = _defaults_of(GravitySettings)
     indicators: IndicatorsSettings = _defaults_of(IndicatorsSettings)
@@ -155,7 +157,7 @@ class Study(Common):
     def outline(self, analysis: str) -> Outline:
         """What the settings of one analysis may know of the study."""
         forecast = self.forecast
-        return Outline(self.insists_on(analysis), forecast.ages, forecast.horizon)
+        return Outline(self.insists_on(analysis), forecast.ages, forecast.horizon, self.pension)
 
     def chosen_analyses(self) -> list[str]:
         """The names under `analyses`, or else those that the study has keys for or usually gets."""
