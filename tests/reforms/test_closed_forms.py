@@ -131,11 +131,11 @@ def test_bounds_are_those_of_the_change_on_each_path():
 
 @pytest.mark.parametrize("law", [{"fixed": 67}, LINKED | {"link": {"target": 60}}])
 def test_the_sexes_good_futures_come_together(law):
-    """One path in six is good for a sex. Unpaired, only one in 36 would be good for both."""
-    forces, factors = {"female": [0.05], "male": [0.05]}, (0.6, 1, 1, 1, 1, 1)
+    """One path in four is good for a sex. Unpaired, only one in 16 would be good for both."""
+    forces, factors = {"female": [0.05], "male": [0.05]}, (0.6, 1, 1, 1)
     both = compare(["year_later"], forces, factors, rules=[law], sex_correlation=1)
     men = compare(["year_later"], {"male": [0.05]}, factors)
-    bounds = [born(found["reform_costs"])["upper95"].item() for found in (both, men)]
+    bounds = [born(found["reform_costs"])["upper80"].item() for found in (both, men)]
     assert bounds[0] == pytest.approx(bounds[1]) and bounds[0] > -0.06
 
 

@@ -27,6 +27,7 @@ from lifegap._core.panel import Panel
 from lifegap._errors import FitError
 from lifegap._models.base import Model
 from lifegap._models.registry import leading_model
+from lifegap._notes import Note
 from lifegap._prepare.ungrouping import ungroup, ungrouping_notes
 from lifegap._projection.projection import Projection
 from lifegap._settings.common import Common
@@ -52,21 +53,22 @@ def run(
         last_year = max(int(panel.all_years.years[-1]) for panel in sexes.values())
         horizon = last_year + (pension.horizon or forecast.horizon) - int(closed[0].years[-1])
         agenda = choose_options(closed, settings, pension, horizon)
-        names = [name for name in pension.chosen_models() if not model_obstacle(name, closed)]
-        options = forecast.model_options(common.seed)
+        checked_years = last_year + forecast.horizon - histories[0].origin
+        names, options = pension.chosen_models(), forecast.model_options(common.seed)
+        both = replace(closed[0], sex=BOTH_SEXES)
         for name in dict.fromkeys([leading_model(names), *names]):
+            if reason := model_obstacle(name, closed):
+                parts.append({"notes": notes_table(both, "reforms", [Note(reason)])})
+                continue
             try:
                 with numerical_failures():
                     models = [fit_model(name, history, options) for history in histories]
                     parts += [
                         reform_tables(models, sexes, agenda, forecast.paths),
-                        notes_on_forecasts(
-                            models, last_year + forecast.horizon - histories[0].origin
-                        ),
+                        notes_on_forecasts(models, checked_years),
                     ]
                 break
             except FitError as error:
-                both = replace(closed[0], sex=BOTH_SEXES)
                 parts.append({"notes": notes_table(both, "reforms", [failure_alert(error)], name)})
     return merge(parts)
 
