@@ -31,7 +31,8 @@ _TABLES = {
     "gravity_densities gravity_fits gravity_residuals gravity_start_years gravity_plans "
     "gravity_correlations gravity_checks indicator_rmse indicator_long_rmse indicator_scale_rmse "
     "indicator_windows indicator_published delay_fit delay_calibration delay_time_series "
-    "delay_backtest delay_published",
+    "delay_backtest delay_published reform_effects reform_costs reform_spending reform_fairness "
+    "reform_options",
     _WORDS: "notes verification backtest_failures",
 }
 WITHHELD_TABLES = {name: why for why, names in _TABLES.items() for name in names.split()}

@@ -62,6 +62,7 @@ class Outline(NamedTuple):
     forecast_ages: tuple[int, int] | None = None
     forecast_horizon: int = 20
     inequality: Section | None = None  # for the analyses that use its life tables
+    pension: Section | None = None  # for the analyses that build on that section
 
 
 class AnalysisSection(Section):
