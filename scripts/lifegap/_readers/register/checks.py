@@ -55,14 +55,20 @@ def refuse_faults(
     """Raise InputError for all rows at fault. `faults` has each table's conditions and messages."""
     alone = [file.source.path for file in files] == [register]
     names = ["" if alone else f"{file.name.as_posix()} " for file in files]
-    lines = [
+    if lines := fault_lines(space, faults, names):
+        raise InputError("\n".join([f"{register}: correct these rows of the register.", *lines]))
+
+
+def fault_lines(
+    space: Workspace, faults: Mapping[str, Mapping[str, str]], names: list[str]
+) -> list[str]:
+    """A line on each fault that some rows have. `names` begin the row numbers of each `file`."""
+    return [
         f"  {found[0]} with {fault} ({found[1]})."
         for table, conditions in faults.items()
         for condition, fault in conditions.items()
         if (found := _find(space, table, condition, names))
     ]
-    if lines:
-        raise InputError("\n".join([f"{register}: correct these rows of the register.", *lines]))
 
 
 def _find(space: Workspace, table: str, condition: str, names: list[str]) -> tuple[str, str] | None:

@@ -59,12 +59,12 @@ def own_names(columns: OwnNames) -> Names:
     return names
 
 
-def names_to_find(own: Names) -> Names:
+def names_to_find(own: Names, usual: Mapping[str, Sequence[str]] = OTHER_NAMES) -> Names:
     """The names to look for: the user's in place of the usual ones; for person and year, both."""
     taken = {_key(name) for listed in own.values() for name in listed}
     names = {
         column: [column, *(name for name in others if _key(name) not in taken)]
-        for column, others in OTHER_NAMES.items()
+        for column, others in usual.items()
     }
     for column, listed in own.items():
         names[column] = [*listed, *names[column]] if column in ("person", "year") else listed

@@ -22,10 +22,11 @@ _TYPES = {
     **dict.fromkeys(["date", "timestamp", "timestamp_ns", "timestamp_ms", "timestamp_s"], "date"),
 }
 _DATES = ("birth_year", "died", "emigration_date", "immigration_date", "migration_date")
+_AMOUNTS = ("income", "wealth", "amount")
 _DATE_FORMATS = ("%Y%m%d", "%d.%m.%Y", "%d-%m-%Y", "%d%b%Y", "%d-%b-%Y", "%d %b %Y")
 _AMOUNT_FAULT = "text, or a number over 9e14, in {}. Leave a missing amount empty"
 _IMPOSSIBLE_AGE = f"year - 1 - birth_year NOT BETWEEN -1 AND {OLDEST_AGE}"
-_A_DATE = "a date such as 2003-06-30"
+A_DATE = "a date such as 2003-06-30"
 
 # Each fault: the column that a file must have for it, the condition, and what to tell the user.
 _FAULTS = [
@@ -34,7 +35,7 @@ _FAULTS = [
     (
         "birth_year",
         "birth_year IS NULL",
-        f"a birth_year that is not a whole number from 1800 to 2200, nor {_A_DATE}",
+        f"a birth_year that is not a whole number from 1800 to 2200, nor {A_DATE}",
     ),
     (
         "birth_year",
@@ -47,19 +48,19 @@ _FAULTS = [
     (
         "died",
         "death_year IS NULL AND NOT alive",
-        f"a value of died other than 1 or 0 (true or false; yes or no) in a year, or {_A_DATE}",
+        f"a value of died other than 1 or 0 (true or false; yes or no) in a year, or {A_DATE}",
     ),
     (
         "resident_all_year",
         "resident_all_year IS NULL AND death_year IS DISTINCT FROM year",
         "a value of resident_all_year other than 1 or 0 (true or false; yes or no)",
     ),
-    ("emigration_date", "left_on IS NULL AND has_left", f"an emigration without {_A_DATE}"),
-    ("immigration_date", "arrived_on IS NULL AND has_arrived", f"an immigration without {_A_DATE}"),
+    ("emigration_date", "left_on IS NULL AND has_left", f"an emigration without {A_DATE}"),
+    ("immigration_date", "arrived_on IS NULL AND has_arrived", f"an immigration without {A_DATE}"),
     (
         "migration_date",
         "coalesce(left_on, arrived_on) IS NULL",
-        f"a migration without {_A_DATE}, or with a direction other than in or out",
+        f"a migration without {A_DATE}, or with a direction other than in or out",
     ),
 ]
 # The column `faults` has a bit for each.
@@ -103,7 +104,7 @@ def habits_of(space: Workspace, source: SqlSource, decimal: str | None) -> Habit
             for column, kind in zip(relation.columns, relation.types, strict=True)
         }
         # Where some rows say that the person lived, a blank is unknown.
-        says_alive = "died" in types and _any_row(space, source, _among("died", YES_NO[1]))
+        says_alive = "died" in types and _any_row(space, source, is_among("died", YES_NO[1]))
         return Habits(
             types,
             decimal or _detect_decimal(space, source, types),
@@ -121,7 +122,7 @@ def typed_query(source: SqlSource, habits: Habits, text_ids: set[str], *, number
     types = habits.types
     row = f"row_number() OVER () + {source.first_row - 1}" if numbered else "NULL"
     trimmed = ", ".join(
-        f"{_trimmed(column) if kind == 'text' else column} AS {column}"
+        f"{as_trimmed(column) if kind == 'text' else column} AS {column}"
         for column, kind in types.items()
     )
     blank = " AND ".join(
@@ -132,7 +133,7 @@ def typed_query(source: SqlSource, habits: Habits, text_ids: set[str], *, number
     values = {column: f"NULL::{kind}" for column, kind in _TYPED.items()}
     for column in ("person", "household"):
         kind = "VARCHAR" if column in text_ids else "BIGINT"
-        own = _label(column) if column in text_ids else column
+        own = as_label(column) if column in text_ids else column
         values[column] = f"({own if column in types else 'NULL'})::{kind}"
     values |= _typed_values(habits)
     faults = " + ".join(_BITS[condition] for column, condition, _ in _FAULTS if column in types)
@@ -151,20 +152,20 @@ def _typed_values(habits: Habits) -> dict[str, str]:
     if "sex" in types:
         values["male"] = _choice("sex", types["sex"], MALE_FEMALE)
     if "education" in types:
-        values["education"] = _label("education")
+        values["education"] = as_label("education", none_is_a_level=True)
     if kind := types.get("resident_all_year"):
         values["resident_all_year"] = _choice("resident_all_year", kind, YES_NO)
     if "died" in types:
         values |= _death(habits, values.get("year", "NULL"))
     for column in types.keys() & {"income", "wealth"}:
-        values[column] = _amount(column, types[column], habits.decimal)
-        values[f"has_{column}"] = _is_given(column, types[column])
+        values[column] = as_amount(column, types[column], habits.decimal)
+        values[f"has_{column}"] = is_given(column, types[column])
     for column, move in (("emigration_date", "left"), ("immigration_date", "arrived")):
         if column in types:
-            values[f"{move}_on"] = _date(column, habits)
-            values[f"has_{move}"] = f"{_is_given(column, types[column])} AND NOT {_never(column)}"
+            values[f"{move}_on"] = as_date(column, habits)
+            values[f"has_{move}"] = f"{is_given(column, types[column])} AND NOT {is_never(column)}"
     if "migration_date" in types and "direction" in types:
-        arrives, day = _choice("direction", "text", DIRECTION), _date("migration_date", habits)
+        arrives, day = _choice("direction", "text", DIRECTION), as_date("migration_date", habits)
         values["arrived_on"] = f"CASE WHEN {arrives} THEN {day} END"
         values["left_on"] = f"CASE WHEN NOT ({arrives}) THEN {day} END"
     return values
@@ -174,7 +175,7 @@ def _death(habits: Habits, year: str) -> dict[str, str]:
     """The year of death from a flag or a date, and whether the row says that there is none."""
     kind = habits.types["died"]
     flag = "NULL::BOOLEAN" if kind == "date" else _choice("died", kind, YES_NO)
-    blank = f"NOT {_is_given('died', kind)}" if habits.blank_is_alive else "false"
+    blank = f"NOT {is_given('died', kind)}" if habits.blank_is_alive else "false"
     if kind == "boolean":
         return {
             "death_year": f"CASE WHEN died THEN {year} END",
@@ -183,7 +184,7 @@ def _death(habits: Habits, year: str) -> dict[str, str]:
     return {
         "death_year": f"""CASE ({flag}) WHEN true THEN {year} WHEN false THEN NULL
                           ELSE {_year_or_date("died", habits)} END""",
-        "alive": f"coalesce(NOT ({flag}), {blank} OR {_never('died')})",
+        "alive": f"coalesce(NOT ({flag}), {blank} OR {is_never('died')})",
     }
 
 
@@ -207,7 +208,7 @@ def _is_month_first(space: Workspace, source: SqlSource, types: Mapping[str, str
 
 def _detect_decimal(space: Workspace, source: SqlSource, types: Mapping[str, str]) -> str:
     """The decimal mark that the first amounts show. `1.234` alone shows none."""
-    amounts = [_trimmed(column) for column in ("income", "wealth") if types.get(column) == "text"]
+    amounts = [as_trimmed(column) for column in _AMOUNTS if types.get(column) == "text"]
     if not amounts:
         return "."
     [(points, commas, unclear)] = space.db.execute(
@@ -228,18 +229,18 @@ def _detect_decimal(space: Workspace, source: SqlSource, types: Mapping[str, str
     if unclear:
         raise InputError(
             f"{source.path}: in amounts written like 1.234 or 1,234, the mark may stand for "
-            'decimals or for thousands. Set `decimal: "."` or `decimal: ","` beside `register`.'
+            'decimals or for thousands. Set `decimal: "."` or `decimal: ","` beside the file.'
         )
     return "," if source.delimiter == ";" else "."
 
 
-def _trimmed(column: str) -> str:
+def as_trimmed(column: str) -> str:
     text = f"{column}::VARCHAR"
     padded = f"prefix({text}, ' ') OR suffix({text}, ' ') OR contains({text}, chr(160))"
     return f"CASE WHEN {padded} THEN trim({text}) ELSE {text} END"  # trim alone is slow
 
 
-def _among(value: str, words: tuple[str, ...]) -> str:
+def is_among(value: str, words: tuple[str, ...]) -> str:
     return f"lower({value}::VARCHAR) IN ({', '.join(map(literal, words))})"
 
 
@@ -250,7 +251,7 @@ def _choice(column: str, kind: str, words: tuple[tuple[str, ...], tuple[str, ...
     # The usual spellings come first, and spare most rows the lower-casing.
     return f"""CASE WHEN {column}::VARCHAR = '{yes[0]}' THEN true
                     WHEN {column}::VARCHAR = '{no[0]}' THEN false
-                    WHEN {_among(column, yes)} THEN true WHEN {_among(column, no)} THEN false END"""
+                    WHEN {is_among(column, yes)} THEN true WHEN {is_among(column, no)} THEN false END"""
 
 
 def _year(column: str, kind: str) -> str:
@@ -261,11 +262,11 @@ def _year(column: str, kind: str) -> str:
 
 
 def _year_or_date(column: str, habits: Habits) -> str:
-    kind, of_date = habits.types[column], f"year({_date(column, habits)})::SMALLINT"
+    kind, of_date = habits.types[column], f"year({as_date(column, habits)})::SMALLINT"
     return of_date if kind == "date" else f"coalesce({_year(column, kind)}, {of_date})"
 
 
-def _date(column: str, habits: Habits) -> str:
+def as_date(column: str, habits: Habits) -> str:
     """A date from 1800 to 2200. A year or a month without a day stands for its middle."""
     day = f"{column}::DATE"
     if habits.types[column] != "date":
@@ -284,30 +285,30 @@ def _date(column: str, habits: Habits) -> str:
     return f"CASE WHEN year({day}) BETWEEN 1800 AND 2200 THEN {day} END"
 
 
-def _never(column: str) -> str:
+def is_never(column: str) -> str:
     """Whether a date is in 9999, the usual stand-in for an event that has not happened."""
     return f"coalesce(contains({column}::VARCHAR, '9999'), false)"
 
 
-def _label(column: str) -> str:
+def as_label(column: str, *, none_is_a_level: bool = False) -> str:
     """SQL for a column as text, without the `.0` that whole numbers gain beside missing values."""
     text = f"{column}::VARCHAR"
-    # "None" is a level of education, where elsewhere it is Python's word for a missing value.
-    missing = tuple(word for word in MISSING if (column, word) != ("education", "none"))
-    return f"""CASE WHEN length({text}) <= 4 AND {_among(column, missing)} THEN NULL
+    # "None" may be a level, as of education. Elsewhere it is Python's word for a missing value.
+    missing = tuple(word for word in MISSING if word != "none" or not none_is_a_level)
+    return f"""CASE WHEN length({text}) <= 4 AND {is_among(column, missing)} THEN NULL
                     WHEN suffix({text}, '.0') THEN regexp_replace({text}, '^(-?\\d+)\\.0$', '\\1')
                     ELSE {text} END"""
 
 
-def _is_given(column: str, kind: str) -> str:
+def is_given(column: str, kind: str) -> str:
     if kind == "text":
-        return f"coalesce(NOT {_among(column, MISSING)}, false)"
+        return f"coalesce(NOT {is_among(column, MISSING)}, false)"
     if kind == "number":
         return f"coalesce(NOT isnan({column}::DOUBLE), false)"
     return f"({column} IS NOT NULL)"
 
 
-def _amount(column: str, kind: str, decimal: str) -> str:
+def as_amount(column: str, kind: str, decimal: str) -> str:
     number = f"{column}::DOUBLE"
     if kind == "text":
         separators = literal(f"[{_thousands(decimal)}]")

@@ -19,7 +19,7 @@ _READERS = {
     ".xpt": "read_xport",
     ".sav": "read_sav",
 }
-_WORDS = {"died": YES_NO, "resident_all_year": YES_NO, "direction": DIRECTION}
+_WORDS = {"died": YES_NO, "death": YES_NO, "resident_all_year": YES_NO, "direction": DIRECTION}
 
 
 def first_rows(path: Path, count: int, encoding: str | None = None) -> pd.DataFrame:
@@ -56,7 +56,7 @@ def _read(path: Path, encoding: str | None, **options: Any) -> tuple[pd.DataFram
         # The library's own message may quote a value.
         raise InputError(
             f"{path}: the file cannot be read as {STATISTICAL[suffix]}. It may be "
-            "damaged, hold an impossible date, or need `encoding` beside `register`."
+            "damaged, hold an impossible date, or need `encoding` beside it."
         ) from None
 
 
@@ -67,7 +67,7 @@ def _labels_to_use(column: str, labels: dict[Any, str]) -> dict[Any, str]:
     if column in _WORDS:
         yes, no = _WORDS[column]
         return {code: text for code, text in labels.items() if text.lower() in (*yes, *no)}
-    return labels if column == "education" else {}
+    return labels if column in ("education", "group", "population") else {}
 
 
 def _typed(values: pd.Series, labels: dict[Any, str]) -> pd.Series:

@@ -67,7 +67,7 @@ def workspace(threads: int = 1, memory_mb: int = 2000) -> Iterator[Workspace]:
             except duckdb.OutOfMemoryException:
                 raise MemoryError(
                     f"{memory_mb} MB of memory, or the space in {folder.parent}, is too little for "
-                    "this register. Raise the rule's mem_mb, or set TMPDIR to a larger disk."
+                    "these records. Raise the rule's mem_mb, or set TMPDIR to a larger disk."
                 ) from None
             except (duckdb.BinderException, duckdb.ParserException, duckdb.IOException):
                 raise  # about the query or the disk, not the data
