@@ -6,10 +6,11 @@ import os
 import re
 from itertools import pairwise
 from pathlib import Path, PurePosixPath
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 from urllib.parse import urlsplit
 
 from pydantic import (
+    AfterValidator,
     BeforeValidator,
     Field,
     ValidationInfo,
@@ -27,9 +28,6 @@ from lifegap._readers.request import (
     public_address,
 )
 from lifegap._settings.section import Label, Section, StudyPath
-
-if TYPE_CHECKING:
-    pass
 
 Role = Literal[
     "population",
@@ -64,6 +62,18 @@ def _as_unit(unit: Any) -> Any:
     return re.sub(r"^per|[ ,_]", "", unit) if isinstance(unit, str) else unit
 
 
+def _are_two_ages(ages: tuple[int, str]) -> tuple[int, str]:
+    if not (re.fullmatch(r"[0-9]{1,3}\+?", ages[1]) and 0 <= ages[0] <= int(ages[1].rstrip("+"))):
+        raise ValueError("give the first and the last age, as in [40, 63] or [66, 95+]")
+    return ages
+
+
+def age_range(ages: tuple[int, str]) -> AgeRange:
+    """The key `ages` in the reader's terms."""
+    return AgeRange(ages[0], int(ages[1].rstrip("+")), ages[1].endswith("+"))
+
+
+Ages = Annotated[tuple[int, Label], AfterValidator(_are_two_ages)]
 Row = Annotated[int, Field(ge=0, le=10**9)]
 Rows = Annotated[tuple[Row, Row], BeforeValidator(_as_rows)]
 
@@ -124,7 +134,7 @@ class DataFile(Section):
     year: int | None = Field(
         None, ge=1000, le=2999, description="The year of all rows, for a file without that column."
     )
-    ages: tuple[int, Label] | None = Field(
+    ages: Ages | None = Field(
         None,
         description="The ages to keep: `[40, 63]` leaves out all others, and `[66, 95+]` pools the "
         "older ones into the last.",
@@ -186,15 +196,6 @@ class DataFile(Section):
     def _may_lack_the_last_row(cls, rows: Any) -> Any:
         return [rows, None] if isinstance(rows, int) else rows
 
-    @field_validator("ages")
-    @classmethod
-    def _are_two_ages(cls, ages: tuple[int, str] | None) -> tuple[int, str] | None:
-        if ages and not (
-            re.fullmatch(r"[0-9]{1,3}\+?", ages[1]) and 0 <= ages[0] <= int(ages[1].rstrip("+"))
-        ):
-            raise ValueError("give the first and the last age, as in [40, 63] or [66, 95+]")
-        return ages
-
     @model_validator(mode="after")
     def _has_rows_in_order(self) -> Self:
         rows = [
@@ -232,7 +233,7 @@ class DataFile(Section):
         for file in filter(None, [around, self]):
             own |= file.model_dump(include=keys, exclude_defaults=True)
         if ages := own.pop("ages", None):
-            own["ages"] = AgeRange(ages[0], int(ages[1].rstrip("+")), ages[1].endswith("+"))
+            own["ages"] = age_range(ages)
         return DataSource(holds_persons=_holds_persons, **own | more)
 
 

@@ -13,14 +13,16 @@ from pydantic import (
     model_validator,
 )
 
+from lifegap._errors import InputError
 from lifegap._readers.request import (
     FRAME,
     DataSubset,
     Request,
 )
 from lifegap._settings.data_file import DataFile
-from lifegap._settings.faults import validated
-from lifegap._settings.section import Label, Span
+from lifegap._settings.faults import unknown, validated
+from lifegap._settings.section import Label, Section, Span
+from lifegap._settings.spells import SpellsEntry
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -92,12 +94,38 @@ def read_tables(
     return read([entry.request() for entry in entries], DataSubset(sexes, None, years))
 
 
-class _ReadOptions(TableEntry):
-    """The options of `lifegap.read`: an entry of `data`, and the study's selection."""
+class _Selection(Section):
+    """The study's selection, which `lifegap.read` takes beside the keys of an entry of `data`."""
 
     sexes: list[Literal["female", "male", "total"]] | None = None
     groups: list[Label] | None = None
     years: Span | None = None
+
+
+class _ReadOptions(_Selection, TableEntry):
+    pass
+
+
+class _SpellsOptions(_Selection, SpellsEntry):
+    pass
+
+
+def read_spells(**options: Any) -> Reading:
+    """Count a file or frame of spells. The options are as for `read_file`."""
+    given = validated(_SpellsOptions, options, "lifegap.read")
+    reading = given.reading(given.years)
+    table = reading.table
+    for key, column in (("sexes", "sex"), ("groups", "group")):
+        if wanted := getattr(given, key):
+            if column == "sex" and "total" in wanted and "total" not in set(table[column]):
+                raise InputError("lifegap.read: to count both sexes together, set `sex='total'`.")
+            if absent := [label for label in wanted if label not in set(table[column])]:
+                known = unknown("label", absent[0], table[column].unique())
+                raise InputError(f"lifegap.read: {key}: {known}")
+            ranks = table[column].map({label: rank for rank, label in enumerate(wanted)})
+            table = table.loc[ranks.dropna().sort_values(kind="stable").index]
+    table = table.sort_values(["population", "sex"], kind="stable", ignore_index=True)
+    return replace(reading, table=table)
 
 
 def read_file(path: str | Path | pd.DataFrame, **options: Any) -> Reading:
