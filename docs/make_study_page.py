@@ -12,7 +12,12 @@ from lifegap._settings.faults import sections_in
 from lifegap._study.schema import Study
 
 PAGE = Path(__file__).with_name("study-file.md")
-KINDS = {"TableEntry": ": a table", "HmdEntry": ": HMD countries", "RegisterEntry": ": a register"}
+KINDS = {
+    "TableEntry": ": a table",
+    "HmdEntry": ": HMD countries",
+    "RegisterEntry": ": a register",
+    "SpellsEntry": ": spells",
+}
 INTRODUCTION = """\
 # The study file
 

@@ -6,7 +6,7 @@ INPUTS = Inputs.of(STUDY)
 # that is dated ahead. The order has their checksums. A download is held against its own.
 USERS_FILES = [
     part.path for entry in STUDY.table_entries() for part in entry.parts() if not part.url
-]
+] + [entry.spells for entry in STUDY.spells_entries()]
 
 
 rule prepare:

@@ -16,7 +16,7 @@ from lifegap._prepare.panels import Prepared
 from lifegap._readers.frames import as_frame, reading_of, without_beside
 from lifegap._readers.reading import Reading
 from lifegap._settings.faults import unknown, validated
-from lifegap._study.data import read_file
+from lifegap._study.data import read_file, read_spells
 from lifegap._study.inputs import Inputs
 from lifegap._study.schema import Study
 from lifegap._tables.build import Tables, merge, note_rows, of_series
@@ -157,13 +157,14 @@ def results_of(
     return Results(tables, study.model_dump(mode="json"))
 
 
-def read(path: str | Path | pd.DataFrame, **options: Any) -> pd.DataFrame:
+def read(path: str | Path | pd.DataFrame | None = None, **options: Any) -> pd.DataFrame:
     """Read deaths and populations, as an office publishes them, into the canonical table.
 
     Args:
         path: A file, or a pandas frame in any layout that a file could have.
         **options: The keys of a study's `data` entry, such as `exposures` for a second file or
             frame, `population` or `columns`; and `sexes`, `groups` and `years` to read a part.
+            In place of `path`, `spells` takes a file or a frame of records with entry and exit.
 
     Returns:
         A frame with the columns population, sex, group, year, age, deaths and exposure. The
@@ -178,7 +179,9 @@ def read(path: str | Path | pd.DataFrame, **options: Any) -> pd.DataFrame:
     lost: list[Note] = []
     if isinstance(path, pd.DataFrame):
         path, lost = without_beside(path)
-    reading = read_file(path, **options)
+    if (path is None) != ("spells" in options):
+        raise InputError("lifegap.read: give either a table of counts, or records as `spells=`.")
+    reading = read_spells(**options) if path is None else read_file(path, **options)
     reading = replace(reading, notes=[*reading.notes, *lost])
     notes = [*reading.notes, _NO_COUNTS] if reading.table.empty else reading.notes
     warn_of(alerts_among(NoteRow.of("", "", "reading", notes)))

@@ -11,6 +11,7 @@ from lifegap._files import RESOURCES
 from lifegap._notes import Note
 from lifegap._readers.request import DataSource, DataSubset, Request
 from lifegap._settings.section import Section
+from lifegap._settings.spells import SpellsEntry
 from lifegap._study.data import TableEntry, read_tables
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ class Inputs(Section):
     """All that the canonical table depends on, and nothing else."""
 
     entries: list[TableEntry]
+    spells: list[SpellsEntry] = []
     sexes: list[str] | None
     groups: list[str] | None
     years: tuple[int, int] | None
@@ -36,10 +38,11 @@ class Inputs(Section):
         entries = study.table_entries()
         seed = study.seed if any(entry.simulate_groups for entry in entries) else None
         selection = study.model_dump(include={"sexes", "groups", "years"})
-        return cls(entries=entries, seed=seed, **selection)
+        return cls(entries=entries, spells=study.spells_entries(), seed=seed, **selection)
 
     def files(self) -> list[Path]:
-        return list(dict.fromkeys(path for entry in self.entries for path in entry.files()))
+        entries: list[TableEntry | SpellsEntry] = [*self.entries, *self.spells]
+        return list(dict.fromkeys(path for entry in entries for path in entry.files()))
 
     def read(self, registers: Sequence[pd.DataFrame] = ()) -> Reading:
         """Read the entries, and the counts that were made of the study's registers."""
@@ -49,6 +52,7 @@ class Inputs(Section):
         requests = [entry.request() for entry in self.entries if not entry.simulate_groups]
         requests += [Request([DataSource(Path("the register"), frame=one)]) for one in registers]
         readings = [self._simulate(entry) for entry in self.entries if entry.simulate_groups]
+        readings += [entry.reading(self.years) for entry in self.spells]
         if requests:
             readings.insert(0, read(requests, DataSubset(self.sexes, self.groups, self.years)))
         names = [name for reading in readings for name in reading.populations()]

@@ -18,6 +18,7 @@ from lifegap._analyses.registry import ANALYSES, CHOICES, tables_of
 from lifegap._settings.common import Common
 from lifegap._settings.faults import unknown
 from lifegap._settings.section import AnalysisSection, Label, Outline, StudyPath, Unasked
+from lifegap._settings.spells import SpellsEntry
 from lifegap._study.data import TableEntry
 from lifegap._study.hmd import HmdEntry
 from lifegap._tables.declare import Table
@@ -37,6 +38,8 @@ def _kind_of_entry(entry: Any) -> str:
     keys = entry if isinstance(entry, dict) else {}
     if "register" in keys or isinstance(entry, RegisterEntry):
         return "(register)"
+    if "spells" in keys or isinstance(entry, SpellsEntry):
+        return "(spells)"
     return "(hmd)" if "hmd" in keys or isinstance(entry, HmdEntry) else "(table)"
 
 
@@ -52,7 +55,8 @@ def _defaults_of(section: type[AnalysisSection]) -> Any:
 Entry = Annotated[
     Annotated[TableEntry, Tag("(table)")]
     | Annotated[HmdEntry, Tag("(hmd)")]
-    | Annotated[RegisterEntry, Tag("(register)")],
+    | Annotated[RegisterEntry, Tag("(register)")]
+    | Annotated[SpellsEntry, Tag("(spells)")],
     Discriminator(_kind_of_entry),
 ]
 
@@ -64,7 +68,7 @@ class Study(Common):
     title: Label | None = Field(None, description="The report's heading. Default: the name.")
     credit: Label | None = Field(None, description="The data's source, shown in the report.")
     data: Annotated[list[Entry], BeforeValidator(_as_entries)] = Field(
-        min_length=1, description="Tables, HMD countries and registers: see below."
+        min_length=1, description="Tables, HMD countries, registers and spells: see below."
     )
     hmd_folder: StudyPath | None = Field(
         None,
@@ -124,6 +128,9 @@ class Study(Common):
         """The register entries, by their position in `data`."""
         return {i: entry for i, entry in enumerate(self.data) if isinstance(entry, RegisterEntry)}
 
+    def spells_entries(self) -> list[SpellsEntry]:
+        return [entry for entry in self.data if isinstance(entry, SpellsEntry)]
+
     def table_entries(self) -> list[TableEntry]:
         """All other entries, with HMD codes turned into files."""
         tables = []
@@ -138,6 +145,7 @@ class Study(Common):
         """Every file that the study reads, each once."""
         tables = [path for entry in self.table_entries() for path in entry.files()]
         registers = [path for entry in self.registers().values() for path in entry.files()]
+        registers += [path for entry in self.spells_entries() for path in entry.files()]
         return list(dict.fromkeys([*tables, *registers, *self.official_files()]))
 
     def official_files(self) -> list[Path]:
