@@ -31,7 +31,7 @@ def test_the_public_surface():
     methods = {name for name in dir(lifegap.Fit) if not name.startswith("_")}
     assert methods == {
         *("forecast", "rates", "life_tables", "simulate", "paths"),
-        *("fitted", "parameters", "notes", "plot"),
+        *("fitted", "residuals", "parameters", "notes", "plot"),
     }
 
 
@@ -116,3 +116,23 @@ def test_the_backtest_gives_the_table_asked_for(table):
 def test_bad_calls_are_explained(table, call, message):
     with pytest.raises(lifegap.InputError, match=message):
         call(table)
+
+
+@pytest.mark.parametrize("held", [10**8, 1])
+def test_the_bounds_of_rates_are_the_quantiles_of_the_paths(table, monkeypatch, held):
+    monkeypatch.setattr("lifegap._api.fitted._HELD_RATES", held)
+    fit = lifegap.fit(table, "lee_carter", paths=100, time_series="simple")
+    paths = fit.paths(3, paths=100).sel(age=70).quantile([0.1, 0.975], "path")
+    rates = fit.rates(3).query("age == 70")
+    assert_allclose(rates[["lower80", "upper95"]].T, paths.to_numpy().reshape(2, -1))
+    assert list(fit.rates(3, with_bounds=False))[-2:] == ["m", "open"]
+
+
+def test_residuals_are_pearsons_at_a_variance_of_one(table):
+    fit = lifegap.fit(table, "poisson_lee_carter", paths=100)
+    rows = fit.residuals().merge(fit.fitted()).astype({"age": str}).merge(table)
+    expected = rows["m"] * rows["exposure"]
+    pearson = (rows["deaths"] - expected) / np.sqrt(expected)
+    scale = np.sqrt((pearson**2).groupby(rows["group"]).transform("mean"))
+    assert len(rows) == 3 * 20 * 40
+    assert_allclose(rows["residual"], pearson / scale, atol=1e-9)

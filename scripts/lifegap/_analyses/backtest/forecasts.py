@@ -3,9 +3,11 @@
 import numpy as np
 
 from lifegap._analyses.backtest.gaps import gap_rows, sampling_variances
+from lifegap._analyses.backtest.own_model import OwnModel, name_of, own_rates
 from lifegap._analyses.forecast.fitting import fit_model
 from lifegap._analyses.forecast.tables import expectancy_paths
 from lifegap._core.arrays import Floats, random_stream
+from lifegap._core.history import History
 from lifegap._core.panel import ClosedPanel
 from lifegap._errors import FitError
 from lifegap._models.base import Model
@@ -13,19 +15,27 @@ from lifegap._models.options import ModelOptions
 from lifegap._notes import alert
 from lifegap._prepare.expectancy import expectancy_at, reported_ages
 from lifegap._prepare.ungrouping import Windows
+from lifegap._projection.projection import finite
 from lifegap._tables.build import Tables, bounds, merge, notes_table, records, tidy
 from lifegap._words import listing
 
 
-def backtest_tables(name: str, windows: Windows, options: ModelOptions, paths: int) -> Tables:
+def backtest_tables(
+    chosen: str | OwnModel, windows: Windows, options: ModelOptions, paths: int
+) -> Tables:
     """Forecast with one model from every origin. Failed fits go to `backtest_failures`."""
-    parts, failures, unconverged = [], [], []
+    name, parts, failures, unconverged = name_of(chosen), [], [], []
     for origin, history in windows.histories.items():
         try:
-            model = fit_model(name, history, options)
-            parts.append(_errors(model, windows.panel, paths))
-            if not model.has_converged:
-                unconverged.append(str(origin))
+            horizon = int(windows.panel.years[-1]) - origin
+            if isinstance(chosen, str):
+                model = fit_model(name, history, options)
+                parts.append(_of_model(model, windows.panel, horizon, paths))
+                if not model.has_converged:
+                    unconverged.append(str(origin))
+            else:
+                rates = own_rates(chosen, history, horizon)
+                parts.append(_of_rates(name, history, windows.panel, rates))
         except FitError as error:
             failures.append((name, origin, str(error)))
     notes = [
@@ -52,16 +62,31 @@ def backtest_tables(name: str, windows: Windows, options: ModelOptions, paths: i
     }
 
 
-def _errors(model: Model, panel: ClosedPanel, paths: int) -> Tables:
-    """One window's forecasts of each group and of the gap, with bounds for what is observed."""
+def _of_model(model: Model, panel: ClosedPanel, horizon: int, paths: int) -> Tables:
+    """One window's forecasts, with bounds for what is observed."""
     origin, at = model.history.origin, reported_ages(model.history.panel)
-    later = panel.between_years(origin + 1, panel.years[-1])
-    steps = later.years - origin
-    central, simulated = expectancy_paths(model, int(steps[-1]), paths)
+    steps = panel.years[panel.years > origin] - origin
+    central, simulated = expectancy_paths(model, horizon, paths)
     rng = random_stream(model.options.seed, "observation", panel.name, model.name, origin)
-    central, simulated = central[:, steps], _as_observed(simulated[:, :, steps], model, at, rng)
+    simulated = _as_observed(simulated[:, :, steps], model, at, rng)
+    return _errors(model.name, panel, origin, at, central[:, steps], simulated)
+
+
+def _of_rates(name: str, history: History, panel: ClosedPanel, rates: Floats) -> Tables:
+    """The same for a function's rates. They have no paths, so their bounds are empty."""
+    origin, at = history.origin, reported_ages(history.panel)
+    rates = rates[:, panel.years[panel.years > origin] - origin - 1]
+    e = expectancy_at(rates, history.observed.ages, panel.sex, at, history.panel.partial_end)
+    return _errors(name, panel, origin, at, finite(e), np.full((1, *e.shape), np.nan))
+
+
+def _errors(
+    name: str, panel: ClosedPanel, origin: int, at: list[int], central: Floats, simulated: Floats
+) -> Tables:
+    """The rows of each group and of the gap, from forecasts over (group, later year, age)."""
+    later = panel.between_years(origin + 1, panel.years[-1])
     observed = expectancy_at(later.rates, later.ages, panel.sex, at, panel.partial_end)
-    cells = {"model": model.name, "group": panel.groups, "origin": origin, "year": later.years}
+    cells = {"model": name, "group": panel.groups, "origin": origin, "year": later.years}
     errors = tidy(
         panel,
         {**cells, "age": at},
@@ -76,7 +101,7 @@ def _errors(model: Model, panel: ClosedPanel, paths: int) -> Tables:
     gaps = central[top] - central[bottom], simulated[:, top] - simulated[:, bottom]
     return {
         "backtest_errors": errors,
-        "backtest_gap": gap_rows(panel, model.name, origin, at, *gaps),
+        "backtest_gap": gap_rows(panel, name, origin, at, *gaps),
     }
 
 

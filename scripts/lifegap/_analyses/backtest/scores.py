@@ -30,12 +30,13 @@ def interval_scores(errors: pd.DataFrame) -> pd.DataFrame:
     """For each forecast: its error, whether its bounds held, and their interval score.
 
     The score (Gneiting and Raftery 2007) is the width, plus a penalty for a miss; lower is better.
+    Without bounds, both are empty.
     """
     scores = {"bias": errors["forecast"] - errors["observed"]}
     for level in (80, 95):
         lower, upper = errors[f"lower{level}"], errors[f"upper{level}"]
         miss = (errors["observed"] - errors["observed"].clip(lower, upper)).abs()
-        scores[f"coverage{level}"] = miss == 0
+        scores[f"coverage{level}"] = (miss == 0).astype(float).where(lower.notna())
         scores[f"interval_score{level}"] = upper - lower + 2 / (1 - level / 100) * miss
     return pd.DataFrame(scores)
 

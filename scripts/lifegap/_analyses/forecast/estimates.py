@@ -45,7 +45,7 @@ def diagnostic_tables(model: Model) -> Tables:
     return {
         "time_series": _time_series(model),
         "variance_explained": _variance_explained(model),
-        **_fit_to_the_past(model),
+        **fit_to_the_past(model),
     }
 
 
@@ -67,7 +67,7 @@ def _variance_explained(model: Model) -> pd.DataFrame:
     return records(model.history.panel, ["model", "group", "rank", "share"], rows)
 
 
-def _fit_to_the_past(model: Model) -> Tables:
+def fit_to_the_past(model: Model) -> Tables:
     """All models are measured alike, on death rates at the closed ages that they share."""
     panel, observed = model.history.panel, model.history.observed
     fitted = model.fitted()
