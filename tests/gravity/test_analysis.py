@@ -96,6 +96,19 @@ def test_a_fit_that_has_not_converged_gets_an_alert_and_a_caveat(tables):
     assert "unconverged" in finding
 
 
+def test_the_finding_says_which_size_of_plan_it_holds_for(tables):
+    (endless,) = section(report_data(tables)).findings
+    assert "That holds for an endless plan" in endless
+    small = quickly(PANEL, horizon=15, plans=PLANS, windows=[], members=1000)
+    assert (
+        small["gravity_hedges"]["variance_reduction"]
+        .lt(tables["gravity_hedges"]["variance_reduction"])
+        .all()
+    )
+    (finding,) = section(report_data(small, {"gravity": {"members": 1000}})).findings
+    assert "a plan of 1,000 members" in finding and "endless" not in finding
+
+
 def said(tables):
     blocks = section(report_data(tables)).blocks
     return " ".join(block.text for block in blocks if isinstance(block, Text))

@@ -115,6 +115,31 @@ def test_first_year_correlation_between_groups_is_rho_and_hedges_are_regressions
     assert cohorts.loc[55, "correlation"] == pytest.approx(np.corrcoef(younger, nation)[0, 1])
 
 
+def test_a_small_plans_hedge_is_that_of_simulated_members():
+    rng = np.random.default_rng(5)
+    paths = projected_paths(DESIGN, known(1), 12, rng)
+    endless, small = (
+        correlations.hedge_table(paths, members).query("group == 'plan' and horizon == 10")
+        for members in (None, 2000)
+    )
+    assert small["hedge_ratio"].tolist() == endless["hedge_ratio"].tolist()
+    age, people = DESIGN.rate_ages[0], np.array([500, 0, 1500])
+    alive, rates = paths.survivors(62)[..., 9:10], paths.rates(age)[..., 9:10]
+    copies = (25, len(alive), 3)
+    outcomes = {
+        ("survivor", 62): (alive, rng.binomial(people, alive[:, :3, 0], copies)),
+        ("rate", age): (rates, rng.poisson(people * rates[:, :3, 0], copies)),
+    }
+    for (measure, at), (values, counts) in outcomes.items():
+        nation = np.tile(paths.of_portfolios(values, at)[:, -1, 0], 25)
+        simulated = np.corrcoef(counts.sum(axis=-1).ravel(), nation)[0, 1] ** 2
+        shares = [
+            table.set_index(["measure", "age"])["variance_reduction"][measure, at]
+            for table in (small, endless)
+        ]
+        assert shares[0] == pytest.approx(simulated, abs=0.015) and shares[0] < shares[1] - 0.1
+
+
 def test_prior_weights_turn_beta_2_2_into_beta_3_3():
     rng, draws = np.random.default_rng(6), known(20_000, psi=0.1)
     draws = replace(draws, rho=rng.beta(2, 2, 20_000), psi=rng.beta(2, 2, (20_000, 1)))

@@ -61,12 +61,18 @@ def cohort_table(paths: Paths) -> pd.DataFrame:
     return tidy(paths.design.panel, axes, correlation=np.transpose(values))
 
 
-def hedge_table(paths: Paths) -> pd.DataFrame:
-    """The hedge of least variance on the national index of the same measure, age and year."""
+def hedge_table(paths: Paths, members: int | None = None) -> pd.DataFrame:
+    """The hedge of least variance on the national index of the same measure, age and year.
+
+    The chance of the `members`' own deaths is independent of the index, so it leaves the hedge
+    ratio as it is, and adds to the variance that remains.
+    """
     tables = []
     for measure, age, covariance in _covariances(paths):
         shared, variance = covariance[:, -1].T, np.diagonal(covariance, axis1=1, axis2=2).T
         ratio = shared[:-1] / variance[-1]
+        if members:
+            variance = variance + _variance_of_one(paths, measure, age) / members
         years = paths.years[: len(covariance)]
         axes = {
             "measure": measure,
@@ -85,6 +91,18 @@ def hedge_table(paths: Paths) -> pd.DataFrame:
     table = pd.concat(tables, ignore_index=True)
     table.insert(table.columns.get_loc("year") + 1, "horizon", table["year"] - paths.years[0] + 1)
     return table
+
+
+def _variance_of_one(paths: Paths, measure: str, age: int) -> Floats:
+    """One member's variance, given the rates, over (portfolio, year).
+
+    It is binomial for survival, and Poisson for the deaths in a year lived. Members are spread over
+    the groups by the plan's weights.
+    """
+    if measure == "rate":
+        return paths.of_portfolios(paths.rates(age).mean(axis=0), age)
+    survivors = paths.survivors(age)
+    return paths.of_portfolios((survivors * (1 - survivors)).mean(axis=0), age)
 
 
 def prior_weights(draws: Draws, prior: str) -> Floats:

@@ -198,7 +198,8 @@ TABLES = (
     ),
     Table(
         "gravity_hedges",
-        "The hedge of least variance on the national index of the same measure, age and year.",
+        "The hedge of least variance on the national index of the same measure, age and year, for "
+        "a plan of `gravity.members`, or else an endless one.",
         key=(_RATE_OR_SURVIVOR, GROUP.means("a group or a plan"), AGE, YEAR),
         values=(
             Column("horizon", "the years since the last fitted one"),

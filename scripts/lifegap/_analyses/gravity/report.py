@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from lifegap._analyses.gravity.settings import plan_size
 from lifegap._core.panel import NATION
 from lifegap._notes import Subject
 from lifegap._report.blocks import Block, Fold, ReportSection, ShownTable, Text
@@ -49,8 +50,9 @@ def section(results: ReportData) -> ReportSection:
         Text(
             "In the gravity model of Cairns et al. (2019), all groups share one trend, and a group "
             "that strays from it is drawn back. How closely a group or a pension plan follows the "
-            "nation decides how well a hedge on a national index protects it. The figures are for "
-            "the underlying rates: a small plan has the chance of individual deaths on top."
+            "nation decides how well a hedge on a national index protects it. The correlations are "
+            "for the underlying rates, and the hedges for "
+            f"{plan_size(results.settings.get('gravity') or {})}."
         ),
     ]
     for population, sex, _ in results.series("gravity_fits"):
@@ -64,8 +66,9 @@ def section(results: ReportData) -> ReportSection:
 
 def _finding(sexes: list["_Series"]) -> Finding:
     sentences = [
-        "A pension plan can insure against longer lives with a contract on national death rates, "
-        "but its own members do not follow the nation exactly.",
+        "A pension plan can insure against longer lives with a contract on the death rates of a "
+        "whole population, here all the groups together, but its own members do not follow them "
+        "exactly.",
         # The picture has both sexes; the sentence takes an unconverged one first, to warn of it.
         min(sexes, key=_Series.has_converged).hedge_sentence(),
     ]
@@ -75,7 +78,8 @@ def _finding(sexes: list["_Series"]) -> Finding:
         }
         for series in sexes
     }
-    chart = Bars("The risk that such a contract removes, as a share of variance", panels, 0, "%")
+    title = f"The share of variance that such a contract removes, for {sexes[0].size}"
+    chart = Bars(title, panels, 0, "%")
     finding = Finding(sexes[0].population, sentences, "Insuring a pension plan", chart)
     return finding.on(Subject(models=["gravity"]))
 
@@ -99,6 +103,8 @@ class _Series:
 
     def __init__(self, results: ReportData, population: str, sex: str) -> None:
         self.results, self.population, self.sex = results, population, sex
+        self.settings = results.settings.get("gravity") or {}
+        self.size = plan_size(self.settings)
 
     def blocks(self) -> list[Block]:
         name = f"{self.population}, {self.sex}"
@@ -108,7 +114,7 @@ class _Series:
                 self.hedges(),
                 "hedges",
                 "the share of a survivor index's variance that a "
-                "hedge on the nation's removes, by years ahead.",
+                f"hedge on the nation's removes, by years ahead, for {self.size}.",
             ),
             *self.figures("sensitivity"),
         ]
@@ -147,9 +153,15 @@ class _Series:
         parts = [f"{groups.min():.0%} to {groups.max():.0%} for a single group"]
         parts += [f"{shares[plan]:.0%} for the {plan} plan" for plan in plans]
         caveat = "" if self.has_converged() else " (from unconverged chains)"
+        size = (
+            f"That holds for {self.size} of that age, with the chance of their own deaths."
+            if self.settings.get("members")
+            else f"That holds for {self.size}; chance leaves a small one far more risk "
+            "(`gravity.members`)."
+        )
         return (
             f"For {people(self.sex)} aged {first['age']}, such a contract cuts the variance of "
-            f"{first['horizon']}-year survival by {listing(parts)}{caveat}."
+            f"{first['horizon']}-year survival by {listing(parts)}{caveat}. {size}"
         )
 
     def fit_sentences(self) -> str:

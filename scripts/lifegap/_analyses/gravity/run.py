@@ -74,7 +74,7 @@ class _Gravity:
         yield {
             "gravity_fans": fans.survivor_fan(future, key),
             "gravity_correlations": correlations.correlation_table(future, BASELINE),
-            "gravity_hedges": correlations.hedge_table(future),
+            "gravity_hedges": correlations.hedge_table(future, self.settings.members),
         }
         yield {"gravity_correlations": correlations.cohort_table(future)}
         for prior in PRIORS:

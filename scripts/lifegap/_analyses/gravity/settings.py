@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated, Literal
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, NonNegativeFloat
 
@@ -20,6 +21,12 @@ def _has_members(weights: dict[str, float]) -> dict[str, float]:
 
 
 Members = Annotated[dict[Label, NonNegativeFloat], AfterValidator(_has_members)]
+
+
+def plan_size(keys: Mapping[str, Any]) -> str:
+    """The plan that the hedges are for, in words."""
+    members = keys.get("members")
+    return f"a plan of {members:,} member{'s' * (members > 1)}" if members else "an endless plan"
 
 
 class GravitySettings(AnalysisSection):
@@ -49,6 +56,13 @@ class GravitySettings(AnalysisSection):
         None,
         description="Pension plans, as weights by group: `{managers: {9: 1, 10: 3}}`. Default: the "
         "paper's blue-collar, white-collar and mixed plans for 5 or 10 groups, and else none.",
+    )
+    members: int | None = Field(
+        None,
+        ge=1,
+        description="A plan's number of members of one sex and age, whose own deaths add chance "
+        "that no hedge removes. It applies to each plan, and to each group as a plan. Default: an "
+        "endless plan.",
     )
     windows: list[Span] | None = Field(
         None,

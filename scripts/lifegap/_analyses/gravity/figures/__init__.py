@@ -13,7 +13,7 @@ def draw(tables: Tables, settings: Mapping[str, Any]) -> Iterator[Plot]:
     yield estimates.fitted(tables)
     yield estimates.posterior(tables)
     yield projections.fans(tables)
-    yield projections.correlations(tables)
+    yield projections.correlations(tables, settings)
     yield projections.sensitivity(tables)
     yield validation.residuals(tables)
     yield from validation.out_of_sample(tables)

@@ -17,6 +17,7 @@ from lifegap._analyses.gravity.figures.shared import (
     rate_scale,
     select,
 )
+from lifegap._analyses.gravity.settings import plan_size
 from lifegap._core.panel import NATION
 from lifegap._figures.palette import group_colours
 from lifegap._figures.style import Plot, group_legend, legend, panels
@@ -68,7 +69,7 @@ def fans(tables: Tables) -> Plot:
     return Plot("gravity_fans", "Projections", figure, caption, ["gravity_fans", "gravity_ratios"])
 
 
-def correlations(tables: Tables) -> Plot:
+def correlations(tables: Tables, settings: Mapping[str, Any]) -> Plot:
     """Forward correlations with the nation, and what a hedge achieves."""
     rows = select(tables["gravity_correlations"], **_BASELINE, prior="paper", other=NATION)
     curves = rows[rows["age"] == rows["other_age"]].groupby(["measure", "age"])
@@ -93,7 +94,7 @@ def correlations(tables: Tables) -> Plot:
     caption = (
         "Forward correlations of groups and pension plans with the nation, for death rates and "
         "survivor indices; and the share of the variance that a hedge on the national index "
-        "removes."
+        f"removes, for {plan_size(settings)}."
     )
     used = ["gravity_correlations", "gravity_hedges", "gravity_plans"]
     return Plot("gravity_correlations", "Correlation with the nation", figure, caption, used)
