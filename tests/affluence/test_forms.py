@@ -9,7 +9,7 @@ from lifegap._cli.main import main
 from lifegap._errors import InputError
 from lifegap._readers.register import statistical
 from lifegap._readers.register.layout import year_in_name
-from lifegap._readers.register.recognition import is_register
+from lifegap._readers.register.recognition import key_for_file
 
 PEOPLE = 1500
 AMOUNTS = ["income", "wealth", "household"]
@@ -134,7 +134,7 @@ def test_statistical_formats_are_read_in_chunks(tmp_path, rows, expected, suffix
         write = pyreadstat.write_dta if suffix == ".dta" else pyreadstat.write_sav
         labels = {"sex": {1: "Kvinde", 2: "Mand"}}
         write(coded, tmp_path / f"r{suffix}", variable_value_labels=labels)
-    assert is_register(tmp_path)
+    assert key_for_file(tmp_path) == "register"
     assert_same(groups_of({"register": tmp_path}), expected)
 
 
@@ -231,13 +231,13 @@ def test_year_in_a_name(tmp_path, name, year):
 def test_register_is_recognised_under_any_names_or_none(tmp_path, rows):
     for frame in (rows, with_dates(rows).query("year == 2003").drop(columns="year")):
         renamed = frame.set_axis([f"V{number}" for number in range(frame.shape[1])], axis=1)
-        assert is_register(write_frame(tmp_path / "a.csv", frame))
-        assert is_register(write_frame(tmp_path / "a.parquet", renamed))
+        assert key_for_file(write_frame(tmp_path / "a.csv", frame)) == "register"
+        assert key_for_file(write_frame(tmp_path / "a.parquet", renamed)) == "register"
         for count in (12, len(frame)):
             frame.head(count).to_csv(tmp_path / "a.csv", header=False, index=False, sep=";")
-            assert is_register(tmp_path / "a.csv")
+            assert key_for_file(tmp_path / "a.csv") == "register"
     for frame in separated(rows).values():
-        assert is_register(write_frame(tmp_path / "a.csv", frame))
+        assert key_for_file(write_frame(tmp_path / "a.csv", frame)) == "register"
 
 
 @pytest.mark.parametrize("command", ["init", "check"])
@@ -267,8 +267,8 @@ def test_no_value_of_a_person_is_printed(
 
 def test_short_ids_are_known_by_their_number(tmp_path):
     incomes = pd.DataFrame({"a": range(1, 500), "b": 2003, "c": 275_400})
-    assert is_register(write_frame(tmp_path / "a.csv", incomes))
-    assert not is_register(write_frame(tmp_path / "a.csv", incomes.head(100)))
+    assert key_for_file(write_frame(tmp_path / "a.csv", incomes)) == "register"
+    assert not key_for_file(write_frame(tmp_path / "a.csv", incomes.head(100)))
 
 
 def test_table_of_counts_is_no_register(tmp_path, expected):
@@ -276,7 +276,7 @@ def test_table_of_counts_is_no_register(tmp_path, expected):
     by_area = expected.assign(group="E0600000" + expected["group"].astype(str))
     unnamed = by_area[["group", "year", "age", "deaths"]].set_axis(list("abcd"), axis=1)
     for table in (expected, cohorts, unnamed):
-        assert not is_register(write_frame(tmp_path / "a.csv", table))
+        assert not key_for_file(write_frame(tmp_path / "a.csv", table))
 
 
 def test_no_real_table_is_taken_for_a_register(shared):
@@ -285,4 +285,4 @@ def test_no_real_table_is_taken_for_a_register(shared):
     one_of_each = {
         (file.parent.parent if "hmd" in file.parts else file, file.name): file for file in files
     }
-    assert [file for file in one_of_each.values() if is_register(file)] == []
+    assert [file for file in one_of_each.values() if key_for_file(file)] == []

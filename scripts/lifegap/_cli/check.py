@@ -12,7 +12,7 @@ from lifegap._errors import InputError
 from lifegap._notes import Note, NoteRow, alerts_among
 from lifegap._readers.findings import DataError, amount, quoted, spans
 from lifegap._readers.reading import Reading
-from lifegap._readers.register.recognition import is_register
+from lifegap._readers.register.recognition import key_for_file
 from lifegap._settings.faults import validated
 from lifegap._study.data import read_file
 from lifegap._study.inputs import Inputs
@@ -35,6 +35,11 @@ def check(path: Path, *, as_csv: bool) -> None:
             raise InputError(f"{path}: there is no table to print yet. {reason}")
         show([f"{path} is a valid study file. {reason}"], stream)
         return
+    if study and as_csv and study.spells_entries():
+        raise InputError(
+            f"{path}: the counts of `spells` may disclose people, and are not printed. A run saves "
+            "them as data/mortality.csv, and `lifegap.read(spells=...)` gives them in Python."
+        )
     if study and as_csv and not study.table_entries():
         raise InputError(
             f"{path}: the counts of a register may disclose people, and are not printed. Run the "
@@ -62,13 +67,13 @@ def check(path: Path, *, as_csv: bool) -> None:
 
 
 def _study_at(path: Path) -> Study | None:
-    """The study that is meant, or one of the register that is. None for a table."""
+    """The study that is meant, or one of the records that are. None for a table."""
     if not path.exists() and (SHIPPED / f"{path}.yaml").is_file():
         return load_study(find_study(path))
     if path.suffix.lower() in (".yaml", ".yml"):
         return load_study(path)
-    if path.exists() and is_register(path):
-        return validated(Study, {"name": "register", "data": {"register": path}}, str(path))
+    if path.exists() and (key := key_for_file(path)):
+        return validated(Study, {"name": key, "data": {key: path}}, str(path))
     return None
 
 
@@ -78,7 +83,8 @@ def _why_not_yet(study: Study) -> str | None:
         part.path for part in parts if part.url and part.path and not part.path.exists()
     ]:
         return f"The data are checked when the study runs, and has downloaded {listing(awaited)}."
-    return None if parts or any(one.sources for one in study.registers().values()) else _SIMULATED
+    is_real = study.spells_entries() or any(one.sources for one in study.registers().values())
+    return None if parts or is_real else _SIMULATED
 
 
 def _verdict(study: Study, reading: Reading, registers: list[Tables], path: Path) -> list[str]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lifegap._readers.cells.evidence import disguised, first_row_with_values, is_table_of_counts
 from lifegap._readers.cells.grid import Grid
 from lifegap._readers.cells.layout import Layout
 from lifegap._readers.labels.columns import tidy
@@ -11,7 +12,10 @@ _COLUMNS, _CELL_WIDTH = 10, 14
 
 
 def preview(name: str, grid: Grid, layout: Layout | None, roles: dict[int, str]) -> str:
-    """Numbered rows, each with what it was taken for, and the role of each column."""
+    """Numbered rows, each with what it was taken for, and the role of each column.
+
+    Rows that may be somebody's record show only their form.
+    """
     filled = np.flatnonzero(grid.kinds[grid.cells[:1000]].any(axis=1)) + 1
     if layout is None:
         parts = dict.fromkeys(filled[:_UNKNOWN_ROWS].tolist(), "")
@@ -26,8 +30,9 @@ def preview(name: str, grid: Grid, layout: Layout | None, roles: dict[int, str])
             f"That is `header_rows: {header}` and `data_rows: {[first, last]}`. Set these keys if "
             "the table lies elsewhere, and `columns` if a role is wrong."
         )
+    shown = len(grid.cells) if is_table_of_counts(grid) else first_row_with_values(grid)
     rows = [
-        [str(row), part, *map(_cell, grid.row(row - 1)[:_COLUMNS])]
+        [str(row), part, *(_cell(text, row <= shown) for text in grid.row(row - 1)[:_COLUMNS])]
         for row, part in sorted(parts.items())
     ]
     numbers = range(1, min(grid.cells.shape[1], _COLUMNS) + 1)
@@ -39,6 +44,6 @@ def preview(name: str, grid: Grid, layout: Layout | None, roles: dict[int, str])
     return "\n".join([f"The first rows of {name}, as understood", *lines, advice])
 
 
-def _cell(text: str) -> str:
-    text = tidy(text[:200])
+def _cell(text: str, is_shown: bool) -> str:
+    text = tidy(text[:200]) if is_shown else disguised(tidy(text[:200]))
     return text if len(text) <= _CELL_WIDTH else f"{text[: _CELL_WIDTH - 3]}..."

@@ -251,7 +251,8 @@ def _choice(column: str, kind: str, words: tuple[tuple[str, ...], tuple[str, ...
     # The usual spellings come first, and spare most rows the lower-casing.
     return f"""CASE WHEN {column}::VARCHAR = '{yes[0]}' THEN true
                     WHEN {column}::VARCHAR = '{no[0]}' THEN false
-                    WHEN {is_among(column, yes)} THEN true WHEN {is_among(column, no)} THEN false END"""
+                    WHEN {is_among(column, yes)} THEN true
+                    WHEN {is_among(column, no)} THEN false END"""
 
 
 def _year(column: str, kind: str) -> str:

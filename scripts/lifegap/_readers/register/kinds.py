@@ -163,7 +163,8 @@ def _check_columns(register: Path, files: Sequence[File], own: Names) -> None:
             raise InputError(
                 f"{file.source.path}: found no column named {names}. As a file of {file.kind} it "
                 "needs a header; give its own names in `columns`, such as {person: PNR}. The year "
-                "may stand in each file's name, and `incomes` and `deaths` may name other files."
+                "may stand in each file's name, and `incomes` and `deaths` may name other files. "
+                "Records with entry and exit go under `spells` instead."
             )
     for column in _READ["people"]:
         lacking = [file for file in people if not file.has(column)]

@@ -1,0 +1,95 @@
+"""Keep the records of persons out of a refusal, when a file of them was taken for a table."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import wraps
+
+import numpy as np
+
+from lifegap._errors import InputError
+from lifegap._readers.cells.evidence import disguised, first_row_with_values, is_table_of_counts
+from lifegap._readers.cells.formats import open_grids
+from lifegap._readers.cells.grid import Grid
+from lifegap._readers.findings import DataError, ReadLog
+from lifegap._readers.labels.ages import is_age
+from lifegap._readers.labels.sexes import parse_sex
+from lifegap._readers.reading import Reading
+from lifegap._readers.register.recognition import SAMPLE_ROWS, key_for
+from lifegap._readers.request import DataSource, DataSubset, Request
+
+Read = Callable[[Sequence[Request], DataSubset], Reading]
+
+_REMEDIES = {
+    "register": "a register, with a row for each person. Name it under `register:`, as CSV, "
+    "Parquet, Stata, SAS or SPSS",
+    "spells": "records of persons, with entry and exit. Name it under `spells:`, or in Python as "
+    "`spells=`",
+}
+_DISGUISED = (
+    "Values are shown as x and #, since the file is not evidently a table of counts. If it has "
+    "rows for persons, name it under `spells` or `register`."
+)
+_YEAR = re.compile(r"(18|19|20)\d\d")
+_QUOTED_SIGNS = 80  # of a cell, in a message
+_SHORT = 4  # signs; a text as short may be a word of the message, or the number of a row
+
+
+def discreet(read: Read) -> Read:
+    """Let a refusal quote only files that are evidently tables of counts.
+
+    The files are opened again, so that one that is read costs nothing more.
+    """
+
+    @wraps(read)
+    def reading(requests: Sequence[Request], selection: DataSubset) -> Reading:
+        try:
+            return read(requests, selection)
+        except DataError as error:
+            refusal = error
+        # Raised out here, so that no traceback shows the first message.
+        raise _without_records(refusal, [one for r in requests for one in r.sources])
+
+    return reading
+
+
+def _without_records(error: DataError, sources: list[DataSource]) -> DataError:
+    said = "\n".join([str(error), *error.notes])
+    private: set[str] = set()
+    has_doubts = False
+    for source, grid in _grids(sources):
+        rows = map(grid.row, range(min(len(grid.cells), SAMPLE_ROWS)))
+        if key := key_for([row for row in rows if any(row)]):
+            return DataError(f"{source.path.name}: this looks like {_REMEDIES[key]}.")
+        if not is_table_of_counts(grid):
+            has_doubts = True
+            private |= set(_values_among(grid, said))
+    if not has_doubts:
+        return error
+    forms = [
+        re.escape(text) if len(text) > _SHORT else rf"(?<=['\"\[]){re.escape(text)}(?=['\"\]])"
+        for text in sorted(private, key=len, reverse=True)
+    ]
+    values = re.compile(rf"(?<!\w)({'|'.join(forms) or '(?!)'})(?!\w)")
+    message = values.sub(lambda value: disguised(value[0]), str(error))
+    error.args = (f"{message}\n{_DISGUISED}",)
+    error.notes = [note for note in error.notes if not values.search(note)]
+    return error
+
+
+def _grids(sources: list[DataSource]) -> Iterator[tuple[DataSource, Grid]]:
+    for source in sources:
+        try:
+            yield from ((source, grid) for grid in open_grids(source, ReadLog()))
+        except InputError:
+            continue  # then none of its cells was quoted
+
+
+def _values_among(grid: Grid, said: str) -> Iterator[str]:
+    """The cells that a text holds. A year, an age or a sex alone points at nobody."""
+    for number in re.findall(r"\d+(?:,\d{3})+(?:\.\d+)?", said):  # as `amount` writes them
+        if (np.abs(grid.plain - float(number.replace(",", ""))) < 0.01).any():
+            yield number
+    for code in np.unique(grid.cells[first_row_with_values(grid) :]):
+        text = " ".join(grid.texts[code].split())[:_QUOTED_SIGNS]
+        if text and text in said and not (_YEAR.fullmatch(text) or is_age(text) or parse_sex(text)):
+            yield text
