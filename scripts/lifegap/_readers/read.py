@@ -26,6 +26,7 @@ from lifegap._readers.counts.matrix import SERIES, AgeMatrix, describe_series, s
 from lifegap._readers.counts.plausibility import as_life_table, check_outcome
 from lifegap._readers.counts.sources import Content, read_source
 from lifegap._readers.counts.totals import likely_total, nested_groups, unlabelled_total
+from lifegap._readers.discretion import discreet
 from lifegap._readers.findings import COUNTED_TWICE, ClashError, ReadLog, as_yaml, quoted, spans
 from lifegap._readers.labels.ages import OPEN, label_of
 from lifegap._readers.labels.vocabulary import identity, is_total
@@ -40,6 +41,7 @@ _WITHOUT_COUNTS = (
 )
 
 
+@discreet
 def read(requests: Sequence[Request], selection: DataSubset) -> Reading:
     """The canonical table of all entries. Raises `DataError`, with every problem at once."""
     findings = ReadLog()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -53,8 +53,6 @@ class DataSource:
     years_are: str | None = None  # for a projection alone: "calendar", "birth" or "unknown"
     values_are: str | None = None  # likewise: "rate" or "probability", where no heading says
     ignores_rates: bool = False  # so that a life table's probabilities are read instead
-    # Recognises a register by its first rows, so that no error message quotes a person's record.
-    holds_persons: Callable[[list[list[str]]], bool] | None = None
 
 
 @dataclass(frozen=True)

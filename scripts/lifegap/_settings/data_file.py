@@ -19,7 +19,6 @@ from pydantic import (
     model_validator,
 )
 
-from lifegap._errors import InputError
 from lifegap._files import WORKFLOW_ROOT
 from lifegap._readers.request import (
     FRAME,
@@ -234,7 +233,7 @@ class DataFile(Section):
             own |= file.model_dump(include=keys, exclude_defaults=True)
         if ages := own.pop("ages", None):
             own["ages"] = age_range(ages)
-        return DataSource(holds_persons=_holds_persons, **own | more)
+        return DataSource(**own | more)
 
 
 class OfficialTable(DataFile):
@@ -269,12 +268,3 @@ class OfficialTable(DataFile):
         if self.url or not self.path:
             raise ValueError("give the `path` of a file that you have saved")
         return self
-
-
-def _holds_persons(rows: list[list[str]]) -> bool:
-    from lifegap._readers.register.recognition import holds_persons
-
-    try:
-        return holds_persons(rows)
-    except InputError:
-        return False

@@ -27,8 +27,6 @@ from lifegap._readers.labels.roles import holds_birth_years, with_keys_spelt_out
 from lifegap._readers.labels.vocabulary import COUNTS, RATES, fold, mentions
 from lifegap._readers.request import DataSource
 
-_REGISTER_SAMPLE = 2000  # rows
-
 
 @dataclass(eq=False)
 class Content:
@@ -137,8 +135,8 @@ def _read_grid(
             if source.holds in (None, _side_of(measure))
         }
         for one, role in product(measures.values(), ("group", "population")):
-            name = one.records.keys[role].name
-            understood |= {c.number: role for c in layout.columns if c.name == name}
+            heading = one.records.keys[role].name
+            understood |= {c.number: role for c in layout.columns if c.name == heading}
         if any(holds_birth_years(c) for c in layout.columns if understood.get(c.number) == "group"):
             findings.alert(
                 "groups_are_cohorts",
@@ -148,13 +146,6 @@ def _read_grid(
         content.counts = _tabulated(measures, source, years, findings)
     except InputError as error:
         findings.problems.append(error)
-    if findings.problems and _is_register(grid, source):
-        content = Content(ReadLog(name))
-        content.findings.problem(
-            "this looks like a register, with a row for each person. Name it under `register:`, "
-            "as CSV, Parquet, Stata, SAS or SPSS."
-        )
-        return content
     findings.previews[name] = preview(name, grid, layout, understood)
     return content
 
@@ -175,13 +166,6 @@ def _is_by_birth(
             return mentions("birth", words)
     findings.note("The years are taken for calendar years. If not, set `years_are: birth`.")
     return False
-
-
-def _is_register(grid: Grid, source: DataSource) -> bool:
-    if source.holds_persons is None:
-        return False
-    rows = map(grid.row, range(min(len(grid.cells), _REGISTER_SAMPLE)))
-    return source.holds_persons([row for row in rows if any(row)])
 
 
 def _side_of(measure: str) -> str:
