@@ -22,7 +22,7 @@ from lifegap._readers.counts.entries import default_name
 from lifegap._readers.counts.sources import Content, read_source
 from lifegap._readers.findings import DataError, as_yaml, yaml_text
 from lifegap._readers.reading import Reading
-from lifegap._readers.register.recognition import is_register
+from lifegap._readers.register.recognition import key_for_file
 from lifegap._readers.request import DataSource
 from lifegap._settings.faults import validated
 from lifegap._study.load import load_study
@@ -42,8 +42,8 @@ def init(files: list[Path], *, output: Path | None) -> None:
     if output.exists() or output.is_symlink():
         raise InputError(f"{output} exists already. Remove it, or name another with --output.")
     folder, files = output.resolve().parent, [one for file in files for one in _matches(file)]
-    if any(file.exists() and is_register(file) for file in files):
-        keys = _register_keys(files, folder)
+    if kinds := {key_for_file(file) for file in files if file.exists()} - {None}:
+        keys = _records_keys(files, folder, are_spells=kinds == {"spells"})
     else:
         keys = _study_keys({file: read_source(DataSource(file), None) for file in files}, folder)
     if any(among_outputs(files, place, keys["name"]) for place in (folder, Path())):
@@ -83,9 +83,11 @@ def _matches(file: Path) -> list[Path]:
     return list(map(Path, found)) or [file]
 
 
-def _register_keys(files: list[Path], folder: Path) -> Keys:
+def _records_keys(files: list[Path], folder: Path, *, are_spells: bool) -> Keys:
     paths = [_relative(file, folder) for file in files]
     name = _study_name(files[0].resolve().name.partition(".")[0])
+    if are_spells:
+        return {"name": name, "data": [{"spells": path} for path in paths]}
     return {"name": name, "data": [{"register": paths if len(paths) > 1 else paths[0]}]}
 
 
@@ -187,6 +189,9 @@ def _yaml_lines(keys: Keys) -> Iterator[str]:
             yield f"  {' ' if index else '-'} {key}: {_flow(value)}"
         if "register" in entry:
             yield "    # columns: {person: PNR, sex: KOEN}  # where the register has its own names"
+        if "spells" in entry:
+            yield "    # columns: {birth: BORN, entry: JOINED, death: DIED, group: BAND}"
+            yield "    # end: 2019-12-31  # the last day on which deaths were recorded"
 
 
 def _study_lines(keys: Keys, panels: list[Panel], plan: Plan) -> Iterator[str]:
