@@ -27,7 +27,7 @@ class Inputs(Section):
     """All that the canonical table depends on, and nothing else."""
 
     entries: list[TableEntry]
-    spells: list[SpellsEntry] = []
+    spells: Sequence[SpellsEntry] = ()
     sexes: list[str] | None
     groups: list[str] | None
     years: tuple[int, int] | None
@@ -54,7 +54,8 @@ class Inputs(Section):
         readings = [self._simulate(entry) for entry in self.entries if entry.simulate_groups]
         readings += [entry.reading(self.years) for entry in self.spells]
         if requests:
-            readings.insert(0, read(requests, DataSubset(self.sexes, self.groups, self.years)))
+            groups = None if self.spells else self.groups  # then `prepare` chooses among them all
+            readings.insert(0, read(requests, DataSubset(self.sexes, groups, self.years)))
         names = [name for reading in readings for name in reading.populations()]
         if len(set(names)) < len(names):
             raise InputError(

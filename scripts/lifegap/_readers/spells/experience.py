@@ -14,7 +14,7 @@ from lifegap._readers.register.fields import OLDEST_AGE
 from lifegap._readers.register.workspace import Workspace, workspace
 from lifegap._readers.spells.records import Spells, load_spells, refuse_rows
 from lifegap._readers.spells.source import SpellsSource
-from lifegap._readers.spells.times import YEAR, end_of_day, end_of_month, last_day
+from lifegap._readers.spells.times import NEVER, YEAR, end_of_day, end_of_month, last_day
 
 _MEMORY_MB = 1000
 _UNDATED_YEAR = 2000
@@ -72,7 +72,7 @@ def experience_of(source: SpellsSource) -> Experience:
         raise InputError(f"{source.path}: nobody is observed at these `ages`. Widen them.")
     cells = _on_full_grid(cells, source)
     findings.note(
-        f"The spells are cut at birthdays and new years: {cells['deaths'].sum():,.0f} deaths in "
+        f"Read as `spells`, cut at birthdays and new years: {cells['deaths'].sum():,.0f} deaths in "
         f"{cells['exposure'].sum():,.1f} years lived."
     )
     open_age = ages.last if ages and ages.pools_older else None
@@ -83,7 +83,7 @@ def _observe(
     space: Workspace, source: SpellsSource, spells: Spells, findings: ReadLog
 ) -> tuple[int, int]:
     """Make the view `observed`, of the spells within the study's time, and give its two ends."""
-    start, end = 0, 9999 * YEAR
+    start, end = 0, NEVER
     if spells.has_births:
         if source.years:
             start, end = source.years[0] * YEAR, (source.years[1] + 1) * YEAR

@@ -1,5 +1,6 @@
 """From a file or frame of spells to the table `raw`: numbered rows, with the usual column names."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -16,7 +17,7 @@ from lifegap._readers.spells.source import USUAL_NAMES, SpellsSource
 from lifegap._words import listing
 
 # These cannot be read in pieces, and go through the reader of tables.
-WHOLE_FILES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".rds", ".rda", ".rdata", ".zip")
+_WHOLE_FILES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".rds", ".rda", ".rdata", ".zip")
 
 
 def open_raw(space: Workspace, source: SpellsSource) -> list[str]:
@@ -57,8 +58,13 @@ def _value(role: str, source: SpellsSource) -> str:
     """SQL for a column's text, with `labels` applied, and NULL for what stands for nothing."""
     label = fields.as_label(f'"{role}"', none_is_a_level=role.startswith("group"))
     labels = source.labels.get(role.rstrip("0123456789"), {})
-    cases = " ".join(f"WHEN {literal(old)} THEN {literal(new)}" for old, new in labels.items())
-    return f"CASE coalesce({label}, '') {cases} ELSE {label} END" if cases else label
+    return recoded(f"coalesce({label}, '')", labels, label)
+
+
+def recoded(value: str, meanings: Mapping[str, object], otherwise: str) -> str:
+    """SQL for a value's meaning, as text."""
+    cases = " ".join(f"WHEN {literal(old)} THEN {literal(new)}" for old, new in meanings.items())
+    return f"CASE {value} {cases} ELSE {otherwise} END" if cases else otherwise
 
 
 def _opened(space: Workspace, source: SpellsSource, names: Names) -> SqlSource:
@@ -68,7 +74,7 @@ def _opened(space: Workspace, source: SpellsSource, names: Names) -> SqlSource:
         return _of_frame(space, frame.reset_index(named) if named else frame, names, source.path, 1)
     if not source.path.is_file():
         raise InputError(f"{source.path}: no such file. Correct `spells`.")
-    if source.path.suffix.lower() not in WHOLE_FILES:
+    if source.path.suffix.lower() not in _WHOLE_FILES:
         return open_source(space, source.path, names, source.encoding, 0)
     file = DataSource(source.path, sheet=source.sheet, encoding=source.encoding)
     headers = [
@@ -114,5 +120,5 @@ def _check_columns(source: SpellsSource, own: Names, opened: SqlSource) -> None:
         raise InputError(
             f"{source.path}: found no column named {listing(missing)}. Spells need a header; give "
             "its own names in `columns`, such as {birth: BORN, entry: JOINED, exit: LEFT, death: "
-            "DIED}."
+            "DIED}. Rows for each person and year go under `register` instead."
         )

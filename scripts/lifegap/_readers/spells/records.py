@@ -6,22 +6,24 @@ from lifegap._core.panel import NATION
 from lifegap._errors import InputError
 from lifegap._readers import limits
 from lifegap._readers.counts.entries import default_name
-from lifegap._readers.findings import ReadLog
+from lifegap._readers.findings import ReadLog, quoted
 from lifegap._readers.labels.sexes import SEXES, read_sexes
+from lifegap._readers.labels.vocabulary import identity
 from lifegap._readers.register import fields
 from lifegap._readers.register.checks import fault_lines
 from lifegap._readers.register.columns import MALE_FEMALE, YES_NO
 from lifegap._readers.register.workspace import Workspace, literal
-from lifegap._readers.spells.opening import open_raw
+from lifegap._readers.spells.opening import open_raw, recoded
 from lifegap._readers.spells.source import SpellsSource
-from lifegap._readers.spells.times import DAY, TIMES, YEAR, TimeColumn, is_flag, moment, read_times
+from lifegap._readers.spells.times import DAY, NEVER, TIMES, TimeColumn, is_flag, moment, read_times
 from lifegap._words import listing
 
 _SLACK = DAY * 3 // 4  # ages are rounded, so spells that meet may seem to overlap by this much
 _FEW_LABELS, _LEAST_ROWS = 30, 10  # beyond so many labels, each needs so many rows on average
 _A_TIME = "a date such as 2003-06-30, nor an age or a year"
-_BEFORE = "(PARTITION BY person ORDER BY entry, exit, died, row ROWS UNBOUNDED PRECEDING EXCLUDE "
-_BEFORE += "CURRENT ROW)"
+_BEFORE = """OVER (PARTITION BY person ORDER BY entry, exit, died, row
+                   ROWS UNBOUNDED PRECEDING EXCLUDE CURRENT ROW)"""
+_AFTER_DEATH = f"coalesce(entry + {_SLACK} >= min(exit) FILTER (died) {_BEFORE}, false)"
 _FAULTS = {
     "person IS NULL": "no person",
     "birth IS NULL": "a birth that is neither a date such as 1950-06-30, nor a year",
@@ -31,7 +33,7 @@ _FAULTS = {
         f"a death that is neither empty, nor {_A_TIME}. For a column of codes, give each its "
         "meaning, as in `labels: {death: {D: 1, A: 0}}`"
     ),
-    "died AND exit IS NULL AND NOT bad_exit AND entry IS NOT NULL": "a death but no exit to date it",
+    "died AND exit IS NULL AND NOT bad_exit AND entry IS NOT NULL": "a death but no exit",
     "entry < birth": "an entry before the birth",
     "left_at < entry": "an exit before the entry",
     "death < entry AND NOT coalesce(left_at < entry, false)": "a death before the entry",
@@ -46,9 +48,8 @@ _FAULTS = {
     ),
 }
 _OF_PERSONS = {
-    f"bool_or(died) OVER {_BEFORE}": "a spell after the person's death, or a second death",
-    f"""NOT bool_or(died) OVER {_BEFORE}
-        AND entry + {_SLACK} < max(coalesce(exit, {9999 * YEAR})) OVER {_BEFORE}""": (
+    _AFTER_DEATH: "a spell after the person's death",
+    f"NOT {_AFTER_DEATH} AND entry + {_SLACK} < max(coalesce(exit, {NEVER})) {_BEFORE}": (
         "a spell that overlaps an earlier one of the same person. Give each stretch of time one "
         "row, with the sum of its amounts"
     ),
@@ -85,8 +86,8 @@ def load_spells(space: Workspace, source: SpellsSource, findings: ReadLog) -> Sp
         faults["exit IS NULL AND NOT bad_exit AND NOT died"] = "no exit, and no birth to date it"
     refuse_rows(space, source, "spells", faults)
     if "person" in roles:
-        repeated = "(FROM spells SEMI JOIN (SELECT person FROM spells GROUP BY ALL HAVING "
-        refuse_rows(space, source, f"{repeated}count(*) > 1) USING (person))", _OF_PERSONS)
+        several = "SELECT person FROM spells GROUP BY person HAVING count(*) > 1"
+        refuse_rows(space, source, f"(FROM spells WHERE person IN ({several}))", _OF_PERSONS)
     else:
         findings.note("Without a column `person`, overlapping spells cannot be found.")
     _note_deaths(space, findings)
@@ -166,28 +167,43 @@ def _labels(
             )
     if "population" in roles:
         labels["population"] = "population"
-    for key in {"population", "group"}.intersection(roles):
-        [(count, rows, longest, unknown)] = space.db.execute(
-            f"""SELECT count(DISTINCT {labels[key]}), count(*), max(length({labels[key]})),
-                       count(*) FILTER ("{key}" IS NULL) FROM raw"""
-        ).fetchall()
-        # Labels are published, so ids, amounts or free text must not pass for them.
-        if count > max(_FEW_LABELS, rows / _LEAST_ROWS) or (longest or 0) > limits.LABEL_SIGNS:
-            raise InputError(
-                f"{source.path}: the column for `{key}` has too many or too long values to be "
-                f"labels: {count:,} in {rows:,} rows. Put them into a few bands first."
-            )
-        if unknown and key == "group":
-            findings.note(f"The group is empty in {unknown:,} of the rows, and is called unknown.")
+    for key in ("population", "group"):
+        if key in roles:
+            labels[key] = _checked_label(space, key, labels[key], findings)
     return labels
 
 
-def _sex(space: Workspace, findings: ReadLog) -> str:
-    found = space.db.execute(
-        f"SELECT sex FROM raw WHERE sex IS NOT NULL GROUP BY sex ORDER BY count(*) DESC, sex "
-        f"LIMIT {_FEW_LABELS}"
+def _checked_label(space: Workspace, key: str, label: str, findings: ReadLog) -> str:
+    """SQL for a label in its most common spelling. Labels are published, so ids must not pass."""
+    [(count, rows, longest, empty)] = space.db.execute(
+        f"""SELECT count(DISTINCT {label}), count(*), max(length({label})),
+                   count(*) FILTER ("{key}" IS NULL) FROM raw"""
     ).fetchall()
-    texts = [text for (text,) in found]
+    if count > max(_FEW_LABELS, rows / _LEAST_ROWS) or (longest or 0) > limits.LABEL_SIGNS:
+        raise findings.refusal(
+            f"the column for `{key}` has too many or too long values to be labels: {count:,} in "
+            f"{rows:,} rows. Put them into a few bands first."
+        )
+    if empty and key == "group":
+        findings.note(f"The group is empty in {empty:,} of the rows, and is called unknown.")
+    texts = _by_frequency(space, label, count)
+    usual = {identity(text): text for text in reversed(texts)}
+    others = {text: usual[identity(text)] for text in texts if usual[identity(text)] != text}
+    if others:
+        findings.note(f"Other spellings of {quoted(dict.fromkeys(others.values()))} count as it.")
+    return recoded(label, others, label)
+
+
+def _by_frequency(space: Workspace, value: str, most: int) -> list[str]:
+    found = space.db.execute(
+        f"""SELECT text FROM (SELECT {value} AS text FROM raw) WHERE text IS NOT NULL
+            GROUP BY text ORDER BY count(*) DESC, text LIMIT {most}"""
+    )
+    return [text for (text,) in found.fetchall()]
+
+
+def _sex(space: Workspace, findings: ReadLog) -> str:
+    texts = _by_frequency(space, "sex", _FEW_LABELS)
     usual = {
         word: sex for sex, words in zip(SEXES[::-1], MALE_FEMALE, strict=True) for word in words
     }
@@ -195,8 +211,8 @@ def _sex(space: Workspace, findings: ReadLog) -> str:
         text: sex or ("0" not in texts and usual.get(text.lower()))
         for text, sex in zip(texts, read_sexes(texts, "", findings), strict=True)
     }
-    cases = [f"WHEN {literal(text)} THEN '{sex}'" for text, sex in meanings.items() if sex in SEXES]
-    return f"CASE sex {' '.join(cases)} END" if cases else "NULL::VARCHAR"
+    known = {text: sex for text, sex in meanings.items() if sex in SEXES}
+    return recoded("sex", known, "NULL::VARCHAR")
 
 
 def _note_deaths(space: Workspace, findings: ReadLog) -> None:

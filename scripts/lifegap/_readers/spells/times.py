@@ -16,6 +16,7 @@ from lifegap._readers.spells.source import SpellsSource
 
 DAY = 2_000_000
 YEAR = 365 * DAY
+NEVER = 9999 * YEAR
 TIMES = ("birth", "entry", "exit", "death")
 _PLAIN_YEAR = 2001  # without a leap day
 _HIGHEST_AGE = 200  # a number up to here is an age, if a wrong one
