@@ -67,6 +67,29 @@ def test_the_python_examples_run(page):
     assert "Denmark" in python(example, ROOT)
 
 
+@pytest.mark.slow
+def test_a_function_is_ranked_as_the_page_says():
+    assert "steady_decline" in python(blocks("docs/adding-a-model.md", "python")[0], ROOT)
+
+
+@pytest.mark.slow
+def test_the_recipes_agree_with_sums_over_the_life_tables(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    made = {}
+    exec("\n".join(blocks("docs/recipes.md", "python")), made)
+    tables = made["lifegap"].fit(made["panel"], paths=100).life_tables(56)
+    husband, wife = (
+        (1 - tables.query(f"sex == '{sex}' and year - age == {born}")["q"]).cumprod().to_numpy()
+        for sex, born in (("male", 1948), ("female", 1951))
+    )
+    discount, annuity = made["discount"].to_numpy(), made["annuity"].sel(sex="male")
+    assert float(annuity.median()) == pytest.approx(discount @ husband, rel=0.005)
+    widows = 0.6 * discount @ (wife - wife * husband)
+    assert float(made["widows"].mean()) == pytest.approx(widows, rel=0.02)
+    assert made["values"].mean() == pytest.approx(discount @ husband, rel=0.015)
+    assert 0 < made["values"].std() < float(annuity.std())
+
+
 def test_the_readmes_make_targets_exist():
     commands = [
         shlex.split(line, comments=True) for line in blocks("README.md", "sh")[0].splitlines()
@@ -119,7 +142,7 @@ def test_an_analysis_can_be_added_as_the_page_says(tmp_path):
 def test_a_model_can_be_added_as_the_page_says(tmp_path):
     shutil.copytree(ROOT / "scripts", tmp_path / "scripts")
     page, models = "docs/adding-a-model.md", tmp_path / "scripts/lifegap/_models"
-    (models / "even_decline.py").write_text(blocks(page, "python")[0])
+    (models / "even_decline.py").write_text(blocks(page, "python")[1])
     line = re.search(r'^ +"even_decline": .*\n', (ROOT / page).read_text(), re.MULTILINE)[0]
     registry = (models / "registry.py").read_text()
     (models / "registry.py").write_text(registry.replace("\n}\n", f"\n{line}}}\n", 1))
