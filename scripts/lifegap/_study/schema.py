@@ -145,7 +145,7 @@ class Study(Common):
         """Every file that the study reads, each once."""
         tables = [path for entry in self.table_entries() for path in entry.files()]
         registers = [path for entry in self.registers().values() for path in entry.files()]
-        registers += [path for entry in self.spells_entries() for path in entry.files()]
+        tables += [path for entry in self.spells_entries() for path in entry.files()]
         return list(dict.fromkeys([*tables, *registers, *self.official_files()]))
 
     def official_files(self) -> list[Path]:
