@@ -168,9 +168,9 @@ def test_the_interval_score_adds_a_penalty_to_the_width():
     assert scores.to_dict() == pytest.approx(
         {
             "bias": -2,
-            "coverage80": False,
+            "coverage80": 0,
             "interval_score80": 12,
-            "coverage95": True,
+            "coverage95": 1,
             "interval_score95": 5,
         }
     )

@@ -7,7 +7,12 @@ from functools import wraps
 import numpy as np
 
 from lifegap._errors import InputError
-from lifegap._readers.cells.evidence import disguised, first_row_with_values, is_table_of_counts
+from lifegap._readers.cells.evidence import (
+    DISGUISED,
+    disguised,
+    first_row_with_values,
+    is_table_of_counts,
+)
 from lifegap._readers.cells.formats import open_grids
 from lifegap._readers.cells.grid import Grid
 from lifegap._readers.findings import DataError, ReadLog
@@ -25,13 +30,10 @@ _REMEDIES = {
     "spells": "records of persons, with entry and exit. Name it under `spells:`, or in Python as "
     "`spells=`",
 }
-_DISGUISED = (
-    "Values are shown as x and #, since the file is not evidently a table of counts. If it has "
-    "rows for persons, name it under `spells` or `register`."
-)
 _YEAR = re.compile(r"(18|19|20)\d\d")
 _QUOTED_SIGNS = 80  # of a cell, in a message
-_SHORT = 4  # signs; a text as short may be a word of the message, or the number of a row
+# Any other cell is hidden only in quotes, since it may be a word of the message or a row's number.
+_TELLING = re.compile(r"(?=.*\d).{5,}")
 
 
 def discreet(read: Read) -> Read:
@@ -55,24 +57,21 @@ def discreet(read: Read) -> Read:
 def _without_records(error: DataError, sources: list[DataSource]) -> DataError:
     said = "\n".join([str(error), *error.notes])
     private: set[str] = set()
-    has_doubts = False
     for source, grid in _grids(sources):
         rows = map(grid.row, range(min(len(grid.cells), SAMPLE_ROWS)))
         if key := key_for([row for row in rows if any(row)]):
             return DataError(f"{source.path.name}: this looks like {_REMEDIES[key]}.")
         if not is_table_of_counts(grid):
-            has_doubts = True
             private |= set(_values_among(grid, said))
-    if not has_doubts:
-        return error
     forms = [
-        re.escape(text) if len(text) > _SHORT else rf"(?<=['\"\[]){re.escape(text)}(?=['\"\]])"
+        re.escape(text) if _TELLING.match(text) else rf"(?<=['\"]){re.escape(text)}(?=['\"])"
         for text in sorted(private, key=len, reverse=True)
     ]
     values = re.compile(rf"(?<!\w)({'|'.join(forms) or '(?!)'})(?!\w)")
-    message = values.sub(lambda value: disguised(value[0]), str(error))
-    error.args = (f"{message}\n{_DISGUISED}",)
     error.notes = [note for note in error.notes if not values.search(note)]
+    message, hidden = values.subn(lambda value: disguised(value[0]), str(error))
+    if hidden:
+        return DataError(f"{message}\n{DISGUISED}", error.notes, previews=error.previews)
     return error
 
 

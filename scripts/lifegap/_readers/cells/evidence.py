@@ -1,17 +1,18 @@
 """Whether a grid is evidently a table of counts, and so may be quoted. Any other may hold persons.
 
-The evidence lies in the cells, since headings may be in any language: a table goes through its
-ages in order, where persons come at any age, and each of them dies once or not at all.
+The evidence lies mainly in the cells, since headings may be in any language: a table goes through
+its ages in order, where persons come at any age, and each of them dies once or not at all.
 """
 
 import re
+from itertools import product
 
 import numpy as np
 
-from lifegap._core.arrays import Ints
+from lifegap._core.arrays import Floats, Ints
 from lifegap._readers.cells.grid import Grid
-from lifegap._readers.labels.ages import is_age, parse_age, without_measure
-from lifegap._readers.labels.vocabulary import mentions
+from lifegap._readers.labels.ages import OLDEST, is_age, parse_age, without_measure
+from lifegap._readers.labels.vocabulary import COUNTS, mentions, says
 
 _TOP_ROWS, _FIRST_COLUMNS, _SAMPLE_ROWS = 40, 40, 5000
 _MOST_LABELS = 400  # more different texts than a column of ages has, with its titles and notes
@@ -20,16 +21,24 @@ _WIDEST = 25  # years in a band of ages
 _REGULAR = 0.8  # the share of steps that must be regular; a refused table has its faults
 _VALUE = re.compile(r"[-+]?\d[\d\s.,:/-]*|\d\d?[ -]?[A-Za-z]{3}[ -]?\d{2,4}|\S*\d{5}\S*")
 _DATE = re.compile(r"\d{1,4}([-./])(\d\d?|[A-Za-z]{3})\1\d{2,4}")
+_BAND = re.compile(r"\d ?([-–_]|to) ?\d|\d ?\+|[<>]|[^\W\d]{3}")
 _ID = re.compile(r"(?=.*\d)(?!\d{6}$)[\w-]{6,}")  # six digits may well be a population
+DISGUISED = (
+    "Values are shown as x and #, since the file is not evidently a table of counts. If it has "
+    "rows for persons, name it under `spells` or `register`."
+)
 
 
 def is_table_of_counts(grid: Grid) -> bool:
-    """Whether ages run in order down a column or along the top, and no column is one of persons."""
+    """Whether nothing tells of persons, and ages run in order or deaths are plainly counted."""
     columns, top = grid.cells[:, :_FIRST_COLUMNS].T, grid.cells[:_TOP_ROWS]
-    if any(_tells_of_persons(grid, column[:_SAMPLE_ROWS]) for column in columns):
+    values = grid.plain[columns[:, :_SAMPLE_ROWS]]
+    if _follows_lives(values) or any(_tells_of_persons(grid, c[:_SAMPLE_ROWS]) for c in columns):
         return False
-    return any(_runs_through_ages(grid, line, across=False) for line in columns) or any(
-        _runs_through_ages(grid, line, across=True) for line in top
+    return (
+        any(_runs_through_ages(grid, line, across=False) for line in columns)
+        or any(_runs_through_ages(grid, line, across=True) for line in top)
+        or _counts_deaths(grid, values)
     )
 
 
@@ -65,12 +74,13 @@ def _runs_through_ages(grid: Grid, line: Ints, *, across: bool) -> bool:
     starts = np.array([band[0] if is_age(t) and (band := parse_age(t)) else -1 for t in texts])
     ages = starts[places][starts[places] >= 0]
     distinct, ranks, counts = np.unique(ages, return_inverse=True, return_counts=True)
+    if len(distinct) < 2 or distinct[-1] < _OLD_AGE:
+        return False
+    # Bands may be of any width. Plain numbers must be many and evenly spaced to pass for ages.
+    has_bands = any(_BAND.search(texts[at]) for at in np.flatnonzero(starts >= 0))
     gaps = np.diff(distinct)
-    if len(distinct) < (5 if across else 3) or distinct[-1] < _OLD_AGE or gaps.max() > _WIDEST:
-        return False
-    if not across and _follows_lives(grid, starts[places]):
-        return False
     is_even = _mostly(gaps == np.median(gaps)) or not (distinct[distinct > 20] % 5).any()
+    is_spaced = is_even and len(distinct) >= (5 if across else 3) and gaps.max() <= _WIDEST
     # Ages that are sorted as text, or in any other fixed order, always have the same successor.
     moves = np.unique((ranks[:-1] * len(distinct) + ranks[1:])[np.diff(ranks) != 0])
     is_orderly = len(moves) * _REGULAR <= len(distinct) + 2
@@ -80,16 +90,29 @@ def _runs_through_ages(grid: Grid, line: Ints, *, across: bool) -> bool:
     may_be_ids = not across and (
         go_on or distinct[0] == 1 or (np.median(counts), distinct[0]) == (1, 0)
     )
-    is_named = any(mentions("age", text) or text.endswith("+") for text in texts)
-    return is_even and is_orderly and is_balanced and (is_named or not may_be_ids)
+    is_named = any(mentions("age", text) for text in texts)
+    are_ages = has_bands or (is_spaced and (is_named or not may_be_ids))
+    return bool(are_ages and is_orderly and is_balanced)
 
 
-def _follows_lives(grid: Grid, ages: Ints) -> bool:
-    """Whether a column of years rises in step with the ages, as in the rows of one person."""
-    values = grid.plain[grid.cells[:_SAMPLE_ROWS, :_FIRST_COLUMNS]]
-    older = np.diff(ages[:_SAMPLE_ROWS]) == 1
-    later = (np.diff(values, axis=0) == 1) & (np.abs(values[1:] - 2000) <= 200)
-    return bool(older.any()) and any(map(_mostly, later[older].T))
+def _follows_lives(values: Floats) -> bool:
+    """Whether an age and a year mostly rise together, as in the rows of one person."""
+    rises, later = np.diff(values) == 1, values[:, 1:]
+    older, dated = rises & (later <= OLDEST), rises & (np.abs(later - 2000) <= 200)
+    return bool((older.astype(float) @ dated.T > later.shape[1] / 3).any())
+
+
+def _counts_deaths(grid: Grid, values: Floats) -> bool:
+    """Whether a column headed `deaths` mostly has several, and fewer than one headed `exposure`."""
+    top = grid.cells[:_TOP_ROWS, : len(values)].T
+    deaths, exposures = (
+        values[[any(says(kind, grid.texts[code]) for code in column) for column in top]]
+        for kind in COUNTS
+    )
+    return any(
+        ((died > 1) & (died < lived)).sum() > np.isfinite(died).sum() / 2
+        for died, lived in product(deaths, exposures)
+    )
 
 
 def _mostly(holds: np.ndarray) -> bool:

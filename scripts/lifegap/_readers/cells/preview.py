@@ -2,7 +2,12 @@
 
 import numpy as np
 
-from lifegap._readers.cells.evidence import disguised, first_row_with_values, is_table_of_counts
+from lifegap._readers.cells.evidence import (
+    DISGUISED,
+    disguised,
+    first_row_with_values,
+    is_table_of_counts,
+)
 from lifegap._readers.cells.grid import Grid
 from lifegap._readers.cells.layout import Layout
 from lifegap._readers.labels.columns import tidy
@@ -41,6 +46,8 @@ def preview(name: str, grid: Grid, layout: Layout | None, roles: dict[int, str])
         rows.append(["", "role", *(roles.get(number, "-") for number in numbers)])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    if max(parts, default=0) > shown:
+        advice += f"\n{DISGUISED}"
     return "\n".join([f"The first rows of {name}, as understood", *lines, advice])
 
 
