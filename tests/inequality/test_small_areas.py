@@ -118,6 +118,13 @@ def test_many_groups_get_a_range_of_pension_years():
     )
 
 
+def test_no_finding_on_pensions_quotes_a_tiny_group():
+    table = areas([0.2, -0.2, -1], 1, people=[5000, 5000, 3], years=8)
+    keys = {"rules": [{"fixed": 67}], "models": ["naive"], "forecast": {"paths": 100}}
+    found = " ".join(lifegap.analyse(table, "pension", **keys).findings)
+    assert "Area 1002" in found and "Area 1003" not in found
+
+
 def test_extremes_that_are_partly_luck_get_an_alert():
     causes = [
         set(analysed(areas(np.linspace(-0.1, 0.1, 50), 1, people=people))["notes"]["cause"])

@@ -41,7 +41,10 @@ _WORDS = {
 
 def model_notes(model: Model, forecast: pd.DataFrame) -> Tables:
     """A fitted model's own notes, and the alerts on its rows of `forecast`."""
-    panel, name, notes = model.history.panel, model.name, [*model.notes, *forecast_alerts(forecast)]
+    panel, name = model.history.panel, model.name
+    # Poorly measured groups have an alert that covers their forecasts too.
+    sound = forecast[~forecast["group"].isin(panel.poorly_measured)]
+    notes = [*model.notes, *forecast_alerts(forecast if sound.empty else sound)]
     official = notes_table(panel, OFFICIAL, Projection(model).notes(), name)
     return merge([{"notes": notes_table(panel, name, notes, name)}, {"notes": official}])
 

@@ -25,8 +25,8 @@ def _few_deaths(panel: ClosedPanel, e: Sampled, advice: str) -> list[Note]:
         doubted |= panel.poorly_measured
     effect = (
         f"Some groups are poorly measured, with fewer than about {WELL_MEASURED_DEATHS} deaths in "
-        "a life table. Their own life expectancy should not be quoted, and where nobody died there "
-        "is none."
+        "a life table. Their own figures should not be quoted, and where nobody died there is "
+        "no life expectancy."
     )
     groups = [group for group in panel.groups if group in doubted]
     return [alert("few_deaths", effect, advice, groups=groups)] if groups else []

@@ -122,6 +122,12 @@ class Selection:
             return [self.row("pension", sex=sex)["group"]]
         return [gaps["bottom"].iloc[0], gaps["top"].iloc[0]]
 
+    def well_measured(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """These rows without the poorly measured groups, if at least two others remain."""
+        doubted = self.rows("life_expectancy", reliable=False).get("group", ())
+        sound = rows[~rows["group"].isin(doubted)]
+        return sound if sound["group"].nunique() > 1 else rows
+
     def widest_first(self) -> list[str]:
         """The sexes to speak of, beginning with the one whose groups lie furthest apart."""
         sexes = sexes_to_name(self.sexes)

@@ -51,6 +51,7 @@ def section(results: ReportData) -> ReportSection:
 
 def _selections(results: ReportData) -> Iterator[Selection]:
     names = [table.name for table in TABLES if not table.only_with and results.has(table.name)]
+    names += filter(results.has, ["life_expectancy"])
     parts = {name: dict(list(results.table(name).groupby("population"))) for name in names}
     for population in parts["pension"]:
         own = {name: part[population] for name, part in parts.items() if population in part}

@@ -40,7 +40,7 @@ def findings(chosen: Selection, results: ReportData) -> Iterator[Finding]:
 
 
 def _named_sexes(chosen: Selection, rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[rows["sex"].isin(chosen.widest_first())]
+    return chosen.well_measured(rows[rows["sex"].isin(chosen.widest_first())])
 
 
 def _cohort(chosen: Selection, measure: str, sex: str) -> list[Estimate]:
@@ -174,7 +174,8 @@ def _what_the_range_is(chosen: Selection, seen: Mapping[str, Standing]) -> Findi
                 "years of pension, without the lowest and the highest tenth."
             )
             sizes[sex] = Estimate(high - low)
-            figures.append(KeyFigure.of(sizes[sex], f"spread in {who}’s years of pension{what_if}"))
+            meaning = f"spread in the groups’ central forecasts of {who}’s pension{what_if}"
+            figures.append(KeyFigure.of(sizes[sex], meaning))
         else:
             between = "the groups"
             if not seen[sex].are_extremes:
