@@ -4,7 +4,7 @@ import json
 from functools import cache
 from pathlib import Path
 
-from lifegap._analyses.registry import ANALYSES, module, module_name
+from lifegap._analyses.registry import ANALYSES, figures_of, module, module_name
 from lifegap._models.registry import module_of
 from lifegap._settings.input_file import files_in
 from lifegap._study.inputs import PUBLISHED_TABLE, Inputs

@@ -67,6 +67,7 @@ rule draw_figures:
         settings=settings(
             series=lambda w: plan().identity_of(w.part),
             section=lambda w: STUDY.keys_of(w.analysis),
+            names=lambda w: figures_of(w.analysis, STUDY.detail),
             with_diagrams=lambda w: w.part == next(iter(drawn_parts(w.analysis, plan()))),
             folder=f"{RESULTS}/figures",
             formats=STUDY.figure_formats,

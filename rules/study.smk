@@ -45,7 +45,8 @@ except InputError as error:
 logger.info(f"lifegap study: {STUDY.name}", extra={"study": STUDY.name, "folder": os.getcwd()})
 
 STUDY_FOLDER = STUDY_FILE.resolve().parent
-COMMON = STUDY.common()
+# `detail` chooses among the jobs and changes none that computes, so `full` can reuse them.
+COMMON = STUDY.common().without("detail")
 RESULTS = f"results/{STUDY.name}"
 WORK = f"{RESULTS}/work"
 LOGS = f"{RESULTS}/logs"

@@ -6,7 +6,7 @@ from pathlib import Path
 from lifegap._analyses.registry import module
 from lifegap._exhibits.catalogue import counterparts
 from lifegap._figures.saving import save_plot
-from lifegap._figures.style import styled
+from lifegap._figures.style import only, styled
 from lifegap._workflow.gathering import tables_to_draw
 from lifegap._workflow.job import Job, save
 
@@ -15,12 +15,13 @@ def main(job: Job) -> None:
     tables = tables_to_draw(job.input["results"], job.params["series"], job.params["group_labels"])
     figures = module(job.wildcards.analysis, "figures")
     folder, formats = Path(job.params["folder"]), job.params["formats"]
+    names = job.params["names"]
     with styled():
         saved = [
             save_plot(plot, tables, job.wildcards.part, folder, formats)
-            for plot in figures.draw(tables, job.params["section"])
+            for plot in only(figures.draw(tables, job.params["section"]), names)
         ]
-        if job.params["with_diagrams"]:
+        if job.params["with_diagrams"] and names is None:
             for diagram in getattr(figures, "DIAGRAMS", ()):
                 saved.append(save_plot(diagram(), {}, "models", folder, formats))
     saved = [replace(one, caption=one.caption + counterparts(one.name)) for one in saved]

@@ -61,6 +61,12 @@ def tables_of(analysis: str) -> tuple[Table, ...]:
     return tables
 
 
+def figures_of(analysis: str, detail: str) -> tuple[str, ...] | None:
+    """The names of the figures that a study of this `detail` draws; None stands for all."""
+    outputs = module(analysis, "outputs")
+    return getattr(outputs, "BRIEF_FIGURES", None) if detail == "brief" else None
+
+
 @cache
 def declared_tables() -> dict[str, Table]:
     """Every table that lifegap can write, by name."""

@@ -198,6 +198,7 @@ def _study_lines(keys: Keys, panels: list[Panel], plan: Plan) -> Iterator[str]:
     yield "# A lifegap study. `lifegap check` says how its data are read; `lifegap run` runs it."
     yield "# Paths are relative to this file. Remove a # to use the key behind it."
     yield from _yaml_lines(keys)
+    yield "detail: brief  # `full` adds models, diagnostics and figures, and reuses what is done"
     yield ""
     others = [name for name in CHOICES if name not in plan.analyses()]
     yield f"# analyses: [{', '.join(plan.analyses())}]  # also: {', '.join(others)}"

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import matplotlib as mpl
@@ -62,6 +63,13 @@ class Plot:
     figure: Figure
     caption: str  # also the alternative text
     tables: Sequence[str]  # the result tables that hold its numbers
+
+
+def only(plots: Iterable[Plot], names: Sequence[str] | None) -> Iterable[Plot]:
+    """The plots with these names, or all. Once it has them, it asks for no more to be built."""
+    if names is None:
+        return plots
+    return islice((plot for plot in plots if plot.name in names), len(names))
 
 
 def panels(

@@ -3,9 +3,17 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, field_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    Tag,
+    field_validator,
+    model_validator,
+)
 
 from lifegap._analyses.affluence.settings import AffluenceSettings, RegisterEntry
 from lifegap._analyses.delay.settings import DelaySettings
@@ -118,6 +126,15 @@ class Study(Common):
             )
         return name
 
+    @model_validator(mode="after")
+    def _apply_detail(self) -> Self:
+        if self.detail == "brief":
+            if self.paper:
+                raise ValueError("a `paper`'s exhibits need all results: set `detail: full`")
+            # Setting the field itself would count as asking for the analysis.
+            vars(self)["forecast"] = self.forecast.in_brief()
+        return self
+
     def section(self, analysis: str) -> AnalysisSection:
         section: AnalysisSection = getattr(self, analysis)
         return section
@@ -201,5 +218,6 @@ class Study(Common):
         return [
             table
             for table in tables_of(analysis)
-            if table.only_with is None or getattr(self.section(analysis), table.only_with)
+            if (table.only_with is None or getattr(self.section(analysis), table.only_with))
+            and (table.in_brief or self.detail == "full")
         ]

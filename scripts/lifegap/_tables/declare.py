@@ -65,6 +65,7 @@ class Table:
     key: Sequence[Column]
     values: Sequence[Column]
     only_with: str | None = None  # a flag in the analysis's settings, without which it is not made
+    in_brief: bool = True  # whether a study with `detail: brief` has it
 
     @property
     def columns(self) -> dict[str, Column]:

@@ -28,6 +28,7 @@ class SeriesPlan:
     last_year: int  # of the data, even if the study excludes it
     registers: list[int]  # the places under `data` of those that give it
     has_life_tables: bool = True
+    detail: str = "full"
     analyses: list[str] = field(default_factory=list)
     models: dict[str, list[str]] = field(default_factory=dict)  # by analysis
     notes: list[NoteRow] = field(default_factory=list)
@@ -107,6 +108,7 @@ def make_plan(study: Study, panels: list[Panel]) -> Plan:
             if population in _populations(study, analysis, list(keys)):
                 _admit(study, analysis, own, series)
         for one, panel in zip(series, own, strict=True):
+            one.detail = study.detail
             _check_life_tables(study, panel.all_years, one)
             left_out = any(study.section(name).leaves_out_shocks for name in one.analyses)
             one.notes += cautions(panel.all_years, shocks_are_left_out=left_out)

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from lifegap._workflow.plan import Plan
 
 FIGURES_BY = ("population", "sex")
+BRIEF_FIGURES = ("backtest",)
 
 CONSTANT_GAP = "constant_gap"  # in place of a model, in `backtest_gap`
 _RMSE = Column("rmse", "each window's root mean squared error in years, averaged over windows")
@@ -103,6 +104,7 @@ TABLES = (
             Column("statistic", "the test statistic"),
             Column("p_value", "one-sided: a small one favours `best`"),
         ),
+        in_brief=False,
     ),
 )
 

@@ -136,7 +136,7 @@ def _by_group(results: ReportData, population: str, sex: str) -> list[ShownTable
     rmse = by_model_and_group(results.rows("backtest_rmse", population, sex), "rmse")
     caption = f"{population}, {sex}: RMSE by group, in years (Kjærgaard et al., Tables 2 and 3)."
     tables = [ShownTable(rmse, caption, "backtest_rmse", 3)]
-    if len(tests := results.rows("clark_west", population, sex)):
+    if results.has("clark_west") and len(tests := results.rows("clark_west", population, sex)):
         caption = (
             f"{population}, {sex}: p-values of Clark-West tests, by group, on the forecasts from "
             f"{tests['origin'].iloc[0]}. A small one favours {model_label(tests['best'].iloc[0])}. "

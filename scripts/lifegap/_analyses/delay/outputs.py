@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from lifegap._workflow.plan import Plan
 
 FIGURES_BY = ("population",)
+BRIEF_FIGURES = ("delay_projection",)
 
 _MODEL = MODEL.means("`code` or `lee_carter`")
 _MODEL_OR_DATA = MODEL.means("`code`, `lee_carter`, or `observed` for the data")

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from lifegap._workflow.plan import Plan
 
 FIGURES_BY = ("population", "sex")
+BRIEF_FIGURES = ("forecast_fans",)
 
 _PARAMETER = label("parameter", "its name in the model's formula")
 _OWNER = GROUP.means("the group, or `all` for what the groups share")
@@ -70,6 +71,7 @@ TABLES = (
             AGE.means("the age, if it has one"),
         ),
         values=(Column("value", "the estimate"), Column("forecast", "whether it is a forecast")),
+        in_brief=False,
     ),
     Table(
         "time_series",
@@ -83,12 +85,14 @@ TABLES = (
             Column("sigma", "the standard deviation of a year's innovation"),
             label("remark", "which orders were discarded, and why"),
         ),
+        in_brief=False,
     ),
     Table(
         "variance_explained",
         "How much of the centred data each component explains, on the model's own scale.",
         key=(MODEL, _OWNER, _RANK),
         values=(Column("share", "the share of the variance"),),
+        in_brief=False,
     ),
     Table(
         "in_sample_fit",
@@ -111,18 +115,21 @@ TABLES = (
             ),
             Column("cells", "the cells of the data that the model was fitted to"),
         ),
+        in_brief=False,
     ),
     Table(
         "residuals",
         "Observed less fitted death rates, at the closed ages.",
         key=(MODEL, GROUP, YEAR, AGE),
         values=(Column("residual", "scaled to a variance of 1 in each group", _RESIDUAL),),
+        in_brief=False,
     ),
     Table(
         "trend_correlation",
         "How alike the groups' time indices are.",
         key=(GROUP, label("other", "the group that it is compared with")),
         values=(Column("correlation", "of the two indices over the years"),),
+        in_brief=False,
     ),
     Table(
         "trend_clusters",
@@ -133,6 +140,7 @@ TABLES = (
             Column("right", "the other"),
             Column("distance", "their mean of 1 − correlation"),
         ),
+        in_brief=False,
     ),
     Table(
         "cointegration",
@@ -146,6 +154,7 @@ TABLES = (
             Column("critical95", "its critical value at 5%"),
             Column("rejected", "whether there are more relations than `null_rank`"),
         ),
+        in_brief=False,
     ),
 )
 
@@ -157,7 +166,7 @@ def parts(plan: Plan) -> list[Part]:
             [
                 "life_tables.pickle",
                 f"ungroup/{one.key}.notes.pickle",
-                f"compare_trends/{one.key}.pickle",
+                *([f"compare_trends/{one.key}.pickle"] if one.detail == "full" else []),
                 *(f"fit/{one.key}/{model}.pickle" for model in one.models["forecast"]),
             ],
         )

@@ -30,7 +30,8 @@ def section(results: ReportData) -> ReportSection:
     ]
     for population, sex, _ in results.series("forecast"):
         blocks.append(Fold(f"{population}, {sex}: all models", _detail(results, population, sex)))
-    blocks.append(Fold("How the CoDa models are built", results.figures("forecast", "structure")))
+    if diagrams := results.figures("forecast", "structure"):
+        blocks.append(Fold("How the CoDa models are built", diagrams))
     findings = [_outlook(results, rows) for _, rows in results.populations("forecast")]
     return ReportSection(
         "How long each group will live", blocks, findings, topics=["shocks", "breaks", *MODELS]
@@ -145,14 +146,19 @@ def _detail(results: ReportData, population: str, sex: str) -> list[Block]:
         return ShownTable(rows, f"{population}, {sex}: {caption}", name, decimals)
 
     final = _at_the_horizon(results.rows("forecast", population, sex))
-    fit = results.rows("in_sample_fit", population, sex)
     at_horizon = f"{measure_name(final.iloc[0])} in {final['year'].iloc[0]}, by group."
-    in_sample = "in-sample RMSE of log death rates, by group."
-    return [
+    forecasts = [
         *figures("forecast_models", "forecast_horizon", "forecast_gap"),
         ShownTable(
             by_model_and_group(final, "e"), f"{population}, {sex}: {at_horizon}", "forecast"
         ),
+    ]
+    if not results.has("in_sample_fit"):
+        return forecasts
+    fit = results.rows("in_sample_fit", population, sex)
+    in_sample = "in-sample RMSE of log death rates, by group."
+    return [
+        *forecasts,
         Fold("Parameters", figures(*(f"parameters_{name}" for name in _PARAMETERS))),
         Fold(
             "Fit to the past",

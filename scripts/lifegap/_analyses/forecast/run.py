@@ -24,7 +24,9 @@ def run(panels: Sequence[Panel], common: Common, settings: ForecastSettings) -> 
     for panel in panels:
         history, last_year = ungroup(panel, settings.ages), int(panel.all_years.years[-1])
         models, _ = settings.models_for(panel)
-        parts += [ungrouping_notes(history), trend_tables(history)]
+        parts.append(ungrouping_notes(history))
+        if common.detail == "full":
+            parts.append(trend_tables(history))
         parts += [fit(model, history, last_year, settings, common.seed) for model in models]
     return merge([*parts, compare_sexes(parts)])
 

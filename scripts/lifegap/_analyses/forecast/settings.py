@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from lifegap._core.panel import Panel
 
 MIN_YEARS = 8
+# The two that pensions rest on, the field's standard, and the baseline.
+BRIEF_MODELS = ["lee_carter", "rela_coda", "lifegap", "naive"]
 
 
 def _registered(name: str) -> str:
@@ -69,7 +71,8 @@ class ForecastSettings(AnalysisSection):
         None,
         min_length=1,
         description=f"Any of `{'`, `'.join(MODELS)}`; or `all`, for every one that applies. "
-        "Default: those up to `naive` that apply.",
+        "Default: those up to `naive` that apply; with `detail: brief`, "
+        f"`{'`, `'.join(BRIEF_MODELS)}`.",
     )
     time_series: Literal["auto", "simple"] = Field(
         ModelOptions.time_series,
@@ -126,6 +129,10 @@ class ForecastSettings(AnalysisSection):
             if not count or (isinstance(ranks, list) and len(ranks) != count):
                 raise ValueError(f"{name} takes {count} ranks: correct its entry under `ranks`")
         return self
+
+    def in_brief(self) -> Self:
+        """These settings with a few models, unless they name their own."""
+        return self if self.models else self.model_copy(update={"models": [*BRIEF_MODELS]})
 
     def for_model(self, model: str) -> Self:
         """These settings without what concerns other jobs than those that fit `model`."""

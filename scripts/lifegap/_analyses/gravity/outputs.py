@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from lifegap._workflow.plan import Plan
 
 FIGURES_BY = ("population", "sex")
+BRIEF_FIGURES = ("gravity_fans",)
 
 _QUANTILE = within("q05", "q95")
 _SPREAD = monte_carlo(relative=0.15)

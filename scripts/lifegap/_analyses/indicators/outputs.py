@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from lifegap._workflow.plan import Plan
 
 FIGURES_BY = ()
+BRIEF_FIGURES = ("indicator_forecast", "indicator_gains")
 
 _MODEL = MODEL.means("`M`, `Q`, `L`, `D` or `E`, after the indicator that it extrapolates")
 _AGE_MODEL = MODEL.means("`M`, `Q`, `L` or `D`")

@@ -13,6 +13,7 @@ DIAGRAMS = (diagram.structure,)
 def draw(tables: Tables, settings: Mapping[str, Any]) -> Iterator[Plot]:
     if not tables["forecast"].empty:  # as it is if every model failed
         yield from projections.draw(tables)
+    if not tables["parameters"].empty:
         yield from parameters.draw(tables)
         yield diagnostics.residual_maps(tables["residuals"])
     if not tables["trend_clusters"].empty:
