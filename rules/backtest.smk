@@ -6,19 +6,23 @@ rule cut_windows:
         panels=rules.prepare.output.panels,
         order=order_of("cut_windows"),
     output:
-        windows=f"{WORK}/cut_windows/{{series}}.pickle",
+        windows=f"{WORK}/cut_windows/{{batch}}.pickle",
     log:
-        f"{LOGS}/cut_windows/{{series}}.log",
+        f"{LOGS}/cut_windows/{{batch}}.log",
     conda:
         CONDA
     resources:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
-        settings=settings(ages=STUDY.forecast.ages, horizons=STUDY.forecast.backtest_horizons),
+        settings=settings(
+            series=in_batch("forecast"),
+            ages=STUDY.forecast.ages,
+            horizons=STUDY.forecast.backtest_horizons,
+        ),
         source=source("cut_windows"),
     message:
-        "Ungrouping {wildcards.series} as of each origin"
+        "Ungrouping {wildcards.batch} as of each origin"
     shell:
         step("cut_windows")
 
@@ -28,9 +32,9 @@ rule backtest:
         windows=rules.cut_windows.output.windows,
         order=order_of("backtest"),
     output:
-        tables=f"{WORK}/backtest/{{series}}/{{model}}.pickle",
+        tables=f"{WORK}/backtest/{{batch}}/{{model}}.pickle",
     log:
-        f"{LOGS}/backtest/{{series}}/{{model}}.log",
+        f"{LOGS}/backtest/{{batch}}/{{model}}.log",
     conda:
         CONDA
     resources:
@@ -38,11 +42,11 @@ rule backtest:
         runtime=growing(15),
     params:
         settings=settings(
-            lambda w: STUDY.forecast.for_model(w.model).without("horizon"), seed=STUDY.seed
+            lambda w: for_model(w.model, "horizon"), seed=STUDY.seed
         ),
         source=source("backtest"),
     message:
-        "Backtesting {wildcards.model} on {wildcards.series}"
+        "Backtesting {wildcards.model} on {wildcards.batch}"
     shell:
         step("backtest")
 
@@ -52,14 +56,14 @@ rule rank:
         windows=rules.cut_windows.output.windows,
         backtests=lambda w: expand(
             rules.backtest.output.tables,
-            series=w.series,
-            model=plan().series[w.series].models["forecast"],
+            batch=w.batch,
+            model=plan().series[w.batch].models["forecast"],
         ),
         order=order_of("rank"),
     output:
-        tables=f"{WORK}/rank/{{series}}.pickle",
+        tables=f"{WORK}/rank/{{batch}}.pickle",
     log:
-        f"{LOGS}/rank/{{series}}.log",
+        f"{LOGS}/rank/{{batch}}.log",
     conda:
         CONDA
     resources:
@@ -69,6 +73,6 @@ rule rank:
         settings=settings(seed=STUDY.seed),
         source=source("rank"),
     message:
-        "Ranking the models of {wildcards.series}"
+        "Ranking the models of {wildcards.batch}"
     shell:
         step("rank")

@@ -22,6 +22,7 @@ data_digest = CHECKSUMS.of_all
 
 wildcard_constraints:
     series="[a-z0-9-]+",
+    batch="[a-z0-9-]+",
     population="[a-z0-9-]+",
     part="[a-z0-9-]+",
     model="[a-z0-9_]+",
@@ -52,6 +53,22 @@ def plan():
 @cache
 def parse_plan(text):
     return Plan.from_json(text)
+
+
+def in_batch(analysis):
+    """A function of the wildcards: the keys of the series in a job's batch."""
+    return lambda w: [one.key for one in plan().batches(analysis)[w.batch]]
+
+
+def histories_of_batch(wildcards):
+    return [
+        rules.ungroup.output.history.format(series=key) for key in in_batch("forecast")(wildcards)
+    ]
+
+
+@cache
+def for_model(model, *without):
+    return STUDY.forecast.for_model(model).without(*without)
 
 
 def step(name):

@@ -26,12 +26,12 @@ rule ungroup:
 
 rule fit:
     input:
-        history=rules.ungroup.output.history,
+        histories=histories_of_batch,
         order=order_of("fit"),
     output:
-        tables=f"{WORK}/fit/{{series}}/{{model}}.pickle",
+        tables=f"{WORK}/fit/{{batch}}/{{model}}.pickle",
     log:
-        f"{LOGS}/fit/{{series}}/{{model}}.log",
+        f"{LOGS}/fit/{{batch}}/{{model}}.log",
     conda:
         CONDA
     resources:
@@ -39,25 +39,25 @@ rule fit:
         runtime=growing(10),
     params:
         settings=settings(
-            lambda w: STUDY.forecast.for_model(w.model),
-            last_year=lambda w: plan().series[w.series].last_year,
+            lambda w: for_model(w.model),
+            last_years=lambda w: [one.last_year for one in plan().batches("forecast")[w.batch]],
             seed=STUDY.seed,
         ),
         source=source("fit"),
     message:
-        "Fitting {wildcards.model} to {wildcards.series}"
+        "Fitting {wildcards.model} to {wildcards.batch}"
     shell:
         step("fit")
 
 
 rule compare_trends:
     input:
-        history=rules.ungroup.output.history,
+        histories=histories_of_batch,
         order=order_of("compare_trends"),
     output:
-        tables=f"{WORK}/compare_trends/{{series}}.pickle",
+        tables=f"{WORK}/compare_trends/{{batch}}.pickle",
     log:
-        f"{LOGS}/compare_trends/{{series}}.log",
+        f"{LOGS}/compare_trends/{{batch}}.log",
     conda:
         CONDA
     resources:
@@ -67,7 +67,7 @@ rule compare_trends:
         settings=settings(),
         source=source("compare_trends"),
     message:
-        "Comparing the trends of {wildcards.series}"
+        "Comparing the trends of {wildcards.batch}"
     shell:
         step("compare_trends")
 
@@ -75,9 +75,9 @@ rule compare_trends:
 rule compare_sexes:
     input:
         fits=lambda w: [
-            rules.fit.output.tables.format(series=one.key, model=model)
-            for one in plan().series_of("forecast")
-            for model in one.models["forecast"]
+            rules.fit.output.tables.format(batch=key, model=model)
+            for key, batch in plan().batches("forecast").items()
+            for model in batch[0].models["forecast"]
         ],
         order=order_of("compare_sexes"),
     output:

@@ -1,9 +1,9 @@
-"""Repair and ungroup one population and sex as of each origin of the backtest."""
+"""Repair and ungroup each series of a batch as of each origin of the backtest."""
 
 from lifegap._prepare.ungrouping import cut_windows
 from lifegap._workflow.job import Job, save
 
 
 def main(job: Job) -> None:
-    (panel,) = job.panels()
-    save(cut_windows(panel, job.params["ages"], job.params["horizons"]), job.output.windows)
+    ages, horizons = job.params["ages"], job.params["horizons"]
+    save([cut_windows(panel, ages, horizons) for panel in job.panels()], job.output.windows)

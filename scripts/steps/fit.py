@@ -1,11 +1,12 @@
-"""Fit one model to one population and sex, and forecast."""
+"""Fit one model to each series of a batch, and forecast."""
 
 from lifegap._analyses.forecast.run import fit
 from lifegap._analyses.forecast.settings import ForecastSettings
+from lifegap._tables.build import merge
 from lifegap._workflow.job import Job, load, save
 
 
 def main(job: Job) -> None:
-    history, settings = load(job.input.history), job.settings(ForecastSettings)
-    last_year, seed = job.params["last_year"], job.params["seed"]
-    save(fit(job.wildcards.model, history, last_year, settings, seed), job.output.tables)
+    model, settings, seed = job.wildcards.model, job.settings(ForecastSettings), job.params["seed"]
+    series = zip(map(load, job.input["histories"]), job.params["last_years"], strict=True)
+    save(merge(fit(model, *one, settings, seed) for one in series), job.output.tables)

@@ -4,6 +4,7 @@ It takes the parent's id, the study file, and options, which Snakemake's own par
 module is also a logger plugin, which tells progress.py what happens.
 """
 
+import gc
 import json
 import signal
 import sys
@@ -27,6 +28,8 @@ RUN_NO_JOB = """
     list_input_changes list_params_changes list_rules list_target_rules list_untracked
     print_compilation rulegraph summary touch unlock
 """.split()  # noqa: SIM905
+# Snakemake keeps nearly all that it builds, so looking for garbage every 700 objects is a waste.
+_OBJECTS_PER_COLLECTION = 200_000
 
 
 def _tell(**event: object) -> None:
@@ -60,6 +63,8 @@ def _run(study: str, *options: str) -> bool:
 
 
 if __name__ == "__main__":
+    gc.freeze()
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     exit_with_parent(int(sys.argv[1]))
     # A shell ignores this signal in the background, but it is how Snakemake is told to cancel.
     signal.signal(signal.SIGINT, signal.default_int_handler)

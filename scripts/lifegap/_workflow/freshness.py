@@ -73,7 +73,10 @@ class Orders:
         """
         path, terms = self.path(job), {**terms, "results": str(self._results)}
         stamp = Stamp.read(stamp_path(path))
-        order = {"terms": terms, "folders": self._folders, "run": self._run}
+        # A job without any output is due whatever its order says, which can then stay as it is.
+        outputs = [Path(one) for named in terms.get("output", {}).values() for one in named]
+        run = "" if outputs and not any(map(Path.exists, outputs)) else self._run
+        order = {"terms": terms, "folders": self._folders, "run": run}
         moves = (
             list(zip(stamp.order.get("folders", []), self._folders, strict=False)) if stamp else []
         )
@@ -108,7 +111,7 @@ def _seen_from(folder: str, path: str) -> list[str]:
 
 
 def _write_if_changed(path: Path, order: Mapping[str, Any]) -> None:
-    text = json.dumps(order, indent=1)
+    text = json.dumps(order)
     if not path.is_file() or path.read_bytes() != text.encode():
         write_text(path, text)
 

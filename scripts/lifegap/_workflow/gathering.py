@@ -9,9 +9,10 @@ from lifegap._tables.files import with_empty_tables
 from lifegap._workflow.job import load
 
 
-def gathered(results: Iterable[Path | str]) -> Tables:
-    """Every declared table; empty if none of these jobs made it."""
-    tables = merge(load(Path(path)) for path in results)
+def gathered(results: Iterable[Path | str], series: Sequence[str] | None = None) -> Tables:
+    """Every declared table, or the rows of one population and sex; empty if no job made it."""
+    saved = (load(Path(path)) for path in results)
+    tables = merge(of_series(one, *series) if series else one for one in saved)
     return with_empty_tables(tables, declared_tables().values())
 
 
@@ -19,5 +20,4 @@ def tables_to_draw(
     results: Iterable[Path | str], series: Sequence[str] | None, group_labels: Mapping[str, str]
 ) -> Tables:
     """The rows of one population and sex, if `series` names them, with the groups' names."""
-    tables = gathered(results)
-    return with_group_labels(of_series(tables, *series) if series else tables, group_labels)
+    return with_group_labels(gathered(results, series), group_labels)

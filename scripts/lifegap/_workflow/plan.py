@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from dataclasses import asdict, dataclass, field
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 from lifegap._analyses.registry import ANALYSES
@@ -15,6 +16,9 @@ from lifegap._workflow.keys import population_keys, series_key
 if TYPE_CHECKING:
     from lifegap._core.panel import Panel
     from lifegap._study.schema import Study
+
+_FEWEST_BATCHES = 16  # to keep that many cores at work
+_GROUPS_IN_A_BATCH = 100
 
 
 @dataclass
@@ -46,6 +50,10 @@ class Plan:
 
     def __init__(self, series: list[SeriesPlan]) -> None:
         self.series = {one.key: one for one in series}
+        self._populations: dict[str, list[SeriesPlan]] = {}
+        for one in series:
+            self._populations.setdefault(one.population_key, []).append(one)
+        self._batches: dict[str, dict[str, list[SeriesPlan]]] = {}
 
     def series_of(self, analysis: str) -> list[SeriesPlan]:
         """The series that an analysis runs on. Those of every study need life tables."""
@@ -65,7 +73,26 @@ class Plan:
         return populations
 
     def sexes_of(self, population_key: str) -> list[SeriesPlan]:
-        return [one for one in self.series.values() if one.population_key == population_key]
+        return self._populations[population_key]
+
+    def batches(self, analysis: str) -> dict[str, list[SeriesPlan]]:
+        """The series of an analysis that share their jobs, by the key of the first of them.
+
+        Only a large study has several in a batch. Planning and starting a job for each would take
+        about as long as the work.
+        """
+        if analysis not in self._batches:
+            series, batches = self.series_of(analysis), []
+            for (groups, _), run in groupby(series, lambda s: (s.groups, s.models.get("forecast"))):
+                alike = list(run)
+                size = max(min(len(series) // _FEWEST_BATCHES, _GROUPS_IN_A_BATCH // groups), 1)
+                batches += [alike[start : start + size] for start in range(0, len(alike), size)]
+            self._batches[analysis] = {batch[0].key: batch for batch in batches}
+        return self._batches[analysis]
+
+    def batched(self, analysis: str) -> list[tuple[SeriesPlan, str]]:
+        """Each series of an analysis, with the key of its batch."""
+        return [(one, key) for key, batch in self.batches(analysis).items() for one in batch]
 
     def identity_of(self, key: str) -> tuple[str, str] | None:
         """The population and sex that a key stands for, if it is that of a series."""

@@ -113,8 +113,8 @@ def parts(plan: Plan) -> list[Part]:
     return [
         Part(
             one.key,
-            [f"backtest/{one.key}/{model}.pickle" for model in one.models["forecast"]]
-            + [f"rank/{one.key}.pickle"],
+            [f"backtest/{batch}/{model}.pickle" for model in one.models["forecast"]]
+            + [f"rank/{batch}.pickle"],
         )
-        for one in plan.series_of("backtest")
+        for one, batch in plan.batched("backtest")
     ]

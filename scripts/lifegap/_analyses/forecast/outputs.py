@@ -166,10 +166,10 @@ def parts(plan: Plan) -> list[Part]:
             [
                 "life_tables.pickle",
                 f"ungroup/{one.key}.notes.pickle",
-                *([f"compare_trends/{one.key}.pickle"] if one.detail == "full" else []),
-                *(f"fit/{one.key}/{model}.pickle" for model in one.models["forecast"]),
+                *([f"compare_trends/{batch}.pickle"] if one.detail == "full" else []),
+                *(f"fit/{batch}/{model}.pickle" for model in one.models["forecast"]),
             ],
         )
-        for one in plan.series_of("forecast")
+        for one, batch in plan.batched("forecast")
     ]
     return [*by_series, Part(None, ["compare_sexes.pickle"])]

@@ -205,4 +205,7 @@ TABLES = (
 
 
 def parts(plan: Plan) -> list[Part]:
-    return [Part(key, [f"run_inequality/{key}.pickle"]) for key in plan.keys_of("inequality")]
+    return [
+        Part(one.key, [f"run_inequality/{batch}.pickle"])
+        for one, batch in plan.batched("inequality")
+    ]
