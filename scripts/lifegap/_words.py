@@ -1,6 +1,7 @@
 """Pieces of generated sentences."""
 
 from collections.abc import Iterable
+from decimal import Decimal
 
 _PEOPLE = {"female": "women", "male": "men", "total": "people"}
 _LONGEST_LABEL = 60
@@ -44,6 +45,11 @@ def shortened(text: str, most: int) -> str:
 
 def number(value: float, digits: int = 1) -> str:
     return f"{value:z,.{digits}f}".replace("-", "−")
+
+
+def significant(value: float, digits: int = 2) -> str:
+    """Rounded to so many leading digits: `5,800`, or `0.0058`."""
+    return format(Decimal(f"{value:.{digits}g}"), ",f")
 
 
 def listing(items: Iterable[object], most: int | None = None) -> str:

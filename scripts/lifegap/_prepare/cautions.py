@@ -9,14 +9,16 @@ from lifegap._core.context import ordinary_years
 from lifegap._core.panel import CountGrid, Panel
 from lifegap._core.repair import repair_cells, years_beyond_repair
 from lifegap._notes import Note, NoteRow, alert
+from lifegap._prepare.size import alerts_on_size
 from lifegap._words import year_spans
 
 _LOWEST_OPEN_AGE = 80
 
 
 def cautions(panel: Panel, *, shocks_are_left_out: bool) -> list[NoteRow]:
-    """The notes on a screened panel's shock years, and the alerts on its breaks."""
+    """The notes on a screened panel's shock years, and the alerts on its breaks and size."""
     notes = {"shocks": _shock_notes(panel, shocks_are_left_out), "breaks": _break_alerts(panel)}
+    notes |= alerts_on_size(panel, is_forecast=shocks_are_left_out)
     return [
         row
         for topic, own in notes.items()
