@@ -29,7 +29,7 @@ def with_official(panels: list[Panel], focus: Focus) -> tuple[list[Panel], list[
     found: dict[tuple[str, str], OfficialRates] = {}
     notes: list[Note] = []
     for entry in focus.official:
-        tables, by_birth, said = _read(entry)
+        tables, by_birth, said = read_official(entry)
         notes += said
         for table in tables:
             series = _population_of(entry, table, tables, known, forecast), table.sex
@@ -38,11 +38,12 @@ def with_official(panels: list[Panel], focus: Focus) -> tuple[list[Panel], list[
                     f"{_KEY}: two tables are for {', '.join(series)}. Remove one, or give each its "
                     "`sex` or `population`."
                 )
-            found[series] = _rates(table, entry.name, by_birth)
+            found[series] = official_rates(table, entry.name, by_birth)
     return [_matched(panel, found) for panel in panels], notes
 
 
-def _read(entry: OfficialTable) -> tuple[list[Panel], bool, list[Note]]:
+def read_official(entry: OfficialTable, key: str = _KEY) -> tuple[list[Panel], bool, list[Note]]:
+    """The tables of a study's `key`, whether their years are those of birth, and the notes."""
     from lifegap._readers.read import read
 
     source = entry.source(
@@ -51,12 +52,12 @@ def _read(entry: OfficialTable) -> tuple[list[Panel], bool, list[Note]]:
     try:
         reading = read([Request([source])], DataSubset())
     except InputError as error:
-        raise InputError(f"{_KEY}: {error}") from None
+        raise InputError(f"{key}: {error}") from None
     tables = reading.panels()
     for table in tables:
         if table.groups[1:]:
             raise InputError(
-                f"{_KEY}: {entry.name} has several tables: {listing(table.groups, 6)}. Keep the "
+                f"{key}: {entry.name} has several tables: {listing(table.groups, 6)}. Keep the "
                 "nation's with `select` or `columns`."
             )
     return tables, reading.by_birth, reading.notes
@@ -86,11 +87,11 @@ def _population_of(
     return entry.population or (table.population if table.population in known else forecast[0])
 
 
-def _rates(table: Panel, source: str, by_birth: bool) -> OfficialRates:
+def official_rates(table: Panel, source: str, by_birth: bool, key: str = _KEY) -> OfficialRates:
     """A table's rates at single ages, up to 120."""
     if table.age_starts[-1] < _LOWEST_LAST_AGE:
         raise InputError(
-            f"{_KEY}: {source} ends at age {table.age_starts[-1]}, too early for a whole life. "
+            f"{key}: {source} ends at age {table.age_starts[-1]}, too early for a whole life. "
             f"Give a table up to {_LOWEST_LAST_AGE} or more."
         )
     whole = with_open_age(table)[0]
@@ -99,7 +100,7 @@ def _rates(table: Panel, source: str, by_birth: bool) -> OfficialRates:
     if not (rates > 0).all():
         year, age = np.argwhere(~(rates > 0))[0]
         raise InputError(
-            f"{_KEY}: {source} has no deaths at age {ages[age]} in {table.years[year]}. Correct "
+            f"{key}: {source} has no deaths at age {ages[age]} in {table.years[year]}. Correct "
             "it, or leave out such ages with `ages`."
         )
     rates = pooled(rates, ages, LAST_AGE) if ages[-1] > LAST_AGE else closed(rates, ages)
