@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 if TYPE_CHECKING:
     from lifegap._core.panel import Panel
     from lifegap._notes import Note
+    from lifegap._settings.common import Common
 
 
 def _as_label(value: object) -> object:
@@ -86,6 +87,9 @@ class AnalysisSection(Section):
         `panels` has one panel for each sex, without the excluded years. If they cannot be analysed,
         this raises an `InputError` that says why, and what to do.
         """
+
+    def check_together(self, common: Common, panels: list[Panel]) -> None:
+        """As `check`, for an analysis that sets populations against each other: it gets all."""
 
     def alerts_on(self, study: Outline, panel: Panel) -> list[Note]:
         """The analysis's own alerts that follow from the data alone, and so need no job."""

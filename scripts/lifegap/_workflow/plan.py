@@ -111,6 +111,9 @@ def make_plan(study: Study, panels: list[Panel]) -> Plan:
             left_out = any(study.section(name).leaves_out_shocks for name in one.analyses)
             one.notes += cautions(panel.all_years, shocks_are_left_out=left_out)
         planned += series
+    for analysis in study.chosen_analyses():
+        names = {one.population for one in planned if analysis in one.analyses}
+        study.section(analysis).check_together(study, [p for p in panels if p.population in names])
     return Plan(planned)
 
 
