@@ -16,7 +16,9 @@ def age_groups(starts: Ints, end_age: int | None, ages: Ints) -> Floats:
 
 def at_single_ages(exposure: Floats, marks: Floats, people: Floats) -> Floats:
     """Spread exposure over (..., year, age group) as the `people` over (year, age) are spread."""
-    return (exposure * ratio(np.ones((len(people), len(marks))), people @ marks.T, 0)) @ marks * people
+    return (
+        (exposure * ratio(np.ones((len(people), len(marks))), people @ marks.T, 0)) @ marks * people
+    )
 
 
 def ratio_bound(actual: Floats, expected: Floats, dispersion: Floats, level: float) -> Floats:

@@ -33,7 +33,7 @@ class _Departures(NamedTuple):
 
 
 def _departures(deaths: Floats, expected: Floats) -> Iterator[_Departures]:
-    """Along the years and along the ages, where there are three. Only ratios of `expected` count."""
+    """Along the years and the ages, where there are three. Only ratios of `expected` count."""
     for axis in (1, 2):
         if deaths.shape[axis] >= 3:
             died, due = (

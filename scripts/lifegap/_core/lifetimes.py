@@ -10,7 +10,7 @@ _ONE_BY_ONE = 300  # the largest pensions; the sum of the others is near enough 
 
 
 def lifetimes(rates: Floats) -> Floats:
-    """Equally likely years to live, over (cohort, outcome), from rates over (cohort, year ahead)."""
+    """Equally likely years to live, over (cohort, outcome), from rates over (cohort, year)."""
     shares = (np.arange(_OUTCOMES) + 0.5) / _OUTCOMES
     years = np.arange(rates.shape[-1])
     return np.array([np.interp(shares, 1 - alive, years) for alive in linear_survivors(rates)])
@@ -22,7 +22,12 @@ def annuity_certain(years: Floats, discount: float) -> Floats:
 
 
 def chance_of_sum(
-    values: Floats, cohort: Ints, amount: Floats, count: Floats, draws: int, rng: np.random.Generator
+    values: Floats,
+    cohort: Ints,
+    amount: Floats,
+    count: Floats,
+    draws: int,
+    rng: np.random.Generator,
 ) -> Floats:
     """Draw how far the cost of all members' pensions falls from its mean.
 

@@ -23,11 +23,16 @@ def alerts_on_size(panel: Panel, *, is_forecast: bool) -> dict[str, list[Note]]:
     return {"data": _weighted_alerts(panel), "forecast": _few_alerts(panel) if is_forecast else []}
 
 
-def _weighted_alerts(panel: Panel) -> list[Note]:
+def is_weighted(panel: Panel) -> bool:
+    """Whether a panel's deaths are evidently no counts of people."""
     deaths, expected = _adults(panel)
-    if not deaths.size or not cannot_be_counts(deaths, expected):
+    return bool(deaths.size) and cannot_be_counts(deaths, expected)
+
+
+def _weighted_alerts(panel: Panel) -> list[Note]:
+    if not is_weighted(panel):
         return []
-    times = significant(float(np.median(dispersion(deaths, expected))))
+    times = significant(float(np.median(dispersion(*_adults(panel)))))
     weighted = alert(
         WEIGHTED_COUNTS,
         "Bounds and forecasts may be far off, and gaps reversed: the deaths vary as no counts of "

@@ -1,0 +1,1 @@
+"""A pension scheme against a large population: its experience, its basis and its value."""
