@@ -16,6 +16,7 @@ from lifegap._words import number
 class Claim(IntEnum):
     """Kinds of headline, from the strongest claim to the first screen to the weakest."""
 
+    SCHEME = auto()
     PENSION_GAP = auto()
     CHOSEN_GAP = auto()  # at the ages and over the years that `inequality` asks for
     OBSERVED_GAP = auto()

@@ -15,6 +15,7 @@ from lifegap._analyses.indicators.settings import IndicatorsSettings
 from lifegap._analyses.inequality.settings import InequalitySettings
 from lifegap._analyses.pension.settings import PensionSettings
 from lifegap._analyses.registry import ANALYSES, CHOICES, tables_of
+from lifegap._analyses.scheme.settings import SchemeSettings
 from lifegap._settings.common import Common
 from lifegap._settings.faults import unknown
 from lifegap._settings.input_file import files_in
@@ -98,6 +99,7 @@ class Study(Common):
     inequality: InequalitySettings = _defaults_of(InequalitySettings)
     forecast: ForecastSettings = _defaults_of(ForecastSettings)
     pension: PensionSettings = _defaults_of(PensionSettings)
+    scheme: SchemeSettings = _defaults_of(SchemeSettings)
     affluence: AffluenceSettings = _defaults_of(AffluenceSettings)
     gravity: GravitySettings = _defaults_of(GravitySettings)
     indicators: IndicatorsSettings = _defaults_of(IndicatorsSettings)
