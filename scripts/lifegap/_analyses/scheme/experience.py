@@ -10,13 +10,12 @@ from lifegap._analyses.scheme.settings import SchemeCounts
 from lifegap._core.panel import Panel, panels_of
 from lifegap._errors import InputError
 from lifegap._notes import Note
+from lifegap._readers.frames import reading_of, without_beside
 from lifegap._readers.read import read
 from lifegap._readers.request import DataSubset
 from lifegap._settings.common import Common
 from lifegap._settings.spells import SpellsEntry
 from lifegap._words import sexes_to_name
-
-_UNNAMED = "population"  # what the readers call a frame
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +39,9 @@ class Scheme:
             )
         return cls(counts, int(counts.years[-1]) + counts.period_years // 2 + 1)
 
+    def named(self, name: str) -> Self:
+        return replace(self, counts=replace(self.counts, population=name))
+
     @property
     def first_year(self) -> int:
         """The calendar year whose rates the members meet first."""
@@ -58,11 +60,25 @@ def read_experience(
     try:
         if isinstance(entry, SpellsEntry):
             return _from_spells(entry, common)
-        summed = common.sexes if common.sexes == ["total"] else None
-        reading = read([entry.request()], DataSubset(summed, None, common.years))
+        panels, notes = _counts(entry, common)
     except InputError as error:
         raise InputError(f"scheme.experience: {error}") from None
-    return list(map(Scheme.of, reading.panels())), reading.notes
+    return list(map(Scheme.of, panels)), notes
+
+
+def _counts(entry: SchemeCounts, common: Common) -> tuple[list[Panel], list[Note]]:
+    request, lost = entry.request(), []
+    if entry.frame is not None:
+        frame, lost = without_beside(entry.frame)
+        if lost and entry.model_fields_set == {"frame", "path"}:
+            reading = reading_of(entry.frame)  # it has been read, and carries more than its columns
+            panels = (one.between_years(*common.years or (0, 9999)) for one in reading.panels())
+            return [panel for panel in panels if len(panel.years)], reading.notes
+        source = replace(request.sources[0], **entry.place() | {"frame": frame})
+        request = replace(request, sources=[source])
+    summed = common.sexes if common.sexes == ["total"] else None
+    reading = read([request], DataSubset(summed, None, common.years))
+    return reading.panels(), [*reading.notes, *lost]
 
 
 def _from_spells(entry: SpellsEntry, common: Common) -> tuple[list[Scheme], list[Note]]:
@@ -93,19 +109,12 @@ def of_sexes(schemes: Sequence[Scheme], sexes: Sequence[str] | None) -> list[Sch
         if one.counts.sex in (sexes or [one.counts.sex]) and one.counts.exposure.any()
     ]
     if not chosen:
-        raise InputError("scheme.experience: it has none of the study's `sexes`. Widen them.")
+        raise InputError(
+            "scheme.experience: the study's `sexes` and `years` leave none. Widen them."
+        )
 
     def is_counted_once(counts: Panel) -> bool:
         own = (one.counts.sex for one in chosen if one.counts.population == counts.population)
         return counts.sex in sexes_to_name(own)
 
     return [one for one in chosen if is_counted_once(one.counts)]
-
-
-def renamed(scheme: Scheme, *, on_simulated: bool) -> Scheme:
-    """The scheme under the name that its tables carry."""
-    name = scheme.counts.population
-    name = "Scheme" if name == _UNNAMED else name
-    if on_simulated and "simulated" not in name.casefold():
-        name += " (on simulated data)"
-    return replace(scheme, counts=replace(scheme.counts, population=name))

@@ -83,15 +83,15 @@ def _annuities(parts: Mapping[str, Tables], cut: str) -> Plot:
         rows = own["scheme_annuities"].query(f"age <= {_OLDEST_SHOWN}")
         ax.axhline(0, color="#777777", linewidth=0.8)
         for group, band in rows.groupby("group", sort=False):
-            ax.plot(
-                band["age"], 100 * (band["annuity"] / band["national"] - 1), color=colours[group]
-            )
+            lead, *ends = (100 * band[f"lead{end}"] for end in ("", "_lower95", "_upper95"))
+            ax.fill_between(band["age"], *ends, color=colours[group], alpha=0.15, linewidth=0)
+            ax.plot(band["age"], lead, color=colours[group])
         ax.set(title=title, xlabel="Age")
     axes[0].set_ylabel("Above the national annuity, %")
     group_legend(figure, groups)
     caption = (
-        "How far each band's annuity lies from that at the reference's own rates. These are the "
-        f"central values; the table has their bounds.{cut}"
+        "How far each band's annuity lies from that at the reference's own rates, with 95% "
+        f"bounds. They leave out the trend, which moves both.{cut}"
     )
     title = "Annuities against the nation's"
     return Plot("scheme_annuities", title, figure, caption, ["scheme_annuities"])

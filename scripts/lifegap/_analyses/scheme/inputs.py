@@ -1,9 +1,10 @@
 """What is set against what: the schemes, and each sex's reference. Faults are found here."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
-from lifegap._analyses.scheme.experience import Scheme, of_sexes, read_experience, renamed
+from lifegap._analyses.scheme.experience import Scheme, of_sexes, read_experience
 from lifegap._analyses.scheme.members import with_members
 from lifegap._analyses.scheme.reference import KEY, can_be_projected
 from lifegap._analyses.scheme.settings import SchemeSettings
@@ -19,6 +20,8 @@ from lifegap._settings.data_file import OfficialTable
 from lifegap._settings.faults import unknown
 from lifegap._words import listing, people, year_spans
 
+_UNNAMED = "population"  # what the readers call a frame
+
 
 class SchemeInputs(NamedTuple):
     schemes: list[Scheme]
@@ -33,9 +36,12 @@ def gather(panels: Sequence[Panel], common: Common, settings: SchemeSettings) ->
         schemes, notes = read_experience(settings.experience, common)
     else:
         schemes, notes = [Scheme.of(one.all_years) for one in panels if one.population != name], []
-    if not schemes:
-        raise InputError("scheme: give the scheme's counts or spells as `experience`.")
-    schemes = of_sexes(schemes, common.sexes)
+        if not schemes:
+            raise InputError("scheme: give the scheme's counts or spells as `experience`.")
+    schemes = [
+        one.named("Scheme") if one.counts.population == _UNNAMED else one
+        for one in of_sexes(schemes, common.sexes)
+    ]
     if settings.members:
         schemes, said = with_members(schemes, settings.members, common.sexes)
         notes = [*notes, *said]
@@ -58,8 +64,15 @@ def gather(panels: Sequence[Panel], common: Common, settings: SchemeSettings) ->
     for panel in references.values():
         if isinstance(panel, Panel):
             _check_population(panel, settings.model)
-    on_simulated = "simulated" in (name or "").casefold()
-    return SchemeInputs([renamed(s, on_simulated=on_simulated) for s in schemes], references, notes)
+    if "simulated" in (name or "").casefold():
+        schemes = list(map(_on_simulated_data, schemes))
+    return SchemeInputs(schemes, references, notes)
+
+
+def _on_simulated_data(scheme: Scheme) -> Scheme:
+    """The population's name is what marks tables and figures as simulated."""
+    name = scheme.counts.population
+    return scheme if "simulated" in name.casefold() else scheme.named(f"{name} (on simulated data)")
 
 
 def _reference_name(panels: Sequence[Panel], settings: SchemeSettings) -> str | None:
@@ -76,12 +89,9 @@ def _reference_name(panels: Sequence[Panel], settings: SchemeSettings) -> str | 
 
 def _published(entry: OfficialTable, year: int) -> tuple[list[Panel], bool, list[Note]]:
     """Read a table. One that names no years holds for all, so any `year` will do."""
-    try:
+    with suppress(InputError):  # any other fault shows again
         return read_official(entry, KEY)
-    except InputError as error:
-        if entry.year or "set `year`" not in str(error):
-            raise
-    return read_official(entry.model_copy(update={"year": year}), KEY)
+    return read_official(entry.model_copy(update={"year": entry.year or year}), KEY)
 
 
 def _check_sex(counts: Panel, references: dict[str, Panel | OfficialRates]) -> None:

@@ -18,6 +18,9 @@ def notes_on(comparison: Comparison, excluded: list[int]) -> Iterator[Note]:
     yield from _on_cells(comparison, excluded)
     yield from _on_weights(comparison)
     yield from _on_reference(comparison)
+    if comparison.scheme.members is None:
+        year = comparison.scheme.counts.years[-1]
+        yield Note(f"Without `scheme.members`, the exposure of {year} is valued, at 1 a year each.")
     _, lower, upper = comparison.as_given.ratio_with(lower=0.025, upper=0.975)
     if (is_odd := (lower > _PLAUSIBLE_RATIO) | (upper < 1 / _PLAUSIBLE_RATIO)).any():
         yield alert(
@@ -37,8 +40,8 @@ def _on_cells(comparison: Comparison, excluded: list[int]) -> Iterator[Note]:
     lost = 1 - used.exposure.sum() / given.exposure.sum()
     if lost > 1e-9:
         found = (
-            f"{reference.name} begins in {reference.nation.years[0]}, at age {first_age}. So "
-            f"{lost:.1%} of the exposure is not used."
+            f"Only the years from {used.years[0]} and the ages from {used.ages[0]} are compared "
+            f"with {reference.name}, which leaves out {lost:.1%} of the exposure."
         )
         effect = "The basis rests on a part of the experience: the reference does not cover all."
         advice = "Choose a reference with those years and ages."
@@ -59,7 +62,9 @@ def _on_weights(comparison: Comparison) -> Iterator[Note]:
     counts, spread = comparison.counts, comparison.as_given.dispersion
     if (spread != 1).any():
         worth = significant((counts.deaths.sum(axis=(1, 2)) / spread).sum())
-        found = f"Their estimated dispersion is allowed for: they are worth {worth} deaths by lives."
+        found = (
+            f"Their estimated dispersion is allowed for: they are worth {worth} deaths by lives."
+        )
         weighted = alert(
             WEIGHTED_COUNTS,
             "A scheme's bounds are approximate: its deaths vary as if they were weighted.",

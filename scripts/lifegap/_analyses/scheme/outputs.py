@@ -32,7 +32,15 @@ _RATIOS = (
     Column("fitted", "the ratio that the fitted basis gives"),
 )
 _TAIL = monte_carlo(relative=0.03)
-_ERROR = within("error_lower95", "error_upper95")
+
+
+def _bounds_of(name: str) -> list[Column]:
+    ends = {end: f"{name}_{end}95" for end in ("lower", "upper")}
+    return [
+        Column(column, f"its {end} 95% bound, with both on the same paths", within(*ends.values()))
+        for end, column in ends.items()
+    ]
+
 
 TABLES = (
     Table(
@@ -83,6 +91,8 @@ TABLES = (
             Column("annuity", "from that age, or from `scheme.pension_age` if that is later"),
             *BOUNDS,
             Column("national", "the same at the reference's own rates"),
+            Column("lead", "the annuity over the national one, less 1"),
+            *_bounds_of("lead"),
         ),
     ),
     Table(
@@ -96,8 +106,7 @@ TABLES = (
             Column("upper995", "the 99.5% quantile of the cost, until the last member dies", _TAIL),
             Column("upper995_rates", "the same without the chance of the members' deaths", _TAIL),
             Column("error", "the value over that on the scheme's basis, less 1"),
-            Column("error_lower95", "its lower 95% bound, from the same paths", _ERROR),
-            Column("error_upper95", "its upper 95% bound", _ERROR),
+            *_bounds_of("error"),
             Column(
                 "members", "their number; for weighted counts, the exposure over its dispersion"
             ),

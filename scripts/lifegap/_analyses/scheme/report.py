@@ -39,6 +39,10 @@ def _money(value: float) -> str:
     return significant(value, 3)
 
 
+def _signed(percent: float) -> str:
+    return f"{'+' if round(percent, 1) > 0 else ''}{number(percent)}%"
+
+
 def _with_bounds(rows: pd.DataFrame, column: str, prefix: str = "", digits: int = 2) -> list[str]:
     cells = rows[[column, f"{prefix}lower95", f"{prefix}upper95"]].to_numpy()
     return [
@@ -97,7 +101,7 @@ class _Summary:
             self._worth(),
             f"With 95% probability they will cost {_money(own['lower95'])} to "
             f"{_money(own['upper95'])}, and with 99.5% at most {_money(own['upper995'])}.",
-            f"The rates of {self.reference} would misjudge the value by {number(error.value)}% "
+            f"The rates of {self.reference} would misjudge the value by {_signed(error.value)} "
             f"({error.bounds()}){'' if is_clear else ', which may be chance'}.",
         ]
 
@@ -114,15 +118,16 @@ class _Summary:
                 "more covers the cost with 99.5% probability",
             ),
             KeyFigure(
-                f"{number(error.value)}%",
+                _signed(error.value),
                 f"is the error of valuing at the rates of {self.reference}",
                 error.bounds(),
             ),
         ]
+        unit = "with pensions of 1" if own["amount"] == own["members"] else "in the amounts' unit"
         basis = (
             f"At {100 * pension['interest']:g}% interest and {100 * pension['indexation']:g}% "
-            "indexation, in the unit of the amounts. The bounds hold the reference's trend if it "
-            "is forecast, the scheme's relation to it, and the chance of the members' own deaths."
+            f"indexation, {unit}. The bounds hold the reference's trend if it is "
+            "forecast, the scheme's relation to it, and the chance of the members' own deaths."
         )
         return Headline(Claim.SCHEME, self._worth(), chart, figures, basis)
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
@@ -11,7 +10,6 @@ from pydantic import Discriminator, Field, Tag, ValidationInfo, field_validator,
 
 from lifegap._analyses.forecast.settings import ModelName
 from lifegap._models.registry import RECOMMENDED
-from lifegap._readers.request import Request
 from lifegap._settings.data_file import OfficialTable
 from lifegap._settings.input_file import InputFile
 from lifegap._settings.plain_file import PlainFile
@@ -34,15 +32,6 @@ class SchemeCounts(TableEntry, InputFile):
         if any(part.url for part in self.parts()) or self.simulate_groups:
             raise ValueError("give files that you have saved, without `url` or `simulate_groups`")
         return self
-
-    def request(self) -> Request:
-        request = super().request()
-        if self.frame is None:
-            return request
-        from lifegap._readers.frames import without_beside
-
-        place = self.place() | {"frame": without_beside(self.frame)[0]}
-        return replace(request, sources=[replace(request.sources[0], **place)])
 
 
 def _kind_of_experience(entry: Any) -> str:

@@ -68,6 +68,11 @@ class Valuation:
                 annuity=self._central[:-1],
                 **bounds(self._simulated[:, :-1]),
                 national=self._central[-1],
+                **_with_bounds(
+                    "lead",
+                    self._central[:-1] / self._central[-1] - 1,
+                    self._simulated[:, :-1] / self._simulated[:, -1:] - 1,
+                ),
             ),
             "scheme_basis": tidy(
                 self.counts, {"group": groups, "year": self.years, "age": ages}, q=q, m=m
@@ -183,7 +188,6 @@ def value_table(
 
 def _rows(counts: Panel, worth: Worth) -> pd.DataFrame:
     costs = np.maximum(worth.paths + worth.chance, 0).reshape(-1, len(BASES))
-    levels = {"error_lower95": 0.025, "error_upper95": 0.975}
     return tidy(
         counts,
         {"basis": BASES},
@@ -191,8 +195,13 @@ def _rows(counts: Panel, worth: Worth) -> pd.DataFrame:
         **bounds(costs),
         **quantiles(costs, {"upper995": _SOLVENCY}),
         **quantiles(worth.paths, {"upper995_rates": _SOLVENCY}),
-        error=worth.central / worth.central[0] - 1,
-        **quantiles(worth.paths / worth.paths[:, :1] - 1, levels),
+        **_with_bounds(
+            "error", worth.central / worth.central[0] - 1, worth.paths / worth.paths[:, :1] - 1
+        ),
         members=worth.members,
         amount=worth.amount,
     )
+
+
+def _with_bounds(name: str, central: Floats, paths: Floats) -> dict[str, Floats]:
+    return {name: central, **quantiles(paths, {f"{name}_lower95": 0.025, f"{name}_upper95": 0.975})}
