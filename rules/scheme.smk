@@ -20,6 +20,7 @@ rule value_scheme:
             STUDY.scheme,
             STUDY.pension.only("interest", "indexation", "payments", "in_advance", "sex_correlation"),
             STUDY.forecast.without("models", "backtest_horizons", "official"),
+            STUDY.inequality.only("ordered"),
             analysis="scheme",
             series=lambda w: plan().keys_of("scheme"),
         ),

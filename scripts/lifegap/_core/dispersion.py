@@ -81,6 +81,6 @@ def dispersion(deaths: Floats, expected: Floats) -> Floats:
     # Amounts in millions vary less than counts. So do smoothed deaths, but they have no zeros.
     is_lumpy = (deaths % 1 > 0).any() and expected[deaths == 0].sum() > _LUMPY * expected.sum()
     if overall > max(_BEYOND, 1 + _ERRORS * error) or (is_lumpy and 0 < overall < _WELL_BELOW):
-        own = ratio(squares.sum(axis=1), variances.sum(axis=1), 0)
+        own = np.maximum(ratio(squares.sum(axis=1), variances.sum(axis=1), 0), min(overall / 10, 1))
         return np.where((deaths > 0).sum(axis=(1, 2)) >= _FEWEST_CELLS, own, overall)
     return of_counts

@@ -106,7 +106,7 @@ class Comparison:
         return tidy(
             self.counts,
             {"group": self.counts.groups},
-            **_ratios(*sums, spread),
+            **_ratios(sums, spread),
             dispersion=spread,
             credibility=credibility(actual.sum(axis=(1, 2)) / fitted_spread),
             **dict(
@@ -127,7 +127,7 @@ class Comparison:
             pooled = ratio((spread * expected).sum(axis=0), expected.sum(axis=0), 1)
             groups, spread = (*groups, NATION), np.vstack([spread, pooled])
             sums = np.hstack([sums, sums.sum(axis=1, keepdims=True)])
-        table = tidy(self.counts, {"group": groups, **axis}, **_ratios(*sums, spread))
+        table = tidy(self.counts, {"group": groups, **axis}, **_ratios(sums, spread))
         return table[table["expected"] > 0]
 
     @cached_property
@@ -156,7 +156,8 @@ class Comparison:
         return found.T
 
 
-def _ratios(actual: Floats, expected: Floats, fitted: Floats, spread: Floats) -> dict[str, Floats]:
+def _ratios(sums: Floats, spread: Floats) -> dict[str, Floats]:
+    actual, expected, fitted = sums
     bounds = {name: ratio_bound(actual, expected, spread, level) for name, level in LEVELS.items()}
-    sums = {"actual": actual, "expected": expected}
-    return sums | {"ratio": ratio(actual, expected), **bounds, "fitted": ratio(fitted, expected)}
+    ratios = {"ratio": ratio(actual, expected), "fitted": ratio(fitted, expected)}
+    return {"actual": actual, "expected": expected, **ratios, **bounds}

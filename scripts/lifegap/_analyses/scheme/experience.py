@@ -67,7 +67,7 @@ def read_experience(
 
 
 def _counts(entry: SchemeCounts, common: Common) -> tuple[list[Panel], list[Note]]:
-    request, lost = entry.request(), []
+    request, lost = entry.request(), list[Note]()
     if entry.frame is not None:
         frame, lost = without_beside(entry.frame)
         if lost and entry.model_fields_set == {"frame", "path"}:

@@ -84,10 +84,13 @@ def _on_reference(comparison: Comparison) -> Iterator[Note]:
             f"Positions count the groups of {reference.name} from 1, in the order "
             f"{listing(reference.groups, _MOST_NAMED)}."
         )
-    elif reference.groups:
-        yield Note("There are no positions: the reference's mortality does not follow its order.")
+    elif reference.groups[1:]:
+        yield Note("There are no positions, since the reference's groups show no clear gradient.")
     else:
-        yield Note("There are no positions, since the reference has no numbered groups.")
+        yield Note(
+            "There are no positions. They need a reference with groups that are numbered, or "
+            "listed under `inequality.ordered`."
+        )
     if reference.projection is None:
         years = reference.nation.years
         holds = f"The rates of {year_spans(years)} are used, and the nearest for any other year."

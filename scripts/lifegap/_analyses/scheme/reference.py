@@ -1,13 +1,13 @@
 """What a scheme leans on: one sex's known death rates, and their futures."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from lifegap._analyses.forecast.fitting import fit_model
-from lifegap._analyses.forecast.settings import ForecastSettings
 from lifegap._analyses.forecast.tables import forecast_stream
 from lifegap._analyses.inequality.gradient import numbered_order
 from lifegap._core.arrays import Floats, Ints
@@ -16,6 +16,8 @@ from lifegap._core.lifetable import life_table
 from lifegap._core.official import OfficialRates
 from lifegap._core.oldest_ages import LAST_AGE, ages_to_the_last, closed
 from lifegap._core.panel import Panel
+from lifegap._errors import InputError
+from lifegap._models.options import ModelOptions
 from lifegap._prepare.official import official_rates
 from lifegap._prepare.ungrouping import ungroup
 from lifegap._prepare.windows import MIN_FITTED_YEARS
@@ -130,18 +132,32 @@ class Reference:
 
 
 def reference_of(
-    given: Panel | OfficialRates, youngest: int, model: str, forecast: ForecastSettings, seed: int
+    given: Panel | OfficialRates,
+    youngest: int,
+    model: str,
+    options: ModelOptions,
+    ordered: bool | list[str] | None,
 ) -> Reference:
     """Make a population or a table ready for members from the age `youngest`."""
-    projection, order, by_group = None, None, None
+    projection, order, by_group = None, [], None
     if isinstance(given, OfficialRates):
         name, nation = given.source, KnownRates.of_table(given)
     else:
         name, nation = given.population, KnownRates.of_panel(given.total(), youngest)
         if can_be_projected(given):
-            history = ungroup(given.total(), forecast.ages)
-            projection = Projection(fit_model(model, history, forecast.model_options(seed)))
-        if given.groups[1:] and (order := numbered_order(given.groups)):
-            by_group = KnownRates.of_panel(given.of_groups(order), youngest)
+            history = ungroup(given.total(), given.usual_ages)
+            projection = Projection(fit_model(model, history, options))
+        if (order := _order(given, ordered))[1:]:
+            with suppress(InputError):  # a group is too thin for life tables; a note follows
+                by_group = KnownRates.of_panel(given.of_groups(order), youngest)
     ages = ages_to_the_last(min(youngest, max(nation.first_age, _FIRST_AGE)))
-    return Reference(name, ages, nation, projection, tuple(order or ()), by_group)
+    return Reference(name, ages, nation, projection, tuple(order), by_group)
+
+
+def _order(panel: Panel, ordered: bool | list[str] | None) -> list[str]:
+    """The groups as `inequality.ordered` has them, or else by their numbers."""
+    if isinstance(ordered, bool):
+        return list(panel.groups) if ordered else []
+    if ordered and set(panel.groups) <= set(ordered):
+        return [group for group in dict.fromkeys(ordered) if group in panel.groups]
+    return numbered_order(panel.groups) or []

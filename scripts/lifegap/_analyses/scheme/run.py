@@ -6,6 +6,7 @@ from lifegap._analyses.forecast.fitting import numerical_failures
 from lifegap._analyses.forecast.guards import notes_on_fits
 from lifegap._analyses.forecast.settings import ForecastSettings
 from lifegap._analyses.forecast.tables import forecast_tables
+from lifegap._analyses.inequality.settings import InequalitySettings
 from lifegap._analyses.pension.settings import PensionSettings
 from lifegap._analyses.scheme.comparison import Comparison
 from lifegap._analyses.scheme.inputs import gather
@@ -29,6 +30,7 @@ def run(
     settings: SchemeSettings,
     pension: PensionSettings,
     forecast: ForecastSettings,
+    inequality: InequalitySettings,
 ) -> Tables:
     """Set each scheme against the reference, and value its pensions."""
     schemes, given, notes = gather(panels, common, settings)
@@ -36,11 +38,12 @@ def run(
     references: dict[str, Reference] = {}
     valuations: dict[str, list[Valuation]] = {}
     excluded, to_amounts = common.exclude_years, settings.fit_to == "amounts"
+    options = forecast.model_options(common.seed)
     with numerical_failures():
         for sex in dict.fromkeys(one.counts.sex for one in schemes):
             youngest = min(one.youngest for one in schemes if one.counts.sex == sex)
             references[sex] = reference_of(
-                given[sex], youngest, settings.model, forecast, common.seed
+                given[sex], youngest, settings.model, options, inequality.ordered
             )
         for scheme in schemes:
             counts = scheme.counts
@@ -68,4 +71,5 @@ def _on_projections(
         (panel,) = (one for one in panels if one.name == model.history.panel.name)
         yield ungrouping_notes(model.history)
         yield {"notes": note_rows(cautions(panel.all_years, shocks_are_left_out=True))}
-        yield {"notes": notes_table(panel, "scheme", open_age_alerts(panel.total(), forecast.ages))}
+        low = open_age_alerts(panel.total(), panel.usual_ages)
+        yield {"notes": notes_table(panel, "scheme", low)}

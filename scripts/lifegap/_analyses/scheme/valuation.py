@@ -181,7 +181,7 @@ def value_table(
             expectancies = [one.national_expectancy() for one in valued]
             orders, _ = paired_orders(histories, expectancies, rng, correlation)
             worths = [w._replace(paths=w.paths[o]) for w, o in zip(worths, orders, strict=True)]
-        together = Worth(*map(sum, zip(*worths, strict=True)))
+        together = Worth._make(map(sum, zip(*worths, strict=True)))
         tables.append(_rows(valued[0].counts, together).assign(sex="total"))
     return pd.concat(tables) if tables else pd.DataFrame()
 
