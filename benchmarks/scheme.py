@@ -1,6 +1,6 @@
 """How well the analysis `scheme` recovers simulated schemes, and what it costs.
 
-    python benchmarks/scheme.py [annuities] [positions] [amounts] [time]
+    python benchmarks/scheme.py [time] [annuities] [positions] [amounts]
 
 The schemes are men of 60 and over, from 2012 to 2019, with about 250 deaths a year. They are drawn
 from England's deprivation deciles. It fails if a target is missed.
@@ -87,8 +87,9 @@ def placed(results: lifegap.Results) -> pd.Series:
 
 
 def annuities() -> bool:
-    rms, held = score(analysed([drawn(BANDS, number) for number in range(SCHEMES)], 400))
-    return rms <= MOST_ERROR and held >= LEAST_COVERAGE
+    results = analysed([drawn(BANDS, number) for number in range(SCHEMES)], 400)
+    rms, held = score(results)
+    return rms <= MOST_ERROR and min(held, placed(results).mean()) >= LEAST_COVERAGE
 
 
 def positions() -> bool:
