@@ -23,6 +23,7 @@ SHARED_KEYS = {
 SECTIONS = {
     "inequality": {"pool_years": 2},
     "pension": {"rules": [{"fixed": 67}], "models": ["lifegap"]},
+    "scheme": {"experience": {"path": str(DENMARK), "ages": [60, "99+"]}},
     "gravity": {"ages": [70, 84], "draws": 400, "horizon": 5, "windows": []},
     "indicators": {"horizon": 3},
     "delay": {"paths": 100, "horizon": 3},

@@ -27,7 +27,7 @@ ANALYSES = {
     "forecast": Analysis("forecast", ("forecast",), report_place=30),
     "backtest": Analysis("forecast", ("forecast",), report_place=40),
     "pension": Analysis("pension", ("pension", "forecast"), report_place=10),
-    "scheme": Analysis("scheme", ("scheme", "pension", "forecast"), report_place=5),
+    "scheme": Analysis("scheme", ("scheme", "pension", "forecast", "inequality"), report_place=5),
     "affluence": Analysis("affluence", ("affluence",), report_place=50, reads_registers=True),
     "gravity": Analysis("gravity", ("gravity",), report_place=60),
     "indicators": Analysis("indicators", ("indicators",), report_place=70),

@@ -19,7 +19,8 @@ class Term(NamedTuple):
 # fmt: off
 TERMS = (
     Term("Alert", "A note which says that a result may mislead, why, and what to do.", None),
-    Term("Annuity", "The value at the pension age of 1 a year for life.", r"[Aa]nnuit"),
+    Term("Annuity", "The value of 1 a year for life: at the pension age, unless an age is given.",
+         r"[Aa]nnuit"),
     Term("APCI", "A model of age, period and cohort effects on yearly improvements, which converge "
          "to a long-term rate, in the manner of the UK actuaries’ projections.", "APCI"),
     Term("ARIMA", "A family of models that forecast a series from its own past.", "ARIMA"),
@@ -43,6 +44,8 @@ TERMS = (
     Term("Cohort", "The people born in one year, followed as they age.", r"[Cc]ohort"),
     Term("Confidence set", "The models that a test cannot tell from the best.", "confidence set"),
     Term("Coverage", "The share of outcomes that fell within their bounds.", None),
+    Term("Credibility", "How far a scheme’s own deaths can be trusted, from 0 to 1. It is 1 from "
+         "1,082 deaths.", "Credibility"),
     Term("Exposure", "The years lived by those at risk of dying. The mid-year population is close "
          "to it.", r"[Ee]xposure"),
     Term("Gap", "The difference between the two groups that live longest and shortest on average "
