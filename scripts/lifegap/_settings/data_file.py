@@ -19,7 +19,6 @@ from pydantic import (
     model_validator,
 )
 
-from lifegap._errors import InputError
 from lifegap._files import WORKFLOW_ROOT
 from lifegap._readers.request import (
     AgeRange,
@@ -234,7 +233,7 @@ class DataFile(Section):
             own |= file.model_dump(include=keys, exclude_defaults=True)
         if ages := own.pop("ages", None):
             own["ages"] = age_range(ages)
-        return DataSource(holds_persons=_holds_persons, **own | more)
+        return DataSource(**own | more)
 
 
 class OfficialTable(DataFile, InputFile):
@@ -251,12 +250,3 @@ class OfficialTable(DataFile, InputFile):
     population: Label | None = Field(
         None, description="The population that it is for, if the study forecasts several."
     )
-
-
-def _holds_persons(rows: list[list[str]]) -> bool:
-    from lifegap._readers.register.recognition import holds_persons
-
-    try:
-        return holds_persons(rows)
-    except InputError:
-        return False
