@@ -18,7 +18,9 @@ rule value_scheme:
         settings=settings(
             COMMON,
             STUDY.scheme,
-            STUDY.pension.only("interest", "indexation", "payments", "in_advance", "sex_correlation"),
+            STUDY.pension.only(
+                "interest", "indexation", "payments", "in_advance", "sex_correlation"
+            ),
             STUDY.forecast.without("models", "backtest_horizons", "official"),
             STUDY.inequality.only("ordered"),
             analysis="scheme",

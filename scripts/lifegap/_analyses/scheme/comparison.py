@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from lifegap._analyses.scheme.experience import Scheme
+from lifegap._analyses.scheme.experience import SchemeSeries
 from lifegap._analyses.scheme.reference import Reference
 from lifegap._core.actual_expected import (
     age_groups,
@@ -26,19 +26,20 @@ from lifegap._tables.declare import LEVELS
 _AGES_TOGETHER = 5
 _IN_ORDER = 0.8  # the least correlation of a gradient's mortality with its order
 _POSITION = ("position", "position_lower95", "position_upper95")
+_BY_AMOUNTS = ("amount_ratio", "amount_lower95", "amount_upper95")
 
 
-class Tally(NamedTuple):
+class ActualExpected(NamedTuple):
     """Deaths over (group, year, age group), those expected over (group, year, single age)."""
 
     actual: Floats
     expected: Floats
     dispersion: Floats  # by group
 
-    def ratio_with(self, **levels: float) -> list[Floats]:
-        """Each group's ratio, and its bounds at these levels."""
+    def ratios(self) -> list[Floats]:
+        """Each group's ratio, and its lower and upper 95% bound."""
         actual, expected = self.actual.sum(axis=(1, 2)), self.expected.sum(axis=(1, 2))
-        bounds = [ratio_bound(actual, expected, self.dispersion, p) for p in levels.values()]
+        bounds = [ratio_bound(actual, expected, self.dispersion, level) for level in (0.025, 0.975)]
         return [ratio(actual, expected), *bounds]
 
 
@@ -46,7 +47,7 @@ class Comparison:
     """The cells that the reference covers, and that the study does not exclude."""
 
     def __init__(
-        self, scheme: Scheme, reference: Reference, excluded: list[int], *, to_amounts: bool
+        self, scheme: SchemeSeries, reference: Reference, excluded: list[int], *, to_amounts: bool
     ) -> None:
         self.scheme, self.reference = scheme, reference
         first_year = int(reference.nation.years[0]) if reference.projection else 0
@@ -64,13 +65,13 @@ class Comparison:
         spread = np.ones(len(counts.groups))
         if not scheme.has_spells:
             spread = dispersion(counts.deaths, expected @ self._marks.T)
-        self.as_given = Tally(counts.deaths, expected, spread)
+        self.as_given = ActualExpected(counts.deaths, expected, spread)
         self.by_amounts = None
         if scheme.by_amounts and scheme.by_squares:
             amounts = covered(scheme.by_amounts)
             expected, variance = self._expected(amounts), self._expected(covered(scheme.by_squares))
             spread = ratio(variance.sum(axis=(1, 2)), expected.sum(axis=(1, 2)), 1)
-            self.by_amounts = Tally(amounts.deaths, expected, spread)
+            self.by_amounts = ActualExpected(amounts.deaths, expected, spread)
         self.fitted_to = (self.by_amounts if to_amounts else None) or self.as_given
 
     def _expected(self, counts: Panel) -> Floats:
@@ -100,8 +101,7 @@ class Comparison:
 
     def _by_group(self, sums: Floats) -> pd.DataFrame:
         spread, missing = self.as_given.dispersion, np.full((3, len(self.counts.groups)), np.nan)
-        bounds95 = {name: LEVELS[name] for name in ("lower95", "upper95")}
-        weighted = self.by_amounts.ratio_with(**bounds95) if self.by_amounts else missing
+        weighted = self.by_amounts.ratios() if self.by_amounts else missing
         actual, _, fitted_spread = self.fitted_to
         return tidy(
             self.counts,
@@ -109,12 +109,8 @@ class Comparison:
             **_ratios(sums, spread),
             dispersion=spread,
             credibility=credibility(actual.sum(axis=(1, 2)) / fitted_spread),
-            **dict(
-                zip(_POSITION, self._positions(*self.as_given.ratio_with(**bounds95)), strict=True)
-            ),
-            **dict(
-                zip(("amount_ratio", "amount_lower95", "amount_upper95"), weighted, strict=True)
-            ),
+            **dict(zip(_POSITION, self._positions(), strict=True)),
+            **dict(zip(_BY_AMOUNTS, weighted, strict=True)),
             positions=len(self.reference.groups),
             reference=self.reference.name,
         )
@@ -148,8 +144,8 @@ class Comparison:
             return None
         return ratio(deaths, self.as_given.expected.sum(axis=(1, 2))).T
 
-    def _positions(self, *ratios: Floats) -> Floats:
-        found = np.full((len(self.counts.groups), 3), np.nan)
+    def _positions(self) -> Floats:
+        ratios, found = self.as_given.ratios(), np.full((len(self.counts.groups), 3), np.nan)
         if self.gradients is not None:
             for band in np.flatnonzero(np.isfinite(ratios[0])):
                 found[band] = places(self.gradients[band], *(one[band] for one in ratios))

@@ -19,7 +19,7 @@ from lifegap._words import sexes_to_name
 
 
 @dataclass(frozen=True, eq=False)
-class Scheme:
+class SchemeSeries:
     """One sex of one scheme. Its groups are the scheme's bands."""
 
     counts: Panel  # by lives if they come from spells; otherwise they may be weighted
@@ -55,7 +55,7 @@ class Scheme:
 
 def read_experience(
     entry: SchemeCounts | SpellsEntry, common: Common
-) -> tuple[list[Scheme], list[Note]]:
+) -> tuple[list[SchemeSeries], list[Note]]:
     """The schemes within the study's `years`, and the reader's notes."""
     try:
         if isinstance(entry, SpellsEntry):
@@ -63,7 +63,7 @@ def read_experience(
         panels, notes = _counts(entry, common)
     except InputError as error:
         raise InputError(f"scheme.experience: {error}") from None
-    return list(map(Scheme.of, panels)), notes
+    return list(map(SchemeSeries.of, panels)), notes
 
 
 def _counts(entry: SchemeCounts, common: Common) -> tuple[list[Panel], list[Note]]:
@@ -81,7 +81,7 @@ def _counts(entry: SchemeCounts, common: Common) -> tuple[list[Panel], list[Note
     return reading.panels(), [*reading.notes, *lost]
 
 
-def _from_spells(entry: SpellsEntry, common: Common) -> tuple[list[Scheme], list[Note]]:
+def _from_spells(entry: SpellsEntry, common: Common) -> tuple[list[SchemeSeries], list[Note]]:
     if common.sexes == ["total"] and not entry.sex:
         entry = entry.model_copy(update={"sex": "total"})
     found = entry.experience(common.years)
@@ -97,11 +97,11 @@ def _from_spells(entry: SpellsEntry, common: Common) -> tuple[list[Scheme], list
     for lives, *sums in zip(weighted(""), weighted("_amount"), weighted("_squared"), strict=True):
         members = alive[(alive["population"] == lives.population) & (alive["sex"] == lives.sex)]
         sums = sums if found.has_amounts else []
-        schemes.append(Scheme(lives, found.end, members, True, *sums))
+        schemes.append(SchemeSeries(lives, found.end, members, True, *sums))
     return schemes, found.notes
 
 
-def of_sexes(schemes: Sequence[Scheme], sexes: Sequence[str] | None) -> list[Scheme]:
+def of_sexes(schemes: Sequence[SchemeSeries], sexes: Sequence[str] | None) -> list[SchemeSeries]:
     """Those of the study's `sexes` that have exposure, and no total beside both its parts."""
     chosen = [
         one

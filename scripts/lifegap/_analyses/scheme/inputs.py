@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from lifegap._analyses.scheme.experience import Scheme, of_sexes, read_experience
+from lifegap._analyses.scheme.experience import SchemeSeries, of_sexes, read_experience
 from lifegap._analyses.scheme.members import with_members
 from lifegap._analyses.scheme.reference import KEY, can_be_projected
 from lifegap._analyses.scheme.settings import SchemeSettings
@@ -24,7 +24,7 @@ _UNNAMED = "population"  # what the readers call a frame
 
 
 class SchemeInputs(NamedTuple):
-    schemes: list[Scheme]
+    schemes: list[SchemeSeries]
     references: dict[str, Panel | OfficialRates]  # by sex
     notes: list[Note]  # of the readers
 
@@ -35,7 +35,10 @@ def gather(panels: Sequence[Panel], common: Common, settings: SchemeSettings) ->
     if settings.experience:
         schemes, notes = read_experience(settings.experience, common)
     else:
-        schemes, notes = [Scheme.of(one.all_years) for one in panels if one.population != name], []
+        schemes, notes = (
+            [SchemeSeries.of(one.all_years) for one in panels if one.population != name],
+            [],
+        )
         if not schemes:
             raise InputError("scheme: give the scheme's counts or spells as `experience`.")
     schemes = [
@@ -69,7 +72,7 @@ def gather(panels: Sequence[Panel], common: Common, settings: SchemeSettings) ->
     return SchemeInputs(schemes, references, notes)
 
 
-def _on_simulated_data(scheme: Scheme) -> Scheme:
+def _on_simulated_data(scheme: SchemeSeries) -> SchemeSeries:
     """The population's name is what marks tables and figures as simulated."""
     name = scheme.counts.population
     return scheme if "simulated" in name.casefold() else scheme.named(f"{name} (on simulated data)")
@@ -105,7 +108,7 @@ def _check_sex(counts: Panel, references: dict[str, Panel | OfficialRates]) -> N
         )
 
 
-def _check_overlap(scheme: Scheme, reference: Panel | OfficialRates, common: Common) -> None:
+def _check_overlap(scheme: SchemeSeries, reference: Panel | OfficialRates, common: Common) -> None:
     counts = scheme.counts.without_years(common.exclude_years)
     first_year, first_age = 0, 0
     if isinstance(reference, Panel):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from lifegap._analyses.scheme.experience import Scheme
+from lifegap._analyses.scheme.experience import SchemeSeries
 from lifegap._core.oldest_ages import LAST_AGE
 from lifegap._notes import Note
 from lifegap._prepare.plain_table import PlainTable, read_plain_table
@@ -19,8 +19,8 @@ _LABELS = ("population", "sex", "group")
 
 
 def with_members(
-    schemes: Sequence[Scheme], file: PlainFile, sexes: Sequence[str] | None
-) -> tuple[list[Scheme], list[Note]]:
+    schemes: Sequence[SchemeSeries], file: PlainFile, sexes: Sequence[str] | None
+) -> tuple[list[SchemeSeries], list[Note]]:
     """The schemes with the file's members. A column of labels is needed only if they vary."""
     known = pd.DataFrame(
         [
@@ -48,7 +48,7 @@ def with_members(
     if absent := [name for name in ("amount", "count") if name not in table]:
         table.log.note(f"There is no column {quoted(absent)}, so it is taken as 1 in each row.")
 
-    def own(scheme: Scheme) -> pd.DataFrame:
+    def own(scheme: SchemeSeries) -> pd.DataFrame:
         counts = scheme.counts
         return rows[(rows["population"] == counts.population) & (rows["sex"] == counts.sex)]
 

@@ -21,7 +21,7 @@ def notes_on(comparison: Comparison, excluded: list[int]) -> Iterator[Note]:
     if comparison.scheme.members is None:
         year = comparison.scheme.counts.years[-1]
         yield Note(f"Without `scheme.members`, the exposure of {year} is valued, at 1 a year each.")
-    _, lower, upper = comparison.as_given.ratio_with(lower=0.025, upper=0.975)
+    _, lower, upper = comparison.as_given.ratios()
     if (is_odd := (lower > _PLAUSIBLE_RATIO) | (upper < 1 / _PLAUSIBLE_RATIO)).any():
         yield alert(
             "implausible_experience",
