@@ -78,6 +78,14 @@ def test_schemes_find_their_places_and_annuities(amount_sd):
     assert ("weighted_counts" in causes(results)) == bool(amount_sd)
 
 
+def test_equal_amounts_tell_no_more_than_the_lives(plain):
+    weighted = scheme()
+    weighted[["deaths", "exposure"]] *= 5000
+    ours, theirs = (one["scheme_annuities"] for one in (analyse(experience=weighted), plain))
+    widths = [(one["lead_upper95"] - one["lead_lower95"]).sum() for one in (ours, theirs)]
+    assert widths[0] == pytest.approx(widths[1], rel=0.2)
+
+
 def test_a_constant_force_gives_the_closed_forms():
     exact = scheme(levels=[0], people=1e6).assign(deaths=1e5)
     keys = {"reference": flat_table(0.1), "members": members(age=[55, 70], amount=[10, 1])}
