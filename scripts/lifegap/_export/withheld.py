@@ -32,7 +32,8 @@ _TABLES = {
     "gravity_correlations gravity_checks indicator_rmse indicator_long_rmse indicator_scale_rmse "
     "indicator_windows indicator_published delay_fit delay_calibration delay_time_series "
     "delay_backtest delay_published reform_effects reform_costs reform_spending reform_fairness "
-    "reform_options",
+    "reform_options scheme_experience scheme_experience_by_age scheme_experience_by_year "
+    "scheme_annuities scheme_value scheme_basis",
     _WORDS: "notes verification backtest_failures",
 }
 WITHHELD_TABLES = {name: why for why, names in _TABLES.items() for name in names.split()}

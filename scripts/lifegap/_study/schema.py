@@ -17,6 +17,7 @@ from lifegap._analyses.inequality.settings import InequalitySettings
 from lifegap._analyses.pension.settings import PensionSettings
 from lifegap._analyses.reforms.settings import ReformsSettings
 from lifegap._analyses.registry import ANALYSES, CHOICES, tables_of
+from lifegap._analyses.scheme.settings import SchemeSettings
 from lifegap._settings.common import Common
 from lifegap._settings.faults import unknown
 from lifegap._settings.input_file import files_in
@@ -102,6 +103,7 @@ class Study(Common):
     forecast: ForecastSettings = _defaults_of(ForecastSettings)
     pension: PensionSettings = _defaults_of(PensionSettings)
     reforms: ReformsSettings = _defaults_of(ReformsSettings)
+    scheme: SchemeSettings = _defaults_of(SchemeSettings)
     affluence: AffluenceSettings = _defaults_of(AffluenceSettings)
     gravity: GravitySettings = _defaults_of(GravitySettings)
     indicators: IndicatorsSettings = _defaults_of(IndicatorsSettings)
