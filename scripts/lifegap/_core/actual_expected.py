@@ -3,6 +3,7 @@
 import numpy as np
 
 from lifegap._core.arrays import Floats, Ints, ratio
+from lifegap._core.expected import poisson_bound
 from lifegap._core.oldest_ages import LAST_AGE
 
 FULL_CREDIBILITY = 1082  # deaths, with which a ratio is within 5% of the truth 9 times in 10
@@ -23,10 +24,7 @@ def at_single_ages(exposure: Floats, marks: Floats, people: Floats) -> Floats:
 
 def ratio_bound(actual: Floats, expected: Floats, dispersion: Floats, level: float) -> Floats:
     """Garwood's exact Poisson bound of actual / expected, on the deaths over their dispersion."""
-    from scipy.special import gammaincinv
-
-    shape = actual / dispersion + (level > 0.5)
-    return ratio(np.where(shape > 0, gammaincinv(shape, level), 0) * dispersion, expected)
+    return ratio(poisson_bound(actual / dispersion, level) * dispersion, expected)
 
 
 def credibility(deaths: Floats) -> Floats:

@@ -65,13 +65,18 @@ def net_of_chance(values: Sampled) -> Floats:
 
 
 def order_of(panel: ClosedPanel, ordered: Ordered) -> list[str] | None:
+    """The groups' `stated_order`, unless that rests on numbers which are evidently codes."""
+    order = stated_order(panel.groups, ordered)
+    return None if order and ordered is None and _are_codes(panel, order) else order
+
+
+def stated_order(groups: Sequence[str], ordered: Ordered) -> list[str] | None:
     """The groups in their order, if they have one: as the study says, or else by their numbers."""
     if isinstance(ordered, bool):
-        return list(panel.groups) if ordered else None
-    if ordered and set(panel.groups) <= set(ordered):
-        return [group for group in ordered if group in panel.groups]
-    numbered = numbered_order(panel.groups)
-    return None if not numbered or _are_codes(panel, numbered) else numbered
+        return list(groups) if ordered else None
+    if ordered and set(groups) <= set(ordered):
+        return [group for group in dict.fromkeys(ordered) if group in groups]
+    return numbered_order(groups)
 
 
 def numbered_order(groups: Sequence[str]) -> list[str] | None:

@@ -9,9 +9,9 @@ import numpy as np
 
 from lifegap._analyses.forecast.fitting import fit_model
 from lifegap._analyses.forecast.tables import forecast_stream
-from lifegap._analyses.inequality.gradient import numbered_order
 from lifegap._core.arrays import Floats, Ints
 from lifegap._core.closure import age_range, start_of_band
+from lifegap._core.ends import Ordered, stated_order
 from lifegap._core.lifetable import life_table
 from lifegap._core.official import OfficialRates
 from lifegap._core.oldest_ages import LAST_AGE, ages_to_the_last, closed
@@ -136,7 +136,7 @@ def reference_of(
     youngest: int,
     model: str,
     options: ModelOptions,
-    ordered: bool | list[str] | None,
+    ordered: Ordered,
 ) -> Reference:
     """Make a population or a table ready for members from the age `youngest`."""
     projection, order, by_group = None, [], None
@@ -147,17 +147,8 @@ def reference_of(
         if can_be_projected(given):
             history = ungroup(given.total(), given.usual_ages)
             projection = Projection(fit_model(model, history, options))
-        if (order := _order(given, ordered))[1:]:
+        if (order := stated_order(given.groups, ordered) or [])[1:]:
             with suppress(InputError):  # a group is too thin for life tables; a note follows
                 by_group = KnownRates.of_panel(given.of_groups(order), youngest)
     ages = ages_to_the_last(min(youngest, max(nation.first_age, _FIRST_AGE)))
     return Reference(name, ages, nation, projection, tuple(order), by_group)
-
-
-def _order(panel: Panel, ordered: bool | list[str] | None) -> list[str]:
-    """The groups as `inequality.ordered` has them, or else by their numbers."""
-    if isinstance(ordered, bool):
-        return list(panel.groups) if ordered else []
-    if ordered and set(panel.groups) <= set(ordered):
-        return [group for group in dict.fromkeys(ordered) if group in panel.groups]
-    return numbered_order(panel.groups) or []

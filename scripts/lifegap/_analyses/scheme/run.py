@@ -3,10 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from lifegap._analyses.forecast.fitting import numerical_failures
-from lifegap._analyses.forecast.guards import notes_on_fits
 from lifegap._analyses.forecast.settings import ForecastSettings
-from lifegap._analyses.forecast.tables import forecast_tables
 from lifegap._analyses.inequality.settings import InequalitySettings
+from lifegap._analyses.pension.run import notes_on_forecasts
 from lifegap._analyses.pension.settings import PensionSettings
 from lifegap._analyses.scheme.comparison import Comparison
 from lifegap._analyses.scheme.inputs import gather
@@ -20,8 +19,6 @@ from lifegap._prepare.cautions import cautions, open_age_alerts
 from lifegap._prepare.ungrouping import ungrouping_notes
 from lifegap._settings.common import Common
 from lifegap._tables.build import Tables, merge, note_rows, notes_table
-
-_PATHS_FOR_ALERTS = 200
 
 
 def run(
@@ -65,8 +62,7 @@ def _on_projections(
 ) -> Iterator[Tables]:
     """The notes and alerts that the analysis `forecast` would give the reference."""
     models = [one.projection.model for one in references if one.projection]
-    checked = [forecast_tables(model, forecast.horizon, _PATHS_FOR_ALERTS) for model in models]
-    yield notes_on_fits(models, [tables["forecast"] for tables in checked])
+    yield notes_on_forecasts(models, forecast.horizon)
     for model in models:
         (panel,) = (one for one in panels if one.name == model.history.panel.name)
         yield ungrouping_notes(model.history)
