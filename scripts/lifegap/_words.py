@@ -1,6 +1,7 @@
 """Pieces of generated sentences."""
 
 from collections.abc import Iterable
+from decimal import Decimal
 
 _PEOPLE = {"female": "women", "male": "men", "total": "people"}
 _LONGEST_LABEL = 60
@@ -49,6 +50,11 @@ def number(value: float, digits: int = 1) -> str:
 def signed(value: float, digits: int = 1) -> str:
     """A change: `+0.8`, `−0.8`, or `0.0`."""
     return ("+" if round(value, digits) > 0 else "") + number(value, digits)
+
+
+def significant(value: float, digits: int = 2) -> str:
+    """Rounded to so many leading digits: `5,800`, or `0.0058`."""
+    return format(Decimal(f"{value:.{digits}g}"), ",f")
 
 
 def listing(items: Iterable[object], most: int | None = None) -> str:
