@@ -1,11 +1,11 @@
 """Time whole studies, and show where the CPU time and the memory go.
 
-    python benchmarks/studies.py default|england|england-all|england-models [--release CHECKOUT]
-    python benchmarks/studies.py papers|scale|dry-run|rerun
+    python benchmarks/studies.py targets --release CHECKOUT [--only TASK ...]
+    python benchmarks/studies.py default|england|england-models|papers|scale|rerun
 
-England is read from LIFEGAP_SHARED (default ../shared). `england` has only `name` and `data`;
-`england-all` has forecasts, pensions and gravity with the first release's nine models, and
-`england-models` has `models: all`. `--release` also times another checkout on the same study.
+England is read from LIFEGAP_SHARED (default ../shared). `england` has only `name` and `data`, and
+`england-models` has `models: all`. `targets` times three tasks here and in a checkout of release
+0.2.0, commit 30b0e5c, one after the other. It fails if a share of that release's time is too large.
 """
 
 import argparse
@@ -24,26 +24,18 @@ import yaml
 
 from lifegap._exhibits.catalogue import PAPERS
 
+ROOT = Path(__file__).resolve().parents[1]
 SHARED = Path(os.environ.get("LIFEGAP_SHARED", "../shared")).resolve()
 ENGLAND = SHARED / "data" / "groups" / "england_imd10.csv"
-NINE_MODELS = "lee_carter li_lee inde_coda dynam_coda rela_coda 3d_coda pvd_coda lifegap naive"
-ENGLANDS = {
-    "england": {},
-    "england-all": {
-        "analyses": ["forecast", "pension", "gravity"],
-        "forecast": {"models": NINE_MODELS.split()},
-    },
-    "england-models": {"forecast": {"models": "all"}},
-}
+ENGLANDS = {"england": {}, "england-models": {"forecast": {"models": "all"}}}
 
 
-def timed(*arguments: object, environment: dict[str, str] | None = None) -> tuple[float, float]:
-    """The wall and the CPU seconds of one lifegap command."""
+def timed(*arguments: object, cwd: Path | None = None, **variables: str) -> tuple[float, float]:
+    """The wall seconds of one lifegap command, and the CPU seconds of all its processes."""
     before, started = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
     command = [sys.executable, "-m", "lifegap", *map(str, arguments)]
-    ran = subprocess.run(
-        command, capture_output=True, text=True, env=os.environ | (environment or {})
-    )
+    environment = os.environ | {"PYTHONPATH": str(ROOT / "scripts")} | variables
+    ran = subprocess.run(command, capture_output=True, text=True, cwd=cwd, env=environment)
     if ran.returncode:
         sys.exit(ran.stderr[-2000:])
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
@@ -67,7 +59,7 @@ def jobs_of(folder: Path) -> pd.DataFrame:
     return pd.DataFrame(jobs)
 
 
-def profile(study: object, folder: Path, release: Path | None) -> None:
+def profile(study: object, folder: Path) -> None:
     run = ["run", study, "--directory", folder, "--cores", 2]
     wall, cpu = timed(*run)
     jobs = jobs_of(folder)
@@ -82,11 +74,6 @@ def profile(study: object, folder: Path, release: Path | None) -> None:
     print(f"rerun with nothing changed: {timed(*run)[0]:.1f} s")
     print(f"--help: {np.median([timed('--help')[0] for _ in range(5)]):.2f} s")
     print(f"report: {next(folder.glob('reports/*.html')).stat().st_size / 1e6:.1f} MB", flush=True)
-    if release:
-        run = ["run", study, "--directory", folder / "release", "--cores", 2]
-        old_wall, old_cpu = timed(*run, environment={"PYTHONPATH": str(release / "scripts")})
-        print(f"{release.name}: {old_wall:.0f} s, {old_cpu:.0f} CPU s")
-        print(f"now {wall / old_wall:.2f} of its wall time, {cpu / old_cpu:.2f} of its CPU time")
 
 
 def papers(folder: Path) -> None:
@@ -95,7 +82,7 @@ def papers(folder: Path) -> None:
     for study in PAPERS:
         hmd = {"LIFEGAP_HMD": str(SHARED / "data" / "hmd")}
         commands = ["run", study, "--cores", 2], ["verify", study]
-        times = [timed(*command, "--directory", folder, environment=hmd) for command in commands]
+        times = [timed(*command, "--directory", folder, **hmd) for command in commands]
         wall, cpu = np.sum(times, axis=0)
         total += cpu
         print(f"{study}: {wall:.0f} s, {cpu:.0f} CPU s", flush=True)
@@ -144,40 +131,72 @@ def scale(folder: Path, sexes: list[str]) -> None:
         print(f"{count} x {name}: {wall:.0f} s, {wall / base:.1f}x, {cpu:.0f} CPU s, {peak:.0f} MB")
 
 
-def dry_run(folder: Path) -> None:
+def first_answer(folder: Path, **variables: str) -> float:
+    commands = ["init", ENGLAND], ["run", "--cores", 2]
+    return sum(timed(*command, cwd=folder, **variables)[1] for command in commands)
+
+
+def default_study(folder: Path, **variables: str) -> float:
+    return timed("run", "denmark", "--cores", 2, cwd=folder, **variables)[1]
+
+
+def planning_again(folder: Path, **variables: str) -> float:
+    """The second dry run of 200 populations. The first also reads and validates the data."""
     table = pd.read_csv(ENGLAND, dtype={"group": str, "age": str})
     table = table[table["age"].str.rstrip("+").astype(int) >= 50]
-    study = study_file(folder, copies(table, "population", 200, folder / "many.csv"))
-    command = ["run", study, "--directory", folder, "--", "--dry-run", "--quiet"]
-    first, second = timed(*command)[0], timed(*command)[0]
-    print(f"dry run of 200 populations, {200 * len(table):,} rows: {first:.0f} s")
-    print(f"again, with the data already validated: {second:.0f} s")
+    study_file(folder, copies(table, "population", 200, folder / "many.csv"))
+    command = ["run", "--", "--dry-run", "--quiet"]
+    print(f"first plan: {timed(*command, cwd=folder, **variables)[1]:.1f} CPU s", flush=True)
+    return timed(*command, cwd=folder, **variables)[1]
+
+
+# Each task, and the share of the release's CPU time that it may take.
+TARGETS = {
+    "first-answer": (first_answer, 0.5),
+    "default": (default_study, 1.0),
+    "planning": (planning_again, 0.25),
+}
+
+
+def meets_target(name: str, folder: Path, release: Path) -> bool:
+    (task, most), seconds = TARGETS[name], []
+    for side, checkout in (("release", release), ("now", ROOT)):
+        (place := folder.resolve() / name / side).mkdir(parents=True)
+        seconds.append(task(place, PYTHONPATH=str(checkout / "scripts")))
+    then, now = seconds
+    said = f"{name}: {now:.1f} CPU s against {then:.1f}, or {now / then:.2f}; at most {most:.2f}"
+    print(said if now <= most * then else f"{said}: MISSED", flush=True)
+    return now <= most * then
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    others = ["papers", "scale", "dry-run", "rerun"]
+    others = ["papers", "scale", "targets", "rerun"]
     parser.add_argument("what", choices=["default", *ENGLANDS, *others])
-    parser.add_argument("--release", type=lambda path: Path(path).resolve())
+    parser.add_argument("--release", type=lambda path: Path(path).resolve(), help="for `targets`")
+    parser.add_argument("--only", nargs="+", choices=TARGETS, default=TARGETS, help="likewise")
     parser.add_argument("--directory", type=Path, help="keep the results here")
     parser.add_argument("--sexes", nargs="+", default=["female", "male"], help="for `scale`")
     arguments = parser.parse_args()
+    if arguments.what == "targets" and not arguments.release:
+        parser.error("`targets` needs --release")
     with tempfile.TemporaryDirectory() as scratch:
         folder = arguments.directory or Path(scratch)
         folder.mkdir(parents=True, exist_ok=True)
         match arguments.what:
             case "default":
-                profile("denmark", folder, arguments.release)
+                profile("denmark", folder)
             case "papers":
                 papers(folder)
             case "scale":
                 scale(folder, arguments.sexes)
-            case "dry-run":
-                dry_run(folder)
+            case "targets":
+                met = [meets_target(name, folder, arguments.release) for name in arguments.only]
+                sys.exit(0 if all(met) else 1)
             case "rerun":
                 rerun_beside_register(folder)
             case name:
-                profile(study_file(folder, ENGLAND, **ENGLANDS[name]), folder, arguments.release)
+                profile(study_file(folder, ENGLAND, **ENGLANDS[name]), folder)
 
 
 if __name__ == "__main__":

@@ -108,7 +108,7 @@ def test_the_nation_is_the_sum_of_the_groups_in_their_last_shares():
     history = prepare_history(replace(panel, open_interval="stationary"))
     design = design_of([history.panel], rules=["fixed"])
     outlook = Outlook(Projection(Scaled(history)), design, 1, np.random.default_rng(1))
-    found = outlook.national_expectancy(next(outlook.futures()))["forecast"][0]
+    found = outlook.national_expectancy(next(outlook.futures()))[0]
     observed = life_expectancy(history.panel.total().rates[0], history.panel.ages, "female")
     assert found[:24] == pytest.approx(observed)
     assert found[-1] == pytest.approx(observed[-1])

@@ -62,7 +62,11 @@ def life_expectancy(rates: Floats, ages: Ints, sex: str) -> Floats:
         m = e[index]
         a = _infant_years(m, sex) if index == 0 and _has_infants(ages) else _years_in(m, width)
         # Where the formula would give q > 1, everyone dies within the interval, after 1/m years.
-        staying = np.maximum(1 - a * m, 0) / width
+        staying = -a * m
+        staying += 1
+        np.maximum(staying, 0, out=staying)
+        if width > 1:
+            staying /= width
         m += staying  # those who enter the interval, for each year that is lived in it
         staying *= e[index + 1]
         staying += 1
@@ -177,8 +181,8 @@ def _years_lived_by_the_dying(rates: Floats, ages: Ints, sex: str) -> Floats:
 
 def _years_in(rate: Floats, width: int) -> Floats | float:
     """The years lived in a closed interval by those who die in it."""
-    is_high = width > 1 and width * rate > _HIGHEST_LINEAR_Q / (1 - _HIGHEST_LINEAR_Q / 2)
-    if not np.any(is_high):
+    highest = _HIGHEST_LINEAR_Q / (1 - _HIGHEST_LINEAR_Q / 2)
+    if width == 1 or not np.any(is_high := width * rate > highest):
         return width / 2
     q = np.maximum(exponential_probabilities(width * rate), _HIGHEST_LINEAR_Q)
     return np.where(is_high, 1 / np.where(is_high, rate, 1) - width * (1 - q) / q, width / 2)

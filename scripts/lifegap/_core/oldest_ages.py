@@ -11,7 +11,7 @@ forecast of the open rate plays no part, and it hardly matters at which age the 
 import numpy as np
 
 from lifegap._core.arrays import Floats, Ints
-from lifegap._core.lifetable import life_expectancy
+from lifegap._core.lifetable import life_expectancy, linear_survivors
 from lifegap._core.ungroup import bisect
 
 LAST_AGE = 120
@@ -50,7 +50,9 @@ def closed(rates: Floats, ages: Ints) -> Floats:
 
     def years_left(level: Floats, slope: Floats) -> Floats:
         tail = np.maximum(law(level, slope), 1e-12)
-        return life_expectancy(tail, ages_to_the_last(ages[-1]), "total")[..., 0]
+        alive = linear_survivors(tail)  # for so few tables, quicker than a loop over the ages
+        lived = alive[..., :-1] / (1 + tail[..., :-1] / 2)
+        return lived.sum(axis=-1) + alive[..., -1] / tail[..., -1]
 
     target = 1 / rates[..., -1]
     factor = bisect(lambda factor: years_left(level, own_slope * factor), target)
@@ -91,5 +93,7 @@ class Tail:
         way = np.minimum(np.arange(rates.shape[-2]) / _SETTLING_YEARS, 1)[:, None]
         shape = self._shape + way * (self._steady - self._shape)
         change = np.log(rates[..., self._guides]).mean(axis=-1) - self._start
-        tail = np.minimum(shape * np.exp(change[..., None] * self._response), _HIGHEST_RATE)
-        return np.concatenate([rates[..., :-1], tail], axis=-1)
+        tail = change[..., None] * self._response
+        np.exp(tail, out=tail)
+        tail *= shape
+        return np.concatenate([rates[..., :-1], tail.clip(max=_HIGHEST_RATE, out=tail)], axis=-1)

@@ -43,13 +43,16 @@ def pension_ages(
     count = 1 + outlooks[0].paths
     orders, correlation = dict.fromkeys(by_sex, np.arange(count)), None
     links = [link for rule in design.rules for link in rule.links]
-    read: set[tuple[str, int]] = {
-        (link.keys.basis, age) for link in links for age in link.ages_read()
+    read: set[tuple[str, str, int]] = {
+        (scenario, link.keys.basis, age)
+        for scenario, link in product(outlooks[0].scenarios, links)
+        for age in link.ages_read()
     }
     national = {}
     if read or len(by_sex) > 1:
-        read.add(("period", design.national_age))
-        national = {sex: _read_nation(outlook, read) for sex, outlook in by_sex.items()}
+        read.add((FORECAST, "period", design.national_age))
+        last_year = None if links else int(design.rule_years[-1])  # pairing looks no further
+        national = {sex: _read_nation(one, read, last_year) for sex, one in by_sex.items()}
     if len(by_sex) > 1:
         orders, correlation = _pair(by_sex, national, design, rng)
 
@@ -67,14 +70,16 @@ def pension_ages(
     return PensionAges(ages, orders, correlation)
 
 
-def _read_nation(outlook: Outlook, read: set[tuple[str, int]]) -> _Expectancy:
-    """Life expectancy on these bases and at these ages."""
+def _read_nation(
+    outlook: Outlook, read: set[tuple[str, str, int]], last_year: int | None
+) -> _Expectancy:
+    """Life expectancy in these scenarios, on these bases and at these ages."""
     by_basis = {"period": outlook.national_expectancy, "cohort": outlook.national_cohort_expectancy}
     batches: dict[tuple[str, str, int], list[Floats]] = {}
-    for future in outlook.futures():
-        found = {basis: by_basis[basis](future) for basis in {basis for basis, _ in read}}
-        for scenario, (basis, age) in product(outlook.scenarios, read):
-            at_age = found[basis][scenario][..., age - outlook.ages[0]].copy()  # frees the others
+    for future in outlook.futures(last_year):
+        found = {(s, basis): by_basis[basis](future, s) for s, basis in {key[:2] for key in read}}
+        for scenario, basis, age in read:
+            at_age = found[scenario, basis][..., age - outlook.ages[0]].copy()  # frees the others
             batches.setdefault((scenario, basis, age), []).append(at_age)
     return {key: np.concatenate(parts) for key, parts in batches.items()}
 

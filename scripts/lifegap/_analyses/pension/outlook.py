@@ -55,10 +55,11 @@ class Outlook:
         """The observed and the central forecast rates, over (group, year, `ages`)."""
         return self.timeline(next(self.futures()))[0]
 
-    def futures(self) -> Iterator[Floats]:
+    def futures(self, last_year: int | None = None) -> Iterator[Floats]:
         """Batches of rates over (path, group, step, age). Step 0 is the last observed year."""
-        yield self.projection.central(self.horizon)[None, ..., self._kept]
-        for batch in self.projection.batches(self.horizon, self.paths, deepcopy(self._rng)):
+        last = self.horizon if last_year is None else last_year - self.projection.history.origin
+        yield self.projection.central(self.horizon)[None, :, : last + 1, self._kept]
+        for batch in self.projection.batches(self.horizon, self.paths, deepcopy(self._rng), last):
             yield batch[..., self._kept]
 
     def timeline(self, future: Floats) -> Floats:
@@ -76,29 +77,23 @@ class Outlook:
         """Rates with the open age of the data, at which the groups add up to the nation."""
         return pooled(rates, self.ages, self._open_age)
 
-    def national_expectancy(self, future: Floats) -> dict[str, Floats]:
-        """The nation's life expectancy by scenario, over (path, year, age).
+    def national_expectancy(self, future: Floats, scenario: str = FORECAST) -> Floats:
+        """The nation's life expectancy, over (path, year, age).
 
         The groups keep their last shares at each age.
         """
-        expectancy = {}
-        for scenario in self.scenarios:
-            rates = self.as_observed(self.stall(future) if scenario == STALLED else future)
-            coming = np.einsum("pgya,ga->pya", rates[:, :, 1:], self.shares[:, -1])
-            nation = _after(self._past_nation, coming)
-            expectancy[scenario] = life_expectancy(nation, self.ages[: nation.shape[-1]], self.sex)
-        return expectancy
+        rates = self.as_observed(self.stall(future) if scenario == STALLED else future)
+        coming = np.einsum("pgya,ga->pya", rates[:, :, 1:], self.shares[:, -1])
+        nation = _after(self._past_nation, coming)
+        return life_expectancy(nation, self.ages[: nation.shape[-1]], self.sex)
 
-    def national_cohort_expectancy(self, future: Floats) -> dict[str, Floats]:
+    def national_cohort_expectancy(self, future: Floats, scenario: str) -> Floats:
         """The same for those who reach each age in each year, as the rates go on changing."""
         years = np.minimum(np.arange(len(self._calendar)), self.shares.shape[1] - 1)
         ages = np.minimum(self.ages, self._open_age) - self.ages[0]
-        shares, expectancy = self.shares[:, years[:, None], ages], {}
-        for scenario in self.scenarios:
-            rates = self.timeline(self.stall(future) if scenario == STALLED else future)
-            nation = np.einsum("pgya,gya->pya", rates, shares)
-            expectancy[scenario] = cohort_expectancy(nation, self._calendar, self.ages, self.sex)
-        return expectancy
+        rates = self.timeline(self.stall(future) if scenario == STALLED else future)
+        nation = np.einsum("pgya,gya->pya", rates, self.shares[:, years[:, None], ages])
+        return cohort_expectancy(nation, self._calendar, self.ages, self.sex)
 
 
 def _after(past: Floats, coming: Floats) -> Floats:
