@@ -70,7 +70,7 @@ rule rank:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
-        settings=settings(seed=STUDY.seed),
+        settings=settings(seed=STUDY.seed, detail=STUDY.detail),
         source=source("rank"),
     message:
         "Ranking the models of {wildcards.batch}"

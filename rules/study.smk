@@ -45,7 +45,7 @@ except InputError as error:
 logger.info(f"lifegap study: {STUDY.name}", extra={"study": STUDY.name, "folder": os.getcwd()})
 
 STUDY_FOLDER = STUDY_FILE.resolve().parent
-# `detail` chooses among the jobs and changes none that computes, so `full` can reuse them.
+# No fit or life table depends on `detail`, so a run in full reuses those of a brief one.
 COMMON = STUDY.common().without("detail")
 RESULTS = f"results/{STUDY.name}"
 WORK = f"{RESULTS}/work"

@@ -11,5 +11,8 @@ def main(job: Job) -> None:
     for windows in load(job.input.windows):
         panel = windows.panel
         own = of_series(backtests, panel.population, panel.sex)
-        parts.append(ranking_tables(panel, own, seed) | constant_gap_tables(windows, seed))
+        parts.append(
+            ranking_tables(panel, own, seed, job.params["detail"])
+            | constant_gap_tables(windows, seed)
+        )
     save(merge(parts), job.output.tables)

@@ -56,7 +56,7 @@ def life_table(rates: Floats, ages: Ints, sex: str) -> LifeTable:
 def life_expectancy(rates: Floats, ages: Ints, sex: str) -> Floats:
     """Remaining life at every age, by a backward recursion that holds even where l(x) = 0."""
     # Simulated paths spend most of their time here: each age's rates become its e, in place.
-    e = np.array(rates.reshape(-1, rates.shape[-1]).T, dtype=float, order="C")
+    e = np.array(np.moveaxis(rates, -1, 0), dtype=float, order="C").reshape(rates.shape[-1], -1)
     e[-1] = 1 / e[-1]
     for index, width in reversed(list(enumerate(np.diff(ages).tolist()))):
         m = e[index]

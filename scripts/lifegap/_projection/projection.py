@@ -57,16 +57,9 @@ class Projection:
     def central(self, horizon: int) -> Floats:
         return self._closed(self.model.forecast(self.lag + horizon))
 
-    def batches(
-        self, horizon: int, paths: int, rng: np.random.Generator, last_step: int | None = None
-    ) -> Iterator[Floats]:
-        """Simulated futures over (path, group, step, age), a few paths at a time.
-
-        A `last_step` cuts the same futures short, which a shorter horizon would not do.
-        """
-        steps = slice(None if last_step is None else self.lag + last_step + 1)
-        for batch in self.model.simulate_in_batches(self.lag + horizon, paths, rng):
-            yield self._closed(batch[..., steps, :])
+    def batches(self, horizon: int, paths: int, rng: np.random.Generator) -> Iterator[Floats]:
+        """Simulated futures over (path, group, step, age), a few paths at a time."""
+        return map(self._closed, self.model.simulate_in_batches(self.lag + horizon, paths, rng))
 
     def period_central(self, horizon: int) -> Floats:
         """`central` at the model's own ages, for the tables of period values."""

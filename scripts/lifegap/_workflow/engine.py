@@ -73,3 +73,5 @@ if __name__ == "__main__":
     except Exception as error:
         print_exception(error)
         sys.exit(1)
+    finally:
+        gc.freeze()  # or the exit would take the graph of jobs apart, object by object

@@ -83,7 +83,7 @@ TABLES = (
             Column("interval_score95", "their width, plus a penalty for misses", _SCORE),
             Column(
                 "confidence_set_p",
-                "the p-value of the model confidence set",
+                "the p-value of the model confidence set; empty with `detail: brief`",
                 monte_carlo(absolute=0.06),
             ),
             Column(

@@ -45,8 +45,8 @@ def rmse_table(panel: ClosedPanel, errors: pd.DataFrame) -> pd.DataFrame:
     return records(panel, ["model", "group", "rmse"], rows)
 
 
-def ranking_tables(panel: ClosedPanel, tables: Tables, seed: int) -> Tables:
-    """Score, rank and test the models, from the merged backtests of all of them."""
+def ranking_tables(panel: ClosedPanel, tables: Tables, seed: int, detail: str = "full") -> Tables:
+    """Score and rank the models, from the merged backtests of all. In `full`, also test them."""
     if "backtest_errors" not in tables or (errors := comparable_errors(tables)).empty:
         only_shocks = "backtest_errors" in tables and len(comparable_errors(tables, shock=True))
         reason = _ONLY_SHOCKS if only_shocks else "No model finished every window."
@@ -66,12 +66,19 @@ def ranking_tables(panel: ClosedPanel, tables: Tables, seed: int) -> Tables:
     if len(in_shocks := comparable_errors(tables, shock=True)):
         notes.append(Note(f"Scored apart, as shock years: {year_spans(in_shocks['year'])}."))
     gaps = comparable_errors(tables, "backtest_gap") if "backtest_gap" in tables else errors[:0]
-    scores = scores.join(_confidence_set(panel, errors, seed)).join(gap_scores(gaps))
+    tests = {}
+    if detail == "full":
+        scores = scores.join(_confidence_set(panel, errors, seed))
+        tests["clark_west"] = _clark_west(panel, errors, best=scores.index[0])
+    else:
+        scores = scores.assign(confidence_set_p=None, in_confidence_set=None)
+        notes.append(Note("The model confidence set is left out: it takes `detail: full`."))
+    scores = scores.join(gap_scores(gaps))
     scores["shock_rmse"] = mean_rmse(in_shocks, ["model", "group"]).groupby("model").mean()
     return {
         "backtest_rmse": rmse_table(panel, errors),
         "backtest_ranking": records(panel, ["model", *scores.columns], scores.itertuples()),
-        "clark_west": _clark_west(panel, errors, best=scores.index[0]),
+        **tests,
         "notes": notes_table(panel, "backtest", notes),
     }
 

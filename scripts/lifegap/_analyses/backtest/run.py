@@ -27,5 +27,5 @@ def backtest_panel(
     windows = cut_windows(panel, settings.ages, settings.backtest_horizons)
     options = settings.model_options(common.seed)
     tables = merge(backtest_tables(one, windows, options, settings.paths) for one in models)
-    ranking = ranking_tables(windows.panel, tables, common.seed)
+    ranking = ranking_tables(windows.panel, tables, common.seed, common.detail)
     return merge([tables, ranking, constant_gap_tables(windows, common.seed)])

@@ -1,7 +1,8 @@
 """The pension age on every path, from the national life expectancy of both sexes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -22,13 +23,23 @@ class PensionAges:
     """The ages on the joint paths of the sexes. Path 0 is the central forecast."""
 
     ages: Mapping[tuple[str, str, str], Ages]  # by rule, scenario and the rule's timetable
-    orders: Mapping[str, Ints]  # by sex: its own path on each joint path
-    correlation: float | None  # None if no sexes were paired
+    paired: Callable[[], tuple[Mapping[str, Ints], float | None]]
+
+    @property
+    def orders(self) -> Mapping[str, Ints]:
+        """By sex: its own path on each joint path."""
+        return self.paired()[0]
+
+    @property
+    def correlation(self) -> float | None:
+        """None if no sexes were paired."""
+        return self.paired()[1]
 
     def on_paths_of(self, sex: str, rule: Rule, scenario: str, paths: slice) -> Ages:
-        """A rule's ages on some of one sex's own paths."""
-        joint_paths = np.argsort(self.orders[sex])[paths]
-        return self.ages[rule.name, scenario, rule.whose(sex)].on(joint_paths)
+        """A rule's ages on some of one sex's own paths. Only a link makes them differ by path."""
+        ages = self.ages[rule.name, scenario, rule.whose(sex)]
+        order = self.orders[sex] if rule.links else np.arange(len(ages.by_year))
+        return ages.on(np.argsort(order)[paths])
 
     def central(self, sex: str, rule: Rule, scenario: str = FORECAST) -> Ages:
         """A rule's ages under the central forecast, without the axis of paths."""
@@ -41,23 +52,19 @@ def pension_ages(
     """Pair the sexes' paths, and apply every rule to the nation on each pair."""
     by_sex = {outlook.sex: outlook for outlook in outlooks}
     count = 1 + outlooks[0].paths
-    orders, correlation = dict.fromkeys(by_sex, np.arange(count)), None
     links = [link for rule in design.rules for link in rule.links]
     read: set[tuple[str, str, int]] = {
         (scenario, link.keys.basis, age)
         for scenario, link in product(outlooks[0].scenarios, links)
         for age in link.ages_read()
     }
-    national = {}
-    if read or len(by_sex) > 1:
-        read.add((FORECAST, "period", design.national_age))
-        last_year = None if links else int(design.rule_years[-1])  # pairing looks no further
-        national = {sex: _read_nation(one, read, last_year) for sex, one in by_sex.items()}
-    if len(by_sex) > 1:
-        orders, correlation = _pair(by_sex, national, design, rng)
+    national = {sex: _read_nation(one, read) for sex, one in by_sex.items()} if read else {}
+    # Without a link, pairing can wait until the paths have been read for their outcomes.
+    paired = cache(lambda: _pair(by_sex, design, rng))
 
     def of_both_sexes(link: Link, scenario: str, age: int) -> Floats:
         weights, key = _weights(link, by_sex), (scenario, link.keys.basis, age)
+        orders, _ = paired()
         return np.sum([weights[sex] * national[sex][key][orders[sex]] for sex in weights], axis=0)
 
     ages = {}
@@ -67,16 +74,14 @@ def pension_ages(
             if link := timetable.link:
                 expectancy = {age: of_both_sexes(link, scenario, age) for age in link.ages_read()}
             ages[rule.name, scenario, sex] = timetable.ages(design.born, expectancy, count)
-    return PensionAges(ages, orders, correlation)
+    return PensionAges(ages, paired)
 
 
-def _read_nation(
-    outlook: Outlook, read: set[tuple[str, str, int]], last_year: int | None
-) -> _Expectancy:
+def _read_nation(outlook: Outlook, read: set[tuple[str, str, int]]) -> _Expectancy:
     """Life expectancy in these scenarios, on these bases and at these ages."""
     by_basis = {"period": outlook.national_expectancy, "cohort": outlook.national_cohort_expectancy}
     batches: dict[tuple[str, str, int], list[Floats]] = {}
-    for future in outlook.futures(last_year):
+    for future in outlook.futures():
         found = {(s, basis): by_basis[basis](future, s) for s, basis in {key[:2] for key in read}}
         for scenario, basis, age in read:
             at_age = found[scenario, basis][..., age - outlook.ages[0]].copy()  # frees the others
@@ -96,16 +101,14 @@ def _weights(link: Link, by_sex: Mapping[str, Outlook]) -> dict[str, float]:
 
 
 def _pair(
-    by_sex: Mapping[str, Outlook],
-    national: Mapping[str, _Expectancy],
-    design: Design,
-    rng: np.random.Generator,
-) -> tuple[dict[str, Ints], float]:
+    by_sex: Mapping[str, Outlook], design: Design, rng: np.random.Generator
+) -> tuple[dict[str, Ints], float | None]:
     """Pair the paths by the years that the rules span. Path 0, the central one, stays first."""
-    sexes, years = sorted(by_sex), design.positions(design.rule_years)
+    if len(sexes := sorted(by_sex)) == 1:
+        return {sex: np.arange(1 + outlook.paths) for sex, outlook in by_sex.items()}, None
     orders, correlation = paired_orders(
         [by_sex[sex].projection.history for sex in sexes],
-        [national[sex][FORECAST, "period", design.national_age][1:, years] for sex in sexes],
+        [by_sex[sex].for_pairing() for sex in sexes],
         rng,
         design.settings.sex_correlation,
     )

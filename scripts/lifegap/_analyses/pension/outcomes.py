@@ -105,6 +105,7 @@ class _Batch:
     def _by_birth(self, timeline: Floats) -> _Found:
         grid, sex, design = self.outlook.ages, self.outlook.sex, self.design
         rates = measures.cohort_rates(timeline, design.calendar, grid, design.birth_years)
+        rates = age_by_age(rates)
         e, alive = life_expectancy(rates, grid, sex), linear_survivors(rates)
         annuity = measures.annuity(rates, grid, sex, *design.settings.annuity_terms)
         e, alive, annuity = map(age_by_age, (e, alive, annuity))

@@ -1,8 +1,10 @@
 """One sex's death rates in calendar time: observed, and then projected on every path."""
 
+from collections import deque
 from collections.abc import Iterator
 from copy import deepcopy
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -27,7 +29,8 @@ class Outlook:
     ) -> None:
         history, self.projection, self.model = projection.history, projection, projection.model
         self.panel, self.sex, self.paths = history.panel, history.sex, paths
-        self._calendar = design.calendar
+        self._design, self._calendar = design, design.calendar
+        self._for_pairing: Floats | None = None
         self._rng, self.horizon = rng, int(design.calendar[-1]) - history.origin
         self._kept = slice(design.from_age - int(projection.ages[0]), None)
         self.ages: Ints = projection.ages[self._kept]
@@ -55,12 +58,36 @@ class Outlook:
         """The observed and the central forecast rates, over (group, year, `ages`)."""
         return self.timeline(next(self.futures()))[0]
 
-    def futures(self, last_year: int | None = None) -> Iterator[Floats]:
+    def futures(self) -> Iterator[Floats]:
         """Batches of rates over (path, group, step, age). Step 0 is the last observed year."""
-        last = self.horizon if last_year is None else last_year - self.projection.history.origin
-        yield self.projection.central(self.horizon)[None, :, : last + 1, self._kept]
-        for batch in self.projection.batches(self.horizon, self.paths, deepcopy(self._rng), last):
-            yield batch[..., self._kept]
+        central = self.projection.central(self.horizon)[None]
+        batches = self.projection.batches(self.horizon, self.paths, deepcopy(self._rng))
+        for_pairing = []
+        for batch in chain([central], batches):
+            future = batch[..., self._kept]
+            if self._for_pairing is None:
+                for_pairing.append(self._pairing_expectancy(future))
+            yield future
+        if self._for_pairing is None:
+            self._for_pairing = np.concatenate(for_pairing)
+
+    def for_pairing(self) -> Floats:
+        """National life expectancy over (simulated path, year that the rules span).
+
+        Any whole reading of the futures leaves it behind, which spares simulating them again.
+        """
+        if self._for_pairing is None:
+            deque(self.futures(), maxlen=0)
+        assert self._for_pairing is not None
+        return self._for_pairing[1:]
+
+    def _pairing_expectancy(self, future: Floats) -> Floats:
+        design = self._design
+        steps = int(design.rule_years[-1]) - self.projection.history.origin + 1
+        expectancy = self.national_expectancy(future[:, :, :steps])
+        return expectancy[
+            :, design.positions(design.rule_years), design.national_age - self.ages[0]
+        ]
 
     def timeline(self, future: Floats) -> Floats:
         """Observed rates and then a batch of futures, over (path, group, year, `ages`)."""

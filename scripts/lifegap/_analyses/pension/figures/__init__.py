@@ -13,15 +13,15 @@ def draw(tables: Tables, settings: Mapping[str, Any]) -> Iterator[Plot]:
     if tables["pension"].empty:  # every model failed, as the notes say
         return
     chosen = Selection(tables, settings)
-    yield over_time.period_years(chosen)
-    yield over_time.cohorts(chosen)
-    if len(tables["pension_scenarios"]):
-        yield over_time.stalled(chosen)
-    if len(chosen.rules) > 1:
-        yield over_time.rules(chosen)
     if len(tables["pension_gaps"]):
         yield by_group.who_gets_what(chosen)
         if len(chosen.born("pension_transfers")):
             yield by_group.transfers(chosen)
         yield by_group.equal_ages(chosen)
         yield by_group.drivers(chosen)
+    yield over_time.period_years(chosen)
+    yield over_time.cohorts(chosen)
+    if len(tables["pension_scenarios"]):
+        yield over_time.stalled(chosen)
+    if len(chosen.rules) > 1:
+        yield over_time.rules(chosen)
