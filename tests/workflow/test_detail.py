@@ -13,7 +13,11 @@ from lifegap._study.load import load_study
 from lifegap._workflow.plan import Plan, SeriesPlan
 from studies import FORECASTING, copy_of_the_workflow, lifegap, table_bytes, write_study
 
-QUICK = {"figure_formats": ["png"], "forecast": {"paths": 100, "horizon": 5}}
+QUICK = {
+    "figure_formats": ["png"],
+    "forecast": {"paths": 100, "horizon": 5},
+    "pension": {"rules": ["fixed"]},
+}
 
 
 def test_init_writes_brief_and_named_models_stand(tmp_path):

@@ -179,6 +179,16 @@ def has_converged(rhat: Floats, ess: Floats) -> np.ndarray:
 
 
 def _normal_scores(values: Floats) -> Floats:
-    from scipy import special, stats
+    """Blom's scores along the last axis. Equal values share their mean rank."""
+    from scipy.special import ndtri
 
-    return special.ndtri((stats.rankdata(values, axis=-1) - 3 / 8) / (values.shape[-1] + 1 / 4))
+    # SciPy's ranks need a stable sort, and would each need a quantile of their own.
+    count, order = values.shape[-1], values.argsort()
+    places = np.arange(count)
+    rises = np.diff(np.take_along_axis(values, order, -1), prepend=-np.inf, append=np.inf) > 0
+    first = np.maximum.accumulate(np.where(rises[..., :-1], places, 0), axis=-1)
+    last = np.minimum.accumulate(np.where(rises[..., 1:], places, count - 1)[..., ::-1], axis=-1)
+    by_twice_the_place = ndtri((np.arange(2 * count - 1) / 2 + 5 / 8) / (count + 1 / 4))
+    scores = np.empty(values.shape)
+    np.put_along_axis(scores, order, by_twice_the_place[first + last[..., ::-1]], -1)
+    return scores

@@ -73,7 +73,7 @@ class Posterior:
         steps = np.diff(np.eye(self.years), axis=0)
         # A flat prior on μ leaves only the steps' deviations from their own mean.
         centred = steps - steps.mean(axis=0)
-        self._walk = centred.T @ centred
+        self._walk = (centred.T @ centred).repeat(2, axis=1)
 
     def given(self, process: GravityProcess) -> Conditional:
         """The distribution of κ under these parameters, and their marginal likelihood."""
@@ -103,8 +103,8 @@ class Posterior:
     def _walk_precision(self, process: GravityProcess) -> tuple[Floats, float]:
         """R for a random walk of unknown start and drift, and its log determinant."""
         inverse, log_det = _invert(process.walk_covariance(self.groups))
-        blocks = self._walk[:, None, :, None] * inverse[:, None]
-        return blocks.reshape(2 * self.years, -1), (self.years - 2) * log_det
+        rows = self._walk[:, None] * np.tile(inverse, self.years)  # a Kronecker product, quickly
+        return rows.reshape(2 * self.years, -1), (self.years - 2) * log_det
 
     def _deviation_precision(self, process: GravityProcess) -> tuple[Floats, float]:
         """Q for a bivariate AR(1) that starts in its stationary state, and its log determinant."""
