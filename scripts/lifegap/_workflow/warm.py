@@ -18,6 +18,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from importlib import import_module
 
+from lifegap._analyses.registry import settings_type
+from lifegap._settings.common import Common
 from lifegap._workflow.execute import execute
 from lifegap._workflow.start import SEPARATOR, SOCKET_VARIABLE, exit_with_parent
 
@@ -87,6 +89,8 @@ def _serve(parent: int, modules: Iterable[str]) -> None:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     for name in modules:
         import_module(name)
+    for section in (Common, settings_type("forecast")):
+        section.model_rebuild()  # which pydantic would else do in nearly every job
     gc.freeze()  # or each job's collector would touch, and so copy, all that was imported
     with _Server(socket.socket(fileno=sys.stdin.fileno())) as server:
         server.serve_forever()
