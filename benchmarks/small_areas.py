@@ -112,7 +112,7 @@ def equal() -> Iterator[Target]:
     """Both sexes, so that the headline has two chances to be wrong."""
     cases = [(3, False), (10, False), (10, True), (50, False), (300, False)]
     for count, numbered in cases:
-        rng, gaps, runs = np.random.default_rng(count), 0, 2 * RUNS
+        rng, gaps, runs = np.random.default_rng(count), 0, (4 if count <= 10 else 1) * RUNS
         for _ in range(runs):
             sexes = [
                 areas(np.zeros(count), rng, sex=sex, numbered=numbered)

@@ -8,7 +8,7 @@ from lifegap._tables.declare import DEATH
 from lifegap._tables.estimate import Estimate
 from lifegap._words import group_words, people
 
-SIGNIFICANCE = 0.025  # of a headline's test: 5%, shared between two sexes
+SIGNIFICANCE = 0.02  # of a headline's test: below half of 5%, since two sexes get a chance
 MANY_GROUPS = 10  # from here on, groups without an order are summed up by their spread
 _ROLES = {
     "extremes": ("shortest-lived", "longest-lived"),

@@ -217,7 +217,12 @@ class _LastYear:
         if (rows := self.rows("inequality_change")).empty:
             return []
         rows = rows[rows["age"] == rows["age"].min()]
-        first, levels = rows.iloc[0], rows[rows["measure"] == LEVEL]
+        life = self.rows("life_tables")
+        is_sound = rows["group"].isin(life.loc[life["reliable"], "group"])
+        first, levels = rows.iloc[0], rows[(rows["measure"] == LEVEL) & is_sound]
+        if levels.empty:
+            return []
+        groups = "groups" if life["reliable"].all() else "well-measured groups"
         has_bounds = pd.notna(first["lower95"])
         up, down = (
             (sign * levels[bound if has_bounds else "change"] > 0).sum()
@@ -227,7 +232,7 @@ class _LastYear:
         said = [
             f"In {period_of(first)}, against {earlier_period_of(first)}, {people(first['sex'])}’s "
             f"{measure_name(first)} was {clearly}higher in {up or 'none'} of the {len(levels):,} "
-            f"groups, and {clearly}lower in {down or 'none'}."
+            f"{groups}, and {clearly}lower in {down or 'none'}."
         ]
         if has_bounds and len(levels) >= _ONE_BY_CHANCE:
             said.append(f"Chance alone would put one group in {_ONE_BY_CHANCE} on each side.")
