@@ -60,7 +60,7 @@ def test_full_reuses_all_that_brief_computed(tmp_path):
 
     first, brief, report = run(detail="brief")
     assert {"Fitting lifegap", "Backtesting naive", "Applying the", "Measuring the"} <= first
-    assert "detail: full" in report
+    assert "<code>detail: full</code>" in report
     models = {"models": [*BRIEF_MODELS, "li_lee"]}
     second, full, report = run(forecast=QUICK["forecast"] | models)
     computing = {job for job in second if not job.startswith(("Writing", "Drawing", "Gathering"))}

@@ -55,6 +55,7 @@ def test_init_expands_stars_and_chooses_a_name_that_spares_the_data(tmp_path):
     assert yaml.safe_load(Path("study.yaml").read_text()) == {
         "name": "testland-simulated-study",
         "data": [{"path": "results/testland-simulated/dødsfald.csv"}],
+        "detail": "brief",
     }
 
 
