@@ -43,7 +43,7 @@ class ActualExpected(NamedTuple):
         return [ratio(actual, expected), *bounds]
 
 
-class Comparison:
+class SchemeFit:
     """The cells that the reference covers, and that the study does not exclude."""
 
     def __init__(

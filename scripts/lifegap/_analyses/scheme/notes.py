@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lifegap._analyses.scheme.comparison import Comparison
+from lifegap._analyses.scheme.comparison import SchemeFit
 from lifegap._notes import Note, alert
 from lifegap._prepare.size import WEIGHTED_COUNTS, is_weighted
 from lifegap._words import listing, significant, year_spans
@@ -14,7 +14,7 @@ _NOTABLE_SHARE = 0.05
 _MOST_NAMED = 12
 
 
-def notes_on(comparison: Comparison, excluded: list[int]) -> Iterator[Note]:
+def notes_on(comparison: SchemeFit, excluded: list[int]) -> Iterator[Note]:
     yield from _on_cells(comparison, excluded)
     yield from _on_weights(comparison)
     yield from _on_reference(comparison)
@@ -33,7 +33,7 @@ def notes_on(comparison: Comparison, excluded: list[int]) -> Iterator[Note]:
         )
 
 
-def _on_cells(comparison: Comparison, excluded: list[int]) -> Iterator[Note]:
+def _on_cells(comparison: SchemeFit, excluded: list[int]) -> Iterator[Note]:
     """Say which years and ages of the scheme the reference lacks."""
     reference, used = comparison.reference, comparison.counts
     given, first_age = comparison.scheme.counts.without_years(excluded), reference.nation.first_age
@@ -58,7 +58,7 @@ def _on_cells(comparison: Comparison, excluded: list[int]) -> Iterator[Note]:
         )
 
 
-def _on_weights(comparison: Comparison) -> Iterator[Note]:
+def _on_weights(comparison: SchemeFit) -> Iterator[Note]:
     counts, spread = comparison.counts, comparison.as_given.dispersion
     if (spread != 1).any():
         worth = significant((counts.deaths.sum(axis=(1, 2)) / spread).sum())
@@ -77,7 +77,7 @@ def _on_weights(comparison: Comparison) -> Iterator[Note]:
         yield Note(f"The basis is fitted by {weights}. Ratios and positions are by lives.")
 
 
-def _on_reference(comparison: Comparison) -> Iterator[Note]:
+def _on_reference(comparison: SchemeFit) -> Iterator[Note]:
     reference = comparison.reference
     if comparison.gradients is not None:
         yield Note(

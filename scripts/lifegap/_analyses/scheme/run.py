@@ -7,7 +7,7 @@ from lifegap._analyses.forecast.settings import ForecastSettings
 from lifegap._analyses.inequality.settings import InequalitySettings
 from lifegap._analyses.pension.run import notes_on_forecasts
 from lifegap._analyses.pension.settings import PensionSettings
-from lifegap._analyses.scheme.comparison import Comparison
+from lifegap._analyses.scheme.comparison import SchemeFit
 from lifegap._analyses.scheme.inputs import gather
 from lifegap._analyses.scheme.notes import notes_on
 from lifegap._analyses.scheme.reference import Reference, reference_of
@@ -44,7 +44,7 @@ def run(
             )
         for scheme in schemes:
             counts = scheme.counts
-            comparison = Comparison(scheme, references[counts.sex], excluded, to_amounts=to_amounts)
+            comparison = SchemeFit(scheme, references[counts.sex], excluded, to_amounts=to_amounts)
             valuation = Valuation(
                 comparison, pension, settings.pension_age, forecast.paths, common.seed
             )

@@ -10,7 +10,7 @@ import pandas as pd
 
 from lifegap._analyses.pension.measures import annuity
 from lifegap._analyses.pension.settings import PensionSettings
-from lifegap._analyses.scheme.comparison import Comparison
+from lifegap._analyses.scheme.comparison import SchemeFit
 from lifegap._core.actual_expected import age_groups, at_single_ages
 from lifegap._core.arrays import Floats, random_stream
 from lifegap._core.lifetable import life_expectancy, linear_survivors
@@ -40,7 +40,7 @@ class Valuation:
 
     def __init__(
         self,
-        comparison: Comparison,
+        comparison: SchemeFit,
         pension: PensionSettings,
         pension_age: int | None,
         paths: int,
