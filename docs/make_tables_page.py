@@ -37,6 +37,7 @@ def tolerance_of(column: Column) -> str:
 
 def describe(table: Table) -> list[str]:
     condition = f" It is written only with `{table.only_with}`." if table.only_with else ""
+    condition += "" if table.in_brief else " `detail: brief` leaves it out."
     lines = [f"\n### `{table.name}`\n", f"{table.holds}{condition}\n"]
     lines += ["| column | meaning | tolerance |", "| --- | --- | --- |"]
     bounds = [column.name for column in BOUNDS]

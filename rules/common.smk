@@ -175,7 +175,8 @@ def parts_of(analysis, known_plan):
 
 @cache
 def drawn_parts(analysis, known_plan):
-    return {name: results for name, results in parts_of(analysis, known_plan) if name}
+    parts = [] if figures_of(analysis, STUDY.detail) == () else parts_of(analysis, known_plan)
+    return {name: results for name, results in parts if name}
 
 
 def results_of(*analyses):

@@ -70,7 +70,7 @@ def test_full_reuses_all_that_brief_computed(tmp_path):
     }
     assert "detail: full" not in report
     assert {"forecast", "forecast_fans", "pension_by_group"} <= brief < full
-    assert {"residuals", "parameters_alpha", "structure", "pension_what_if"} <= full - brief
+    assert {"residuals", "parameters_alpha", "structure", "backtest"} <= full - brief
 
 
 def test_only_a_large_study_has_batches_and_they_share_their_models():

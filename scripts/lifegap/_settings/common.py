@@ -34,8 +34,8 @@ class Common(Section):
     detail: Literal["full", "brief"] = Field(
         "full",
         description="`brief` runs a few forecasting models unless `forecast.models` names others, "
-        "and leaves out the diagnostics and most figures. A later run with `full` reuses what was "
-        "computed.",
+        "and leaves out `forecast_rates`, the diagnostics and most figures. A later run with "
+        "`full` reuses what was computed.",
     )
     seed: int = Field(1, ge=0, description="All random numbers derive from it.")
     report_ages: list[NonNegativeInt] | None = Field(

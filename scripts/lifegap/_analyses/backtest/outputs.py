@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from lifegap._workflow.plan import Plan
 
 FIGURES_BY = ("population", "sex")
-BRIEF_FIGURES = ("backtest",)
+BRIEF_FIGURES = ()  # the finding has a chart of its own
 
 CONSTANT_GAP = "constant_gap"  # in place of a model, in `backtest_gap`
 _RMSE = Column("rmse", "each window's root mean squared error in years, averaged over windows")

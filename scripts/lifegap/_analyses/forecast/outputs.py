@@ -58,6 +58,7 @@ TABLES = (
             Column("m", "deaths per year lived"),
             Column("open", "whether the row stands for its age and all older ones"),
         ),
+        in_brief=False,
     ),
     Table(
         "parameters",

@@ -21,8 +21,7 @@ if TYPE_CHECKING:
     from lifegap._core.panel import Panel
 
 MIN_YEARS = 8
-# The two that pensions rest on, the field's standard, and the baseline.
-BRIEF_MODELS = ["lee_carter", "rela_coda", "lifegap", "naive"]
+BRIEF_MODELS = ["lee_carter", "lifegap", "naive"]  # the field's standard, our own, the baseline
 
 
 def _registered(name: str) -> str:

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from lifegap._workflow.plan import Plan
 
 FIGURES_BY = ("population", "sex")
-BRIEF_FIGURES = ("inequality_gradient", "inequality_ranked", "inequality_gap")
+BRIEF_FIGURES = ("inequality_gradient", "inequality_ranked")
 LEVEL = "life_expectancy"  # a measure of `inequality_change`
 ALL_CAUSES = "all"
 NO_CAUSE = "(no cause recorded)"

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from lifegap._workflow.plan import Plan
 
 FIGURES_BY = ("population",)
-BRIEF_FIGURES = ("pension_by_group", "pension_transfers")
+BRIEF_FIGURES = ("pension_by_group",)
 
 _RULE = label("rule", "the pension rule's name")
 _PENSION_AGE = Column("pension_age", "the age in force under the central forecast")
