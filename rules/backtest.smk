@@ -41,9 +41,7 @@ rule backtest:
         mem_mb=growing(700),
         runtime=growing(15),
     params:
-        settings=settings(
-            lambda w: for_model(w.model, "horizon"), seed=STUDY.seed
-        ),
+        settings=settings(lambda w: for_model(w.model, "horizon"), seed=STUDY.seed),
         source=source("backtest"),
     message:
         "Backtesting {wildcards.model} on {wildcards.batch}"
