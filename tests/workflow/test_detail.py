@@ -69,7 +69,7 @@ def test_full_reuses_all_that_brief_computed(tmp_path):
         *("Comparing the", "Ranking the", "Recording the"),
     }
     assert "detail: full" not in report
-    assert {"forecast", "forecast_fans", "pension_by_group"} <= brief < full
+    assert {"forecast", "life_expectancy", "pension_by_group"} <= brief < full
     assert {"residuals", "parameters_alpha", "structure", "backtest"} <= full - brief
 
 

@@ -23,6 +23,7 @@ _INFANT_RULE = {
 }
 _INFANT_THRESHOLD = 0.107
 _HIGHEST_LINEAR_Q = 8 / 9
+_MANY_TABLES = 5000  # from which a loop over the ages beats NumPy's, which goes table by table
 _SUDDEN_DEATH = 1e30  # a rate that leaves no time to live, yet keeps the arithmetic finite
 
 
@@ -76,9 +77,15 @@ def life_expectancy(rates: Floats, ages: Ints, sex: str) -> Floats:
 
 def linear_survivors(rates: Floats) -> Floats:
     """Survivors to the start of each single adult age, at a fraction of the cost of a table."""
-    alive = np.ones_like(rates)
+    alive = np.ones_like(rates, dtype=float)
     closed = rates[..., :-1]
-    np.cumprod(np.maximum(2 - closed, 0) / (2 + closed), axis=-1, out=alive[..., 1:])
+    staying = np.subtract(2, closed, out=alive[..., 1:])
+    np.maximum(staying, 0, out=staying)
+    staying /= 2 + closed
+    if rates[..., 0].size < _MANY_TABLES:
+        return alive.cumprod(axis=-1)
+    for index in range(2, rates.shape[-1]):
+        alive[..., index] *= alive[..., index - 1]
     return alive
 
 

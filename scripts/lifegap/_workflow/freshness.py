@@ -61,6 +61,7 @@ class Orders:
         self._folders = [str(study_folder), str(Path.cwd())]
         # Snakemake overlooks a new date on a file that has its old content.
         self._run = secrets.token_hex(8)
+        self._marks: dict[Path, str] = {}  # a job may be planned again while it runs
 
     def path(self, job: Sequence[str]) -> Path:
         """The path of a job's order. `job` is the name of its rule, and then its wildcards."""
@@ -75,7 +76,8 @@ class Orders:
         stamp = Stamp.read(stamp_path(path))
         # A job without any output is due whatever its order says, which can then stay as it is.
         outputs = [Path(one) for named in terms.get("output", {}).values() for one in named]
-        run = "" if outputs and not any(map(Path.exists, outputs)) else self._run
+        is_new = outputs and not any(map(Path.exists, outputs))
+        run = self._marks.setdefault(path, "" if is_new else self._run)
         order = {"terms": terms, "folders": self._folders, "run": run}
         moves = (
             list(zip(stamp.order.get("folders", []), self._folders, strict=False)) if stamp else []

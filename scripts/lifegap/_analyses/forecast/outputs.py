@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from lifegap._workflow.plan import Plan
 
 FIGURES_BY = ("population", "sex")
-BRIEF_FIGURES = ("forecast_fans",)
+BRIEF_FIGURES = ()  # the explorer shows every forecast
 
 _PARAMETER = label("parameter", "its name in the model's formula")
 _OWNER = GROUP.means("the group, or `all` for what the groups share")
