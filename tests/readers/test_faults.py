@@ -44,7 +44,7 @@ def changed(row, column, text, lines=LINES):
         (changed(7, "deaths", "about 3"), "row 7: deaths 'about 3' is not a count"),
         (changed(7, "exposure", "inf"), "row 7: exposure 'inf' is not a count"),
         (changed(2, "exposure", ""), "row 2: exposure missing"),
-        (changed(161, "deaths", "Suppressed"), "row 161: deaths missing.*`suppressed_deaths`"),
+        (changed(161, "deaths", "Suppressed"), "(?s)161: deaths missing.*`suppressed_deaths: 2`"),
         (changed(4, "age", "5-10"), "rows 4 and 5: the age band 5-10 overlaps 10-14"),
         (
             [*LINES, "Testland,male,South,2019,80+,5,50"],

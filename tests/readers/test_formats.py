@@ -106,7 +106,7 @@ def test_tables_within_a_file_are_like_sheets(read):
     tables = {"d": deaths, "p": people.rename(columns={"exposure": "pop"})}
     assert_same(read(zipped({f"{n}.csv": t.to_csv(index=False) for n, t in tables.items()})), TABLE)
     two = zipped({"a/one.csv": TABLE.to_csv(), "a/two.csv": TABLE.assign(deaths=1).to_csv()})
-    with pytest.raises(InputError, match="Choose one with `sheet`"):
+    with pytest.raises(InputError, match="Set `sheet: a/one"):
         read(two)
     assert_same(read(two, sheet="one"), TABLE)
     frames = {name: table.astype({"sex": "category"}) for name, table in tables.items()}

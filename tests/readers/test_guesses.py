@@ -127,7 +127,7 @@ def test_expected_deaths_and_a_standard_population_are_no_counts():
 
 def test_the_key_that_is_offered_for_rival_columns_works():
     table = COUNTED.rename(columns={"deaths": "all deaths"}).assign(covid_deaths=1)
-    with pytest.raises(InputError, match=r"`select: \{heading: all\}` keeps one"):
+    with pytest.raises(InputError, match=r"`select: \{heading: all\}` to keep"):
         read_file(table)
     assert_same(read_file(table, select={"heading": "all"}).table, TABLE)
 
@@ -202,10 +202,10 @@ def test_counts_in_thousands_by_their_own_headings():
         ("age", "50-54", "fifties", "{age: {fifties: 50-54}}"),
         ("age", "90+", "oldest", "{age: {oldest: 90+}}"),
         ("sex", "male", "mehed", "{sex: {mehed: male}}"),
-        ("year", "2015", "base", "{year: {base: YEAR}}"),
+        ("year", "2015", "base 2015", "{year: {base 2015: 2015}}"),
     ],
 )
-def test_an_example_of_labels_is_right_or_left_open(column, old, new, example):
+def test_an_example_of_labels_is_right(column, old, new, example):
     with pytest.raises(InputError) as refusal:
         read_file(TABLE.astype({column: str}).replace({column: {old: new}}))
     assert f"`labels: {example}`" in str(refusal.value)

@@ -97,7 +97,7 @@ def test_other_numbers_settle_the_marks(texts, expected):
 
 
 def test_an_unsettled_mark_is_refused_until_the_key_is_given():
-    with pytest.raises(InputError, match=r"f, row 2: '1,234' .* Set `decimal"):
+    with pytest.raises(InputError, match=r"f, row 2: '1,234' .* do not settle it"):
         numbers(["1,234", "5,678"])
     assert numbers(["1,234"], decimal=",") == 1.234
     assert numbers(["1,234"], decimal=".") == 1234

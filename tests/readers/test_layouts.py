@@ -265,7 +265,7 @@ def test_unknown_headings_and_labels_are_settled_by_keys(tmp_path):
     with pytest.raises(InputError, match="`columns"):
         read_file(path)
     columns = {"deaths": "aa", "exposure": 7, "sex": "SP"}
-    with pytest.raises(InputError, match=r"sex '1' and '0' is not understood.*`labels"):
+    with pytest.raises(InputError, match=r"(?s)sex '1' and '0' is not understood.*`labels"):
         read_file(path, columns=columns)
     labels = {"sex": {1: "female", 0: "male"}}
     assert_same(read_file(path, columns=columns, labels=labels).table, TABLE)

@@ -50,7 +50,9 @@ def test_an_unusual_unit_without_evidence_gets_an_alert():
     assert alerts(read_file(rounded, rate_unit=10_000)) == []
 
 
-@pytest.mark.parametrize(("unit", "message"), [(1, "`rate_unit`"), (100_000, "No population has")])
+@pytest.mark.parametrize(
+    ("unit", "message"), [(1, "`rate_unit: 1000`"), (100_000, "No population has")]
+)
 def test_a_wrong_unit_shows_in_the_outcome(unit, message):
     try:
         said = " ".join(alerts(read_file(with_rates("rate", 1000), rate_unit=unit)))

@@ -20,7 +20,7 @@ from lifegap._core.panel import Panel
 from lifegap._errors import InputError
 from lifegap._readers.counts.entries import default_name
 from lifegap._readers.counts.sources import Content, read_source
-from lifegap._readers.findings import DataError, as_yaml, yaml_text
+from lifegap._readers.findings import ClashError, DataError, as_yaml, yaml_text
 from lifegap._readers.reading import Reading
 from lifegap._readers.register.recognition import is_register
 from lifegap._readers.request import DataSource
@@ -155,14 +155,17 @@ def _read(keys: Keys, output: Path) -> tuple[Reading, list[Tables]]:
     try:
         return read_study(_study(keys, output))
     except DataError as error:
-        if error.entries_clash and not any("group" in entry for entry in keys["data"]):
+        clash = any(isinstance(problem, ClashError) for problem in error.problems)
+        ways = [way for way in getattr(error, "ways", ()) if not way.rests_on("user")]
+        hinted = {k: v for way in ways[:1] for s in way.steps for k, v in s.hint.keys.items()}
+        if clash and not any("group" in entry for entry in keys["data"]):
             for entry in keys["data"]:
                 entry["group"] = default_name(Path(next(iter(entry.values()))), "")
-        elif error.ages and not any("ages" in entry for entry in keys["data"]):
+        elif "ages" in hinted and not any("ages" in entry for entry in keys["data"]):
             for entry in keys["data"]:
-                entry["ages"] = error.ages
-        elif error.years and "years" not in keys:
-            keys["years"] = error.years
+                entry["ages"] = tuple(hinted["ages"])
+        elif "years" in hinted and "years" not in keys:
+            keys["years"] = hinted["years"]
         else:
             raise
         try:

@@ -12,6 +12,7 @@ import numpy as np
 from lifegap._core.arrays import consecutive_runs
 from lifegap._errors import InputError
 from lifegap._notes import Note, alert
+from lifegap._readers.hints import Hint, RefusalError
 from lifegap._words import listing
 
 COUNTED_TWICE = "People may be counted twice, since a total seems to stand among its parts."
@@ -23,14 +24,6 @@ class ClashError(InputError):
     """Two entries give the same series, and nothing tells them apart."""
 
 
-class RaggedError(InputError):
-    """Many series lack their youngest or oldest ages, and this value of `ages` trims them."""
-
-    def __init__(self, message: str, ages: tuple[int, str]):
-        super().__init__(message)
-        self.ages = ages
-
-
 class DataError(InputError):
     """Everything that is wrong with the data, along with what was understood of them."""
 
@@ -38,17 +31,13 @@ class DataError(InputError):
         self,
         message: str,
         notes: Iterable[Note] = (),
-        years: list[int] | None = None,
         *,
         problems: Iterable[InputError] = (),
         previews: Iterable[str] = (),
     ):
         super().__init__(message)
         self.notes = list(notes)
-        self.years = years  # the longest span in which no cell is missing, if some are
-        problems = list(problems)
-        self.entries_clash = any(isinstance(problem, ClashError) for problem in problems)
-        self.ages = next((one.ages for one in problems if isinstance(one, RaggedError)), None)
+        self.problems = list(problems)
         self.previews = list(previews)  # the first rows of the faulty tables, as understood
 
 
@@ -75,13 +64,17 @@ class ReadLog:
             self.place
         )
 
-    def problem(self, sentence: str, rows: Iterable[int] = ()) -> None:
+    def problem(
+        self, sentence: str, rows: Iterable[int] = (), hints: Iterable[Hint] | None = None
+    ) -> None:
         """Record a fault, and let the reading go on."""
-        self.problems.append(self.refusal(sentence, rows))
+        self.problems.append(self.refusal(sentence, rows, hints))
 
-    def refusal(self, sentence: str, rows: Iterable[int] = ()) -> InputError:
-        """A problem after which this file cannot be read any further."""
-        return InputError(f"{', '.join(filter(None, [self.place, row_list(rows)]))}: {sentence}")
+    def refusal(
+        self, sentence: str, rows: Iterable[int] = (), hints: Iterable[Hint] | None = None
+    ) -> RefusalError:
+        """A problem after which this file cannot be read any further. Keys go into `hints`."""
+        return RefusalError(", ".join(filter(None, [self.place, row_list(rows)])), sentence, hints)
 
     def record_years(self, years: Iterable[int], *, complete: bool) -> None:
         """Record whether years lack cells, so that a complete span can be suggested."""
@@ -109,11 +102,14 @@ class ReadLog:
         if len(problems) > _MAX_PROBLEMS:
             lines.append(f"- and {len(problems) - _MAX_PROBLEMS} more.")
         if years := self._longest_complete_span():
-            lines.append(f"No cell is missing within `years: {years}`.")
+            hint = Hint({"years": years}, "to keep to the years in which no cell is missing")
+            for problem in self.problems:
+                if isinstance(problem, RefusalError) and problem.hints is not None:
+                    problem.hints.append(hint)
         message = "\n".join(lines)
         previews = [text for place, text in self.previews.items() if place in message]
         raise DataError(
-            message, self.notes(), years, problems=self.problems, previews=previews[:_MAX_PREVIEWS]
+            message, self.notes(), problems=self.problems, previews=previews[:_MAX_PREVIEWS]
         )
 
     def _longest_complete_span(self) -> list[int] | None:

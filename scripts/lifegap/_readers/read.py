@@ -7,7 +7,8 @@
   (`totals`), the ages are settled (`bands`), and deaths meet exposures.
 
 Here the entries are joined, and the outcome is checked (`counts/plausibility`). All steps report
-their decisions and problems to `findings`.
+their decisions and problems to `findings`. A problem carries the keys that it suggests as `hints`,
+and `advice` tries them before they are offered.
 """
 
 from collections import Counter
@@ -20,13 +21,23 @@ import numpy as np
 from lifegap._core.panel import CANONICAL_COLUMNS, natural_order
 from lifegap._errors import InputError
 from lifegap._readers import limits
+from lifegap._readers.advice import advised
 from lifegap._readers.counts.bands import on_common_bands
 from lifegap._readers.counts.entries import Pair, default_name, gather, name_cells, pair_up, select
 from lifegap._readers.counts.matrix import SERIES, AgeMatrix, describe_series, stack
 from lifegap._readers.counts.plausibility import as_life_table, check_outcome
 from lifegap._readers.counts.sources import Content, read_source
 from lifegap._readers.counts.totals import likely_total, nested_groups, unlabelled_total
-from lifegap._readers.findings import COUNTED_TWICE, ClashError, ReadLog, as_yaml, quoted, spans
+from lifegap._readers.findings import (
+    COUNTED_TWICE,
+    ClashError,
+    DataError,
+    ReadLog,
+    as_yaml,
+    quoted,
+    spans,
+)
+from lifegap._readers.hints import without_groups
 from lifegap._readers.labels.ages import OPEN, label_of
 from lifegap._readers.labels.vocabulary import identity, is_total
 from lifegap._readers.reading import CAUSE_COLUMNS, CELL, Reading, joined
@@ -42,6 +53,13 @@ _WITHOUT_COUNTS = (
 
 def read(requests: Sequence[Request], selection: DataSubset) -> Reading:
     """The canonical table of all entries. Raises `DataError`, with every problem at once."""
+    try:
+        return _read_as_given(requests, selection)
+    except DataError as error:
+        raise advised(error, _read_as_given, requests, selection) from None
+
+
+def _read_as_given(requests: Sequence[Request], selection: DataSubset) -> Reading:
     findings = ReadLog()
     contents = [[read_source(s, selection.years) for s in request.sources] for request in requests]
     entries = _read_entries(requests, contents, findings)
@@ -183,8 +201,8 @@ def _check_grid(counts: AgeMatrix, findings: ReadLog) -> None:
             findings.record_years(every - own, complete=False)
             findings.problem(
                 f"missing cells: {describe_series('', str(sex), str(group), 0)} has no rows for "
-                f"{spans(every - own)} in {counts.place}, as other groups have. Add them, or "
-                "narrow `years` or `groups`."
+                f"{spans(every - own)} in {counts.place}, as other groups have. Add them.",
+                hints=without_groups(counts.labels("group"), years.index[years != every]),
             )
     if len(extents) > 1:
         findings.note("The sexes do not have the same years and groups.")

@@ -49,6 +49,13 @@ _NOT_TABLES = {
 
 def open_grids(source: DataSource, findings: ReadLog) -> list[Grid]:
     """The cells of a file: one grid for each sheet, each table of an archive, or each R frame."""
+    opened = {} if source.opened is None else source.opened
+    if (source.sheet, source.encoding) not in opened:
+        opened[source.sheet, source.encoding] = _open(source, findings)
+    return list(opened[source.sheet, source.encoding])
+
+
+def _open(source: DataSource, findings: ReadLog) -> list[Grid]:
     name = str(source.path)
     if source.frame is not None:
         return [users_grid(source.frame, name)]

@@ -16,6 +16,7 @@ from lifegap._readers.cells.blocks import (
 from lifegap._readers.cells.grid import Grid
 from lifegap._readers.cells.numbers import Kind
 from lifegap._readers.findings import ReadLog
+from lifegap._readers.hints import Hint
 from lifegap._readers.labels.ages import is_age
 from lifegap._readers.labels.columns import RawColumn, tidy
 from lifegap._readers.labels.periods import parse_period
@@ -114,9 +115,9 @@ def _extent(
         header, openers = _header_rows(grid, first, counts)
         if not header:
             raise findings.refusal(
-                "the table has no header. Add a row of column names, or set `header_rows: 0` and "
-                "give `columns` by number.",
+                "the table has no header. Add a row of column names.",
                 [first + 1],
+                [Hint({"header_rows": 0}, "to name the columns by number")],
             )
     return header, openers, np.arange(first, end)
 
@@ -167,7 +168,8 @@ def _first_data_row(grid: Grid, data_rows: Ints, filled: np.ndarray, findings: R
             if row and reaches[row - 1] and not _is_heading_row(grid, row, left, is_dated):
                 return row
     raise findings.refusal(
-        "no table was found. It needs a row of column names, and rows of numbers below it."
+        "no table was found. It needs a row of column names, and rows of numbers below it.",
+        hints=[],
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from lifegap._core.arrays import Floats, Ints
 from lifegap._readers.findings import ReadLog
+from lifegap._readers.hints import Hint
 from lifegap._readers.labels.vocabulary import says
 
 
@@ -89,8 +90,9 @@ def read_numbers(
         if not decimal:
             raise findings.refusal(
                 f"'{example}' may have a decimal mark or a thousands mark, and the other numbers "
-                """do not settle it. Set `decimal: "."` or `decimal: ","`.""",
+                "do not settle it.",
                 rows[(cells == unclear[0]).any(axis=1)][:1],
+                [Hint({"decimal": mark}) for mark in _STYLES],
             )
         value = _value(bare[unclear[0]], decimal)
         findings.note(f"'{example}' is read as {value:g}, and so on, since {reason}.")

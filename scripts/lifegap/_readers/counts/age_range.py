@@ -5,12 +5,15 @@ from itertools import pairwise
 
 import numpy as np
 
+from lifegap._errors import InputError
 from lifegap._readers.counts.matrix import AgeMatrix
-from lifegap._readers.findings import RaggedError, ReadLog
+from lifegap._readers.findings import ReadLog
+from lifegap._readers.hints import Hint
 from lifegap._readers.labels.ages import OPEN, label_of
 from lifegap._readers.request import AgeRange
 
 FEW_LEFT = 95  # from this age, a file may leave out the rows in which nobody is alive
+FEW_SERIES = 3
 _LIFE_END = 100  # data that reach this age follow everybody to the end
 
 
@@ -67,19 +70,20 @@ def open_edges(edges: list[int], ages: AgeRange | None, findings: ReadLog) -> li
     if edges[-1] != OPEN:
         raise findings.refusal(
             f"`ages` asks for {ages.last}+, but the data end at {edges[-1] - 1} without an open "
-            f"age. Set `ages: [{ages.first}, {min(ages.last, edges[-1] - 1)}]`."
+            "age.",
+            hints=[Hint({"ages": [ages.first, min(ages.last, edges[-1] - 1)]})],
         )
     if ages.last not in edges:
         starts = [edge for edge in edges[:-1] if edge < ages.last] or edges[:1]
         raise findings.refusal(
-            f"`ages` asks for {ages.last}+, but no band begins at {ages.last}. "
-            f"Set `ages: [{ages.first}, {starts[-1]}+]`."
+            f"`ages` asks for {ages.last}+, but no band begins at {ages.last}.",
+            hints=[Hint({"ages": [ages.first, f"{starts[-1]}+"]})],
         )
     findings.note(f"As `ages` says, the oldest ages are pooled as {ages.last}+.")
     return [*edges[: edges.index(ages.last) + 1], OPEN]
 
 
-def trimming_advice(counts: AgeMatrix) -> RaggedError | None:
+def trimming_advice(counts: AgeMatrix, findings: ReadLog) -> InputError | None:
     """An error that suggests `ages`, if cells are missing only at the youngest or oldest ages."""
     known = ~np.isnan(counts.values)
     if known.all():
@@ -96,10 +100,12 @@ def trimming_advice(counts: AgeMatrix) -> RaggedError | None:
     if last < FEW_LEFT and complete[ages > last].any():
         return None
     pools = last >= FEW_LEFT - 1 and _runs_out(counts) and not counts.has_marks()
-    choice = first, f"{FEW_LEFT}+" if pools else str(last)
-    return RaggedError(
-        f"{counts.place}: the ages are ragged: only {first} to {last} are given for all years and "
-        f"groups. Set `ages: [{first}, {choice[1]}]` to "
-        f"{'pool the oldest' if pools else 'keep those'}.",
-        choice,
+    hint = Hint({"ages": [first, last]}, "to keep those ages")
+    if pools:
+        hint = Hint({"ages": [first, f"{FEW_LEFT}+"]}, "to pool the oldest")
+    # A few series with gaps have more likely lost rows, and marks have other remedies.
+    is_general = (~known).any(axis=1).sum() > FEW_SERIES and not counts.has_marks()
+    return findings.refusal(
+        f"the ages are ragged: only {first} to {last} are given for all years and groups.",
+        hints=[hint if is_general else hint._replace(basis="user")],
     )

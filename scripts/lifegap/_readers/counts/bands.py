@@ -6,17 +6,16 @@ from itertools import pairwise
 import numpy as np
 
 from lifegap._core.arrays import Ints
-from lifegap._errors import InputError
 from lifegap._readers.cells.codes import combined, first_of_each
-from lifegap._readers.counts.age_range import FEW_LEFT, trimming_advice, within_ages
+from lifegap._readers.counts.age_range import FEW_LEFT, FEW_SERIES, trimming_advice, within_ages
 from lifegap._readers.counts.matrix import AgeMatrix
 from lifegap._readers.counts.totals import agrees, compare_totals
 from lifegap._readers.findings import ReadLog, amount, row_list, spans
+from lifegap._readers.hints import Hint, without_groups
 from lifegap._readers.labels.ages import ALL_AGES, OPEN, REMAINING_AGES, UNKNOWN_AGE, Band, label_of
 from lifegap._words import listing
 
 _MAX_PATTERNS = 20  # of faults that are spelt out for one file
-_FEW_SERIES = 3
 _FEWEST_NUMBERED = 8  # among fewer ages, the first may equal the rest by chance
 
 
@@ -52,7 +51,8 @@ def settle_bands(counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
         if counts.measure == "rate":
             raise findings.refusal(
                 "the rates have different age bands in different years or groups. Keep those with "
-                "the same bands, with `years`, `groups` or `ages`."
+                "the same bands.",
+                hints=[],
             )
         findings.note(
             "The age bands differ between years or groups, and are pooled into those that all "
@@ -71,8 +71,8 @@ def _refuse_total_among_ages(counts: AgeMatrix, findings: ReadLog) -> None:
     if first.sum() > 100 and agrees(first, rest).all():
         raise findings.refusal(
             f"the numbers {start} to {real.bands[-1][0]} are not ages: the first holds the sum of "
-            f"all the others. Say what each stands for, as in `labels: {{age: {{{start}: total, "
-            f"{start + 1}: AGE, ...}}}}`."
+            "all the others.",
+            hints=[],
         )
 
 
@@ -195,10 +195,10 @@ def _finest_cover(counts: AgeMatrix, findings: ReadLog) -> tuple[AgeMatrix, list
     _record_years(counts, counts.series["year"].to_numpy(), findings, complete=True)
     # One remedy serves for all gaps at the youngest or oldest ages. But a few are more likely rows
     # that were lost, and cells with marks have other remedies too.
-    advice = trimming_advice(counts)
-    is_explained = advice and (~known).any(axis=1).sum() > _FEW_SERIES and not counts.has_marks()
+    advice = trimming_advice(counts, findings)
+    is_explained = advice and (~known).any(axis=1).sum() > FEW_SERIES and not counts.has_marks()
     if advice:
-        findings.problems.append(advice if is_explained else InputError(str(advice)))
+        findings.problems.append(advice)
     faults = 0
     for first, index in zip(first_of_each(patterns), members, strict=True):
         coarse = known[first] & inside[:, known[first]].any(axis=1)
@@ -246,8 +246,9 @@ def _check_overlaps(
         labels = [label_of(bands[column]) for column in columns]
         findings.problem(
             f"the age band {labels[0]} overlaps {listing(labels[1:], 3)}, and is not their sum "
-            f"({counts.describe(series[0])}). Correct the ages, or name a subtotal in `totals`.",
+            f"({counts.describe(series[0])}). Correct the ages.",
             counts.rows[np.ix_(series[:3], columns)].ravel(),
+            [Hint({"totals": labels[:1]}, "to leave that band out", "user")],
         )
     if len(coarse) and not clashes:
         labels = [label_of(bands[column]) for column in coarse]
@@ -267,17 +268,20 @@ def _report_gaps(counts: AgeMatrix, index: Ints, gaps: list[Band], findings: Rea
         where += f" and {len(index) - 1:,} more series, in {years}"
     if counts.at_new_year:
         where += " (on 1 January)"
+    groups = without_groups(counts.labels("group"), counts.series["group"].to_numpy()[index])
+    zeros = Hint({"omitted_zeros": True}, "if the file leaves out zeros", "user")
     if rows.any():
-        remedy = ", or set `suppressed_deaths`" if counts.measure == "deaths" else ""
+        assumed = Hint({"suppressed_deaths": 2}, "to assume so many in each marked cell", "user")
         findings.problem(
             f"{counts.measure} missing (empty, or a mark such as a dot) at {ages} for {where}. "
-            f"Fill in the cell, narrow `years` or `groups`{remedy}.",
+            "Fill in the cell.",
             rows.ravel(),
+            [assumed, zeros, *groups] if counts.measure == "deaths" else [zeros, *groups],
         )
         return
     nearest = np.argsort([abs(start - gaps[0][0]) for start, _ in counts.bands], kind="stable")
     near = [row for row in counts.rows[index[0], nearest] if row][:1]
     findings.problem(
-        f"missing cell: no row for {ages} for {where} (near {row_list(near)}). Add it, narrow "
-        "`years` or `groups`, or set `omitted_zeros: true` if the file leaves out zeros."
+        f"missing cell: no row for {ages} for {where} (near {row_list(near)}). Add it.",
+        hints=[zeros, *groups],
     )

@@ -24,6 +24,8 @@ from lifegap._readers.counts.sources import Content
 from lifegap._readers.counts.timing import average_over_year, exposed_years
 from lifegap._readers.counts.totals import without_totals
 from lifegap._readers.findings import ReadLog, amount, quoted, spans
+from lifegap._readers.guesses import matching_hints
+from lifegap._readers.hints import Hint, choosing, naming_counts, without_groups
 from lifegap._readers.labels.ages import ALL_AGES
 from lifegap._readers.labels.sexes import TOTAL
 from lifegap._readers.labels.vocabulary import identity, is_total, says, without_code
@@ -46,9 +48,9 @@ def gather(contents: list[Content], findings: ReadLog) -> list[AgeMatrix]:
         has = contents[0].measures[0]
         lacks = "exposure" if has == "deaths" else "deaths"
         findings.about(contents[0].findings.place).problem(
-            f"the file has {has} but no {lacks} column. Name it (`columns: {{{lacks}: NAME}}`"
-            + (", or `rate` for death rates" if lacks == "deaths" else "")
-            + "), or give two files: `lifegap init DEATHS EXPOSURES`, or `deaths` and `exposures`."
+            f"the file has {has} but no {lacks} column. If another file has that, give both: "
+            "`lifegap init DEATHS EXPOSURES`, or `deaths` and `exposures`.",
+            hints=naming_counts(lacks),
         )
     if len(countries := {content.country for content in contents} - {""}) > 1:
         findings.problem(f"the files are for different countries: {listing(sorted(countries))}.")
@@ -96,7 +98,8 @@ def name_cells(parts: list[AgeMatrix], key: str, label: str, findings: ReadLog) 
         if len(labels) > 1:
             raise findings.about(part.place).refusal(
                 f"`{key}: {label}` names one {key}, but the file has {quoted(labels)}. "
-                f"Remove the key, or keep one with `select`."
+                "Remove the key.",
+                hints=choosing(key, labels[:1]),
             )
     return [
         part.relabelled(key, {min(part.labels(key), key=lambda name: name == "Total"): label})
@@ -110,7 +113,9 @@ def select(parts: list[AgeMatrix], selection: DataSubset, findings: ReadLog) -> 
     undivided = [part.place for part in parts if part.labels("sex") == [TOTAL]]
     if len(undivided) == 1 and len(parts) == 2:
         if sexes and TOTAL not in sexes:
-            raise findings.refusal(f"{undivided[0]} is not divided by sex. Set `sexes: [total]`.")
+            raise findings.refusal(
+                f"{undivided[0]} is not divided by sex.", hints=[Hint({"sexes": [TOTAL]})]
+            )
         findings.note(f"Both sexes are taken together, since {undivided[0]} does not divide them.")
         sexes = [TOTAL]
     selected = []
@@ -167,12 +172,16 @@ def pair_up(parts: list[AgeMatrix], findings: ReadLog) -> dict[str, Pair]:
     """Check each population, and pair its deaths with its exposures, if the entry has both."""
     populations = [part.by_population() for part in parts]
     pairs = {}
+    shared = [name for name in next(iter(populations), ()) if name in populations[-1]]
     for name in dict.fromkeys(name for found in populations for name in found):
         members = [found[name] for found in populations if name in found]
         if len(members) < len(parts):
             findings.problem(
                 f"the population '{name}' has {members[0].measure} only. Spell it alike in both "
-                "files, name it with `population`, or leave it out with `select`."
+                "files.",
+                hints=[Hint({"select": {"population": shared}}, "to leave it out")]
+                if shared
+                else [],
             )
         before = len(findings.problems)
         if len(members) == 2:
@@ -258,16 +267,20 @@ def _on_common_series(deaths: AgeMatrix, exposure: AgeMatrix, findings: ReadLog)
             continue
         report = findings.about(lacking.place)
         if groups := [g for g in absent["group"].unique() if g not in set(lacking.labels("group"))]:
-            remedy = "Match them with `labels`, or choose with `groups`."
-            if lacking.labels("group") == [NATION]:
-                remedy = f"Add up the groups of {other.place} with `sum_over: [group]`."
+            hints = without_groups(other.labels("group"), groups)
+            spare = [g for g in lacking.labels("group") if g not in other.labels("group")]
+            if spare == [NATION]:
+                hints = [Hint({"sum_over": ["group"]}, f"to add up the groups of {other.place}")]
+            elif len(spare) == len(groups):
+                hints[:0] = matching_hints(spare, groups)
             report.problem(
                 f"no {lacking.measure} for the group {quoted(groups)} of {other.place}; this file "
-                f"has {quoted(lacking.labels('group'))}. {remedy}"
+                f"has {quoted(lacking.labels('group'))}. Spell them alike.",
+                hints=hints,
             )
         else:
             findings.record_years(absent["year"], complete=False)
             cells = listing((f"({describe_series(*row)})" for row in absent[SERIES].to_numpy()), 3)
-            report.problem(f"{lacking.measure} missing for {cells}. Add them, or narrow `years`.")
+            report.problem(f"{lacking.measure} missing for {cells}. Add them.", hints=[])
     both = both.dropna(subset=["index_x", "index_y"])
     return deaths.take(both["index_x"].astype(int)), exposure.take(both["index_y"].astype(int))

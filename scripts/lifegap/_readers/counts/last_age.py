@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from lifegap._readers.counts.matrix import AgeMatrix
 from lifegap._readers.findings import ReadLog
+from lifegap._readers.hints import Hint
 from lifegap._readers.labels.ages import OPEN
 
 _NOBODY_OLDER = 105
@@ -59,6 +60,7 @@ def _evidence(counts: AgeMatrix, findings: ReadLog) -> tuple[bool, str]:
             return False, f"{reason}; `last_age: open` overrules this"
     findings.problem(
         f"the last age, {age}, may or may not include all older people, and the counts do not "
-        "settle it. Set `last_age: open` or `last_age: closed`."
+        "settle it.",
+        hints=[Hint({"last_age": kind}) for kind in ("open", "closed")],
     )
     return True, "nothing settles it"

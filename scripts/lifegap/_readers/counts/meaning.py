@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lifegap._core.panel import NATION
+from lifegap._errors import InputError
 from lifegap._readers.cells.layout import Layout
 from lifegap._readers.counts.records import HEADING, MeltedTable, Records
-from lifegap._readers.findings import ReadLog, quoted, yaml_text
+from lifegap._readers.findings import ReadLog, quoted
+from lifegap._readers.hints import Hint, choosing, grouping, naming, naming_counts, summing
 from lifegap._readers.labels.columns import Key
 from lifegap._readers.labels.periods import POOLED, moment_of, parse_period
 from lifegap._readers.labels.sexes import SEXES, TOTAL, parse_sex
@@ -107,8 +109,8 @@ def split_measures(
             part = _with_moment(part, key.take(chosen)) if measure == "exposure" else part
             if MOMENT not in part.keys:
                 raise findings.refusal(
-                    f"column '{key.name}' has more than one kind of {measure}: {quoted(labels)}. "
-                    "Keep one with `select`, or add them up with `sum_over`."
+                    f"column '{key.name}' has more than one kind of {measure}: {quoted(labels)}.",
+                    hints=[*(_keeping(one, labels, key) for one in labels), summing(key.name)],
                 )
         for role, free in part.free_keys().items() if measure == "exposure" else ():
             part = _with_moment(part, free, role)
@@ -123,6 +125,12 @@ def split_measures(
         measure: replace(one, texts=one.texts + around) if measure in titled else one
         for measure, one in found.items()
     }
+
+
+def _keeping(label: str, rivals: list[str], key: Key) -> Hint:
+    """The hint to keep one of a measure's labels, along with those of the other measures."""
+    others = [other for other in key.labels if other not in rivals and measure_of(other)]
+    return Hint({"select": {key.name: [label, *others]}}, "to keep one")
 
 
 def _with_moment(records: Records, key: Key, role: str = "") -> Records:
@@ -169,8 +177,8 @@ def _implied_measure(
             return measure
         if measure in ("derived", "expectancy") and fractional:
             raise findings.refusal(
-                f"the file holds neither counts nor death rates ('{text[:80]}'). If it does, name "
-                "their column, as in `columns: {rate: NAME}`."
+                f"the file holds neither counts nor death rates ('{text[:80]}').",
+                hints=naming_counts(source.holds),
             )
         if measure in COUNTS and (is_certain or not source.holds):
             if not is_certain:
@@ -179,8 +187,9 @@ def _implied_measure(
     if source.holds:
         return source.holds
     raise findings.refusal(
-        "nothing says whether the counts are deaths or exposures. Name the columns, as in "
-        "`columns: {deaths: NAME, exposure: NAME}`, or give the file as `deaths` or `exposures`."
+        "nothing says whether the counts are deaths or exposures. If they are one of these, give "
+        "the file with that of the other.",
+        hints=naming_counts(None),
     )
 
 
@@ -192,7 +201,8 @@ def _projected_measure(texts: list[str], findings: ReadLog) -> str:
             findings.note(f"The values are taken for a {measure}, because of '{text[:80]}'.")
             return measure
     raise findings.refusal(
-        "nothing says what the values are. Set `values_are: probability`, or `values_are: rate`."
+        "nothing says what the values are.",
+        hints=[Hint({"values_are": measure}) for measure in RATES[::-1]],
     )
 
 
@@ -201,7 +211,7 @@ def supply_axes(
 ) -> Records:
     """Take a sex or a year that no column gives from the study file or from the titles."""
     if "age" not in records.keys:
-        raise findings.refusal("no column of ages was found. Name it: `columns: {age: NAME}`.")
+        raise findings.refusal("no column of ages was found.", hints=[naming("age")])
     if "sex" not in records.keys:
         sex = source.sex or _titled_sex(captions, findings)
         records = records.with_keys(sex=records.constant("sex", sex))
@@ -242,9 +252,8 @@ def _titled_year(captions: Captions, findings: ReadLog) -> str:
         if years and text != captions.sheet:
             break
         earlier = earlier or years
-    raise findings.refusal(
-        "no column of years was found. Name it, as in `columns: {year: NAME}`, or set `year`."
-    )
+    example = Hint({"year": 2019}, "with the table's own year in its place", "user")
+    raise findings.refusal("no column of years was found.", hints=[naming("year"), example])
 
 
 def assign_groups(records: Records, summed: list[str], findings: ReadLog) -> Records:
@@ -284,7 +293,7 @@ def assign_groups(records: Records, summed: list[str], findings: ReadLog) -> Rec
             findings.note(f"The groups are those of column '{key.name}'.")
         varying = []
     if varying:
-        raise findings.refusal(_undecided(varying, records))
+        raise _undecided(varying, records, findings)
     defaults = {"population": records.constant("", ""), "group": records.constant("", NATION)}
     keys = defaults | records.keys
     return replace(
@@ -292,22 +301,19 @@ def assign_groups(records: Records, summed: list[str], findings: ReadLog) -> Rec
     )
 
 
-def _undecided(keys: list[Key], records: Records) -> str:
-    """A message on keys that divide the rows and have no role, with what the last may be for."""
+def _undecided(keys: list[Key], records: Records, findings: ReadLog) -> InputError:
+    """The refusal of keys that divide the rows and have no role, with what each may be for."""
     described = "; ".join(f"'{key.name}' ({quoted(key.labels, 3)})" for key in keys)
-    key = keys[-1]
-    name = yaml_text(key.name)
-    options = [
-        f"`select: {{{name}: {yaml_text(key.labels[0])}}}` keeps one",
-        f"`sum_over: [{name}]` adds up parts that do not overlap",
-    ]
-    if key.name != HEADING and "group" not in records.keys:
-        options.insert(0, f"`columns: {{group: {name}}}` compares them")
-    if key.name != HEADING and len(key.labels) <= 3 and records.keys["sex"].labels == [TOTAL]:
-        options.append("sexes need `columns: {sex: NAME}` and `labels`")
-    return (
-        f"the counts are also divided by {described}. Say what each is for: {'; '.join(options)}."
-    )
+    hints = []
+    for key in keys[::-1]:
+        totals = [label for label in key.labels if is_total(label)]
+        if key.name != HEADING and len(key.labels) <= 3 and records.keys["sex"].labels == [TOTAL]:
+            hints.append(Hint({"columns": {"sex": key.name}}, "if these are the sexes", "user"))
+        hints += [] if totals else [summing(key.name)]
+        hints += choosing(key.name, (totals or key.labels)[:1])
+        if key.name != HEADING and "group" not in records.keys:
+            hints.append(grouping(key.name))
+    return findings.refusal(f"the counts are also divided by {described}.", hints=hints)
 
 
 def _one_spelling(key: Key, findings: ReadLog) -> Key:

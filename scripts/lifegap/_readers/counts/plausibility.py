@@ -9,6 +9,7 @@ from lifegap._readers.counts.jumps import check_jumps
 from lifegap._readers.counts.matrix import AgeMatrix, describe_series
 from lifegap._readers.counts.units import ADULT, standard_rates
 from lifegap._readers.findings import ReadLog
+from lifegap._readers.hints import RATE_UNITS, Hint, naming, naming_counts
 from lifegap._readers.labels.ages import OPEN, Band, label_of
 from lifegap._words import listing
 
@@ -36,7 +37,8 @@ def as_life_table(
     if not np.allclose(exposure.values[:, 0], stationary, rtol=0.2):
         raise findings.refusal(
             f"the deaths add up to {fitting[0]:,.0f} in every year and group, so they are a life "
-            "table's d(x), not counts. Name its rates: `columns: {rate: NAME}`, or `probability`."
+            "table's d(x), not counts.",
+            hints=[naming("rate"), naming("probability")],
         )
     return replace(deaths, is_counted=False), replace(exposure, is_counted=False)
 
@@ -44,17 +46,18 @@ def as_life_table(
 def check_outcome(deaths: AgeMatrix, exposure: AgeMatrix, findings: ReadLog) -> None:
     """Refuse what is impossible, and raise an alert for what is unlikely."""
     if not exposure.values.any() or not deaths.values.any():
-        findings.problem("all deaths or all exposures are zero. Check `columns` and `select`.")
+        findings.problem("all deaths or all exposures are zero.", hints=naming_counts(None))
         return
     overall = _rate(deaths, exposure, 0, _OLD if deaths.bands[0][0] < _OLD else 105)
     if overall >= 1:
-        cause = (
-            "Either deaths and exposures are swapped (set `columns`, or exchange the files), or "
-            "the exposures are in thousands (set `exposure_unit: 1000`)."
-            if deaths.is_exact
-            else "Set `rate_unit` to the number of people per whom the rates are given."
+        cause, hints = "The rates may be given per 1,000 people, or more.", RATE_UNITS
+        if deaths.is_exact:
+            cause = "Deaths and exposures may be swapped, or the exposures in thousands."
+            thousands = Hint({"exposure_unit": 1000}, "if they are in thousands", "search")
+            hints = [thousands, *naming_counts(None)]
+        findings.problem(
+            f"implausible rates: {overall:,.1f} deaths per person and year. {cause}", hints=hints
         )
-        findings.problem(f"implausible rates: {overall:,.1f} deaths per person and year. {cause}")
         return
     _check_span(deaths, findings)
     _check_pattern(deaths, exposure, findings)

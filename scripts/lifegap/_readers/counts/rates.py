@@ -11,6 +11,7 @@ from lifegap._readers.counts.meaning import MOMENT, Measured
 from lifegap._readers.counts.records import Records
 from lifegap._readers.counts.units import are_whole, per_person
 from lifegap._readers.findings import ReadLog
+from lifegap._readers.hints import RATE_UNITS, Hint, naming
 from lifegap._readers.labels.ages import OPEN, label_of
 from lifegap._readers.labels.columns import Key
 from lifegap._readers.labels.periods import MIDDLE, START, stated_moment
@@ -103,8 +104,7 @@ def central_rates(
     if measure == "probability":
         if (above := counts.values > 1 + 1e-6).any():
             raise findings.refusal(
-                "a probability is above 1. Set `rate_unit`, or name the column as a `rate`.",
-                counts.rows[above],
+                "a probability is above 1.", counts.rows[above], [*RATE_UNITS, naming("rate")]
             )
         rates = counts.values / (widths - (widths - lived) * counts.values)
         findings.note("Probabilities become rates, with deaths spread evenly over each age but 0.")
@@ -173,7 +173,8 @@ def _without_last(counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
     if start < _OLD_ENOUGH and is_wanted:
         raise findings.refusal(
             f"this life table's probability at {label_of(counts.bands[-1])} gives no death rate. "
-            f"Add a column of rates, or set `ages: [{counts.bands[0][0]}, {start - 1}]`."
+            "Add a column of rates.",
+            hints=[Hint({"ages": [counts.bands[0][0], start - 1]}, "to leave that age out")],
         )
     findings.note(f"The last age, {start}, is left out: a probability gives no rate there.")
     kept = counts.take_bands([band[0] < start for band in counts.bands])

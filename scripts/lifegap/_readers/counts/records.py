@@ -12,6 +12,7 @@ from lifegap._readers.cells.codes import combined, compact, first_of_each
 from lifegap._readers.cells.layout import Layout
 from lifegap._readers.cells.numbers import NIL, Kind, read_numbers
 from lifegap._readers.findings import ReadLog, quoted
+from lifegap._readers.hints import naming_counts
 from lifegap._readers.labels.ages import parse_age
 from lifegap._readers.labels.columns import Key, RawColumn, References
 from lifegap._readers.labels.headings import MEASURES, Facets, find_counts
@@ -95,9 +96,8 @@ def read_table(
     understood.update({c.number: facets.get("measure", "counts") for c, facets in counts.items()})
     if not counts:
         raise findings.refusal(
-            f"no column of deaths or exposures was recognised among {references.listing()}. "
-            "Name them, as in `columns: {deaths: NAME, exposure: NAME}`, with `rate` in place of "
-            "`deaths` for death rates."
+            f"no column of deaths or exposures was recognised among {references.listing()}.",
+            hints=naming_counts(source.holds),
         )
     _refuse_overflow(layout, counts, findings)
     named = {

@@ -1,6 +1,7 @@
 """Read one file: the deaths or exposures on each of its sheets."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from itertools import product
 
@@ -22,6 +23,7 @@ from lifegap._readers.counts.records import read_table
 from lifegap._readers.counts.tabulate import tabulate
 from lifegap._readers.counts.units import in_persons
 from lifegap._readers.findings import ReadLog, quoted
+from lifegap._readers.hints import Basis, Hint
 from lifegap._readers.labels.columns import References
 from lifegap._readers.labels.roles import holds_birth_years, with_keys_spelt_out
 from lifegap._readers.labels.vocabulary import COUNTS, RATES, fold, mentions
@@ -58,8 +60,8 @@ def read_source(source: DataSource, years: tuple[int, int] | None) -> Content:
         content.findings.note(f"Sheets that are not used: {quoted(unused)}.")
     if len(sheets) > 1 and not any(sheet.measures for sheet in used):
         content.findings.problem(
-            f"none of {quoted(sheets, 20)} was understood. Name the right one with `sheet`. What "
-            "the largest lacks follows."
+            f"none of {quoted(sheets, 20)} was understood. What the largest lacks follows.",
+            hints=_each_sheet(sheets, "search"),
         )
     for sheet in used:
         content.findings.adopt(sheet.findings)
@@ -78,6 +80,10 @@ def read_source(source: DataSource, years: tuple[int, int] | None) -> Content:
         if parts:
             content.counts[measure] = _join_sheets(parts, content.findings)
     return content
+
+
+def _each_sheet(names: Iterable[str], basis: Basis = "evidence") -> list[Hint]:
+    return [Hint({"sheet": name}, basis=basis) for name in names]
 
 
 def _with_counts(
@@ -211,7 +217,9 @@ def _tabulated(
 def _join_sheets(parts: dict[str, AgeMatrix], findings: ReadLog) -> AgeMatrix:
     """Join the sheets into which a table is divided, by sex, year or age."""
     if len({(part.measure, part.at_new_year) for part in parts.values()}) > 1:
-        findings.problem(f"the sheets {quoted(parts)} hold different things. Choose with `sheet`.")
+        findings.problem(
+            f"the sheets {quoted(parts)} hold different things.", hints=_each_sheet(parts)
+        )
         return next(iter(parts.values()))
     counts = stack(list(parts.values()))
     if len(parts) == 1:
@@ -219,7 +227,8 @@ def _join_sheets(parts: dict[str, AgeMatrix], findings: ReadLog) -> AgeMatrix:
     if (joined := overlaid(counts)) is None:
         findings.problem(
             f"the sheets {quoted(parts)} all hold {counts.measure} for the same years and sexes. "
-            "Choose one with `sheet`; for several, write an entry for each."
+            "For several of them, write an entry for each.",
+            hints=_each_sheet(parts),
         )
         return next(iter(parts.values()))
     findings.note(f"The {counts.measure} figures come from the sheets {quoted(parts)}.")

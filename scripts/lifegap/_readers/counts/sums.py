@@ -17,6 +17,7 @@ from lifegap._readers.counts.totals import (
     is_sum,
 )
 from lifegap._readers.findings import COUNTED_TWICE, ReadLog, as_yaml, quoted
+from lifegap._readers.hints import choosing, leaving_out
 from lifegap._readers.labels.columns import Key
 from lifegap._readers.labels.vocabulary import is_total, mentions
 
@@ -50,8 +51,9 @@ def sum_free_keys(
         cells = parts.cells()
         if measure == "rate" and len(key.labels) > 1 and not _names_causes(key):
             raise findings.refusal(
-                f"rates cannot be added up over '{key.name}' without populations in the same "
-                "table. Keep one with `select`."
+                f"`sum_over` cannot add up rates over '{key.name}' without populations in the "
+                "same table.",
+                hints=choosing(key.name),
             )
         records, totals = _sum_over(parts, key, cells, measure, is_exact, findings)
         if measure == "deaths" and _names_causes(key) and len(key.labels) > len(totals) + 1:
@@ -82,7 +84,8 @@ def _sum_over(
     is_given = key.where(totals.__contains__)
     if np.bincount(cells[is_given]).max(initial=0) > 1:
         raise findings.refusal(
-            f"column '{key.name}' has several totals: {quoted(totals)}. Keep one with `select`."
+            f"column '{key.name}' has several totals: {quoted(totals)}.",
+            hints=choosing(key.name, totals),
         )
     values = np.bincount(cells, np.where(is_given, 0, parts.values)).astype(float)
     has_parts = np.bincount(cells, ~is_given) > 0
@@ -121,12 +124,13 @@ def _unlabelled_totals(parts: Records, key: Key, cells: Ints, findings: ReadLog)
         if nested := [key.labels[index] for index in find_subtotals(counts)]:
             overlap, remedy = _overlap(key, nested, "each equal the sum of others")
             if is_certain:
-                findings.problem(f"{overlap} {remedy}")
+                findings.problem(overlap, hints=[leaving_out(nested)])
             else:
                 findings.alert("counted_twice", COUNTED_TWICE, remedy, overlap)
             return []
     if _names_causes(key) and (wide := _containing_causes(key.labels)):
-        findings.problem(" ".join(_overlap(key, wide, "contain other causes, by their ICD codes")))
+        overlap, _ = _overlap(key, wide, "contain other causes, by their ICD codes")
+        findings.problem(overlap, hints=[leaving_out(wide)])
     return []
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,18 +15,18 @@ from lifegap._readers.counts.records import Records
 from lifegap._readers.counts.sums import Causes, sum_free_keys
 from lifegap._readers.counts.timing import settle_timing
 from lifegap._readers.counts.totals import agrees, is_sum
-from lifegap._readers.findings import ReadLog, quoted, row_list, yaml_text
+from lifegap._readers.findings import ReadLog, quoted, row_list
+from lifegap._readers.guesses import label_hints
+from lifegap._readers.hints import choosing, grouping, naming, summing
 from lifegap._readers.labels.ages import (
     ALL_AGES,
-    label_of,
-    lacking_band,
     parse_age,
     read_ages,
     without_measure,
 )
 from lifegap._readers.labels.columns import Key
 from lifegap._readers.labels.periods import ALL_YEARS, read_period
-from lifegap._readers.labels.sexes import SEXES, parse_sex, read_sexes
+from lifegap._readers.labels.sexes import parse_sex, read_sexes
 from lifegap._readers.labels.vocabulary import COUNTS, mentions
 from lifegap._readers.request import DataSource
 from lifegap._words import listing
@@ -47,7 +46,8 @@ def tabulate(
     records = _mark_coded_totals(_mark_grand_total(measured.records), findings)
     measured = replace(measured, records=_understood(records, findings))
     records, at_new_year, pooled_years = settle_timing(measured, source, years, findings)
-    records = _without_repeats(_checked_values(records, measure, source, findings), findings)
+    records = _checked_values(records, measure, source, findings)
+    records = _without_repeats(records, measure, findings)
     kind = measure if measure in COUNTS else "rate"
     records, causes = sum_free_keys(records, kind, measured.is_exact, findings)
     counts = _as_matrix(records, causes, kind, findings.place)
@@ -101,14 +101,6 @@ def _mark_coded_totals(records: Records, findings: ReadLog) -> Records:
     return records
 
 
-def _example(role: str, unclear: list[str], parsed: Sequence[Any]) -> str:
-    """A likely meaning of the one label that is not understood: the age or sex that is missing."""
-    if len(unclear) == 1 and role == "age" and (band := lacking_band(list(parsed))):
-        return label_of(band)
-    lacking = [sex for sex in SEXES if sex not in parsed]
-    return lacking[0] if role == "sex" and len(unclear) == len(lacking) == 1 else role.upper()
-
-
 def _understood(records: Records, findings: ReadLog) -> Records:
     """Give sexes and ages their standard labels, and report what is not understood."""
     keys = records.keys
@@ -129,10 +121,9 @@ def _understood(records: Records, findings: ReadLog) -> Records:
         if unclear:
             faulty = key.where(set(unclear).__contains__)
             findings.problem(
-                f"the {role} {quoted(unclear)} is not understood. {_REMEDIES[role]}, or set "
-                f"`labels: {{{role}: {{{yaml_text(unclear[0][:80])}: "
-                f"{_example(role, unclear, parsed)}}}}}`. `totals` leaves such rows out.",
+                f"the {role} {quoted(unclear)} is not understood. {_REMEDIES[role]}.",
                 records.rows[faulty] if key.name != "heading" else (),
+                label_hints(role, unclear, parsed),
             )
             keep &= ~faulty
     for role in ("population", "group"):
@@ -202,27 +193,25 @@ def _dashes_for_no_data(
     return no_data
 
 
-def _without_repeats(records: Records, findings: ReadLog) -> Records:
+def _without_repeats(records: Records, measure: str, findings: ReadLog) -> Records:
     cells = records.cells()
     first = first_of_each(cells)
     if len(first) == len(cells):
         return records
     repeats = np.flatnonzero(first[cells] != np.arange(len(cells)))
     pairs = np.unique(np.c_[records.rows[first[cells[repeats]]], records.rows[repeats]], axis=0)
-    remedy = "Keep one; if they differ in some column, name it in `columns`, `select` or `sum_over`"
-    if records.unused:
-        remedy = (
-            f"The rows differ in {quoted(records.unused)}: if that divides the counts, name it in "
-            "`columns`, `select` or `sum_over`. Or keep one"
-        )
+    remedy = f"The rows differ in {quoted(records.unused)}." if records.unused else "Keep one."
+    hints = [
+        one for name in records.unused for one in (grouping(name), summing(name), *choosing(name))
+    ]
     if (pairs[:, 0] == pairs[:, 1]).all():
-        findings.problem("two columns hold the same counts. Remove one, or choose in `columns`.")
+        findings.problem("two columns hold the same counts. Remove one.", hints=[naming(measure)])
     elif len(pairs) <= 10:
         for pair in pairs:
-            findings.problem(f"the same cell is given twice (a duplicate). {remedy}.", pair)
+            findings.problem(f"the same cell is given twice (a duplicate). {remedy}", pair, hints)
     else:
         examples = listing(f"{second} repeats {first}" for first, second in pairs[:5])
-        findings.problem(f"{len(pairs):,} rows are duplicates: row {examples}. {remedy}.")
+        findings.problem(f"{len(pairs):,} rows are duplicates: row {examples}. {remedy}", (), hints)
     return records.take(first)
 
 

@@ -12,7 +12,8 @@ from lifegap._readers.cells.codes import first_of_each
 from lifegap._readers.counts.matrix import SERIES, AgeMatrix
 from lifegap._readers.counts.meaning import MOMENT, Measured
 from lifegap._readers.counts.records import HEADING, Records
-from lifegap._readers.findings import ReadLog, as_yaml, quoted, spans
+from lifegap._readers.findings import ReadLog, quoted, spans
+from lifegap._readers.hints import Hint, leaving_out
 from lifegap._readers.labels.columns import Key
 from lifegap._readers.labels.periods import (
     ALL_YEARS,
@@ -96,9 +97,9 @@ def _whole_and_alike(
     pools = list(compress(key.labels, is_pooled))
     if any(period.span == 1 and period.year != ALL_YEARS for period in periods):
         findings.problem(
-            f"the year {quoted(pools)} is not understood among single years. Correct it, or leave "
-            f"it out with `totals: {as_yaml(pools)}`.",
+            f"the year {quoted(pools)} is not understood among single years. Correct it.",
             records.rows[is_pooled[key.codes]] if key.name != HEADING else (),
+            [leaving_out(pools)],
         )
         return ~is_partial & ~is_pooled
     period = periods[key.labels.index(pools[0])]
@@ -198,12 +199,18 @@ def _moment(date: str, measured: Measured, source: DataSource, findings: ReadLog
         return MIDDLE
     if moment not in (START, MIDDLE, END):
         raise findings.refusal(
-            f"the population was counted on {moment}. Set `counted_on` to the nearest of "
-            f"{START}, {MIDDLE} and {END}."
+            f"the population was counted on {moment}.",
+            hints=[Hint({"counted_on": _nearest(moment)}, "as the nearest day that can be used")],
         )
     use = "serve as exposures" if moment == MIDDLE else "are averaged over each year's two ends"
     findings.note(f"The populations are those of {moment}, as {reason}, and {use}.")
     return moment
+
+
+def _nearest(moment: str) -> str:
+    """The day among those that can be used which is nearest to one in a `month N`."""
+    month = int(moment.rpartition(" ")[2])
+    return START if month <= 3 else MIDDLE if month <= 9 else END
 
 
 def _reference_lines(footnotes: list[str]) -> list[str]:

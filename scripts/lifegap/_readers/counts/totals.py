@@ -9,7 +9,8 @@ import pandas as pd
 from lifegap._core.arrays import Floats, Ints
 from lifegap._core.panel import NATION
 from lifegap._readers.counts.matrix import SERIES, AgeMatrix, stack
-from lifegap._readers.findings import ReadLog, amount, as_yaml, quoted, row_list
+from lifegap._readers.findings import ReadLog, amount, quoted, row_list
+from lifegap._readers.hints import leaving_out
 from lifegap._readers.labels.ages import ALL_AGES
 from lifegap._readers.labels.periods import ALL_YEARS
 from lifegap._readers.labels.sexes import SEXES, TOTAL, UNKNOWN
@@ -49,15 +50,11 @@ def compare_totals(
     worst = np.argmax(np.where(excess, sums - totals, 0) if excess.any() else np.abs(totals - sums))
     example = f"{amount(totals[worst])} against a sum of {amount(sums[worst])}"
     if excess.any() and not may_nest:
-        remedy = (
-            "Correct it, or keep parts that do not overlap with `groups`, `select` or `totals`."
-        )
-        if subtotals:
-            remedy = f"Leave out those that are sums of others: `totals: {as_yaml(subtotals)}`."
         findings.problem(
             f"the total over {over} is less than its parts ({example}), so something would be "
-            f"counted twice. {remedy}",
+            "counted twice. Correct it, or keep parts that do not overlap.",
             rows[excess],
+            [leaving_out(subtotals)] if subtotals else [],
         )
     elif off.any():
         findings.note(

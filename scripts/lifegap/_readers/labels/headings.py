@@ -4,7 +4,8 @@ import re
 from functools import lru_cache
 
 from lifegap._readers.cells.numbers import Kind
-from lifegap._readers.findings import ReadLog, quoted, yaml_text
+from lifegap._readers.findings import ReadLog, quoted
+from lifegap._readers.hints import Hint, naming
 from lifegap._readers.labels.ages import is_age, parse_age
 from lifegap._readers.labels.columns import RawColumn
 from lifegap._readers.labels.periods import POOLED, parse_period
@@ -87,8 +88,8 @@ def find_counts(
         counts = _unnamed_counts([] if is_life_table else unnamed, keys)
     if not counts and named:
         raise findings.refusal(
-            f"{quoted((c.name for c in named), 3)} are neither counts nor death rates. If a column "
-            "holds death rates, name it: `columns: {rate: NAME}`."
+            f"{quoted((c.name for c in named), 3)} are neither counts nor death rates.",
+            hints=[naming("rate"), naming("probability"), naming("deaths", "exposure")],
         )
     return _without_rivals(counts, findings)
 
@@ -112,8 +113,8 @@ def _as_chosen(
         measure = described.get(column, {}).get("measure")
         if measure in RATES and not all(label.isdecimal() for label in column.sample):
             raise findings.refusal(
-                f"column '{column.name}' holds rates, not deaths. Set `columns: {{{measure}: "
-                f"{yaml_text(column.name)}}}` in place of `deaths`."
+                f"column '{column.name}' holds rates, not deaths.",
+                hints=[Hint({"columns": {measure: column.name}}, "in place of `deaths`")],
             )
     for measure in MEASURES:
         if chosen := roles.get(measure):

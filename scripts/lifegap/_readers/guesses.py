@@ -1,0 +1,148 @@
+"""Values for the keys of a hint, where the refusal itself has none."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from difflib import get_close_matches
+from itertools import islice, permutations, product
+from typing import Any
+
+import numpy as np
+
+from lifegap._errors import InputError
+from lifegap._readers.cells.formats import open_grids
+from lifegap._readers.cells.layout import find_layout
+from lifegap._readers.findings import ReadLog
+from lifegap._readers.hints import ANY, Hint
+from lifegap._readers.labels.ages import OPEN, Band, label_of, lacking_band
+from lifegap._readers.labels.columns import RawColumn, References
+from lifegap._readers.labels.headings import MEASURES
+from lifegap._readers.labels.roles import find_roles
+from lifegap._readers.labels.sexes import SEXES, TOTAL
+from lifegap._readers.labels.vocabulary import RATES, identity, is_total, measure_of
+from lifegap._readers.request import DataSource
+
+_YEAR = r"(?<![0-9])(?:1[6-9]|2[01])[0-9]{2}(?![0-9])"
+_MOST_LABELS = 130  # that one hint may spell out
+_MOST_CHOICES = 12  # of columns or labels, for one key
+_MOST_SHEETS = 3  # that are searched for columns
+
+
+def label_hints(role: str, unclear: list[str], parsed: Sequence[Any]) -> list[Hint]:
+    """What the labels of ages, sexes or years that are not understood may mean."""
+    if len(unclear) > _MOST_LABELS or "" in unclear:
+        return []
+    guesses: dict[str, Callable] = {"age": _ages, "sex": _sexes, "year": _years}
+    hints = [
+        Hint({"labels": {role: dict(zip(unclear, meanings, strict=True))}})
+        for meanings in guesses[role](unclear, parsed)
+    ]
+    return [*hints, Hint({"totals": unclear}, "to leave such rows out", "user")]
+
+
+def _ages(unclear: list[str], parsed: Sequence[Band | None]) -> Iterator[list[str]]:
+    """Bands from the labels' digits, and the ages that are then lacking for a label without any."""
+    numbers = [[int(digits) for digits in re.findall(r"[0-9]{1,3}", text)] for text in unclear]
+    known = [band for band in parsed if band and band[0] >= 0]
+    if len(unclear) == 1 and (lacking := lacking_band(list(known))):
+        yield [label_of(lacking)]
+        if numbers[0]:
+            return
+    starts = {start for start, _ in known} | {found[-2] for found in numbers if found[1:]}
+    limits = sorted({found[0] for found in numbers if len(found) == 1} | starts)
+
+    def band(found: list[int]) -> Band:
+        if found[1:]:
+            return found[-2], found[-1] + (found[-1] not in starts)
+        if found[0] == limits[0] and (found[0] in starts or numbers.count(found) > 1):
+            is_first = next(one for one in numbers if one == found) is found
+            if is_first:
+                return 0, found[0]
+        return found[0], OPEN if found[0] == limits[-1] else found[0] + 1
+
+    if sum(not found for found in numbers) <= 1:
+        yield [label_of(band(found)) if found else TOTAL for found in numbers]
+
+
+def _sexes(unclear: list[str], parsed: Sequence[str | None]) -> Iterator[Sequence[str]]:
+    lacking = [sex for sex in SEXES[::-1] if sex not in parsed]
+    if len(unclear) == len(lacking) + 1:
+        lacking.append("unknown" if TOTAL in parsed else TOTAL)
+    if len(unclear) == len(lacking):
+        yield from permutations(lacking)
+
+
+def _years(unclear: list[str], _: Sequence[object]) -> Iterator[list[str]]:
+    years = [re.findall(_YEAR, text) for text in unclear]
+    if all(len(found) == 1 for found in years):
+        yield [found[0] for found in years]
+
+
+def matching_hints(ours: list[str], theirs: list[str]) -> list[Hint]:
+    """The hint to match as many groups of one file with those of another, by their spelling."""
+    nearest = [get_close_matches(label, theirs, 1, 0.5) for label in ours[:_MOST_LABELS]]
+    meanings = theirs if len(ours) == 1 else [found[0] for found in nearest if found]
+    if len(set(meanings)) < len(ours):
+        return []
+    labels = {"group": dict(zip(ours, meanings, strict=True))}
+    return [Hint({"labels": labels}, "if these are the same")]
+
+
+def spelt_out(hint: Hint, source: DataSource) -> Iterator[Hint]:
+    """The hint with each of the file's columns, or each of a column's labels, in place of `ANY`."""
+    key, wanted = next(iter(hint.keys.items()))
+    if not isinstance(wanted, dict) or ANY not in wanted.values():
+        yield hint
+        return
+    for columns in _tables(source):
+        options = [
+            _columns_for(name, columns, source, set(wanted))
+            if key == "columns"
+            else _labels_of(name, columns)
+            for name in wanted
+        ]
+        for values in product(*(option[:_MOST_CHOICES] for option in options)):
+            if len(set(map(str, values))) == len(values):
+                yield Hint({key: dict(zip(wanted, values, strict=True))}, hint.purpose, "search")
+
+
+def _tables(source: DataSource) -> Iterator[list[RawColumn]]:
+    """The columns of the file's largest sheets."""
+    grids = sorted(open_grids(source, ReadLog()), key=lambda grid: -len(grid.texts))
+    for grid in islice(grids, _MOST_SHEETS):
+        try:
+            yield find_layout(grid, source, ReadLog()).columns
+        except InputError:
+            continue
+
+
+def _columns_for(
+    role: str, columns: list[RawColumn], source: DataSource, sought: set[str]
+) -> list[str]:
+    """The names of the columns that may have this role, the likeliest first."""
+    roles = find_roles(columns, source, References(columns))
+    taken = {column for other in set(roles) - sought for column in roles[other]}
+    # A heading that names something else is believed, unless it may be a rate.
+    allowed = {None, *sought, *(["derived", *RATES] if role in RATES else [])}
+    fitting = [
+        column
+        for column in columns
+        if column not in taken and len(column.distinct) > 1 and _may_hold(role, column)
+        if measure_of(column.heading) in allowed
+    ]
+    if role in MEASURES:  # counts vary more than codes do
+        fitting.sort(key=lambda column: -np.log2(len(column.distinct)).round())
+    names = [identity(column.name) for column in columns]
+    return [c.name if names.count(identity(c.name)) == 1 else str(c.number) for c in fitting]
+
+
+def _may_hold(role: str, column: RawColumn) -> bool:
+    if role in MEASURES:
+        are_whole = all(map(str.isdecimal, column.sample))
+        return column.is_numeric and not (role in RATES and are_whole)
+    pattern = re.compile({"year": _YEAR, "age": r"^\D*[0-9]{1,3}(\D+[0-9]{1,3})?\D*$"}[role])
+    return sum(map(bool, map(pattern.search, column.sample))) > len(column.sample) / 2
+
+
+def _labels_of(name: str, columns: list[RawColumn]) -> list[list[str]]:
+    labels = [label for column in columns if column.name == name for label in column.sample]
+    return [[label] for label in sorted(labels, key=lambda label: not is_total(label))]
