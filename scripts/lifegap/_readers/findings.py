@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
@@ -16,6 +17,7 @@ from lifegap._readers.hints import Hint, RefusalError
 from lifegap._words import listing
 
 COUNTED_TWICE = "People may be counted twice, since a total seems to stand among its parts."
+_PARTICULARS = re.compile(r"(?<!\w)'.*?'(?!\w)|[-\d,.%]+| and\b|\b(fe)?male\b|\s")
 _MAX_PROBLEMS = 40
 _MAX_PREVIEWS = 2
 
@@ -87,6 +89,26 @@ class ReadLog:
             self.places_by_note.setdefault(sentence, []).extend(places)
         self.problems.extend(other.problems)
         self.previews.update(other.previews)
+
+    def adopt_sheets(self, sheets: list[ReadLog]) -> None:
+        """Take over what a file's sheets found, with one note for each decision."""
+        decisions: dict[tuple[str, int], list[tuple[Note, str]]] = {}
+        for sheet in sheets:
+            seen: Counter[str] = Counter()
+            for note, places in sheet.places_by_note.items():
+                # The same decision differs between sheets only in its labels and numbers.
+                kind = note if note.cause else _PARTICULARS.sub("", note)
+                seen[kind] += 1
+                decisions.setdefault((kind, seen[kind]), []).extend((note, p) for p in places)
+            self.adopt(replace(sheet, places_by_note={}))
+        for cases in decisions.values():
+            note, places = cases[0][0], list(dict.fromkeys(place for _, place in cases))
+            if any(other != note for other, _ in cases):
+                others = f"{len(places) - 1} other sheets" if places[2:] else "the other sheet"
+                note, places = Note(f"{note} The same rule decides for {others}."), places[:1]
+            elif len(places) == len(sheets) > 1:
+                places = [self.place]
+            self.places_by_note.setdefault(note, []).extend(places)
 
     def notes(self) -> list[Note]:
         return [note.about(listing(places, 3)) for note, places in self.places_by_note.items()]

@@ -23,11 +23,19 @@ from lifegap._errors import InputError
 from lifegap._readers import limits
 from lifegap._readers.advice import advised
 from lifegap._readers.counts.bands import on_common_bands
-from lifegap._readers.counts.entries import Pair, default_name, gather, name_cells, pair_up, select
+from lifegap._readers.counts.entries import (
+    Pair,
+    default_name,
+    gather,
+    name_cells,
+    pair_up,
+    select,
+    without_sum_of_groups,
+)
 from lifegap._readers.counts.matrix import SERIES, AgeMatrix, describe_series, stack
 from lifegap._readers.counts.plausibility import as_life_table, check_outcome
 from lifegap._readers.counts.sources import Content, read_source
-from lifegap._readers.counts.totals import likely_total, nested_groups, unlabelled_total
+from lifegap._readers.counts.totals import likely_total, nested_groups
 from lifegap._readers.findings import (
     COUNTED_TWICE,
     ClashError,
@@ -139,7 +147,7 @@ def _join(pairs: list[Pair], selection: DataSubset, has_total: bool, findings: R
     if not deaths.is_counted:
         findings.note(_WITHOUT_COUNTS)
     elif not selection.groups:
-        deaths, exposure = _without_sum_of_groups(deaths, exposure, findings)
+        deaths, exposure = without_sum_of_groups([deaths, exposure], findings)
         if not has_total:
             _check_nesting(deaths, exposure, findings)
     if len(deaths.series):
@@ -161,15 +169,6 @@ def _check_labels(counts: AgeMatrix, findings: ReadLog) -> None:
             f"the label {quoted([longest])} has {len(longest):,} characters, and the limit is "
             f"{limits.LABEL_SIGNS:,}. Shorten it."
         )
-
-
-def _without_sum_of_groups(deaths: AgeMatrix, exposure: AgeMatrix, findings: ReadLog) -> Pair:
-    """Leave out a group that is the sum of all the others."""
-    if total := unlabelled_total(deaths, exposure):
-        findings.note(f"The group '{total}' is the sum of the others, and is left out.")
-        keep = deaths.series["group"] != total
-        deaths, exposure = deaths.take(keep), exposure.take(keep)
-    return deaths, exposure
 
 
 def _check_nesting(deaths: AgeMatrix, exposure: AgeMatrix, findings: ReadLog) -> None:

@@ -1,6 +1,6 @@
 """Labels that hold for a block of rows: subheadings, titles of blocks, and rows that open one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import takewhile
 
 import numpy as np
@@ -126,6 +126,39 @@ def _most_telling(varying: list[Labels]) -> list[Labels]:
     ]
     blocks = set(zip(*(labels.values() for labels in axes), strict=True))
     return axes if axes and len(blocks) == len(axes[0]) else varying
+
+
+def with_halves_stacked(columns: list[RawColumn], body: Ints) -> tuple[list[RawColumn], Ints]:
+    """Put a table that is continued to its right, with other ages or years, below itself."""
+    own = [column for column in columns if column.name != "subheading"]
+    names = [column.name for column in own]
+    last = max(index for index, name in enumerate(names) if index == 0 or name in names[:index])
+    width = names[:last][::-1].index(names[last]) + 1 if last else 0
+    start = next((i for i in range(last) if names[i:-width] == names[i + width :]), last)
+    start += (len(own) - start) % max(width, 1)
+    halves = [own[index : index + width] for index in range(start, len(own), max(width, 1))]
+    if width < 2 or len(halves) < 2:
+        return columns, body
+    alike = list(zip(*halves, strict=True))
+    is_continued = any(
+        is_key_heading(same[0].name) and not same[0].repeats(same[1]) for same in alike
+    )
+    if not is_continued or any(
+        c.heading not in (same[0].heading, c.name) for same in alike for c in same
+    ):
+        return columns, body
+    cells = {same[0]: np.concatenate([column.cells for column in same]) for same in alike}
+    filled = np.any([column.grid.kinds[codes] != Kind.EMPTY for column, codes in cells.items()], 0)
+    stacked = [
+        replace(column, cells=cells.get(column, np.tile(column.cells, len(halves)))[filled])
+        for column in columns
+        if column in cells or column not in own[start:]
+    ]
+    return stacked, np.tile(body, len(halves))[filled]
+
+
+def is_key_heading(text: str) -> bool:
+    return any(says(kind, text.partition(" (")[0]) for kind in ("year", "age", "sex"))
 
 
 def with_openers_apart(columns: list[RawColumn]) -> list[RawColumn]:

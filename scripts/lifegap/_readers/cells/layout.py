@@ -7,21 +7,23 @@ import numpy as np
 from lifegap._core.arrays import Ints
 from lifegap._readers.cells.blocks import (
     block_titles,
+    is_key_heading,
     line_of,
     lone_cell,
     subheading_column,
     subheadings,
+    with_halves_stacked,
     with_openers_apart,
 )
 from lifegap._readers.cells.grid import Grid
 from lifegap._readers.cells.numbers import Kind
 from lifegap._readers.findings import ReadLog
 from lifegap._readers.hints import Hint
-from lifegap._readers.labels.ages import is_age
+from lifegap._readers.labels.ages import is_age, parse_age
 from lifegap._readers.labels.columns import RawColumn, tidy
 from lifegap._readers.labels.periods import parse_period
 from lifegap._readers.labels.sexes import parse_sex
-from lifegap._readers.labels.vocabulary import is_total, says
+from lifegap._readers.labels.vocabulary import is_total
 from lifegap._readers.request import DataSource
 
 _MAX_HEADER_ROWS = 12
@@ -78,6 +80,7 @@ def find_layout(grid: Grid, source: DataSource, findings: ReadLog) -> Layout:
     after = np.flatnonzero(counts[below[-1] + 1 :])[:_MAX_FOOTNOTES] + below[-1] + 1
     footnotes = [*grid.footnotes, *(line_of(grid, row) for row in after)]
     header_rows = [row + 1 for row in header]
+    columns, body = with_halves_stacked(columns, body)
     columns = with_openers_apart(columns)
     return Layout([*grid.titles, *titles.values()], header_rows, columns, body + 1, footnotes)
 
@@ -173,21 +176,22 @@ def _first_data_row(grid: Grid, data_rows: Ints, filled: np.ndarray, findings: R
     )
 
 
-def _is_key_heading(text: str) -> bool:
-    return any(says(kind, text.partition(" (")[0]) for kind in ("year", "age", "sex"))
-
-
 def _is_heading_row(grid: Grid, row: int, left: int, is_dated: bool) -> bool:
     """Whether a row with numbers belongs to the header. `is_dated`: data rows begin with a year."""
     texts = grid.row(row)
     following = grid.row(min(row + 1, len(grid.cells) - 1))
     if any(
-        len(text) > 2 and text != below and _is_key_heading(text)
+        len(text) > 2 and text != below and is_key_heading(text)
         for text, below in zip(texts, following, strict=True)
     ):
         return True
     stub = texts[left]
-    if is_age(stub) or parse_period(stub):
+    # Ages that follow each other down a column are those of data, whatever the numbers beside.
+    pairs = [
+        pair for pair in zip(texts, following, strict=True) if not any(map(str.isdecimal, pair))
+    ]
+    bands = [(parse_age(text), parse_age(below)) for text, below in pairs]
+    if is_age(stub) or parse_period(stub) or any(a and b and 0 < a[1] == b[0] for a, b in bands):
         return False
     kinds = grid.kinds[grid.cells[row]]
     numbers = list(dict.fromkeys(np.array(texts, object)[kinds == Kind.NUMBER]))
@@ -210,7 +214,7 @@ def _header_rows(grid: Grid, first: int, counts: Ints) -> tuple[list[int], list[
     for row in range(first - 1, -1, -1):
         texts = grid.row(row)
         is_stub = counts[row] == 1 and any(texts[: indent + 1])
-        if is_stub and not header and _is_key_heading(max(texts)):
+        if is_stub and not header and is_key_heading(max(texts)):
             header.append(row)
         elif counts[row] == 1 and not header and (is_stub or parse_sex(max(texts))):
             openers.append(row)
@@ -223,7 +227,7 @@ def _header_rows(grid: Grid, first: int, counts: Ints) -> tuple[list[int], list[
     while (
         len(header) > 1
         and is_text[grid.kinds[grid.cells[header[-1]]] != Kind.EMPTY].all()
-        and not any(map(_is_key_heading, grid.row(header[-1])))
+        and not any(map(is_key_heading, grid.row(header[-1])))
     ):
         header.pop()
     return header[::-1], openers[::-1]

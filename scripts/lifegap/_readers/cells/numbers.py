@@ -21,7 +21,10 @@ class Kind(IntEnum):
 
 # Without a thousands mark or anything that could be one: nearly all cells, and quick to read.
 _PLAIN = re.compile(r"\d++(?:[.,](?:\d\d?|\d{4,}))?|(?:0|\d{4,}+)[.,]\d{3}", re.ASCII)
-_FLAG = re.compile(r"(?<=\d)( [bdeprsu]{1,3}| ?\*{1,3}| ?[(\[][bdeprsu][)\]])$")
+# Eurostat's flags in any combination, stars and daggers, and a letter or a note in brackets.
+_FLAG = re.compile(
+    r"(?<=\d)( [bcdefimnprsuz]{1,6}| ?[*†‡]{1,3}| ?[(\[]([a-z]|note \d\d?)[)\]]| [a-z]\))$"
+)
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _STYLES = {
     decimal: re.compile(
@@ -64,7 +67,7 @@ def _kind(text: str) -> Kind:
     bare = _bare(text)
     if _STYLES["."].fullmatch(bare) or _STYLES[","].fullmatch(bare):
         return Kind.NUMBER
-    is_mark = text in NIL or re.fullmatch(r"[.…*/·]{1,6}|:( ?[a-z@]{1,3})?|(<=?|≤) ?\d\d?", text)
+    is_mark = text in NIL or re.fullmatch(r"[.…*/·]{1,6}|:( ?[a-zA-Z@]{1,6})?|(<=?|≤) ?\d\d?", text)
     return Kind.MARK if is_mark or (len(text) < 20 and says("missing", text)) else Kind.TEXT
 
 
@@ -130,7 +133,7 @@ def _decimal_mark(
     if len(marks) == 1 and padded and whole and max(map(len, whole)) <= 3:
         return _OTHER_MARK[marks.pop()], "the numbers below 1000 have no mark"
     if separator == ",":
-        return ".", "the file is separated by commas"
+        return ".", "that is assumed of a file separated by commas; or set `decimal`"
     return None, ""
 
 

@@ -23,7 +23,7 @@ def within_ages(counts: AgeMatrix, ages: AgeRange, findings: ReadLog) -> AgeMatr
     kept = [b for b in real if b[0] >= ages.first and (ages.pools_older or b[0] <= ages.last)]
     if older := [band for band in real if band[0] > ages.last and band not in kept]:
         kept = [band for band in kept if band[1] <= older[0][0]]  # no subtotal such as `65+`
-        counts = replace(counts, last_age="closed")
+        counts = replace(counts, last_age="cut")
     if not kept:
         raise findings.refusal(
             f"`ages` leaves nothing: the file has {label_of(real[0])} to {label_of(real[-1])}."

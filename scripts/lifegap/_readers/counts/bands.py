@@ -136,15 +136,19 @@ def _as_lower_limits(counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
     """Read the ages 0, 1, 5, 10 and so on of an abridged table as bands."""
     real = [band for band in counts.bands if band[0] >= 0]
     starts = [start for start, _ in real]
-    steps = np.diff(starts[2:] if starts[:3] == [0, 1, 5] else starts)
-    if len(real) < 3 or set(steps) not in ({5}, {10}) or any(b - a > 1 for a, b in real[:-1]):
+    steps, limits = np.diff(starts), np.array(starts[1:])
+    # Single ages with lost rows leave few gaps, and those end anywhere.
+    is_round = ((steps % 5 == 0) | (limits % 5 == 0))[steps > 1]
+    if len(real) < 3 or any(b - a > 1 for a, b in real[:-1]) or steps[-1] == 1:
+        return counts
+    if len(is_round) < min(len(steps) / 2, _FEWEST_NUMBERED) or is_round.mean() < 0.75:
         return counts
     if real[-1][1] not in (starts[-1] + 1, OPEN):
         return counts
-    closed = counts.last_age == "closed" and real[-1][1] != OPEN
-    bands = list(pairwise([*starts, starts[-1] + int(steps[0]) if closed else OPEN]))
+    closed = counts.last_age in ("closed", "cut") and real[-1][1] != OPEN
+    bands = list(pairwise([*starts, starts[-1] + int(steps[-1]) if closed else OPEN]))
     findings.note(
-        f"The ages rise in steps of {steps[0]}, so they are read as the lower limits of the bands "
+        "The ages rise in steps, so they are assumed to be the lower limits of the bands "
         f"{describe_bands(bands)}. `last_age` says whether the last is open."
     )
     if starts[-2] % 5 and not counts.ages:

@@ -22,7 +22,7 @@ from lifegap._readers.counts.matrix import SERIES, AgeMatrix, describe_series
 from lifegap._readers.counts.rates import LESS_HALF_THE_DEATHS, deaths_among, stationary
 from lifegap._readers.counts.sources import Content
 from lifegap._readers.counts.timing import average_over_year, exposed_years
-from lifegap._readers.counts.totals import without_totals
+from lifegap._readers.counts.totals import nested_groups, unlabelled_total, without_totals
 from lifegap._readers.findings import ReadLog, amount, quoted, spans
 from lifegap._readers.guesses import matching_hints
 from lifegap._readers.hints import Hint, choosing, naming_counts, without_groups
@@ -118,21 +118,48 @@ def select(parts: list[AgeMatrix], selection: DataSubset, findings: ReadLog) -> 
             )
         findings.note(f"Both sexes are taken together, since {undivided[0]} does not divide them.")
         sexes = [TOTAL]
-    selected = []
+    before = len(findings.problems)
+    if selection.groups:
+        parts = [_listed_groups(part, selection.groups) for part in parts]
+    elif len(parts) == 2:
+        parts = [_as_undivided_as(parts[1 - n], part, findings) for n, part in enumerate(parts)]
+    parts = [
+        without_totals(part, sexes, selection.groups, findings.about(part.place))
+        if len(part.series)
+        else part
+        for part in parts
+    ]
+    if not selection.groups:
+        parts = without_sum_of_groups(parts, findings)
     for part in parts:
-        report, before = findings.about(part.place), len(findings.problems)
-        if selection.groups:
-            part = _listed_groups(part, selection.groups)
         if len(part.series):
-            part = without_totals(part, sexes, selection.groups, report)
-        if len(part.series):
-            _note_extent(
-                part, report, with_sums=len(findings.problems) == before and part.measure != "rate"
-            )
-        if selection.groups:
-            part = part.take(part.series["group"].isin(selection.groups))
-        selected.append(part.take(part.series["sex"].isin(sexes)) if sexes else part)
-    return selected
+            with_sums = len(findings.problems) == before and part.measure != "rate"
+            _note_extent(part, findings.about(part.place), with_sums=with_sums)
+    for key, wanted in (("group", selection.groups), ("sex", sexes)):
+        parts = [part.take(part.series[key].isin(wanted)) if wanted else part for part in parts]
+    return parts
+
+
+def _as_undivided_as(other: AgeMatrix, counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
+    """The total over the groups, if the counts have one and the other measure has no groups."""
+    groups = counts.labels("group")
+    totals = [group for group in groups if is_total(group)]
+    if other.labels("group") != [NATION] or len(totals) != 1 or len(groups) == 1:
+        return counts
+    findings.about(counts.place).note(
+        f"Of the groups, only '{totals[0]}' is used, since {other.place} does not divide the "
+        f"{other.measure} by them."
+    )
+    return counts.take(counts.series["group"] == totals[0]).relabelled("group", {totals[0]: NATION})
+
+
+def without_sum_of_groups(parts: list[AgeMatrix], findings: ReadLog) -> list[AgeMatrix]:
+    """Leave out a group that is the sum of all the others."""
+    counted = [part for part in parts if part.measure != "rate" and part.is_counted]
+    if not (total := unlabelled_total(counted)):
+        return parts
+    findings.note(f"The group '{total}' is the sum of the others, and is left out.")
+    return [part.take(part.series["group"] != total) for part in parts]
 
 
 def _spellings(label: str) -> list[str]:
@@ -157,6 +184,15 @@ def _note_extent(counts: AgeMatrix, findings: ReadLog, *, with_sums: bool) -> No
     if groups != [NATION]:
         facts.append(f"{'groups' if len(groups) > 1 else 'group'} {quoted(groups, 3)}")
     if with_sums and all(first[1] <= second[0] for first, second in pairwise(bands)):
+        # Until the user has chosen among wholes and their parts, the sums are those of the parts.
+        wholes = {
+            "group": nested_groups([counts]),
+            "population": [unlabelled_total([counts], "population")],
+        }
+        for key, labels in wholes.items():
+            if any(labels):
+                counts = counts.take(~counts.series[key].isin(labels))
+                facts.append(f"without {quoted(labels, 3)}, which others add up to")
         sums = np.nansum(counts.take_bands([b != ALL_AGES for b in counts.bands]).values, axis=1)
         series = counts.series.assign(sum=sums)[~counts.series["old_borders"]]
         last = series["year"].max()

@@ -24,7 +24,7 @@ def settle_last_age(parts: list[AgeMatrix], findings: ReadLog) -> list[AgeMatrix
     for counts in reversed(parts):
         start, end = counts.bands[-1]
         report = findings.about(counts.place)
-        if end != OPEN and (counts.last_age or end == start + 1):
+        if end != OPEN and counts.last_age != "cut" and (counts.last_age or end == start + 1):
             if counts.last_age:
                 is_open, reason = counts.last_age == "open", "the study file says so"
             else:

@@ -32,7 +32,7 @@ class AgeMatrix:
     by_cause: Floats  # (series, band, cause): adds up to `values`, or has no causes
     causes: tuple[str, ...] = ()
     cause_fault: str | None = None  # why the file's causes are not kept
-    last_age: str | None = None
+    last_age: str | None = None  # as the study file says, or "cut" where older ages were left out
     ages: AgeRange | None = None
     pooled_years: dict[int, int] = field(default_factory=dict)  # by the period's middle year
     has_unit: bool = False  # whether the study file gives `exposure_unit`
@@ -91,7 +91,7 @@ class AgeMatrix:
         return describe_series(*self.series[SERIES].iloc[index])
 
 
-def describe_series(population: str, sex: str, group: str, year: int) -> str:
+def describe_series(population: str, sex: str, group: str, year: int | str) -> str:
     """A series in words, for a message."""
     parts = [population, sex, "" if group == NATION else f"group '{group}'", str(year or "")]
     return ", ".join(filter(None, parts))

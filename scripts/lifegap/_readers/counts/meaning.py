@@ -11,18 +11,21 @@ from lifegap._readers.cells.layout import Layout
 from lifegap._readers.counts.records import HEADING, MeltedTable, Records
 from lifegap._readers.findings import ReadLog, quoted
 from lifegap._readers.hints import Hint, choosing, grouping, naming, naming_counts, summing
+from lifegap._readers.labels.ages import are_ages
+from lifegap._readers.labels.behaviour import Curves, lone_measure, measures_of
 from lifegap._readers.labels.columns import Key
 from lifegap._readers.labels.periods import POOLED, moment_of, parse_period
 from lifegap._readers.labels.sexes import SEXES, TOTAL, parse_sex
 from lifegap._readers.labels.vocabulary import (
     COUNTS,
+    MORTALITY,
     RATES,
     fold,
     identity,
     is_total,
     measure_of,
     mentions,
-    mortality_measures,
+    mortality_measure,
     says,
 )
 from lifegap._readers.request import DataSource
@@ -82,27 +85,34 @@ def split_measures(
         raise findings.refusal("these figures are by cohort. Download the period file.")
     named = sorted(set(table.headings) - {""})
     key = records.keys.get("measure")
+    meanings: dict[str, str | None] = {}
     if key is None:
-        records, key = _measure_column(records, table.summed)
+        records, key, meanings = _measure_column(records, table.summed, source.holds, findings)
     elif len(named) == 1:
         key = records.constant(HEADING, named[0])
     constants = [k.labels[0] for k in records.free_keys().values() if len(k.labels) == 1]
     around = [*table.headings.get("", []), *constants, *captions.texts()]
     records = records.without_keys("measure")
-    if key is None or any(says("count", label) for label in key.labels):
-        measure = _implied_measure(records, around, bool(captions.country), source, findings)
-        key = key or records.constant("", "count")
-        key = key.renamed(lambda label: measure if says("count", label) else label)
+    key = key or records.constant("", "count")
+    for label in key.labels:
+        if says("count", label) and not meanings.get(label):
+            own = records.take(key.where(label.__eq__))
+            meanings[label] = _implied_measure(
+                own, around, bool(captions.country), source, findings
+            )
+        meanings.setdefault(label, label if named else measure_of(label))
 
-    present = set(map(measure_of, key.labels))
-    is_bare = "exposure" not in present and any(
-        mentions("survivors", label) for label in key.labels
+    present = {meanings[label] for label in key.labels}
+    mortality = mortality_measure(
+        present, is_life_table=bool(present & {"probability", "survivors"})
     )
-    mortality = [m for m in mortality_measures(is_bare_life_table=is_bare) if m in present][:1]
-    wanted = [*mortality, "exposure", *(["expectancy"] if set(mortality) & set(RATES) else [])]
-    found = {}
-    for measure in [measure for measure in wanted if measure in present]:
-        labels = [label for label in key.labels if measure_of(label) == measure]
+    wanted = [mortality, "exposure", "expectancy" if mortality not in (None, "deaths") else None]
+    found, used = {}, []
+    for measure in dict.fromkeys(m for m in wanted if m and m in present):
+        labels = [label for label in key.labels if meanings[label] == measure]
+        if measure != "exposure":  # `Deaths` goes before `Infant deaths`
+            labels = [label for label in labels if says(measure, label)] or labels
+        used += labels
         chosen = key.where(labels.__contains__)
         part = records.take(chosen)
         if len(labels) > 1:  # allowed for populations on different days of the year
@@ -114,11 +124,11 @@ def split_measures(
                 )
         for role, free in part.free_keys().items() if measure == "exposure" else ():
             part = _with_moment(part, free, role)
-        own_words = [label for label in labels if label != measure]
+        own_words = [label for label in labels if label not in (measure, "count")]
         texts = table.headings.get(measure, []) if named else own_words
         found[measure] = Measured(measure, part, texts, captions.footnotes, measure in COUNTS)
-    if unused := [label for label in key.labels if label and measure_of(label) not in wanted]:
-        findings.note(f"The rows with {quoted(unused)} in column '{key.name}' are not used.")
+    if unused := [label for label in key.labels if label not in used]:
+        findings.note(f"The rows with {quoted(unused)} in column '{key.name}' are other measures.")
     # Titles that speak of two kinds of count cannot be trusted for either.
     titled = set(found) if len(found) == 1 else set(RATES)
     return {
@@ -142,34 +152,52 @@ def _with_moment(records: Records, key: Key, role: str = "") -> Records:
     return records.without_keys(role).with_keys(**{MOMENT: key})
 
 
-def _measure_column(records: Records, summed: list[str]) -> tuple[Records, Key | None]:
-    """A column that says of each row what it counts."""
+def _measure_column(
+    records: Records, summed: list[str], holds: str | None, findings: ReadLog
+) -> tuple[Records, Key | None, dict[str, str | None]]:
+    """A column that says of each row what it counts, and the measure of each of its labels."""
     for role, key in records.free_keys().items():
         if role in summed or mentions("cause", key.name) or not 1 < len(key.labels) < 100:
             continue
-        measures = {measure_of(label) for label in key.labels}
+        headed = list(map(measure_of, key.labels))
+        curves = Curves.of(records.keys["age"], key.codes, records.values)
+        measures = measures_of(curves, headed, key.labels, holds, log := ReadLog(findings.place))
         has_number = any(says("count", label) and not is_total(label) for label in key.labels)
-        if set(COUNTS) <= measures or (
-            (measures & {*COUNTS, *RATES} or ("derived" in measures and has_number))
-            and not any(mentions(kind, key.name) for kind in ("stratum", "place"))
-            and not any(map(is_total, key.labels))
+        if (
+            set(COUNTS) <= set(measures)
+            or len(set(measures) & set(MORTALITY)) > 1
+            or (
+                (set(headed) & {*COUNTS, *RATES} or ("derived" in headed and has_number))
+                and not any(mentions(kind, key.name) for kind in ("stratum", "place"))
+                and not any(map(is_total, key.labels))
+            )
         ):
-            return records.without_keys(role), key
-    return records, None
+            findings.adopt(log)
+            return records.without_keys(role), key, dict(zip(key.labels, measures, strict=True))
+    return records, None, {}
 
 
 def _implied_measure(
     records: Records, texts: list[str], is_certain: bool, source: DataSource, findings: ReadLog
 ) -> str:
-    """What a table counts if no heading says so."""
+    """What a table counts if no heading says so: what a title says, if the numbers allow it."""
     if source.years_are:
         return source.values_are or _projected_measure(texts, findings)
     counted = records.values[records.values > 0]
     fractional = (counted % 1 > 0).sum() > len(counted) / 2
     if source.rate_unit and source.holds != "exposure":
         return "probability" if "probability" in map(measure_of, texts) else "rate"
+    shape = None
+    if source.holds != "exposure" and not is_certain:
+        shape = lone_measure(
+            Curves.of(records.keys["age"], records.constant("", "").codes, records.values)
+        )
     for text in texts:
         measure = measure_of(text)
+        if shape == "survivors" and measure != "exposure":
+            break
+        if measure == "expectancy" and shape == measure:
+            return measure
         if measure in RATES and fractional and source.holds != "exposure":
             findings.note(
                 f"The values are taken for a {measure} of death, because of '{text[:80]}'."
@@ -180,10 +208,14 @@ def _implied_measure(
                 f"the file holds neither counts nor death rates ('{text[:80]}').",
                 hints=naming_counts(source.holds),
             )
-        if measure in COUNTS and (is_certain or not source.holds):
+        is_belied = shape in COUNTS and shape != measure
+        if measure in COUNTS and (is_certain or not (source.holds or is_belied)):
             if not is_certain:
                 findings.note(f"The counts are taken for {measure}, because of '{text[:80]}'.")
             return measure
+    if shape == "survivors" or (shape in COUNTS and not source.holds and not fractional):
+        findings.note(f"The numbers are taken for {shape}, by their course over the ages.")
+        return str(shape)
     if source.holds:
         return source.holds
     raise findings.refusal(
@@ -210,6 +242,9 @@ def supply_axes(
     records: Records, captions: Captions, source: DataSource, findings: ReadLog
 ) -> Records:
     """Take a sex or a year that no column gives from the study file or from the titles."""
+    for role, key in records.free_keys().items():
+        if "age" not in records.keys and are_ages(key.labels):
+            records = records.without_keys(role).with_keys(age=key)
     if "age" not in records.keys:
         raise findings.refusal("no column of ages was found.", hints=[naming("age")])
     if "sex" not in records.keys:

@@ -7,10 +7,10 @@ import numpy as np
 from lifegap._core.arrays import Floats
 from lifegap._readers.counts.jumps import check_jumps
 from lifegap._readers.counts.matrix import AgeMatrix, describe_series
-from lifegap._readers.counts.units import ADULT, standard_rates
 from lifegap._readers.findings import ReadLog
 from lifegap._readers.hints import RATE_UNITS, Hint, naming, naming_counts
 from lifegap._readers.labels.ages import OPEN, Band, label_of
+from lifegap._readers.labels.behaviour import ADULT, standard_rates
 from lifegap._words import listing
 
 _IMPLAUSIBLE = "Implausible rates: the data may have been misread, and then every result is wrong."

@@ -13,6 +13,7 @@ from lifegap._readers.counts.units import are_whole, per_person
 from lifegap._readers.findings import ReadLog
 from lifegap._readers.hints import RATE_UNITS, Hint, naming
 from lifegap._readers.labels.ages import OPEN, label_of
+from lifegap._readers.labels.behaviour import years_of_the_dying
 from lifegap._readers.labels.columns import Key
 from lifegap._readers.labels.periods import MIDDLE, START, stated_moment
 from lifegap._readers.labels.vocabulary import RATES, mentions
@@ -23,8 +24,8 @@ RADIX = 100_000
 LESS_HALF_THE_DEATHS = (
     "The population is that alive at the start, so the exposure is that less half the deaths."
 )
-_INFANT_SHARE = 0.1  # of their first year that those who die in it live
 _OLD_ENOUGH = 80  # to end a table at, and to let a law of old-age mortality close it
+_WIDEST_BAND = 10  # years, within which two life expectancies give a rate
 _SAME_EXPECTANCY = 0.15  # years: rounding and conventions explain as much
 _LOWEST_OPEN_RATE = 0.01  # so that an open age without deaths does not last for ever
 
@@ -89,7 +90,7 @@ def _partners(rates: Records, population: Records) -> Ints:
 def central_rates(
     counts: AgeMatrix, measure: str, expectancy: AgeMatrix | None, findings: ReadLog
 ) -> AgeMatrix:
-    """Central death rates from a life table's m or q, consistent with its e if it gives that."""
+    """Central death rates from a life table's m, q, l or e, consistent with its e if it has that."""
     if measure == "rate" and expectancy is None:
         return counts
     counts = counts.take_bands([start >= 0 for start, _ in counts.bands])
@@ -99,7 +100,14 @@ def central_rates(
     widths = np.r_[np.diff(starts), ends[-1] - starts[-1]]
     if ends[-1] == starts[-1] + 1:
         widths[-1] = widths[-2]
-    lived = np.where((starts == 0) & (widths == 1), _INFANT_SHARE, widths / 2)
+    lived = years_of_the_dying(starts, widths)
+    if measure == "expectancy":
+        return _from_expectancies(counts, widths, lived, findings)
+    if measure == "survivors":
+        findings.note("The probabilities of dying follow from the survivors.")
+        chances = 1 - ratio(counts.values[:, 1:], counts.values[:, :-1], otherwise=np.nan)
+        counts = replace(counts, values=np.c_[chances, np.ones(len(chances))])
+        measure = "probability"
     rates = counts.values
     if measure == "probability":
         if (above := counts.values > 1 + 1e-6).any():
@@ -115,6 +123,29 @@ def central_rates(
     if measure == "probability" and ends_life:
         return _without_last(replace(counts, values=rates), findings)
     return replace(counts, values=rates)
+
+
+def _from_expectancies(
+    counts: AgeMatrix, widths: Ints, lived: Floats, findings: ReadLog
+) -> AgeMatrix:
+    """The rates that give these life expectancies, as nearly as their rounding allows."""
+    published = _published(counts, counts)
+    if published is None or widths[:-1].max() > _WIDEST_BAND:
+        raise findings.refusal(
+            "there are life expectancies at some ages, but neither counts nor death rates. Give "
+            "the whole life table."
+        )
+    rates, ahead = 1 / published, published[:, -1]
+    for age in reversed(range(published.shape[1] - 1)):
+        dying = np.clip(
+            1 - (published[:, age] - lived[age]) / (ahead + widths[age] - lived[age]), 0, 1
+        )
+        rates[:, age] = dying / (widths[age] - (widths[age] - lived[age]) * dying)
+        ahead = dying * lived[age] + (1 - dying) * (widths[age] + ahead)
+    findings.note("The death rates follow from the life expectancies, and are rough at young ages.")
+    bands = counts.bands[: published.shape[1]]
+    counts = counts.take_bands([band in bands for band in counts.bands])
+    return replace(counts, values=rates, bands=[*bands[:-1], (bands[-1][0], OPEN)])
 
 
 def _published(counts: AgeMatrix, expectancy: AgeMatrix | None) -> Floats | None:
@@ -178,7 +209,7 @@ def _without_last(counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
         )
     findings.note(f"The last age, {start}, is left out: a probability gives no rate there.")
     kept = counts.take_bands([band[0] < start for band in counts.bands])
-    return replace(kept, last_age="closed")
+    return replace(kept, last_age="cut")
 
 
 def stationary(rates: AgeMatrix) -> list[AgeMatrix]:

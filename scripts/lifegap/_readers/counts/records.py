@@ -5,17 +5,17 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from lifegap._core.arrays import Floats, Ints
 from lifegap._readers.cells.codes import combined, compact, first_of_each
 from lifegap._readers.cells.layout import Layout
 from lifegap._readers.cells.numbers import NIL, Kind, read_numbers
+from lifegap._readers.counts.account import account_for_columns, account_for_rows
 from lifegap._readers.findings import ReadLog, quoted
 from lifegap._readers.hints import naming_counts
 from lifegap._readers.labels.ages import parse_age
-from lifegap._readers.labels.columns import Key, RawColumn, References
-from lifegap._readers.labels.headings import MEASURES, Facets, find_counts
+from lifegap._readers.labels.columns import Key, RawColumn, References, joined_keys
+from lifegap._readers.labels.headings import MEASURES, Facets, describe_columns, find_counts
 from lifegap._readers.labels.periods import read_period
 from lifegap._readers.labels.roles import AXES, find_roles, holds_birth_years, rival_years
 from lifegap._readers.labels.sexes import parse_sex
@@ -92,7 +92,8 @@ def read_table(
     understood.update({column.number: role for role, found in roles.items() for column in found})
     if "year" in roles and "year" not in source.columns:
         _doubt_years(layout.columns, roles["year"][0], findings)
-    counts = find_counts(layout.columns, roles, findings, ignores_rates=source.ignores_rates)
+    described = describe_columns(layout.columns, roles, source.holds, findings)
+    counts = find_counts(described, roles, findings, ignores_rates=source.ignores_rates)
     understood.update({c.number: facets.get("measure", "counts") for c, facets in counts.items()})
     if not counts:
         raise findings.refusal(
@@ -114,7 +115,13 @@ def read_table(
     if cause := keys.pop("cause", None):  # summed over, like a column that is headed so
         keys["#cause"], role_of[roles["cause"][0]] = replace(cause, name="cause"), "#cause"
     records = _melt(layout, keys | cohorts, counts, source, findings)
-    records = replace(records, unused=tuple(column.name for column in unused))
+    used = {c for c in others if f"#{c.number}" in records.keys or c.number in understood}
+    account_for_columns(layout.columns, used, described, counts, source, findings)
+    account_for_rows(layout, roles, counts, source, findings)
+    records = replace(
+        _without_padding(records, layout, roles, counts),
+        unused=tuple(column.name for column in unused),
+    )
     slots = {name: role_of.get(c, f"#{c.number}") for name, cs in named.items() for c in cs[:1]}
     slots[HEADING] = "#"
     records = _relabel(_without_footer(records), source)
@@ -176,7 +183,7 @@ def _row_keys(
     candidates = [c for c in others if c in assigned | named or len(c.distinct) <= size / 2 + 1]
     filled = _fill_blanks(others, candidates, assigned | named)
     keys = {
-        role: _joined([filled[column] for column in found])
+        role: joined_keys([filled[column] for column in found])
         for role, found in roles.items()
         if role not in MEASURES and all(column in filled for column in found)
     }
@@ -229,16 +236,6 @@ def _fill_blanks(
     return filled
 
 
-def _joined(keys: list[Key]) -> Key:
-    joined = keys[0]
-    for key in keys[1:]:
-        codes, pairs = pd.factorize(joined.codes * len(key.labels) + key.codes)
-        parts = [divmod(int(pair), len(key.labels)) for pair in pairs]
-        labels = [f"{joined.labels[first]}, {key.labels[second]}" for first, second in parts]
-        joined = Key.of(f"{joined.name}, {key.name}", labels, codes)
-    return joined
-
-
 def _melt(
     layout: Layout,
     keys: dict[str, Key],
@@ -275,6 +272,19 @@ def _melt(
 def _narrow(key: Key) -> Ints:
     """The codes in two bytes each if they fit, since there is one for every cell."""
     return key.codes.astype(np.int16) if len(key.labels) < 2**14 else key.codes
+
+
+def _without_padding(
+    records: Records,
+    layout: Layout,
+    roles: dict[str, list[RawColumn]],
+    counts: dict[RawColumn, Facets],
+) -> Records:
+    """Drop the rows that have neither a count nor an age, where other columns are longer."""
+    is_empty = np.ones(len(layout.rows), bool)
+    for column in [*counts, *roles.get("age", roles.get("year", []))]:
+        is_empty &= column.grid.kinds[column.cells] == Kind.EMPTY
+    return records.take(~is_empty.repeat(len(counts))) if is_empty.any() else records
 
 
 def _without_footer(records: Records) -> Records:

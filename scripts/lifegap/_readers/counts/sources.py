@@ -10,6 +10,7 @@ from lifegap._readers.cells.formats import open_grids
 from lifegap._readers.cells.grid import Grid
 from lifegap._readers.cells.layout import Layout, find_layout
 from lifegap._readers.cells.preview import preview
+from lifegap._readers.counts.account import unread
 from lifegap._readers.counts.matrix import AgeMatrix, overlaid, stack
 from lifegap._readers.counts.meaning import (
     Captions,
@@ -18,6 +19,7 @@ from lifegap._readers.counts.meaning import (
     split_measures,
     supply_axes,
 )
+from lifegap._readers.counts.parts_of_years import doubt_whole_years, with_parts_in_years
 from lifegap._readers.counts.rates import AT_ODDS, central_rates, with_deaths
 from lifegap._readers.counts.records import read_table
 from lifegap._readers.counts.tabulate import tabulate
@@ -26,7 +28,7 @@ from lifegap._readers.findings import ReadLog, quoted
 from lifegap._readers.hints import Basis, Hint
 from lifegap._readers.labels.columns import References
 from lifegap._readers.labels.roles import holds_birth_years, with_keys_spelt_out
-from lifegap._readers.labels.vocabulary import COUNTS, RATES, fold, mentions
+from lifegap._readers.labels.vocabulary import COUNTS, MORTALITY, fold, mentions
 from lifegap._readers.request import DataSource
 
 _REGISTER_SAMPLE = 2000  # rows
@@ -39,10 +41,16 @@ class Content:
     findings: ReadLog
     counts: dict[str, AgeMatrix] = field(default_factory=dict)
     measures: list[str] = field(default_factory=list)  # known even if reading them fails
-    has_rates: bool = False  # in place of deaths, so that it can do without exposures
+    mortality: str = ""  # the measure that gives its deaths
+    header: tuple[str, ...] = ()
     country: str = ""
     by_birth: bool = False  # whether a projection's years are those of birth
     references: References = field(default_factory=lambda: References([]))
+
+    @property
+    def has_rates(self) -> bool:
+        """Whether something stands in for deaths, so that it can do without exposures."""
+        return self.mortality not in ("", "deaths")
 
 
 def read_source(source: DataSource, years: tuple[int, int] | None) -> Content:
@@ -56,17 +64,16 @@ def read_source(source: DataSource, years: tuple[int, int] | None) -> Content:
     names = [grid.sheet for grid in grids]
     sheets = {grid.sheet: _read_sheet(grid, names, source, years) for grid in grids}
     used = _with_counts(sheets, grids, source)
-    if unused := [name for name, sheet in sheets.items() if sheet not in used]:
-        content.findings.note(f"Sheets that are not used: {quoted(unused)}.")
+    _account_for_sheets(sheets, used, content.findings)
     if len(sheets) > 1 and not any(sheet.measures for sheet in used):
         content.findings.problem(
             f"none of {quoted(sheets, 20)} was understood. What the largest lacks follows.",
             hints=_each_sheet(sheets, "search"),
         )
+    content.findings.adopt_sheets([sheet.findings for sheet in used])
     for sheet in used:
-        content.findings.adopt(sheet.findings)
         content.measures += [m for m in sheet.measures if m not in content.measures]
-        content.country, content.has_rates = sheet.country, sheet.has_rates
+        content.country, content.mortality = sheet.country, sheet.mortality or content.mortality
         content.by_birth |= sheet.by_birth
         content.references.found |= sheet.references.found
         content.references.missed |= sheet.references.missed
@@ -91,13 +98,28 @@ def _with_counts(
 ) -> list[Content]:
     """The sheets with the wanted measure; or else the largest, so that its faults are reported."""
     wanted = [s for s in sheets.values() if s.measures and source.holds in (None, *s.measures)]
-    if any(map(_has_deaths, wanted)):  # a sheet of rates beside one of deaths is not needed
-        wanted = [sheet for sheet in wanted if _has_deaths(sheet) or "deaths" not in sheet.counts]
+    # A sheet of rates beside one of deaths is not needed, nor one of survivors beside rates.
+    ranks = [MORTALITY.index(sheet.mortality) for sheet in wanted if "deaths" in sheet.counts]
+    best = MORTALITY[min(ranks)] if ranks else None
+    wanted = [
+        sheet
+        for sheet in wanted
+        if not best or sheet.mortality in ("", *MORTALITY[: min(ranks) + 1])
+    ]
     return wanted or [sheets[max(grids, key=lambda grid: len(grid.texts)).sheet]]
 
 
-def _has_deaths(sheet: Content) -> bool:
-    return "deaths" in sheet.counts and sheet.counts["deaths"].is_exact
+def _account_for_sheets(sheets: dict[str, Content], used: list[Content], findings: ReadLog) -> None:
+    """Name the other sheets, in an alert if one was not understood but is headed like those used."""
+    headers = {sheet.header for sheet in used if sheet.measures}
+    unused = {name: sheet for name, sheet in sheets.items() if sheet not in used}
+    lost = [
+        name for name, sheet in unused.items() if not sheet.measures and sheet.header in headers
+    ]
+    if lost:
+        unread(findings, f"the sheet {quoted(lost)}")
+    if others := [name for name in unused if name not in lost]:
+        findings.note(f"Sheets that are not used, as they hold other things: {quoted(others)}.")
 
 
 def _read_sheet(
@@ -127,24 +149,31 @@ def _read_grid(
     try:
         layout = find_layout(grid, source, findings)
         layout = replace(layout, columns=with_keys_spelt_out(layout.columns))
+        content.header = tuple(column.heading for column in layout.columns)
         captions = Captions.of(layout, grid.sheet, sheets, source)
         if captions.country:  # these files have the same names in every country
             findings = findings.about(f"{name} ({captions.country})")
         content.country, content.references = captions.country, References(layout.columns)
         table = read_table(layout, source, content.references, understood, findings)
-        table = replace(table, records=supply_axes(table.records, captions, source, findings))
+        records = supply_axes(table.records, captions, source, findings)
+        texts = [*content.header, *captions.titles]
+        table = replace(table, records=with_parts_in_years(records, texts, table.summed))
         content.by_birth = _is_by_birth(layout, understood, captions, source, findings)
         measures = split_measures(table, captions, source, findings)
         content.measures = list(dict.fromkeys(map(_side_of, measures)))
-        content.has_rates = bool(set(RATES) & set(measures))
+        content.mortality = next((measure for measure in MORTALITY if measure in measures), "")
+        if content.mortality == "deaths" and source.holds != "exposure":
+            doubt_whole_years(
+                table.records, [*measures["deaths"].texts, *captions.titles], findings
+            )
         measures = {
             measure: replace(one, records=assign_groups(one.records, table.summed, findings))
             for measure, one in measures.items()
             if source.holds in (None, _side_of(measure))
         }
         for one, role in product(measures.values(), ("group", "population")):
-            name = one.records.keys[role].name
-            understood |= {c.number: role for c in layout.columns if c.name == name}
+            key = one.records.keys[role]
+            understood |= {c.number: role for c in layout.columns if c.name == key.name}
         if any(holds_birth_years(c) for c in layout.columns if understood.get(c.number) == "group"):
             findings.alert(
                 "groups_are_cohorts",
@@ -208,8 +237,8 @@ def _tabulated(
     if "exposure" in measures and len(measures) > 1:
         measures["exposure"] = replace(measures["exposure"], shares_dates=True)
     counts = {measure: tabulate(one, source, years, findings) for measure, one in measures.items()}
-    expectancy = counts.pop("expectancy", None)
-    for measure in counts.keys() & RATES:
+    expectancy = counts.pop("expectancy", None) if len(counts.keys() - {"exposure"}) > 1 else None
+    for measure in counts.keys() - set(COUNTS):
         counts[measure] = central_rates(counts[measure], measure, expectancy, findings)
     return {_side_of(measure): one for measure, one in counts.items()}
 

@@ -4,10 +4,12 @@ import re
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from lifegap._core.arrays import Floats, Ints, ratio
 from lifegap._readers import limits
 from lifegap._readers.cells.codes import first_of_each
+from lifegap._readers.counts.matrix import SERIES, describe_series
 from lifegap._readers.counts.records import Records
 from lifegap._readers.counts.totals import (
     agrees,
@@ -19,11 +21,13 @@ from lifegap._readers.counts.totals import (
 from lifegap._readers.findings import COUNTED_TWICE, ReadLog, as_yaml, quoted
 from lifegap._readers.hints import choosing, leaving_out
 from lifegap._readers.labels.columns import Key
+from lifegap._readers.labels.periods import PER_YEAR
 from lifegap._readers.labels.vocabulary import is_total, mentions
 
 OTHER_CAUSES = "other causes"
 _ICD_CODE = r"([A-Z]\d\d)(?:\.(\d))?"
 _ICD_RANGE = re.compile(rf"(?<![A-Za-z\d]){_ICD_CODE}(?: ?[-–] ?{_ICD_CODE})?(?!\d)")
+_NOTABLE_COUNT, _NOTABLE_SHARE = 20, 0.015  # less may be missing because it is zero
 _MOST_RANGED = 2000  # causes whose codes are compared pair by pair
 
 
@@ -94,12 +98,49 @@ def _sum_over(
             f"Column '{key.name}' divides the {measure} into {len(key.labels) - len(totals)} "
             "parts, which are added up" + (", except where a total is given." if totals else ".")
         )
+        if not _names_causes(key):
+            _doubt_completeness(parts, key, ~np.isin(cells, cells[is_given]), findings)
     if is_exact:
         both = is_given & has_parts[cells]
         given, sums, rows = parts.values[both], values[cells[both]], parts.rows[both]
         compare_totals(given, sums, rows, f"'{key.name}'", findings, may_nest=True)
     values[cells[is_given]] = parts.values[is_given]
     return replace(summed, values=values), totals
+
+
+def _doubt_completeness(parts: Records, key: Key, is_added: np.ndarray, findings: ReadLog) -> None:
+    """Raise an alert for a series that lacks parts which it has in another year, or for months
+    and weeks, which any other series has."""
+    series = parts.without_keys("age").cells()
+    peers = parts.without_keys("age", "year").cells() * (key.name not in PER_YEAR)
+    added = pd.DataFrame(
+        {"peers": peers, "series": series, "part": key.codes, "count": parts.values}
+    )
+    added = added[is_added].groupby(["peers", "series", "part"], as_index=False)["count"].sum()
+    own = added.groupby("series").agg(
+        peers=("peers", "first"), parts=("part", frozenset), count=("count", "sum")
+    )
+    fullest = own["parts"].map(len).groupby(own["peers"]).transform("idxmax")
+    for short in own.index[own["parts"].to_numpy() < own["parts"][fullest].to_numpy()][
+        :_MOST_RANGED
+    ]:
+        full = added[added["series"] == fullest[short]].set_index("part")["count"]
+        lacking = full.drop(list(own["parts"][short]))
+        lost = own["count"][short] * lacking.sum() / max(full.sum() - lacking.sum(), 1e-9)
+        if (
+            lost > max(_NOTABLE_COUNT, _NOTABLE_SHARE * own["count"][short])
+            and lacking.mean() > _NOTABLE_COUNT / 4
+        ):
+            first = int((series == short).argmax())
+            where = [parts.keys[role].labels[parts.keys[role].codes[first]] for role in SERIES]
+            findings.alert(
+                "incomplete_sum",
+                "Some counts are too low, if parts that were added up are missing.",
+                "Add those parts, or leave the year out with `years`.",
+                f"In column '{key.name}', {describe_series(*where)} lacks "
+                f"{quoted((key.labels[part] for part in lacking.index), 12)}.",
+            )
+            return
 
 
 def _by_label(parts: Records, key: Key, cells: Ints) -> Floats | None:

@@ -22,10 +22,9 @@ from lifegap._readers.labels.ages import (
     ALL_AGES,
     parse_age,
     read_ages,
-    without_measure,
 )
 from lifegap._readers.labels.columns import Key
-from lifegap._readers.labels.periods import ALL_YEARS, read_period
+from lifegap._readers.labels.periods import ALL_YEARS, read_period, read_periods
 from lifegap._readers.labels.sexes import parse_sex, read_sexes
 from lifegap._readers.labels.vocabulary import COUNTS, mentions
 from lifegap._readers.request import DataSource
@@ -86,7 +85,7 @@ def _mark_coded_totals(records: Records, findings: ReadLog) -> Records:
     """Label as a total a code, such as sex 0 or age 999, whose counts are the sum of the rest."""
     for role, parse in (("sex", parse_sex), ("age", parse_age), ("year", read_period)):
         key = records.keys[role]
-        unclear = [label for label in key.labels if not parse(without_measure(label))]
+        unclear = [label for label in key.labels if not parse(label)]
         if role == "sex":
             unclear = [label for label in unclear if label not in ("1", "2")]
         if len(unclear) == 1 and len(key.labels) > 2:
@@ -108,7 +107,7 @@ def _understood(records: Records, findings: ReadLog) -> Records:
     meanings: dict[str, Sequence[object]] = {
         "sex": read_sexes(keys["sex"].labels, keys["sex"].name, findings),
         "age": bands,
-        "year": [read_period(label) for label in keys["year"].labels],
+        "year": read_periods(keys["year"].labels),
     }
     keep = np.ones(len(records.rows), bool)
     for role, parsed in meanings.items():

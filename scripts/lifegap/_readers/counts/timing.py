@@ -11,6 +11,7 @@ from lifegap._core.arrays import Ints
 from lifegap._readers.cells.codes import first_of_each
 from lifegap._readers.counts.matrix import SERIES, AgeMatrix
 from lifegap._readers.counts.meaning import MOMENT, Measured
+from lifegap._readers.counts.parts_of_years import in_whole_years
 from lifegap._readers.counts.records import HEADING, Records
 from lifegap._readers.findings import ReadLog, quoted, spans
 from lifegap._readers.hints import Hint, leaving_out
@@ -21,10 +22,13 @@ from lifegap._readers.labels.periods import (
     INCOMPLETE,
     MIDDLE,
     OLD_BORDERS,
+    POSITIONS,
     START,
+    Part,
     Period,
     moment_of,
-    read_period,
+    read_periods,
+    stated_edge,
     stated_moment,
 )
 from lifegap._readers.labels.vocabulary import mentions
@@ -39,25 +43,38 @@ class Timing(NamedTuple):
     pooled_years: dict[int, int]  # the length of each period of several years, by its middle
 
 
+class _Dating(NamedTuple):
+    """When people were counted, by the labels of the years."""
+
+    moment: str
+    reason: str
+    nearest: str  # of the moments that can be used
+
+
 def settle_timing(
     measured: Measured, source: DataSource, years: tuple[int, int] | None, findings: ReadLog
 ) -> Timing:
     """Date the records by calendar year."""
     records, measure = measured.records, measured.measure
-    key = records.keys["year"]
-    periods = [read_period(label) or Period(ALL_YEARS) for label in key.labels]
+    is_head_count = measure == "exposure" and not (
+        measured.is_person_years or any(mentions("person_years", text) for text in measured.texts)
+    )
+    if not is_head_count and not (measure == "exposure" and source.counted_on):
+        records = in_whole_years(records, _periods(records), measure, measured.is_exact, findings)
+    key, periods = records.keys["year"], _periods(records)
     keep = _whole_and_alike(key, periods, records, findings)
     pooled_years = {p.year: p.span for p in compress(periods, keep) if p.span > 1}
-    date = _one_date_a_year(key, periods, measure, source, findings)
     moment = MIDDLE
-    if measure == "exposure" and MOMENT in records.keys:
-        records, moment = _at_one_moment(records, source, findings)
-        key = records.keys["year"]
-    elif measure == "exposure" and not (pooled_years or measured.is_person_years):
-        moment = _moment(date, measured, source, findings)
+    if measure == "exposure":
+        chosen, dating = _one_date_a_year(periods, measured, source, findings)
+        keep &= chosen
+        if MOMENT in records.keys:
+            records, moment = _at_one_moment(records, source, findings)
+            key = records.keys["year"]
+        elif not (pooled_years or measured.is_person_years):
+            moment = _moment(dating, measured, source, findings)
     at_new_year = moment in (START, END)
 
-    keep &= np.array([period.moment in (date, "", OLD_BORDERS) for period in periods])
     numbers = np.array([period.year for period in periods])
     old = np.array([period.moment == OLD_BORDERS for period in periods])
     old &= np.isin(numbers, numbers[~old])
@@ -81,6 +98,10 @@ def settle_timing(
         old_borders=Key.of("", ["yes" if flag else "" for flag in old], key.codes),
     )
     return Timing(records.take(keep[key.codes]), at_new_year, pooled_years)
+
+
+def _periods(records: Records) -> list[Period]:
+    return [period or Period(ALL_YEARS) for period in read_periods(records.keys["year"].labels)]
 
 
 def _whole_and_alike(
@@ -117,7 +138,7 @@ def _at_one_moment(records: Records, source: DataSource, findings: ReadLog) -> t
     records = records.without_keys(MOMENT)
     if len(labels) == 1:
         measured = Measured("exposure", records, key.labels, [])
-        return records, _moment("", measured, source, findings)
+        return records, _moment(None, measured, source, findings)
     if MIDDLE in labels:
         findings.note(f"Of several populations, '{labels[MIDDLE]}' serves as the exposure.")
         chosen = np.flatnonzero(key.where(labels[MIDDLE].__eq__))
@@ -136,42 +157,71 @@ def _with_same_years(records: Records, index: Ints) -> Records:
 
 
 def _one_date_a_year(
-    key: Key, periods: list[Period], measure: str, source: DataSource, findings: ReadLog
-) -> str:
-    """The day of the year that the labels name. Of several, `counted_on` is preferred."""
-    dates = [
-        period.moment for period in periods if period.moment not in ("", OLD_BORDERS, INCOMPLETE)
-    ]
-    if measure != "exposure" and (len(set(dates)) > 1 or any(period.is_part for period in periods)):
-        raise findings.refusal(
-            f"the deaths are by parts of a year ({quoted(key.labels, 3)}). Give whole years."
-        )
-    if not dates:
-        return ""
-    order = [END, START, MIDDLE]
-    best = max(
-        dict.fromkeys(dates),
-        key=lambda date: (
-            date == source.counted_on,
-            date in order,
-            dates.count(date),
-            order.index(date) if date in order else 0,
-        ),
+    periods: list[Period], measured: Measured, source: DataSource, findings: ReadLog
+) -> tuple[np.ndarray, _Dating | None]:
+    """Which periods to keep as each year's count, and the day that their labels give."""
+    keep = np.array([period.part is None for period in periods])
+    undated = {period.year for period in compress(periods, keep)}
+    parts = {
+        index: period.part
+        for index, period in enumerate(periods)
+        if period.part and period.part.number and period.year not in undated
+    }
+    if not parts:
+        return keep, None
+    edge = stated_edge([*measured.texts, *_reference_lines(measured.footnotes)])
+    at_end = edge[0] if edge else source.counted_on == END or None
+    years: dict[str, set[int]] = {}
+    for index, part in parts.items():
+        years.setdefault(part.moment(at_end), set()).add(periods[index].year)
+
+    def distance(part: Part, moment: str) -> float:
+        return abs(part.position(at_end) - POSITIONS[moment])
+
+    # Among whole years, a part of one is of use only if it is dated as they are.
+    stated = (stated_moment(measured.texts) or [MIDDLE])[0]
+    is_exception = undated - {ALL_YEARS} and all(part.unit != "day" for part in parts.values())
+    usable = [moment for moment in (MIDDLE, START, END) if moment in years]
+    target = source.counted_on or (
+        stated if is_exception else max(usable or [MIDDLE], key=lambda m: len(years.get(m, ())))
     )
-    if len(set(dates)) > 1:
+    best = min(parts.values(), key=lambda part: distance(part, target))
+    date = best.moment(at_end)
+    nearest: dict[int, int] = {}
+    for index in sorted(parts, key=lambda index: distance(parts[index], target)):
+        if parts[index].moment(at_end) == date and (date == target or not is_exception):
+            nearest.setdefault(periods[index].year, index)
+    keep[list(nearest.values())] = True
+    if lost := {periods[index].year for index in parts} - set(nearest):
+        findings.note(f"Left out for lack of a count at {target}: {spans(lost)}.")
+    if not nearest:
+        return keep, None
+    reason = "the dates say"
+    if best.unit != "day":
+        side = "end" if best.position(at_end) == best.position(True) else "start"
+        reason = f"{best} is assumed to be counted at its {side} (or set `counted_on`)"
+        reason = f"{best} is counted at its {side}, by '{edge[1][:80]}'" if edge else reason
+    if len(nearest) < len(parts):
         findings.note(f"Of several counts in a year, that of {best} is used.")
-    return best
+    return keep, _Dating(date, reason, min(POSITIONS, key=lambda moment: distance(best, moment)))
 
 
-def _moment(date: str, measured: Measured, source: DataSource, findings: ReadLog) -> str:
+def _moment(
+    dating: _Dating | None, measured: Measured, source: DataSource, findings: ReadLog
+) -> str:
     """When the population was counted."""
     stated = stated_moment(measured.texts)
     if stated and mentions("person_years", stated[1]) and not source.counted_on:
         return MIDDLE
     if source.counted_on:
         moment, reason = source.counted_on, "the study file says"
-    elif date and not (stated and stated[0] == MIDDLE):
-        moment, reason = date, "the dates say"
+    elif dating and not (stated and mentions("mid_year", stated[1])):
+        date, reason, nearest = dating
+        if (moment := date) not in POSITIONS:
+            raise findings.refusal(
+                f"the population was counted on {moment}.",
+                hints=[Hint({"counted_on": nearest}, "as the nearest day that can be used")],
+            )
         if measured.shares_dates and date in (START, END) and not (stated and stated[0] == date):
             findings.alert(
                 "guessed_count_date",
@@ -193,24 +243,13 @@ def _moment(date: str, measured: Measured, source: DataSource, findings: ReadLog
         return stated[0]
     else:
         findings.note(
-            "The populations serve as exposures, as if counted at mid-year. If they are those of "
-            "1 January or 31 December, set `counted_on`."
+            "The populations are assumed to be counted at mid-year, and serve as exposures. If they "
+            "are those of 1 January or 31 December, set `counted_on`."
         )
         return MIDDLE
-    if moment not in (START, MIDDLE, END):
-        raise findings.refusal(
-            f"the population was counted on {moment}.",
-            hints=[Hint({"counted_on": _nearest(moment)}, "as the nearest day that can be used")],
-        )
     use = "serve as exposures" if moment == MIDDLE else "are averaged over each year's two ends"
     findings.note(f"The populations are those of {moment}, as {reason}, and {use}.")
     return moment
-
-
-def _nearest(moment: str) -> str:
-    """The day among those that can be used which is nearest to one in a `month N`."""
-    month = int(moment.rpartition(" ")[2])
-    return START if month <= 3 else MIDDLE if month <= 9 else END
 
 
 def _reference_lines(footnotes: list[str]) -> list[str]:

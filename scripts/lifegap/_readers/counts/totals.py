@@ -146,22 +146,23 @@ def _with_both_sexes(counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
     return stack([counts, replace(both, values=values, by_cause=by_cause)])
 
 
-def unlabelled_total(deaths: AgeMatrix, exposure: AgeMatrix) -> str | None:
-    """A group, such as a country among its regions, that is the sum of the others in each cell."""
-    series = deaths.series
-    sizes = pd.Series(exposure.values.sum(axis=1)).groupby(series["group"]).sum()
+def unlabelled_total(parts: Sequence[AgeMatrix], key: str = "group") -> str | None:
+    """A label, such as a country among its regions, that is the sum of the others in every cell."""
+    found = {_sum_of_others(part, key) for part in parts if len(part.labels(key)) > 1}
+    return found.pop() if len(found) == 1 else None
+
+
+def _sum_of_others(counts: AgeMatrix, key: str) -> str | None:
+    series, values = counts.series, np.nan_to_num(counts.values)
+    sizes = pd.Series(values.sum(axis=1)).groupby(series[key]).sum()
     if len(sizes) < 3 or not np.isclose(2 * sizes.max(), sizes.sum(), rtol=0.005):
         return None
-    signs = np.where(series["group"] == sizes.idxmax(), 1, 0)[:, None]
-    cell = series.groupby(["sex", "year"]).ngroup().to_numpy()
-    for counts in (deaths, exposure):
-        whole, parts = (
-            pd.DataFrame(counts.values * share).groupby(cell).sum().to_numpy()
-            for share in (signs, 1 - signs)
-        )
-        if not agrees(whole, parts).all():
-            return None
-    return str(sizes.idxmax())
+    is_whole = (series[key] == sizes.idxmax()).to_numpy()[:, None]
+    cell = series.groupby([other for other in SERIES if other != key]).ngroup().to_numpy()
+    whole, parts = (
+        pd.DataFrame(values * rows).groupby(cell).sum().to_numpy() for rows in (is_whole, ~is_whole)
+    )
+    return str(sizes.idxmax()) if agrees(whole, parts).all() else None
 
 
 def likely_total(deaths: AgeMatrix, exposure: AgeMatrix) -> str | None:

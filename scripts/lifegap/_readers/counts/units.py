@@ -8,22 +8,12 @@ import numpy as np
 from lifegap._core.arrays import Floats
 from lifegap._readers.counts.meaning import Measured
 from lifegap._readers.findings import ReadLog
-from lifegap._readers.labels.ages import OPEN, Band, parse_age, without_measure
+from lifegap._readers.labels.ages import OPEN, read_ages
+from lifegap._readers.labels.behaviour import ADULT, USUAL_UNITS, standard_rates
 from lifegap._readers.labels.vocabulary import mentions, stated_unit
 from lifegap._readers.request import DataSource
 
-ADULT = 40  # from this age, populations differ by a factor of a few rather than of a hundred
-_USUAL_UNITS = (1, 1000, 100_000)
 _LIKELY_FACTOR = 2.5  # how far from the standard curve a level of mortality raises no doubt
-
-
-def standard_rates(bands: list[Band]) -> Floats:
-    """Death rates like those of western Europe around 2010, for both sexes together."""
-    starts, ends = np.array(bands, float).T
-    # In an open band, the average rate is that of an age well above its start.
-    middles = np.where(ends == OPEN, np.maximum(starts + 5, 78), (starts + ends) / 2)
-    old_age = np.minimum(np.exp(-10.7 + 0.096 * middles), 0.7)
-    return old_age + np.where(ends == 1, 4e-3, 2e-4)
 
 
 def in_persons(counted: Measured, source: DataSource, findings: ReadLog) -> Measured:
@@ -79,7 +69,7 @@ def are_whole(deaths: Floats) -> bool:
 def _inferred_unit(rates: Measured, people: Floats | None, findings: ReadLog) -> int:
     """The power of ten that brings the rates nearest to human mortality."""
     records, age = rates.records, rates.records.keys["age"]
-    bands = [parse_age(without_measure(label)) or (-1, -1) for label in age.labels]
+    bands = [band or (-1, -1) for band in read_ages(age.labels, ReadLog())]
     starts, ends = np.array(bands).T
     usual = standard_rates(bands)
     usable = starts >= 0
@@ -100,7 +90,7 @@ def _inferred_unit(rates: Measured, people: Floats | None, findings: ReadLog) ->
     unit = 10 ** int(np.clip(round(np.log10(level)), 0, 6))
     if unit == 10:  # nobody publishes so, but mortality has been that high
         unit = 1 if np.nanmax(records.values[chosen]) <= 1 else 100
-    is_likely = unit in _USUAL_UNITS and 1 / _LIKELY_FACTOR < level / unit < _LIKELY_FACTOR
+    is_likely = unit in USUAL_UNITS and 1 / _LIKELY_FACTOR < level / unit < _LIKELY_FACTOR
     deaths = None if people is None else records.values * people / unit
     is_proven = deaths is not None and are_whole(deaths) and not are_whole(deaths / 10)
     if unit > 1 and not is_likely and not is_proven:

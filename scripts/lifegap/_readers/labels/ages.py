@@ -4,14 +4,13 @@ import datetime
 import re
 from collections import Counter
 from functools import lru_cache
+from itertools import pairwise
 
 from lifegap._core.panel import age_label
 from lifegap._readers.findings import ReadLog, quoted
 from lifegap._readers.labels.vocabulary import (
-    COUNTS,
     fold,
     is_total,
-    measure_of,
     mentions,
     month_of,
     phrases,
@@ -27,8 +26,7 @@ ALL_AGES: Band = (-1, -1)
 UNKNOWN_AGE: Band = (-2, -2)
 REMAINING_AGES: Band = (-3, -3)  # open, from wherever the other ages of that year end
 
-_OLD_AGE = 65
-_WORD = re.compile(r"[^\W\d_]+")
+_OLD_AGE, _MOST_LABELS = 65, 400
 _BANDS_LIKE_DATES = {(1, 4), (5, 9), (10, 14), (1, 9), (10, 19)}
 _SIGNS = {"<": "<", "+": "+", ">": ">", "≥": "+", "≤": "<=", "=": "=", "-": "-"}
 
@@ -58,12 +56,6 @@ def parse_age(label: str) -> Band | None:
 def is_age(label: str) -> bool:
     """Whether the label names actual ages, as opposed to a total or an unknown age."""
     return parse_age(label) not in (None, ALL_AGES, UNKNOWN_AGE)
-
-
-def without_measure(label: str) -> str:
-    """`Population 0-4` without its first word, in a column of ages."""
-    word, _, rest = label.partition(" ")
-    return rest if measure_of(word) in COUNTS and is_age(rest) else label
 
 
 def lacking_band(bands: list[Band | None]) -> Band | None:
@@ -118,9 +110,8 @@ def _band(shape: str, numbers: list[int]) -> Band | None:
 
 def read_ages(labels: list[str], findings: ReadLog) -> list[Band | None]:
     """Parse a table's age labels together, since one label may settle the meaning of another."""
-    labels = [without_measure(label) for label in labels]
+    labels = _without_unknown_words(labels, findings)
     bands = {label: parse_age(label) for label in labels}
-    _drop_word_for_years(bands, findings)
     _restore_dates(bands, findings)
     _settle_shared_limits(bands, findings)
     starts, ends = zip((0, 0), *filter(None, bands.values()), strict=True)
@@ -133,16 +124,54 @@ def read_ages(labels: list[str], findings: ReadLog) -> list[Band | None]:
     return [bands[label] for label in labels]
 
 
-def _drop_word_for_years(bands: dict[str, Band | None], findings: ReadLog) -> None:
-    """If most labels share an unknown word, take it to mean `years` and parse them without it."""
-    unclear = [label for label, band in bands.items() if band is None]
-    words = Counter(word for label in unclear for word in set(_WORD.findall(label)))
-    if not words or (most := words.most_common(1)[0])[1] <= max(len(bands) / 2, 5):
-        return
-    bare = {label: parse_age(label.replace(most[0], " ")) for label in unclear}
-    if max((band[0] for band in bare.values() if band), default=0) >= _OLD_AGE:
-        bands.update(bare)
-        findings.note(f"In the ages, '{most[0][:80]}' is taken to mean years.")
+def are_ages(labels: list[str]) -> bool:
+    """Whether most labels are ages, and cover a life, if need be in words that are not known."""
+    bands = [band for band in read_ages(labels, ReadLog()) if band and band[0] >= 0]
+    is_worded = sum(map(str.isdecimal, labels)) < len(labels) / 2
+    return is_worded and len(bands) > max(len(labels) / 2, 2) and max(bands)[0] >= _OLD_AGE
+
+
+def _without_unknown_words(labels: list[str], findings: ReadLog) -> list[str]:
+    """Rewrite labels as their numbers alone, if the bands then follow each other up to old age."""
+    unclear = [label for label in labels if not parse_age(label) and re.search("[0-9]", label)]
+    unclear = [label for label in unclear if not mentions("not_years", label)]
+    if not unclear or len(labels) > _MOST_LABELS:
+        return labels
+    numbered = [label for label in labels if re.search("[0-9]", label)]
+    words = Counter(word for label in numbered for word in set(fold(label).split()))
+    usual = {word for word, count in words.items() if count > max(len(numbered) / 2, 2)}
+    numbers = {
+        label: [int(w[:4]) for w in fold(label).split() if w.isdecimal() and w not in usual][-2:]
+        for label in unclear
+    }
+    known = [band for band in map(parse_age, labels) if band and band[0] >= 0]
+    starts = [start for start, _ in known] + [found[0] for found in numbers.values() if found]
+    bare = {}
+    for label, found in numbers.items():
+        bare[label] = "-".join(map(str, found))
+        is_special = bool({w for w in fold(label).split() if not w.isdecimal()} - usual)
+        if len(found) == 1 and found[0] == min(starts) and starts.count(found[0]) > 1:
+            bare[label] = f"<{found[0]}" if is_special else bare[label]
+        elif len(found) == 1 and found[0] == max(starts):
+            is_open = is_special or re.search(r"[+>≥]|[-~]\W*$", label)
+            bare[label] += "+" if is_open else ""
+    bands = {text: parse_age(text) for text in [bare.get(label, label) for label in labels]}
+    _settle_shared_limits(bands, ReadLog())
+    guessed = {bands[text] for text in bare.values()}
+    real = sorted({band for band in bands.values() if band and band[0] >= 0})
+    # An open age may be written as `over 84`, after `80-84`.
+    if len(real) > 1 and real[-1] in guessed and real[-1] == (real[-2][1] - 1, OPEN):
+        bare = {label: re.sub(r"(\d+)\+", r">\1", text) for label, text in bare.items()}
+        real[-1] = real[-2][1], OPEN
+    fit = all(a[1] == b[0] for a, b in pairwise(real) if {a, b} & guessed)
+    is_distinct = len(set(bare.values())) == len(bare) and not guessed & set(known)
+    if not (fit and is_distinct and len(real) > 2 and real[-1][0] >= _OLD_AGE):
+        return labels
+    findings.note(
+        f"Ages in unknown words are read by their numbers, which leave no gap: "
+        f"'{unclear[-1][:80]}' is {bare[unclear[-1]]}."
+    )
+    return [bare[label] if parse_age(bare.get(label, "")) else label for label in labels]
 
 
 def _restore_dates(bands: dict[str, Band | None], findings: ReadLog) -> None:

@@ -11,11 +11,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from lifegap._core.arrays import Ints
+from lifegap._core.arrays import Floats, Ints
+from lifegap._errors import InputError
 from lifegap._readers.cells.codes import compact
 from lifegap._readers.cells.grid import Grid
-from lifegap._readers.cells.numbers import Kind
-from lifegap._readers.findings import quoted
+from lifegap._readers.cells.numbers import Kind, read_numbers
+from lifegap._readers.findings import ReadLog, quoted
 from lifegap._readers.labels.vocabulary import fold, identity, mentions, says
 
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u00ad]")
@@ -57,6 +58,17 @@ class Key:
         return self.take(np.maximum.accumulate(above))
 
 
+def joined_keys(keys: list[Key]) -> Key:
+    """One key for the combinations of several."""
+    joined = keys[0]
+    for key in keys[1:]:
+        codes, pairs = pd.factorize(joined.codes.astype(np.int64) * len(key.labels) + key.codes)
+        parts = [divmod(int(pair), len(key.labels)) for pair in pairs]
+        labels = [f"{joined.labels[first]}, {key.labels[second]}" for first, second in parts]
+        joined = Key.of(f"{joined.name}, {key.name}", labels, codes)
+    return joined
+
+
 def tidy(label: str) -> str:
     """A label without invisible signs and surplus blanks."""
     return " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", label)).split())
@@ -91,6 +103,24 @@ class RawColumn:
         return self.tally[Kind.NUMBER] + self.tally[Kind.MARK] > self.tally[Kind.TEXT]
 
     @cached_property
+    def is_numbering(self) -> bool:
+        """Whether it numbers the rows, or gives them 1, 2, 3 and so on equally often."""
+        numbers = self.grid.plain[self.cells]
+        numbers = numbers[~np.isnan(numbers)]
+        if len(numbers) < max(3, len(self.cells) / 2) or np.ptp(numbers) > len(self.cells):
+            return False
+        if (np.diff(numbers) == 1).all():
+            return True
+        uses = np.bincount((numbers - numbers.min()).astype(np.int64))
+        is_even = len(uses) > 1 and uses.min() >= max(uses.max() / 2, 2)
+        return bool(is_even and numbers.min() == 1 and not (numbers % 1).any())
+
+    def repeats(self, other: RawColumn) -> bool:
+        """Whether it has the other's texts."""
+        top = [[c.grid.texts[code] for code in c.cells[:200]] for c in (self, other)]
+        return top[0] == top[1]
+
+    @cached_property
     def _factors(self) -> tuple[Ints, Ints]:
         return pd.factorize(self.cells, size_hint=1024)
 
@@ -121,6 +151,18 @@ class RawColumn:
 
     def mentions(self, kind: str) -> bool:
         return any(mentions(kind, heading) for heading in [*self.headings, self.description])
+
+
+def numbers_in(columns: list[RawColumn], rows: Ints | slice) -> Floats:
+    """Some rows' values (row, column), to see how they behave. Unclear marks are decimal points."""
+    grid, cells = columns[0].grid, np.stack([column.cells[rows] for column in columns], axis=1)
+    used, codes = np.unique(cells, return_inverse=True)
+    texts, cells = [grid.texts[code] for code in used.tolist()], codes.reshape(cells.shape)
+    given = texts, grid.plain[used], cells, np.zeros(len(cells), np.int64), grid.separator
+    try:
+        return read_numbers(*given, None, ReadLog())
+    except InputError:
+        return read_numbers(*given, ".", ReadLog())
 
 
 @dataclass

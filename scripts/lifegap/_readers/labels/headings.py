@@ -1,28 +1,37 @@
 """The columns that hold counts, and what their headings say: `Deaths 2019`, `Men`, `65-69`."""
 
 import re
+from collections import Counter
 from functools import lru_cache
+from itertools import compress
+
+import numpy as np
+import pandas as pd
 
 from lifegap._readers.cells.numbers import Kind
 from lifegap._readers.findings import ReadLog, quoted
 from lifegap._readers.hints import Hint, naming
 from lifegap._readers.labels.ages import is_age, parse_age
-from lifegap._readers.labels.columns import RawColumn
+from lifegap._readers.labels.behaviour import MOST_VARIABLES, Curves, measures_of
+from lifegap._readers.labels.columns import RawColumn, numbers_in
 from lifegap._readers.labels.periods import POOLED, parse_period
 from lifegap._readers.labels.sexes import SEXES, parse_sex
 from lifegap._readers.labels.vocabulary import (
     COUNTS,
+    MORTALITY,
     RATES,
     fold,
     is_total,
     measure_of,
-    mortality_measures,
+    mortality_measure,
     says,
 )
 
 Facets = dict[str, str]  # any of measure, year, age and sex, and the `rest` of the heading
 MEASURES = (*COUNTS, *RATES)  # those that `columns` can name
 _AXES = ("year", "age", "sex")
+_FEW_ROWS = 8  # so few deaths may be 1, 2, 3 and so on by chance
+_SERIES_SEEN = 20  # of each variable, to tell how it behaves
 
 
 @lru_cache(maxsize=50_000)
@@ -60,49 +69,106 @@ def facets_of(heading: str) -> Facets:
     return facets
 
 
-def find_counts(
+def describe_columns(
     columns: list[RawColumn],
+    roles: dict[str, list[RawColumn]],
+    holds: str | None,
+    findings: ReadLog,
+) -> dict[RawColumn, Facets]:
+    """The facets of each column that measures something, and is neither a label nor a counter."""
+    keys = [c for role, found in roles.items() if role not in MEASURES for c in found]
+    named = {c for role in MEASURES for c in roles.get(role, [])}
+    numeric = [
+        column
+        for column in columns
+        if column not in keys
+        and (column in named or (_has_numbers(column) and not _is_label(column, keys)))
+    ]
+    described, names = _describe(columns, numeric, roles)
+    described = _as_chosen(described, roles, findings)
+    if "age" in roles and described and not set(COUNTS) <= set(roles):
+        described = _by_behaviour(described, names, roles["age"][0], holds, findings)
+    return _as_chosen(described, roles, findings)
+
+
+def _has_numbers(column: RawColumn) -> bool:
+    """Under a year, numbers with unknown marks count too, so that they are reported."""
+    if column.is_numeric or not any(map(parse_period, column.headings)):
+        return column.is_numeric
+    return sum(text[:1].isdigit() for text in column.sample) > len(column.sample) / 2
+
+
+def _is_label(column: RawColumn, keys: list[RawColumn]) -> bool:
+    facets = {facet for heading in column.headings for facet in facets_of(heading)}
+    is_headed = facets - {"rest"} and not (len(column.cells) > _FEW_ROWS and facets & {"rest"})
+    return any(map(column.repeats, keys)) or (not is_headed and column.is_numbering)
+
+
+def _by_behaviour(
+    described: dict[RawColumn, Facets],
+    names: dict[RawColumn, str],
+    age: RawColumn,
+    holds: str | None,
+    findings: ReadLog,
+) -> dict[RawColumn, Facets]:
+    """Correct the measures. Columns that differ only in year or sex are one variable."""
+    seen: Counter[tuple] = Counter()
+    variables: dict[tuple, list[RawColumn]] = {}
+    for column, facets in described.items():
+        if column.tally[Kind.NUMBER]:
+            seen[whole := tuple(sorted(facets.items()))] += 1
+            variable = facets.get("measure"), facets.get("rest"), seen[whole]
+            variables.setdefault(variable, []).append(column)
+    is_plain = {variable[:2] for variable in variables} <= {(None, None)}
+    if is_plain or len(variables) > MOST_VARIABLES:
+        return described
+    members = [(n, c) for n, own in enumerate(variables.values()) for c in own[:_SERIES_SEEN]]
+    earlier = pd.Series(age.key.codes).groupby(age.key.codes).cumcount().to_numpy()
+    rows = np.flatnonzero(earlier < max(1, _SERIES_SEEN**2 // len(members)))
+    curves = Curves.of(
+        age.key.take(np.tile(rows, len(members))),
+        np.repeat([variable for variable, _ in members], len(rows)),
+        numbers_in([column for _, column in members], rows).T.ravel(),
+    )
+    headed = [measure for measure, _, _ in variables]
+    called = [names[own[0]] for own in variables.values()]
+    measures = measures_of(curves, headed, called, holds, findings)
+    return described | {
+        column: described[column] | {"measure": measure}
+        for measure, own in zip(measures, variables.values(), strict=True)
+        for column in own
+        if measure
+    }
+
+
+def find_counts(
+    described: dict[RawColumn, Facets],
     roles: dict[str, list[RawColumn]],
     findings: ReadLog,
     *,
     ignores_rates: bool = False,
 ) -> dict[RawColumn, Facets]:
-    """The columns of counts, or of rates in place of deaths. All have the same axes."""
-    keys = {c for role, found in roles.items() if role not in MEASURES for c in found}
-    numeric = [column for column in columns if column.is_numeric and column not in keys]
-    described = _describe(columns, numeric, roles)
-    is_life_table = any(_is_of_life_table(column) for column in numeric)
-    if is_life_table:
-        described = {c: _in_life_table(c, facets) for c, facets in described.items()}
-    described = _as_chosen(described, roles, findings)
-    present = {f.get("measure") for f in described.values()} - (
-        {"rate"} if ignores_rates else set()
-    )
-    wanted = _wanted_measures(present, roles, is_life_table)
+    """The columns of counts, or of what stands in for deaths. All have the same axes."""
+    present = {facets.get("measure") for facets in described.values()}
+    present -= {"rate"} if ignores_rates else set()
+    is_life_table = bool(present & {"probability", "survivors"})
+    chosen = next((measure for measure in MORTALITY if measure in roles), None)
+    mortality = chosen or mortality_measure(present, is_life_table=is_life_table)
+    wanted = {None, "exposure", mortality}
+    wanted |= {"expectancy"} if mortality not in (None, "deaths") else set()
     named = {column: facets for column, facets in described.items() if set(facets) - {"rest"}}
     usable = {c: facets for c, facets in described.items() if facets.get("measure") in wanted}
     if counts := {column: facets for column, facets in named.items() if column in usable}:
-        counts = _complete_axes(counts, usable, findings)
+        counts = _complete_axes(counts, usable)
     else:
-        unnamed = [column for column in numeric if column not in named and column.heading]
-        counts = _unnamed_counts([] if is_life_table else unnamed, keys)
+        keys = [c for role, found in roles.items() if role not in MEASURES for c in found]
+        counts = _unnamed_counts({c: f for c, f in usable.items() if c.heading}, keys)
     if not counts and named:
         raise findings.refusal(
             f"{quoted((c.name for c in named), 3)} are neither counts nor death rates.",
             hints=[naming("rate"), naming("probability"), naming("deaths", "exposure")],
         )
     return _without_rivals(counts, findings)
-
-
-def _is_of_life_table(column: RawColumn) -> bool:
-    return column.mentions("survivors") or "probability" in map(measure_of, column.headings)
-
-
-def _in_life_table(column: RawColumn, facets: Facets) -> Facets:
-    """A column's facets in a life table, where `dx` and `ex` are no deaths and no exposure."""
-    symbol = re.sub(r"[\W_]", "", column.name).removeprefix("n")
-    measure = {"dx": "derived", "ex": "expectancy"}.get(symbol)
-    return facets | {"measure": measure} if measure else facets
 
 
 def _as_chosen(
@@ -118,27 +184,24 @@ def _as_chosen(
             )
     for measure in MEASURES:
         if chosen := roles.get(measure):
-            others = {c: f for c, f in described.items() if f.get("measure") != measure}
+            others = {
+                column: facets | {"measure": "derived"}
+                if facets.get("measure") == measure
+                else facets
+                for column, facets in described.items()
+            }
             described = others | {c: described.get(c, {}) | {"measure": measure} for c in chosen}
     return described
 
 
-def _wanted_measures(
-    present: set[str | None], roles: dict[str, list[RawColumn]], is_life_table: bool
-) -> set[str | None]:
-    """The exposure and one measure of mortality: the chosen one, else deaths before rates."""
-    order = mortality_measures(is_bare_life_table=is_life_table and "exposure" not in present)
-    found = [m for m in order if m in roles] or [m for m in order if m in present]
-    if not found or found[0] == "deaths":
-        return {None, *COUNTS}
-    return {None, "exposure", found[0], "expectancy"}
-
-
 def _describe(
     columns: list[RawColumn], numeric: list[RawColumn], roles: dict[str, list[RawColumn]]
-) -> dict[RawColumn, Facets]:
-    """Each numeric column's facets, from all header rows. A heading spans the blanks after it."""
-    described = {}
+) -> tuple[dict[RawColumn, Facets], dict[RawColumn, str]]:
+    """Each numeric column's facets, from all header rows, and the words that say what it measures.
+
+    A heading spans the blanks after it.
+    """
+    described, names = {}, {}
     # The axes that the rows have already; and a lone `F` among `A` to `F` is no sex.
     sexes = {facets_of(text).get("sex", "") for column in numeric for text in column.headings}
     taken = {*roles, "sex"} if len("".join(sexes)) == 1 else set(roles)
@@ -162,22 +225,24 @@ def _describe(
                     facet != "measure" or label not in COUNTS or facets.get(facet, label) in COUNTS
                 ):
                     facets[facet] = label  # but `Deaths` under `Percent` are no counts
+                    names |= {column: spanning[row]} if facet == "measure" else {}
         if "measure" not in facets and (measure := measure_of(column.description)):
-            facets["measure"] = measure
+            facets["measure"], names[column] = measure, column.description
             rest = [] if says(measure, column.description) else rest
         described[column] = facets | ({"rest": "\n".join(rest)} if rest else {})
-    return described
+        names.setdefault(column, rest[-1] if rest else column.name)
+    return described, names
 
 
 def _complete_axes(
-    counts: dict[RawColumn, Facets], described: dict[RawColumn, Facets], findings: ReadLog
+    counts: dict[RawColumn, Facets], described: dict[RawColumn, Facets]
 ) -> dict[RawColumn, Facets]:
     """Take in the columns of totals, and those whose year or age is misspelt."""
     axes = [axis for axis in _AXES if any(axis in facets for facets in counts.values())]
     if not axes:
         return counts
     start = min(column.number for column in counts)
-    complete, ignored = {}, []
+    complete = {}
     for column, facets in described.items():
         if not column.tally[Kind.NUMBER] and column not in counts:
             continue
@@ -185,15 +250,11 @@ def _complete_axes(
         for axis in [axis for axis in axes if axis not in facets]:
             label = _missing_label(axis, rest, column.number > start, column in counts)
             if label is None:
-                if column.number > start:
-                    ignored.append(column.name)
                 break
             rest = [text for text in rest if text != label]
             facets = facets | {axis: label, "rest": "\n".join(rest)}
         else:
             complete[column] = facets
-    if ignored:
-        findings.note(f"Of the columns of numbers, {quoted(ignored)} is not used.")
     return complete
 
 
@@ -206,49 +267,61 @@ def _missing_label(axis: str, rest: list[str], follows: bool, is_named: bool) ->
     return "total" if is_named and axis == "sex" and not any(rest) else None
 
 
-def _unnamed_counts(numeric: list[RawColumn], keys: set[RawColumn]) -> dict[RawColumn, Facets]:
+def _unnamed_counts(
+    unnamed: dict[RawColumn, Facets], keys: list[RawColumn]
+) -> dict[RawColumn, Facets]:
     """One column of values, or one for each group."""
-    generic = [column for column in numeric if column.says("count")]
+    generic = [column for column in unnamed if column.says("count")]
     plain = [column for column in generic if not is_total(column.name)]
     if len(plain) == 1:
         return {plain[0]: {}}
     last_key = max((key.number for key in keys if key.name != "subheading"), default=0)
     trailing = [
         column
-        for column in numeric
+        for column in unnamed
         if column.number > last_key and column.tally[Kind.NUMBER] and not column.mentions("code")
     ]
     if len(trailing) == 2 and trailing[1] in generic:
         trailing = trailing[1:]
-    return {column: {"rest": "\n".join(column.headings)} for column in trailing or generic}
+    if len(trailing) > 1:  # shares or rates beside counts are no further group
+        has_fractions = (np.nan_to_num(numbers_in(trailing, slice(200))) % 1 > 0).mean(axis=0) > 0.5
+        trailing = list(compress(trailing, ~has_fractions)) or trailing
+    return {column: unnamed[column] for column in trailing or generic}
 
 
 def _without_rivals(counts: dict[RawColumn, Facets], findings: ReadLog) -> dict[RawColumn, Facets]:
     """Choose among columns of one measure, such as `deaths` over `deaths from cancer`."""
     measures = {facets["measure"] for facets in counts.values() if "measure" in facets}
+    people = {
+        facets.get("rest") for facets in counts.values() if facets.get("measure") == "exposure"
+    }
     kept: dict[RawColumn, Facets] = {}
-    for measure in [*sorted(measures), None]:
+    for measure in sorted(measures) or [None]:  # type: ignore[list-item]
         rivals = {c: facets for c, facets in counts.items() if facets.get("measure") == measure}
+        rests = {column: facets.get("rest", "") for column, facets in rivals.items()}
         for preferred in (
             [c for c in rivals if c.mentions("person_years")],
             [c for c in rivals if measure == "exposure" and c.mentions("mid_year")],
-            [c for c in rivals if measure and not rivals[c].get("rest")],
+            [c for c in rivals if measure and not rests[c]],
+            [c for c in rivals if measure in MORTALITY and len(people) == 1 and is_total(rests[c])],
         ):
-            if 0 < len(preferred) < len(rivals) and not any(map(_has_axis, rivals.values())):
-                unused = quoted(c.name for c in rivals if c not in preferred)
-                findings.note(f"'{preferred[0].name}' is used rather than {unused}.")
-                rivals = {column: rivals[column] for column in preferred}
+            cells = [
+                {_cell(rivals[c]) for c in some if c in rivals} for some in (preferred, rivals)
+            ]
+            if cells[0] == cells[1] and (unused := [c.name for c in rivals if c not in preferred]):
+                findings.note(f"'{preferred[0].name}' is used rather than {quoted(unused)}.")
+                rivals = {column: rivals[column] for column in preferred if column in rivals}
         kept |= _with_varying_rest(rivals)
     return kept
 
 
-def _has_axis(facets: Facets) -> bool:
-    return any(axis in facets for axis in _AXES)
+def _cell(facets: Facets) -> tuple[str | None, ...]:
+    return tuple(facets.get(axis) for axis in _AXES)
 
 
 def _with_varying_rest(counts: dict[RawColumn, Facets]) -> dict[RawColumn, Facets]:
     """Cut each heading's `rest` down to what distinguishes columns with the same axes."""
-    cells = {tuple(facets.get(axis) for axis in _AXES) for facets in counts.values()}
+    cells = set(map(_cell, counts.values()))
     parts = {column: facets.get("rest", "").split("\n") for column, facets in counts.items()}
     common = set.intersection(*map(set, parts.values())) if parts else set()
     are_alike = len(cells) < len(counts)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from lifegap._readers.cells.numbers import Kind
-from lifegap._readers.labels.ages import is_age, parse_age, without_measure
+from lifegap._readers.labels.ages import are_ages, is_age, parse_age
 from lifegap._readers.labels.columns import RawColumn, References
 from lifegap._readers.labels.headings import facets_of
 from lifegap._readers.labels.periods import parse_period
@@ -19,7 +19,7 @@ _SHARE_WITH_EVIDENCE, _SHARE_ALONE = 0.3, 0.7
 _MOST_SERIES = 1000
 _FLAGS = (("0", "1"), ("false", "true"), ("no", "yes"))
 _PARSERS: dict[str, Callable[[str], object]] = {
-    "age": lambda label: is_age(without_measure(label)),
+    "age": is_age,
     "year": parse_period,
     "sex": lambda label: parse_sex(label) in SEXES,
 }
@@ -101,7 +101,10 @@ def holds_birth_years(column: RawColumn) -> bool:
 
 
 def _share(column: RawColumn, role: str) -> float:
-    return sum(bool(_PARSERS[role](label)) for label in column.sample) / max(len(column.sample), 1)
+    share = sum(bool(_PARSERS[role](label)) for label in column.sample) / max(len(column.sample), 1)
+    # Ages in unknown words count for a little less than those in known ones.
+    is_worded = role == "age" and share < _SHARE_ALONE and are_ages(column.sample)
+    return _SHARE_ALONE if is_worded else share
 
 
 def rival_years(columns: list[RawColumn], chosen: RawColumn) -> list[RawColumn]:
@@ -168,8 +171,10 @@ def _fitting(column: RawColumn, role: str) -> bool:
     if _heads_counts(column) or any(map(column.mentions, ("birth", "cause"))):
         return False
     if role == "sex":
-        understood = sum(map(bool, map(parse_sex, column.sample)))
-        return _share(column, role) > _SHARE_WITH_EVIDENCE and understood == len(column.sample)
+        # Beside both sexes, one unknown label is their total, or else is reported.
+        sexes = list(map(parse_sex, column.sample))
+        is_understood = sexes.count(None) <= (set(SEXES) <= set(sexes))
+        return _share(column, role) > _SHARE_WITH_EVIDENCE and is_understood
     if _share(column, role) < _SHARE_ALONE:
         return False
     if role == "year" or any(map(str.isalpha, "".join(column.sample))):

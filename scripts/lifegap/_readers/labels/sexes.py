@@ -30,5 +30,7 @@ def read_sexes(labels: list[str], heading: str, findings: ReadLog) -> list[str |
     elif "geslacht" in fold(heading):
         codes, reason = {"v": "female"}, "Dutch"
     if used := [f"{code.upper()} as {sex}" for code, sex in codes.items() if code in present]:
-        findings.note(f"The sexes are read as in {reason}: {', '.join(used)}. `labels` changes it.")
+        findings.note(
+            f"The sexes are assumed to follow {reason}: {', '.join(used)}; or set `labels`."
+        )
     return [codes.get(word) or parse_sex(label) for word, label in zip(words, labels, strict=True)]

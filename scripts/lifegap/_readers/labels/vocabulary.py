@@ -23,6 +23,7 @@ _PER_HEAD = re.compile(
 
 COUNTS = ("deaths", "exposure")
 RATES = ("rate", "probability")
+MORTALITY = ("deaths", *RATES, "survivors", "expectancy")  # from the best to the last resort
 
 
 def plain(text: str) -> str:
@@ -114,14 +115,24 @@ def stated_unit(text: str) -> int | None:
     return 100 if text.strip().endswith("(%)") else None
 
 
-def mortality_measures(*, is_bare_life_table: bool) -> list[str]:
-    """The measures of mortality by preference. In a life table, rates go before its deaths."""
-    return [*RATES, "deaths"] if is_bare_life_table else ["deaths", *RATES]
+def mortality_measure(present: set[str | None], *, is_life_table: bool) -> str | None:
+    """The best of these measures of mortality. A life table's rates go before its deaths."""
+    if "exposure" in present or None in present:
+        present = present - {"expectancy"}
+    is_bare = is_life_table and "exposure" not in present
+    return next((m for m in (*(RATES if is_bare else ()), *MORTALITY) if m in present), None)
 
 
 def month_of(word: str) -> int | None:
     """The number of the month that a folded word names."""
-    for month, listed in _ENTRIES["months"].items():
-        if word.startswith(tuple(map(fold, listed.split(",")))):
-            return int(month)
-    return None
+    return _months().get(word)
+
+
+@cache
+def _months() -> dict[str, int]:
+    return {
+        name[:length]: int(month)
+        for month, listed in reversed(_ENTRIES["months"].items())
+        for name in map(fold, listed.split(","))
+        for length in range(3, len(name) + 1)
+    }
