@@ -61,7 +61,14 @@ def read(requests: Sequence[Request], selection: DataSubset) -> Reading:
 
 def _read_as_given(requests: Sequence[Request], selection: DataSubset) -> Reading:
     findings = ReadLog()
-    contents = [[read_source(s, selection.years) for s in request.sources] for request in requests]
+    listed = selection.groups or ()
+    contents = [
+        [
+            read_source(replace(one, listed_groups=listed), selection.years)
+            for one in request.sources
+        ]
+        for request in requests
+    ]
     entries = _read_entries(requests, contents, findings)
     populations: dict[str, list[Pair]] = {}
     offered: list[AgeMatrix] = []

@@ -5,8 +5,8 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import zip_longest
 from statistics import mode
 from typing import Any
@@ -42,6 +42,10 @@ class Grid:
     titles: Sequence[str] = ()
     footnotes: Sequence[str] = ()
     descriptions: Sequence[str] = ()  # of each column
+    is_typed: bool = False  # so that an empty key is unknown, and does not repeat the one above
+    # By a column's name and then by label: the labels that one is the sum of, and its unit.
+    parts: Mapping[str, Mapping[str, Sequence[str]]] = field(default_factory=dict)
+    units: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, columns: Sequence[Any], as_text: Callable[[Any], str], **origin: Any) -> Grid:

@@ -1,12 +1,14 @@
 """Grids from cells that have types, as those of a frame or a workbook do."""
 
 import datetime
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from lifegap._core.arrays import Ints
 from lifegap._errors import InputError
 from lifegap._readers.cells.codes import encode
 from lifegap._readers.cells.grid import Grid, check_size
@@ -44,7 +46,7 @@ def frame_grid(frame: pd.DataFrame, name: str, **origin: Any) -> Grid:
     plain = np.array([value if type(value) is float else np.nan for value in distinct])
     others = np.flatnonzero(~((plain >= 1) & (plain < 1e15)))
     plain[others] = plain_values([texts[index] for index in others.tolist()])
-    origin.setdefault("header_depth", len(levels))
+    origin = {"header_depth": len(levels), "is_typed": True} | origin
     return Grid.encoded(np.vstack([header, cells]), texts, plain, **origin)
 
 
@@ -59,5 +61,12 @@ def users_grid(frame: pd.DataFrame, name: str) -> Grid:
     # Where pandas had to invent names, its first row need not be the header.
     invented = {label: "" for label in frame.columns if str(label).startswith("Unnamed: ")}
     if invented:
-        return frame_grid(frame.rename(columns=invented), name, header_depth=None)
-    return frame_grid(frame, name)
+        return frame_grid(frame.rename(columns=invented), name, header_depth=None, is_typed=False)
+    grid = frame_grid(frame, name)
+    return replace(grid, is_typed=not any(map(_is_blank_where_it_repeats, grid.cells[1:].T)))
+
+
+def _is_blank_where_it_repeats(cells: Ints) -> bool:
+    """Whether a column is a sheet's key: mostly empty, with labels that each open a run of rows."""
+    given = cells > 0
+    return bool(given[0] and given.mean() <= 0.5 and not (given[1:] & given[:-1]).any())

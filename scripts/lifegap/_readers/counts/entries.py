@@ -75,7 +75,7 @@ def _match_labels(parts: list[AgeMatrix], key: str, findings: ReadLog) -> list[A
         return [part.relabelled(key, {part.labels(key)[0]: name}) for part in parts]
     spellings: tuple[Callable[[str], str], ...] = (
         identity,
-        lambda label: identity(without_code(label)),
+        lambda label: identity(without_code(label)).removesuffix(" (total)"),
         lambda label: label.split(" ")[0].lstrip("0") if label[:1].isdigit() else label,
     )
     matches: dict[str, str] = {}
@@ -88,7 +88,10 @@ def _match_labels(parts: list[AgeMatrix], key: str, findings: ReadLog) -> list[A
     if changed := [(old, new) for old, new in matches.items() if old != new]:
         old, new = changed[0]
         findings.note(f"Labels are matched between the files, as '{old}' with '{new}'.")
-    return [parts[0], parts[1].relabelled(key, matches)]
+    # Where one file declares a total, it is one in the other too.
+    totals = {new: old for old, new in changed if old.endswith(" (total)")}
+    matches = {old: totals.get(new, new) for old, new in matches.items()}
+    return [parts[0].relabelled(key, totals), parts[1].relabelled(key, matches)]
 
 
 def name_cells(parts: list[AgeMatrix], key: str, label: str, findings: ReadLog) -> list[AgeMatrix]:

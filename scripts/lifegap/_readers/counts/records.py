@@ -11,6 +11,7 @@ from lifegap._core.arrays import Floats, Ints
 from lifegap._readers.cells.codes import combined, compact, first_of_each
 from lifegap._readers.cells.layout import Layout
 from lifegap._readers.cells.numbers import NIL, Kind, read_numbers
+from lifegap._readers.counts.declared import NO_VALUE, as_declared
 from lifegap._readers.findings import ReadLog, quoted
 from lifegap._readers.hints import naming_counts
 from lifegap._readers.labels.ages import parse_age
@@ -123,6 +124,7 @@ def read_table(
     for name, wanted in source.select.items():
         if name in slots or name not in named:
             records = _select(records, slots.get(name, name), wanted, findings)
+    records = as_declared(records, next(iter(counts)).grid, source.listed_groups, findings)
     headings: dict[str, list[str]] = {}
     for column, facets in counts.items():
         texts = filter(None, [*column.headings, column.description])
@@ -222,7 +224,9 @@ def _fill_blanks(
             continue
         key = column.key
         totals = key.where(is_total) if len(key.labels) < _MOST_WITH_TOTALS else np.False_
-        if "" in key.labels and (column in certain or key.labels[0]):
+        if column.grid.is_typed:
+            key = key.renamed(lambda label: label or NO_VALUE) if any(key.labels) else key
+        elif "" in key.labels and (column in certain or key.labels[0]):
             key = key.with_label(after_total & ~key.where(bool), "Total").filled_down()
         filled[column] = key
         after_total = after_total | (totals & ~np.all(totals))

@@ -9,6 +9,7 @@ import pandas as pd
 from lifegap._readers.cells.codes import combined, first_of_each
 from lifegap._readers.cells.grid import check_size
 from lifegap._readers.cells.numbers import NIL, Kind, kinds_of
+from lifegap._readers.counts.declared import without_missing_keys
 from lifegap._readers.counts.matrix import SERIES, AgeMatrix
 from lifegap._readers.counts.meaning import Measured
 from lifegap._readers.counts.records import Records
@@ -44,6 +45,7 @@ def tabulate(
     """The records of one measure as a matrix, within the chosen years."""
     measure = measured.measure
     records = _mark_coded_totals(_mark_grand_total(measured.records), findings)
+    records = without_missing_keys(records, measure, findings)
     measured = replace(measured, records=_understood(records, findings))
     records, at_new_year, pooled_years = settle_timing(measured, source, years, findings)
     records = _checked_values(records, measure, source, findings)
@@ -166,7 +168,10 @@ def _checked_values(
             f"given {source.suppressed_deaths:g} deaths."
         )
     if source.omitted_zeros and measure != "expectancy":
-        values[np.isnan(values) & (kinds == Kind.EMPTY)] = 0
+        empty = np.isnan(values) & (kinds == Kind.EMPTY)
+        values[empty] = 0
+        if empty.any():
+            findings.note(f"{empty.sum():,} empty cells of {measure} are set to zero.")
     return replace(records, values=values)
 
 
@@ -250,6 +255,7 @@ def _with_zeros(counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
     absent = (rows == 0) & np.array([start >= 0 for start, _ in counts.bands])
     absent[series["year"].to_numpy() == ALL_YEARS] = False
     values[absent] = 0
-    findings.note(f"{absent.sum():,} cells of {counts.measure} that have no row are set to zero.")
+    if absent.any():
+        findings.note(f"{absent.sum():,} cells of {counts.measure} without a row are set to zero.")
     by_cause = np.pad(counts.by_cause, (*added, (0, 0)))
     return replace(counts, series=series, values=values, rows=rows, by_cause=by_cause)

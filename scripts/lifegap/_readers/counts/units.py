@@ -27,23 +27,32 @@ def standard_rates(bands: list[Band]) -> Floats:
 
 
 def in_persons(counted: Measured, source: DataSource, findings: ReadLog) -> Measured:
-    """Multiply counts by `exposure_unit`, or by 1000 if their own texts say `thousands`."""
+    """Multiply counts by `exposure_unit`, or by what their own texts say, such as `thousands`."""
     measure = counted.measure
     if measure == "exposure" and source.exposure_unit is not None:
         unit, reason = source.exposure_unit, ""
     else:
-        stated = list(filter(_says_thousands, counted.texts))
-        unit, reason = (1000, f", since '{stated[0][:80]}' says so") if stated else (1, "")
+        stated = list(filter(stated_factor, counted.texts))
+        unit, reason = (
+            (stated_factor(stated[0]), f", since '{stated[0][:80]}' says so") if stated else (1, "")
+        )
     if unit == 1:
         return counted
     plural = "exposures" if measure == "exposure" else measure
-    findings.note(f"The {plural} are multiplied by {unit:g}{reason}.")
+    findings.note(f"The {plural} are multiplied by {unit:.12g}{reason}.")
     return _scaled(counted, counted.records.values * unit)
 
 
-def _says_thousands(text: str) -> bool:
+def stated_factor(text: str) -> float:
+    """How many persons a count of 1 stands for, if the text says so; else 0."""
+    if stated_unit(text):
+        return 0
+    if declared := re.search(r"\(times (1e[-+]\d\d?)\)$", text):
+        return float(declared[1])
+    if re.search(r"\b(in |^)millions?\b|\(millions?\b", text[:300].lower()):
+        return 1e6
     is_said = mentions("thousands", text) or re.search(r"(?<!\d)['’]000\b|\(000\)", text[:300])
-    return bool(is_said) and not stated_unit(text)
+    return 1000 if is_said else 0
 
 
 def per_person(
