@@ -14,7 +14,10 @@ from typing import Any
 
 from lifegap._errors import InputError
 from lifegap._readers import limits
+from lifegap._readers.findings import ReadLog
+from lifegap._readers.hints import Hint, RefusalError
 
+WEB_PAGE = r"(?is)<(!doctype html|html|head|body|script|table|meta|!--|\?xml.{0,500}<html)"
 _PACKINGS: dict[str, tuple[bytes, Callable[..., Any]]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
     "bzip2": (rb"BZh[1-9]1AY", bz2.open),
@@ -29,6 +32,12 @@ _MARKS = {
 }
 _WESTERN = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman", "cp850": "DOS 850"}
 _OTHER_PAGES = [f"cp{n}" for n in (1250, 1251, 1252, 1253, 1254, 1257, 932, 949, 950)] + ["gbk"]
+_SCRIPTS = {
+    "cp1250": "central European",
+    "cp1251": "Cyrillic",
+    "cp1257": "Baltic",
+    "cp1253": "Greek",
+}
 _USUAL_SIGNS = set("äåæàáâãçèéêëìíîïñóôõöøúùûüßœ\N{NO-BREAK SPACE}©€£°–—‘’“”«»")
 
 
@@ -67,8 +76,13 @@ def too_large(name: str, limit: int) -> InputError:
     return InputError(f"{name}: unpacked, the file is over the limit of {limit / 1e6:g} MB.")
 
 
-def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str, str | None]:
-    """The text with Unix line ends, and the name of its encoding if that had to be inferred."""
+def decode(
+    content: bytes, name: str, encoding: str | None = None, usual: str = "cp1252"
+) -> tuple[str, str | None]:
+    """The text with Unix line ends, and the name of its encoding if that had to be inferred.
+
+    The `usual` code page is preferred to others that make words as well.
+    """
     inferred = None
     encoding = encoding or wide_encoding(content)
     if not encoding and len(re.findall(rb"[\x01-\x08]", content[:5000])) > 5:
@@ -82,10 +96,20 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
             raise InputError(
                 f"{name}: the file cannot be read as {encoding}. Save it as UTF-8."
             ) from None
-        text, inferred = _decode_legacy(content, name)
+        text, inferred = _decode_legacy(content, name, usual)
     text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
     text = text.replace("\r", "\n").rstrip("\x1a\0")
     return unicodedata.normalize("NFC", text.replace("\0", "")), inferred
+
+
+def decode_data(
+    content: bytes, name: str, encoding: str | None, findings: ReadLog, usual: str = "cp1252"
+) -> str:
+    """The text of a data file, with a note if its encoding had to be inferred."""
+    text, inferred = decode(content, name, encoding, usual)
+    if inferred:
+        findings.note(f"The text is read as {inferred}; if labels look wrong, set `encoding`.")
+    return text
 
 
 def wide_encoding(content: bytes) -> str | None:
@@ -100,7 +124,7 @@ def wide_encoding(content: bytes) -> str | None:
     return None
 
 
-def _decode_legacy(content: bytes, name: str) -> tuple[str, str]:
+def _decode_legacy(content: bytes, name: str, usual: str) -> tuple[str, str]:
     patched = content.decode("utf-8", "surrogateescape")
     strays = re.compile("[\udc80-\udcff]")
     if len(re.findall("[\xa0-\u017f]", patched)) > len(strays.findall(patched)):
@@ -112,7 +136,7 @@ def _decode_legacy(content: bytes, name: str) -> tuple[str, str]:
     # and only if no Western code page makes ordinary words of them.
     words = dict.fromkeys(re.findall(rb"[A-Za-z]{0,20}[\x80-\xff][@-~\x80-\xff]*", content))
     sample = b" ".join(list(words)[:2000])
-    oddities = {page: _oddities(sample.decode(page, "replace")) for page in _WESTERN}
+    oddities = {page: _oddities(sample.decode(page, "replace")) for page in [usual, *_WESTERN]}
     best = min(oddities, key=oddities.__getitem__)
     if oddities[best] <= len(words) / 4:
         return content.decode(best, "replace"), _WESTERN[best]
@@ -121,9 +145,10 @@ def _decode_legacy(content: bytes, name: str) -> tuple[str, str]:
 
     match = from_bytes(sample, cp_isolation=_OTHER_PAGES).best()
     if match is None or len(words) < 5:
-        raise InputError(
-            f"{name}: the text is not UTF-8, and has too few words to tell its encoding. Save it "
-            "as UTF-8, or for a data file set `encoding`, as in `encoding: cp1250`."
+        raise RefusalError(
+            name,
+            "the text is not UTF-8, and has too few words to tell its encoding. Save it as UTF-8.",
+            [Hint({"encoding": page}, f"if it is {script}") for page, script in _SCRIPTS.items()],
         )
     return content.decode(match.encoding, "replace"), match.encoding
 

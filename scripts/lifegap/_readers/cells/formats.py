@@ -12,13 +12,15 @@ from pathlib import PurePosixPath
 from lifegap._errors import InputError
 from lifegap._files import sha256
 from lifegap._readers import limits
-from lifegap._readers.cells.cubes import open_json_stat, open_pc_axis
-from lifegap._readers.cells.decode import decode, decompressed, read_bytes, too_large
+from lifegap._readers.cells.cubes import is_pc_axis, open_json_stat, open_pc_axis
+from lifegap._readers.cells.decode import WEB_PAGE, decode_data, decompressed, read_bytes, too_large
 from lifegap._readers.cells.grid import Grid, check_size, split_text
-from lifegap._readers.cells.packages import open_parquet, open_r, open_sas, open_spss, open_stata
+from lifegap._readers.cells.packages import open_parquet, open_sas, open_spss, open_stata
+from lifegap._readers.cells.r_files import open_r
 from lifegap._readers.cells.typed import users_grid
 from lifegap._readers.cells.workbooks import Choice, is_workbook, open_workbook, open_xml_workbook
 from lifegap._readers.findings import ReadLog, quoted
+from lifegap._readers.hints import Hint, RefusalError
 from lifegap._readers.labels.vocabulary import identity
 from lifegap._readers.request import DataSource
 
@@ -31,13 +33,10 @@ _PACKAGES: dict[bytes, Callable[[bytes, str], list[Grid]]] = {  # by how their f
     rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB": open_sas,
     rb"(RD[XAB][23]\r?\n)?([XB]\n\0{0,3}[\2\3]|A\r?\n[23]\r?\n)": open_r,
 }
-_PC_AXIS = re.compile(
-    rb"(\xef\xbb\xbf)?\s*(CHARSET|AXIS-VERSION|CODEPAGE|LANGUAGE|DECIMALS|MATRIX|CREATION-DATE)="
-)
 _TABLE_NAME = re.compile(r"(?i)\.([ct]sv|xlsx?|ods|dta|z?sav|xpt|sas7bdat|rds|rda|px|parquet|gz)$")
 _FOLDER_OR_HIDDEN = re.compile(r"/$|(^|/)(\.|__MACOSX)")
 _NOT_TABLES = {
-    r"(?is)<(!doctype html|html|head|body|script|table|meta|!--|\?xml.{0,500}<html)": (
+    WEB_PAGE: (
         "a web page, not data; perhaps a login page was saved in its place. Log in, and download "
         "the file again. If it shows the table, open it in a spreadsheet and save it as xlsx"
     ),
@@ -50,9 +49,12 @@ _NOT_TABLES = {
 def open_grids(source: DataSource, findings: ReadLog) -> list[Grid]:
     """The cells of a file: one grid for each sheet, each table of an archive, or each R frame."""
     opened = {} if source.opened is None else source.opened
-    if (source.sheet, source.encoding) not in opened:
-        opened[source.sheet, source.encoding] = _open(source, findings)
-    return list(opened[source.sheet, source.encoding])
+    if (key := (source.sheet, source.encoding)) not in opened:
+        log = ReadLog(source.path.name)
+        opened[key] = _open(source, log), log
+    grids, log = opened[key]
+    findings.adopt(log)
+    return list(grids)
 
 
 def _open(source: DataSource, findings: ReadLog) -> list[Grid]:
@@ -78,9 +80,10 @@ def _chosen(sheets: list[str], source: DataSource) -> list[str]:
     for spelling in (str, lambda s: PurePosixPath(s).name, lambda s: PurePosixPath(s).stem):
         if found := [s for s in sheets if identity(spelling(s)) == identity(source.sheet)]:
             return found
-    raise InputError(
-        f"{source.path}: there is no sheet '{source.sheet}'. "
-        f"Set `sheet` to one of {quoted(sheets, 20)}."
+    raise RefusalError(
+        str(source.path),
+        f"there is no sheet '{source.sheet}', but {quoted(sheets, 20)}.",
+        [Hint({"sheet": sheet}, basis="search") for sheet in sheets],
     )
 
 
@@ -101,28 +104,22 @@ class _Opener:
         for mark, open_package in _PACKAGES.items():
             if re.match(mark, content):
                 return _only(open_package(content, name), choose)
-        if _PC_AXIS.match(content):
-            return open_pc_axis(content, name, self.encoding)
+        if is_pc_axis(content):
+            return open_pc_axis(content, name, self.encoding, self.findings)
         if content.startswith(b"%PDF"):
             raise InputError(f"{name}: this is a PDF document. Export the table as CSV or xlsx.")
         return self._open_text(content, name, choose)
 
     def _open_text(self, content: bytes, name: str, choose: Choice) -> list[Grid]:
-        text, inferred = decode(content, name, self.encoding)
+        text = decode_data(content, name, self.encoding, self.findings)
         start = text.lstrip()[:2000]
         if re.match(r"(?s)(<\?.*)?<(\w+:)?Workbook\b", start):
             return open_xml_workbook(text, name, choose)
         if re.match(r'\[?\s*\{\s*"', start):
-            return _only(open_json_stat(text, name), choose)
-        if _PC_AXIS.match(start.encode(errors="replace")):  # saved again as UTF-16
-            return open_pc_axis(text.encode(errors="replace"), name, "utf-8")
+            return _only(open_json_stat(text, name, self.findings), choose)
         for pattern, verdict in _NOT_TABLES.items():
             if re.match(pattern, start):
                 raise InputError(f"{name}: the file is {verdict}.")
-        if inferred:
-            self.findings.note(
-                f"The text is read as {inferred}; if labels look wrong, set `encoding`."
-            )
         return [split_text(text, name)]
 
     def _open_zip(self, content: bytes, name: str, choose: Choice) -> list[Grid]:

@@ -43,6 +43,7 @@ class Grid:
     footnotes: Sequence[str] = ()
     descriptions: Sequence[str] = ()  # of each column
     is_typed: bool = False  # so that an empty key is unknown, and does not repeat the one above
+    between_days: Sequence[str] = ()  # the columns whose times had to be assigned to a day
     # By a column's name and then by label: the labels that one is the sum of, and its unit.
     parts: Mapping[str, Mapping[str, Sequence[str]]] = field(default_factory=dict)
     units: Mapping[str, Mapping[str, str]] = field(default_factory=dict)

@@ -1,10 +1,12 @@
-"""The files of Stata, SPSS, SAS and R, and Parquet. Nothing in them is ever run."""
+"""The files of Stata, SPSS and SAS, and Parquet. Nothing in them is ever run."""
 
 import importlib
 import io
+import json
+import re
 import tempfile
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
@@ -16,10 +18,9 @@ from lifegap._errors import InputError
 from lifegap._readers import limits
 from lifegap._readers.cells.decode import too_large
 from lifegap._readers.cells.grid import Grid, check_size
-from lifegap._readers.cells.typed import frame_grid
+from lifegap._readers.cells.typed import frame_grid, holds_lists, with_labels
 
 _SAMPLE_ROWS = 100
-_DEEPEST_LIST = 3  # how far into an R object to look for frames
 
 
 def require(library: str, name: str, kind: str) -> ModuleType:
@@ -34,17 +35,19 @@ def require(library: str, name: str, kind: str) -> ModuleType:
 
 
 @contextmanager
-def _unless_damaged(name: str, kind: str) -> Iterator[None]:
+def unless_damaged(name: str, kind: str) -> Iterator[None]:
     """Turn any exception of a library into an InputError about a damaged file."""
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
     except InputError:
         raise
+    except MemoryError:
+        raise InputError(f"{name}: there is too little memory for this file. Split it.") from None
     except Exception as error:
-        raise InputError(
+        raise InputError(  # the library's own message may quote a person's record
             f"{name}: this {kind} file is damaged, or of a kind that cannot be read "
-            f"({str(error)[:100] or type(error).__name__}). Save it again, or as CSV."
+            f"({type(error).__name__}). Save it again, or as CSV."
         ) from None
 
 
@@ -69,7 +72,7 @@ def open_stata(content: bytes, name: str) -> list[Grid]:
             with opened(columns=columns, convert_categoricals=False) as reader:
                 return reader.read(rows)
 
-    with _unless_damaged(name, "Stata"):
+    with unless_damaged(name, "Stata"):
         with opened(convert_dates=False, convert_categoricals=False) as reader:
             descriptions = reader.variable_labels()
             rows = _most_rows(len(descriptions), name)
@@ -94,60 +97,26 @@ def open_sas(content: bytes, name: str) -> list[Grid]:
 
 def _by_readstat(function: str, kind: str, content: bytes, name: str) -> list[Grid]:
     read = getattr(require("pyreadstat", name, f"a file of {kind}"), function)
-    with _unless_damaged(name, kind):
+    with unless_damaged(name, kind):
         _, about = read(io.BytesIO(content), metadataonly=True)
         rows = about.number_rows or 0
         check_size(rows, about.number_columns, name)
         # Compressed rows are as wide as their variables, once they are read.
         if rows * sum(about.variable_storage_width.values()) > limits.UNPACKED_BYTES:
             raise too_large(name, limits.UNPACKED_BYTES)
-        frame, about = read(io.BytesIO(content), row_limit=_most_rows(about.number_columns, name))
-        for column, labels in about.variable_value_labels.items():
-            if labels:
-                frame[column] = frame[column].map(labels).astype(object).fillna(frame[column])
+        most = _most_rows(about.number_columns, name)
+        declared = {"user_missing": True} if kind == "SPSS" else {}
+        frame, about = read(io.BytesIO(content), row_limit=most, **declared)
+        for column in frame:
+            missing = [(one["lo"], one["hi"]) for one in about.missing_ranges.get(column, ())]
+            labels = about.variable_value_labels.get(column, {})
+            frame[column] = with_labels(frame[column], labels, missing)
+            if kind == "SAS" and re.fullmatch(
+                r"YEAR\d*", about.original_variable_types[column] or ""
+            ):
+                frame[column] = pd.to_datetime(frame[column], unit="D", origin="1960-01-01").dt.year
         descriptions = [label or "" for label in about.column_labels]
         return [frame_grid(frame, name, descriptions=descriptions)]
-
-
-def open_r(content: bytes, name: str) -> list[Grid]:
-    """One grid for each data frame in an .rds or .rda file."""
-    rdata = require("rdata", name, "an R data file")
-    with _unless_damaged(name, "R"):
-        sequences = _bounded(rdata.parser.DEFAULT_ALTREP_MAP, name)
-        parsed = rdata.parser.parse_data(content, altrep_constructor_dict=sequences)
-        frames = dict(_frames_in(rdata.conversion.convert(parsed, default_encoding="utf-8"), ""))
-        if not frames:
-            raise InputError(
-                f"{name}: this R file holds no data frame. Save one, made with `as.data.frame`."
-            )
-        return [frame_grid(frame, name, sheet=title) for title, frame in frames.items()]
-
-
-def _bounded(constructors: Mapping[bytes, Callable], name: str) -> dict[bytes, Callable]:
-    """R stores 1:n as three numbers. Count such cells against the limit before they are made."""
-    cells = 0
-
-    def counting(construct: Callable) -> Callable:
-        def counted(state: Any) -> Any:
-            nonlocal cells
-            cells += abs(int(state.value[0]))
-            check_size(cells, 1, name)
-            return construct(state)
-
-        return counted
-
-    return {
-        kind: counting(construct) if kind.startswith(b"compact") else construct
-        for kind, construct in constructors.items()
-    }
-
-
-def _frames_in(value: object, title: str, depth: int = 0) -> Iterator[tuple[str, pd.DataFrame]]:
-    if isinstance(value, pd.DataFrame):
-        yield title, value
-    elif isinstance(value, dict) and depth < _DEEPEST_LIST:
-        for key, item in value.items():
-            yield from _frames_in(item, f"{title} {key}".strip(), depth + 1)
 
 
 def open_parquet(content: bytes, name: str) -> list[Grid]:
@@ -156,11 +125,45 @@ def open_parquet(content: bytes, name: str) -> list[Grid]:
     # A copy, since DuckDB would take `*` and `[` in the user's path for a pattern.
     with (
         tempfile.TemporaryDirectory() as folder,
-        duckdb.connect() as database,
-        _unless_damaged(name, "Parquet"),
+        duckdb.connect(config={"temp_directory": ""}) as database,
+        unless_damaged(name, "Parquet"),
     ):
-        copy = Path(folder, "table.parquet")
-        copy.write_bytes(content)
-        table = database.read_parquet(str(copy))
+        copy = str(Path(folder, "table.parquet"))
+        Path(copy).write_bytes(content)
+        table = database.read_parquet(copy)
+        kinds = {column: kind.id for column, kind in zip(table.columns, table.types, strict=True)}
+        if {"list", "array", "struct", "map", "variant"} & set(kinds.values()):
+            raise holds_lists(name)
         check_size(*table.shape, name)
-        return [frame_grid(table.df(), name)]
+        _check_unpacked(database, copy, kinds, name)
+        frame, zones = table.df(), _zones(database, copy)
+        for column in frame.select_dtypes("datetimetz"):  # DuckDB gives them in the machine's zone
+            frame[column] = frame[column].dt.tz_convert(zones.get(column) or "UTC")
+        return [frame_grid(frame, name)]
+
+
+def _check_unpacked(database: Any, path: str, kinds: dict[str, str], name: str) -> None:
+    """Refuse a Parquet file by the size of its pages, or of its texts: it stores each only once."""
+    pages = "SELECT sum(total_uncompressed_size) FROM parquet_metadata(?)"
+    if (database.execute(pages, [path]).fetchone()[0] or 0) > limits.UNPACKED_BYTES:
+        raise too_large(name, limits.UNPACKED_BYTES)
+    sizes = [
+        f"coalesce({'strlen' if kind == 'varchar' else 'octet_length'}(#{number}), 0)"
+        for number, kind in enumerate(kinds.values(), start=1)
+        if kind in ("varchar", "blob")
+    ]
+    # A running sum, so that the reading stops where the limit is passed.
+    texts = (
+        f"SELECT 1 FROM (SELECT sum({' + '.join(sizes) or 0}) OVER (ROWS UNBOUNDED PRECEDING) "
+        "AS size FROM read_parquet(?)) WHERE size > ? LIMIT 1"
+    )
+    if database.execute(texts, [path, limits.UNPACKED_BYTES]).fetchone():
+        raise too_large(name, limits.UNPACKED_BYTES)
+
+
+def _zones(database: Any, path: str) -> dict[str, str | None]:
+    """The time zone of each column, which Parquet drops, but pandas records."""
+    query = "SELECT value FROM parquet_kv_metadata(?) WHERE key = 'pandas'"
+    recorded = database.execute(query, [path]).fetchone()
+    columns = json.loads(recorded[0]).get("columns", []) if recorded else []
+    return {one.get("name"): (one.get("metadata") or {}).get("timezone") for one in columns}

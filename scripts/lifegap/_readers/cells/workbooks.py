@@ -2,8 +2,9 @@
 
 import io
 import re
+import struct
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import IO
 from xml.parsers import expat
 
@@ -17,6 +18,17 @@ from lifegap._readers.cells.typed import as_text
 
 Choice = Callable[[list[str]], list[str]]  # of a file's sheets, those to read
 _ADDRESS = re.compile(r"([A-Za-z]*)(\d*)")
+_ERROR_CELLS = (  # in xlsx and ods: a sign that is quick to find, the cell's tag, and its new form
+    (rb"t=[\"']e[\"']", rb"(<(?:\w+:)?c\s[^<>]*?\bt=[\"'])e([\"'])", rb"\1str\2"),
+    (rb'value-type="error"', rb'office:string-value=""(?=[^<>]*value-type="error")', rb""),
+)
+# Records of [MS-XLS]: the start of a worksheet, an error as a constant, and one from a formula.
+_XLS_SHEET = b"\x09\x08\x10\x00\x00\x06\x10\x00"
+_XLS_ERROR_RECORDS = (
+    re.compile(rb"(?s)\x05\x02\x08\x00(....)..(.)\x01"),
+    re.compile(rb"(?s)\x06\x00..(....)..\x02.(.)...\xff\xff"),
+)
+_XLS_ERRORS = {7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 
 
 def is_workbook(archive: zipfile.ZipFile) -> bool:
@@ -24,12 +36,15 @@ def is_workbook(archive: zipfile.ZipFile) -> bool:
 
 
 def open_workbook(content: bytes, name: str, choose: Choice) -> list[Grid]:
-    from python_calamine import CalamineWorkbook
+    from python_calamine import CalamineWorkbook, SheetTypeEnum
 
     try:
         if content.startswith(b"PK"):
             _check_extent(content, name)
+            content = _with_errors_as_text(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        tables = [one.name for one in book.sheets_metadata if one.typ == SheetTypeEnum.WorkSheet]
+        errors = dict(zip(tables, _xls_errors(content), strict=False))
         grids, rows = [], 0
         for title in choose(book.sheet_names):
             sheet = book.get_sheet_by_name(title)
@@ -37,6 +52,9 @@ def open_workbook(content: bytes, name: str, choose: Choice) -> list[Grid]:
             rows += last_row + 1
             check_size(rows, last_column + 1, name)
             values = np.array(sheet.to_python(skip_empty_area=False) or [[""]], object)
+            for row, column, text in errors.get(title, ()):
+                if row < len(values) and column < values.shape[1] and values[row, column] == "":
+                    values[row, column] = text
             grids.append(Grid.of(list(values.T), as_text, sheet=title))
     except (InputError, KeyboardInterrupt, MemoryError):
         raise
@@ -45,6 +63,34 @@ def open_workbook(content: bytes, name: str, choose: Choice) -> list[Grid]:
             f"{name}: the workbook is damaged or has a password ({error}). Save it again as xlsx."
         ) from None
     return grids
+
+
+def _with_errors_as_text(content: bytes) -> bytes:
+    """A zipped workbook with cells such as #REF! as text, since the library would empty them."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        members = archive.namelist()
+        changed = {}
+        for member in [member for member in members if member.endswith(".xml")]:
+            part = archive.read(member)
+            for sign, pattern, replacement in _ERROR_CELLS:
+                if re.search(sign, part):
+                    part = changed[member] = re.sub(pattern, replacement, part)
+        if not changed:
+            return content
+        with zipfile.ZipFile(copy := io.BytesIO(), "w") as mended:
+            for member in members:
+                mended.writestr(member, changed.get(member) or archive.read(member))
+    return copy.getvalue()
+
+
+def _xls_errors(content: bytes) -> Iterator[list[tuple[int, int, str]]]:
+    """The row, column and text of the error cells on each sheet, if the workbook is an xls file."""
+    for sheet in [] if content.startswith(b"PK") else content.split(_XLS_SHEET)[1:]:
+        cells = (found for record in _XLS_ERROR_RECORDS for found in record.findall(sheet))
+        yield [
+            (*struct.unpack("<HH", place), _XLS_ERRORS.get(code[0], "#ERROR!"))
+            for place, code in cells
+        ]
 
 
 def _parser(name: str, start: Callable[[str, dict[str, str]], None]) -> "expat.XMLParserType":

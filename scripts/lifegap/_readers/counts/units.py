@@ -1,6 +1,5 @@
 """Bring values to their units: persons for counts, and deaths per person for rates."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +8,7 @@ from lifegap._core.arrays import Floats
 from lifegap._readers.counts.meaning import Measured
 from lifegap._readers.findings import ReadLog
 from lifegap._readers.labels.ages import OPEN, Band, parse_age, without_measure
-from lifegap._readers.labels.vocabulary import mentions, stated_unit
+from lifegap._readers.labels.vocabulary import mentions, stated_factor, stated_unit
 from lifegap._readers.request import DataSource
 
 ADULT = 40  # from this age, populations differ by a factor of a few rather than of a hundred
@@ -41,18 +40,6 @@ def in_persons(counted: Measured, source: DataSource, findings: ReadLog) -> Meas
     plural = "exposures" if measure == "exposure" else measure
     findings.note(f"The {plural} are multiplied by {unit:.12g}{reason}.")
     return _scaled(counted, counted.records.values * unit)
-
-
-def stated_factor(text: str) -> float:
-    """How many persons a count of 1 stands for, if the text says so; else 0."""
-    if stated_unit(text):
-        return 0
-    if declared := re.search(r"\(times (1e[-+]\d\d?)\)$", text):
-        return float(declared[1])
-    if re.search(r"\b(in |^)millions?\b|\(millions?\b", text[:300].lower()):
-        return 1e6
-    is_said = mentions("thousands", text) or re.search(r"(?<!\d)['’]000\b|\(000\)", text[:300])
-    return 1000 if is_said else 0
 
 
 def per_person(

@@ -114,6 +114,20 @@ def stated_unit(text: str) -> int | None:
     return 100 if text.strip().endswith("(%)") else None
 
 
+def stated_factor(text: str) -> float:
+    """How many persons a count of 1 stands for, if the text says so; else 0."""
+    if stated_unit(text):
+        return 0
+    if declared := re.search(r"\(times (1e[-+]\d\d?)\)$", text):
+        return float(declared[1])
+    if re.search(r"\b(in |^)millions?\b|\(millions?\b", text[:300].lower()):
+        return 1e6
+    is_said = mentions("thousands", text) or re.search(
+        r"(?<!\d)['’]000\b|\((1[ ,.]?)?000\)", text[:300]
+    )
+    return 1000 if is_said else 0
+
+
 def mortality_measures(*, is_bare_life_table: bool) -> list[str]:
     """The measures of mortality by preference. In a life table, rates go before its deaths."""
     return [*RATES, "deaths"] if is_bare_life_table else ["deaths", *RATES]
