@@ -1,6 +1,5 @@
 """Bring values to their units: persons for counts, and deaths per person for rates."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,30 +9,27 @@ from lifegap._readers.counts.meaning import Measured
 from lifegap._readers.findings import ReadLog
 from lifegap._readers.labels.ages import OPEN, read_ages
 from lifegap._readers.labels.behaviour import ADULT, USUAL_UNITS, standard_rates
-from lifegap._readers.labels.vocabulary import mentions, stated_unit
+from lifegap._readers.labels.vocabulary import mentions, stated_factor, stated_unit
 from lifegap._readers.request import DataSource
 
 _LIKELY_FACTOR = 2.5  # how far from the standard curve a level of mortality raises no doubt
 
 
 def in_persons(counted: Measured, source: DataSource, findings: ReadLog) -> Measured:
-    """Multiply counts by `exposure_unit`, or by 1000 if their own texts say `thousands`."""
+    """Multiply counts by `exposure_unit`, or by what their own texts say, such as `thousands`."""
     measure = counted.measure
     if measure == "exposure" and source.exposure_unit is not None:
         unit, reason = source.exposure_unit, ""
     else:
-        stated = list(filter(_says_thousands, counted.texts))
-        unit, reason = (1000, f", since '{stated[0][:80]}' says so") if stated else (1, "")
+        stated = list(filter(stated_factor, counted.texts))
+        unit, reason = (
+            (stated_factor(stated[0]), f", since '{stated[0][:80]}' says so") if stated else (1, "")
+        )
     if unit == 1:
         return counted
     plural = "exposures" if measure == "exposure" else measure
-    findings.note(f"The {plural} are multiplied by {unit:g}{reason}.")
+    findings.note(f"The {plural} are multiplied by {unit:.12g}{reason}.")
     return _scaled(counted, counted.records.values * unit)
-
-
-def _says_thousands(text: str) -> bool:
-    is_said = mentions("thousands", text) or re.search(r"(?<!\d)['’]000\b|\(000\)", text[:300])
-    return bool(is_said) and not stated_unit(text)
 
 
 def per_person(

@@ -123,6 +123,20 @@ def mortality_measure(present: set[str | None], *, is_life_table: bool) -> str |
     return next((m for m in (*(RATES if is_bare else ()), *MORTALITY) if m in present), None)
 
 
+def stated_factor(text: str) -> float:
+    """How many persons a count of 1 stands for, if the text says so; else 0."""
+    if stated_unit(text):
+        return 0
+    if declared := re.search(r"\(times (1e[-+]\d\d?)\)$", text):
+        return float(declared[1])
+    if re.search(r"\b(in |^)millions?\b|\(millions?\b", text[:300].lower()):
+        return 1e6
+    is_said = mentions("thousands", text) or re.search(
+        r"(?<!\d)['’]000\b|\((1[ ,.]?)?000\)", text[:300]
+    )
+    return 1000 if is_said else 0
+
+
 def month_of(word: str) -> int | None:
     """The number of the month that a folded word names."""
     return _months().get(word)
