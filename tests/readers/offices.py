@@ -5,6 +5,7 @@ file holds, so that the test knows the right values.
 """
 # ruff: noqa: E501  (a file's line stays one line)
 
+import datetime
 import io
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -784,3 +785,246 @@ def thousands_as_three_zeros():
     yield from ("Estimated resident population at 30 June ('000)", "Sex,Age,2017,2018,2019")
     for sex, band in product(SEXES, FIVES):
         yield [sex, label(band), *(alive(sex, year, band) / 1000 for year in YEARS)]
+
+
+def spread(count, parts):
+    """A count in nearly equal parts, the first of which are the larger."""
+    return [count // parts + (part < count % parts) for part in range(parts)]
+
+
+WIDE = bands(0, 15, 65, 75, 85)
+
+
+@layout("deaths", WIDE)
+def short_term_fluctuations():
+    ages = [label(band, span="{}_{}", top="{}p") for band in [*WIDE, ALL]]
+    yield ["CountryCode,Year,Week,Sex", *(f"{m}{age}" for m in "DR" for age in ages), "Split"]
+    for year, week, (sex, code) in product([*YEARS, 2020], range(52), sexes("m", "f", "b")):
+        counts = [
+            sum(spread(died(s, year, b), 52)[week] for s in ([sex] if sex else SEXES)) for b in WIDE
+        ]
+        counts.append(sum(counts))
+        rates = [52 * d / alive(sex, year, b) for d, b in zip(counts, [*WIDE, ALL], strict=True)]
+        if year < 2020 or week < 30:
+            yield ["AUT", year, week + 1, code, *counts, *rates, 0]
+
+
+@layout("deaths", WIDE)
+def destatis_weeks():
+    def sheet(sex, name):
+        yield [f"Sterbefälle nach Kalenderwochen und Altersgruppen, {name}"]
+        yield ["Nr.", "Jahr", "unter … Jahren", "Kalenderwoche"]
+        yield [None, None, None, *range(1, 54)]
+        for number, (year, band) in enumerate(product(YEARS[::-1], WIDE), 1):
+            age = label((band[0], band[1] + (band[1] < OPEN)), top="{} u. mehr")
+            yield [number, year, age, *spread(died(sex, year, band), 52), "X"]
+
+    return workbook({name: sheet(sex, name) for sex, name in sexes("männlich", "weiblich")})
+
+
+@layout("deaths", WIDE, "\t")
+def eurostat_weeks():
+    yield [
+        "freq,age,sex,unit,geo\\TIME_PERIOD",
+        *(f"{y}-W{w:02} " for y in YEARS for w in [*range(1, 53), 99]),
+    ]
+    for (sex, code), band in product(sexes("M", "F"), WIDE):
+        counts = [f"{n} ip" for year in YEARS for n in spread(died(sex, year, band), 53)]
+        yield [f"W,{label(band, span='Y{}-{}', top='Y_GE{}')},{code},NR,AT", *counts]
+
+
+@layout("deaths", WIDE, ";", years=(2018,))
+def statbel_days():
+    yield "CD_SEX;CD_AGEGROUP;DT_DATE;NR_YEAR;NR_WEEK;MS_NUM_DEATH"
+    for (sex, code), band in product(sexes(1, 2), WIDE):
+        for number, count in enumerate(spread(died(sex, 2018, band), 365)):
+            day = datetime.date(2018, 1, 1) + datetime.timedelta(number)
+            yield [code, label(band), f"{day:%d/%m/%Y}", 2018, f"{day:%G-W%V}", count]
+
+
+@layout("deaths", WIDE, "\t")
+def cdc_wonder_months():
+    yield quoted("Notes", "Year", "Year Code", "Month", "Month Code", "Sex", "Age Groups", "Deaths")
+    for year, month, (sex, name), band in product(YEARS, range(12), sexes("Male", "Female"), WIDE):
+        day = datetime.date(year, month + 1, 1)
+        keys = year, year, f"{day:%b., %Y}", f"{day:%Y/%m}", name, label(band)
+        yield ["", *quoted(*keys), spread(died(sex, year, band), 12)[month]]
+
+
+@layout("deaths", PLAIN_FIVES)
+def quarters_with_their_year():
+    yield from (["Deaths by quarter"], ["Sex", "Age", *(c for y in YEARS for c in [y, *[""] * 4])])
+    yield ["", "", *["Year", "Q1", "Q2", "Q3", "Q4"] * 3]
+    for (sex, name), band in product(sexes("Males", "Females"), PLAIN_FIVES):
+        wholes = [died(sex, year, band) for year in YEARS]
+        yield [name, label(band), *(n for whole in wholes for n in [whole, *spread(whole, 4)])]
+
+
+@layout(MIDDLE, PLAIN_FIVES)
+def population_at_the_start_of_each_month():
+    yield from (
+        ["Resident population on the first day of the month"],
+        ["year,month,sex,age,persons"],
+    )
+    for year, month, (sex, name), band in product(
+        YEARS, range(1, 13), sexes("M", "F"), PLAIN_FIVES
+    ):
+        yield [year, month, name, label(band), alive(sex, year, band) + 10 * (month - 7)]
+
+
+@layout("deaths", FIVES, ";")
+def numbered_columns_below_the_header():
+    yield from (
+        ["Tabl. 3. Zgony według płci i wieku"],
+        ["Rok", "Wiek", "Ogółem", "Mężczyźni", "Kobiety"],
+    )
+    yield [1, 2, 3, 4, 5]
+    for year, band in product(YEARS, [ALL, *FIVES]):
+        age = label(band, "{} lat", top="{} lat i więcej", total="Ogółem")
+        yield [year, age, *(died(sex, year, band) for sex in (None, *SEXES))]
+
+
+@layout("deaths", FIVES)
+def years_continued_below():
+    yield ["Deaths by age and sex"]
+    for years in (YEARS[:2], YEARS[2:]):
+        yield from ([], ["Sex", "Age", *years])
+        for (sex, name), band in product(sexes("Males", "Females"), FIVES):
+            yield [name, label(band), *(died(sex, year, band) for year in years)]
+
+
+@layout(MIDDLE, PLAIN_FIVES)
+def ages_continued_below():
+    yield ["Mid-year population"]
+    for ages in (PLAIN_FIVES[:10], PLAIN_FIVES[10:]):
+        yield from ([], ["Year", "Sex", *map(label, ages)])
+        for year, (sex, name) in product(YEARS, sexes("Males", "Females")):
+            yield [year, name, *(alive(sex, year, band) for band in ages)]
+
+
+@layout(MIDDLE, bands(*range(90)), years=(2019,))
+def ages_in_three_runs_side_by_side():
+    yield from (["Population by age, 30 June 2019"], ["Age", "Total", "Males", "Females"] * 3)
+    ages = bands(*range(90))
+    for row in zip(ages[:30], ages[30:60], ages[60:], strict=True):
+        yield [c for b in row for c in [label(b), *(alive(s, 2019, b) for s in (None, *SEXES))]]
+
+
+@layout("deaths", PLAIN_FIVES)
+def e_stat_japan():
+    yield from (
+        ["人口動態調査 死亡数"],
+        ["性別", "年齢(5歳階級)", *(f"{year}年" for year in YEARS)],
+    )
+    for (sex, name), band in product(sexes("男", "女", "総数"), [ALL, *PLAIN_FIVES]):
+        age = label(band, span="{}～{}歳", top="{}歳以上", total="総数")
+        yield [name, age, *(died(sex, year, band) for year in YEARS)]
+
+
+@layout(MIDDLE, PLAIN_FIVES)
+def kosis_korea():
+    yield ["연령별", *(f"{year}.06" for year in YEARS for _ in range(3))]
+    yield ["연령별", *["총인구수 (명)", "남자인구수 (명)", "여자인구수 (명)"] * 3]
+    for band in [ALL, *PLAIN_FIVES]:
+        age = label(band, span="{} - {}세", top="{}세 이상", total="계")
+        yield [age, *(alive(sex, year, band) for year in YEARS for sex in (None, *SEXES))]
+
+
+@layout("deaths", PLAIN_FIVES)
+def czech_open_data():
+    yield "idhod,hodnota,stapro_kod,pohlavi_kod,vek_kod,rok,pohlavi_txt,vek_txt"
+    cells = product(YEARS, sexes("muž", "žena"), PLAIN_FIVES)
+    for number, (year, (sex, name), band) in enumerate(cells):
+        age = label((band[0], band[1] + (band[1] < OPEN)), span="{} až {}", top="{} a více")
+        codes = 5393, SEXES.index(sex) + 1, f"4000{band[0]:02}6100{band[1]:02}"
+        yield [745_000_000 + 7 * number, died(sex, year, band), *codes, year, name, age]
+
+
+@layout("deaths", FIVES)
+def women_as_a_part_of_the_total():
+    yield from (["Gestorbene"], ["Jahr", "Alter", "Insgesamt", "darunter weiblich"])
+    for year, band in product(YEARS, FIVES):
+        yield [year, label(band), died(None, year, band), died("female", year, band)]
+
+
+@layout("deaths", FIVES)
+def yearbook_with_leaders_and_notes():
+    yield from (["Table 4. Deaths"], ["Age", *(f"{y} 1)" for y in YEARS[:2]), "2019 2)"])
+    for sex, name in sexes("Males", "Females"):
+        yield [f"{name} ........", *(died(sex, year, ALL) for year in YEARS)]
+        for band in FIVES:
+            age = label(
+                band, span="{} to {} years", top="{} years and over 3)", infant="Under 1 year"
+            )
+            yield [
+                f"{age} ........",
+                *(f"{died(sex, year, band):,}".replace(",", " ") for year in YEARS),
+            ]
+    yield from (["1) Final."], ["2) Provisional."], ["3) With unknown ages."])
+
+
+@layout("deaths", PLAIN_FIVES)
+def numbers_and_shares():
+    yield from (["Deaths by age and sex"], ["", "", "Males", "", "Females", ""])
+    yield ["Year", "Age", "Number", "%", "Number", "%"]
+    for year, band in product(YEARS, PLAIN_FIVES):
+        pairs = [(d := died(s, year, band), round(100 * d / died(s, year, ALL), 1)) for s in SEXES]
+        yield [year, label(band), *pairs[0], *pairs[1]]
+
+
+@layout("both", PLAIN_FIVES)
+def counts_rates_and_bounds_under_each_sex():
+    measures = ["Deaths", "Population", "Rate per 100,000", "Lower 95% CI", "Upper 95% CI"]
+    yield ["", "", *(cell for name in ("Males", "Females") for cell in [name, *[""] * 4])]
+    yield quoted("Year", "Age group", *measures, *measures)
+    for year, band in product(YEARS, PLAIN_FIVES):
+        pairs = [(died(sex, year, band), alive(sex, year, band)) for sex in SEXES]
+        cells = [[d, n, *(round(1e5 * d / n * k, 1) for k in (1, 0.9, 1.1))] for d, n in pairs]
+        yield [year, label(band), *cells[0], *cells[1]]
+
+
+@layout("deaths", FIVES)
+def infants_by_days_within_the_first_year():
+    yield ["Deaths"]
+    yield ["Sex", "Age", *YEARS]
+    for (sex, name), band in product(sexes("Males", "Females"), FIVES):
+        yield [name, label(band, infant="Under 1 year"), *(died(sex, y, band) for y in YEARS)]
+        if band == (0, 1):
+            yield [name, "Under 28 days", *(died(sex, y, band) // 2 for y in YEARS)]
+
+
+@layout("deaths", PLAIN_FIVES)
+def regions_with_their_total_beside_a_national_population():
+    yield "year,region,sex,age,deaths"
+    regions = "Total", "Coast", "Inland"
+    for year, region, (sex, name), band in product(YEARS, regions, sexes("M", "F"), PLAIN_FIVES):
+        whole = died(sex, year, band)
+        yield [
+            year,
+            region,
+            name,
+            label(band),
+            {"Total": whole, "Coast": whole // 3}.get(region, whole - whole // 3),
+        ]
+
+
+@layout("deaths", PLAIN_FIVES)
+def ages_across_in_unknown_words():
+    yield ["Deaths"]
+    yield [
+        "Year",
+        "Sex",
+        *(label(b, span="{}-{} vjeç", top="{} vjeç e lart") for b in PLAIN_FIVES),
+        "Gjithsej",
+    ]
+    for year, (sex, name) in product(YEARS, sexes("M", "F")):
+        yield [year, name, *(died(sex, year, band) for band in [*PLAIN_FIVES, ALL])]
+
+
+@layout("deaths", FIVES)
+def bilingual_labels_at_both_sides():
+    yield ["Décès - Deaths"]
+    yield ["Année Year", "Âge", "Hommes Males", "Femmes Females", "Deux sexes Both sexes", "Age"]
+    for year, band in product(YEARS, FIVES):
+        french = label(band, "{} an", "{} à {} ans", "{} ans et plus")
+        yield [year, french, *(died(sex, year, band) for sex in (*SEXES, None)), label(band)]

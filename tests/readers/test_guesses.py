@@ -201,7 +201,7 @@ def test_counts_in_thousands_by_their_own_headings():
     [
         ("age", "50-54", "fifties", "{age: {fifties: 50-54}}"),
         ("age", "90+", "oldest", "{age: {oldest: 90+}}"),
-        ("sex", "male", "mehed", "{sex: {mehed: male}}"),
+        ("sex", "male", "burra", "{sex: {burra: male}}"),
         ("year", "2015", "base 2015", "{year: {base 2015: 2015}}"),
     ],
 )

@@ -155,7 +155,7 @@ def _join(pairs: list[Pair], selection: DataSubset, has_total: bool, findings: R
         findings.note(_WITHOUT_COUNTS)
     elif not selection.groups:
         deaths, exposure = without_sum_of_groups([deaths, exposure], findings)
-        if not has_total:
+        if not has_total and len(deaths.series):
             _check_nesting(deaths, exposure, findings)
     if len(deaths.series):
         _check_grid(deaths, findings)

@@ -1,7 +1,7 @@
 """Labels that hold for a block of rows: subheadings, titles of blocks, and rows that open one."""
 
 from dataclasses import dataclass, replace
-from itertools import takewhile
+from itertools import dropwhile, takewhile
 
 import numpy as np
 
@@ -13,9 +13,11 @@ from lifegap._readers.labels.ages import is_age, parse_age
 from lifegap._readers.labels.columns import RawColumn
 from lifegap._readers.labels.periods import parse_period
 from lifegap._readers.labels.sexes import SEXES, parse_sex
-from lifegap._readers.labels.vocabulary import is_total, mentions, says
+from lifegap._readers.labels.vocabulary import is_total, measure_of, mentions, says
 
 Labels = dict[int, str]  # by the row from which each holds
+_HEADER_ZONE, _MOST_PIECES = 40, 60
+_STUB_LETTERS = tuple("ABCabc\u0410\u0411\u0412")  # Cyrillic too
 
 
 def line_of(grid: Grid, row: int) -> str:
@@ -126,6 +128,55 @@ def _most_telling(varying: list[Labels]) -> list[Labels]:
     ]
     blocks = set(zip(*(labels.values() for labels in axes), strict=True))
     return axes if axes and len(blocks) == len(axes[0]) else varying
+
+
+def without_column_numbers(grid: Grid) -> Grid:
+    """Blank out the rows that only number the columns, as `1 2 3 4`, `A 1 2 3` or `[1] [2]` do."""
+    for row in range(min(len(grid.cells), _HEADER_ZONE) if grid.header_depth is None else 0):
+        texts = list(filter(None, grid.row(row)))
+        marks = [text.strip("()[]") for text in texts]
+        numbers = list(dropwhile(lambda mark: mark in _STUB_LETTERS, marks))
+        first = int(numbers[:1] != ["0"])
+        if len(numbers) < 3 or numbers != [str(n + first) for n in range(len(numbers))]:
+            continue
+        # Ages or deciles across leave the stub without a number.
+        filled = grid.kinds[grid.cells[row : row + _HEADER_ZONE]] != Kind.EMPTY
+        if marks != texts or filled[0, filled.any(axis=0).argmax()]:
+            is_same = (grid.cells == grid.cells[row]).all(axis=1)
+            return replace(grid, cells=np.where(is_same[:, None], 0, grid.cells))
+    return grid
+
+
+def continued_tables(grid: Grid, header: list[int]) -> list[Grid]:
+    """The pieces of a table that goes on below itself, under other years or ages.
+
+    Each keeps its row numbers and the first one's titles, but for those that it has anew.
+    """
+    row = header[-1]
+    texts = grid.row(row)
+    stub = next((n for n, text in enumerate(texts) if parse_period(text) or is_age(text)), 0)
+    alike = np.flatnonzero((grid.cells[:, :stub] == grid.cells[row, :stub]).all(axis=1))
+    parse = parse_period if parse_period(texts[stub]) else is_age
+    is_named = any(texts[:stub]) or parse is parse_period
+    heads = [
+        other
+        for other in alike[alike >= row][:1000].tolist()
+        if stub and is_named and parse(grid.row(other)[stub])
+    ]
+    if not 1 < len(heads) <= _MOST_PIECES:
+        return []
+    counts = (grid.kinds[grid.cells] != Kind.EMPTY).sum(axis=1)
+    titles = np.flatnonzero(counts[: header[0]]).tolist()
+    tops = [head - (row - header[0]) for head in heads]
+    starts = [0, *(int(np.flatnonzero(counts[:top] > 1)[-1]) + 1 for top in tops[1:])]
+    pieces = []
+    for start, top, end in zip(starts, tops, [*starts[1:], len(counts)], strict=True):
+        own = [line_of(grid, n) for n in range(start, top) if counts[n]]
+        anew = sum(bool(parse_sex(line) or measure_of(line)) for line in own)
+        cells = grid.cells[:end].copy()
+        cells[np.setdiff1d(np.arange(start), titles[: max(len(titles) - anew, 0)])] = 0
+        pieces.append(replace(grid, cells=cells))
+    return pieces
 
 
 def with_halves_stacked(columns: list[RawColumn], body: Ints) -> tuple[list[RawColumn], Ints]:

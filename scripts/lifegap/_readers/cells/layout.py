@@ -82,7 +82,11 @@ def find_layout(grid: Grid, source: DataSource, findings: ReadLog) -> Layout:
     header_rows = [row + 1 for row in header]
     columns, body = with_halves_stacked(columns, body)
     columns = with_openers_apart(columns)
-    return Layout([*grid.titles, *titles.values()], header_rows, columns, body + 1, footnotes)
+    # A title with a separator in it, or one in the header's corner, is a title still.
+    corner = [text for text in columns[0].headings[:-1] if len(text.split()) > 3]
+    return Layout(
+        [*grid.titles, *titles.values(), *corner], header_rows, columns, body + 1, footnotes
+    )
 
 
 def _extent(

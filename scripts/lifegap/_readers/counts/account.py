@@ -39,8 +39,8 @@ def account_for_columns(
     findings: ReadLog,
 ) -> None:
     """Say why each column of numbers that is neither a key nor a count is left out."""
-    last_key = max((key.number for key in keys if key.name != "subheading"), default=0)
-    last_key = min(last_key, *(column.number for column in counts))
+    first_count = min(column.number for column in counts)
+    last_key = max((key.number for key in keys if key.number < first_count), default=0)
     is_chosen = all(facets.get("measure") in source.columns for facets in counts.values())
     reasons: dict[str, list[str]] = {}
     for column in columns:
@@ -108,7 +108,7 @@ def account_for_rows(
         (column.number - 1, parse)
         for role, parse in (("age", is_age), ("year", parse_period))
         for column in roles.get(role, [])
-        if column.grid is grid
+        if not column.is_made
     ]
     lost = []
     for index in np.flatnonzero(is_number.any(axis=1))[:_SAMPLE]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from lifegap._core.arrays import Ints
 from lifegap._readers.cells.codes import combined, first_of_each
+from lifegap._readers.counts.account import unread
 from lifegap._readers.counts.age_range import FEW_LEFT, FEW_SERIES, trimming_advice, within_ages
 from lifegap._readers.counts.matrix import AgeMatrix
 from lifegap._readers.counts.totals import agrees, compare_totals
@@ -16,6 +17,7 @@ from lifegap._readers.labels.ages import ALL_AGES, OPEN, REMAINING_AGES, UNKNOWN
 from lifegap._words import listing
 
 _MAX_PATTERNS = 20  # of faults that are spelt out for one file
+_MOST_UNSTATED = 0.05  # the share of a total that may be of unknown age without a row
 _FEWEST_NUMBERED = 8  # among fewer ages, the first may equal the rest by chance
 
 
@@ -47,6 +49,9 @@ def settle_bands(counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
         )
     if counts.is_exact and ALL_AGES in aside:
         compare_totals(aside[ALL_AGES][0], sums, aside[ALL_AGES][1], "ages", findings)
+        beyond = np.nansum(aside[ALL_AGES][0] - sums) / max(sums.sum(), 1)
+        if (edges[0], edges[-1]) == (0, OPEN) and beyond > _MOST_UNSTATED:
+            unread(findings, f"the totals over ages, which exceed all ages by {beyond:.0%}")
     if len(edges) - 1 < (~np.isnan(counts.values)).sum(axis=1).max():
         if counts.measure == "rate":
             raise findings.refusal(

@@ -159,10 +159,15 @@ def _as_undivided_as(other: AgeMatrix, counts: AgeMatrix, findings: ReadLog) -> 
 def without_sum_of_groups(parts: list[AgeMatrix], findings: ReadLog) -> list[AgeMatrix]:
     """Leave out a group that is the sum of all the others."""
     counted = [part for part in parts if part.measure != "rate" and part.is_counted]
-    if not (total := unlabelled_total(counted)):
-        return parts
-    findings.note(f"The group '{total}' is the sum of the others, and is left out.")
-    return [part.take(part.series["group"] != total) for part in parts]
+    sums = [(unlabelled_total(part), part.labels("group")) for part in counted]
+    totals = [
+        total
+        for total in dict.fromkeys(total for total, _ in sums)
+        if total and all(total == own or total not in groups for own, groups in sums)
+    ]
+    if totals:
+        findings.note(f"The group {quoted(totals)} is the sum of the others, and is left out.")
+    return [part.take(~part.series["group"].isin(totals)) for part in parts] if totals else parts
 
 
 def _spellings(label: str) -> list[str]:
@@ -190,7 +195,7 @@ def _note_extent(counts: AgeMatrix, findings: ReadLog, *, with_sums: bool) -> No
         # Until the user has chosen among wholes and their parts, the sums are those of the parts.
         wholes = {
             "group": nested_groups([counts]),
-            "population": [unlabelled_total([counts], "population")],
+            "population": [unlabelled_total(counts, "population")],
         }
         for key, labels in wholes.items():
             if any(labels):

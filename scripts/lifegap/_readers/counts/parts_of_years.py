@@ -17,7 +17,7 @@ from lifegap._readers.labels.periods import (
     parse_part,
     parse_period,
 )
-from lifegap._readers.labels.vocabulary import is_total, mentions
+from lifegap._readers.labels.vocabulary import is_total, mentions, says
 from lifegap._words import listing
 
 PARTS = "#part"  # the key of the parts that are still to be added up
@@ -51,18 +51,20 @@ def _parts_of(key: Key, captions: list[str], *, is_summed: bool) -> dict[str, st
     is_nameless = key.name in (HEADING, "subheading") or key.name.isdecimal()
     texts = [key.name, *(captions if is_nameless else ())]
     unit = next((unit for text in texts for unit in _UNITS if mentions(unit, text)), "")
-    labels = [label for label in key.labels if not is_total(label)]
+    labels = [label for label in key.labels if not is_total(label) and not says("year", label)]
     parts = {
         label: parse_part(label, unit) or (unit and (period := parse_period(label)) and period.part)
         for label in labels
         if not mentions("unknown", label)
     }
     known = {label: part for label, part in parts.items() if isinstance(part, Part)}
-    if not known or len(known) < len(parts):
+    # One label in unknown words is added like a part, unless it proves to be their sum.
+    if not known or len(parts) - len(known) > (len(known) > 3):
         return None
     # `Q1` may be a quartile, and `M1` anything.
     is_worded = all(len(label) > 3 or label.isalpha() for label in known)
-    if not (unit or is_summed or is_worded):
+    is_coded = len(known) >= PER_YEAR["month"] and all(len(label) == 3 for label in known)
+    if not (unit or is_summed or is_worded or is_coded):
         return None
     units = {part.unit for part in known.values()}
     undated = dict.fromkeys(labels, f"{'month' if 'day' in units else min(units)} 0")
@@ -91,6 +93,7 @@ def in_whole_years(
     if not (units := {part.unit for part in parts if part}):
         return records
     unit = max(units, key=PER_YEAR.__getitem__)  # the coarser ones are subtotals
+    plural = "halves" if unit == "half" else f"{unit}s"
     sums = np.bincount(key.codes, np.nan_to_num(records.values), len(periods))
     is_given = np.bincount(key.codes, ~np.isnan(records.values), len(periods)) > 0
     years = np.array([period.year for period in periods])
@@ -104,16 +107,13 @@ def in_whole_years(
         present = numbers[own & (sums > 0 if is_large else is_given)]
         missing = set(range(1, PER_YEAR[unit] + 1)) - set(present.tolist())
         missing -= {60} if unit == "day" else set()  # the leap day
-        if not missing and can_add:
+        if not can_add and not whole.any():
+            raise findings.refusal(f"rates by {plural} cannot be added up. Give whole years.")
+        if can_add and not missing:
             keep |= own
-        elif not whole.any() or (
-            can_add and sums[whole].sum() <= _BEYOND_ITS_PARTS * sums[own].sum()
-        ):
+        elif can_add and sums[whole].sum() <= _BEYOND_ITS_PARTS * sums[own].sum():
             keep &= ~whole
             lacks[year] = f"{year} lacks {_named(unit, missing)}"
-    plural = "halves" if unit == "half" else f"{unit}s"
-    if lacks and not can_add:
-        raise findings.refusal(f"rates by {plural} cannot be added up. Give those of whole years.")
     if not (keep & (years > 0)).any():
         raise findings.refusal(
             f"the {measure} figures cover no whole year: {listing(lacks.values(), 3)}. Give all "

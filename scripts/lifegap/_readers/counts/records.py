@@ -168,6 +168,7 @@ def _refuse_overflow(layout: Layout, counts: dict[RawColumn, Facets], findings: 
     )
     for column in layout.columns if last else ():
         is_beyond = column.number > last and not column.heading
+        is_beyond = is_beyond and not any(map(column.repeats, layout.columns[: last - 1]))
         if is_beyond and column not in counts and column.tally[Kind.NUMBER]:
             raise findings.refusal(
                 "there are more cells than headings. Put quotes around numbers and labels that "
@@ -182,7 +183,14 @@ def _row_keys(
     """The keys with a role, and those other columns that are constant or tell rows apart."""
     assigned = {c for found in roles.values() for c in found}
     size = len(others[0].cells) if others else 0
-    candidates = [c for c in others if c in assigned | named or len(c.distinct) <= size / 2 + 1]
+    # With the ages across, each row may have a label of its own.
+    candidates = [
+        c
+        for c in others
+        if c in assigned | named
+        or len(c.distinct) <= size / 2 + 1
+        or not ("age" in roles or c.is_numeric)
+    ]
     filled = _fill_blanks(others, candidates, assigned | named)
     keys = {
         role: joined_keys([filled[column] for column in found])

@@ -1,11 +1,12 @@
 """Read one file: the deaths or exposures on each of its sheets."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
 
 from lifegap._errors import InputError
+from lifegap._readers.cells.blocks import continued_tables, without_column_numbers
 from lifegap._readers.cells.formats import open_grids
 from lifegap._readers.cells.grid import Grid
 from lifegap._readers.cells.layout import Layout, find_layout
@@ -43,6 +44,7 @@ class Content:
     measures: list[str] = field(default_factory=list)  # known even if reading them fails
     mortality: str = ""  # the measure that gives its deaths
     header: tuple[str, ...] = ()
+    header_rows: Sequence[int] = ()
     country: str = ""
     by_birth: bool = False  # whether a projection's years are those of birth
     references: References = field(default_factory=lambda: References([]))
@@ -62,7 +64,12 @@ def read_source(source: DataSource, years: tuple[int, int] | None) -> Content:
         content.findings.problems.append(error)
         return content
     names = [grid.sheet for grid in grids]
-    sheets = {grid.sheet: _read_sheet(grid, names, source, years) for grid in grids}
+    grids = [without_column_numbers(grid) for grid in grids]
+    sheets: dict[str, Content] = {}
+    for grid in grids:
+        first, *further = _read_tables(grid, names, source, years)
+        sheets[grid.sheet] = first
+        sheets |= {f"{grid.sheet} (part {n})".strip(): one for n, one in enumerate(further, 2)}
     used = _with_counts(sheets, grids, source)
     _account_for_sheets(sheets, used, content.findings)
     if len(sheets) > 1 and not any(sheet.measures for sheet in used):
@@ -83,7 +90,11 @@ def read_source(source: DataSource, years: tuple[int, int] | None) -> Content:
             "Are `deaths` and `exposures` swapped?"
         )
     for measure in content.measures:
-        parts = {name: s.counts[measure] for name, s in sheets.items() if measure in s.counts}
+        parts = {
+            name: s.counts[measure]
+            for name, s in sheets.items()
+            if s in used and measure in s.counts
+        }
         if parts:
             content.counts[measure] = _join_sheets(parts, content.findings)
     return content
@@ -122,6 +133,24 @@ def _account_for_sheets(sheets: dict[str, Content], used: list[Content], finding
         findings.note(f"Sheets that are not used, as they hold other things: {quoted(others)}.")
 
 
+def _read_tables(
+    grid: Grid, sheets: list[str], source: DataSource, years: tuple[int, int] | None
+) -> list[Content]:
+    """Read a sheet as one table; or else as several below each other, if each can then be read."""
+    whole = _read_sheet(grid, sheets, source, years)
+    if not whole.findings.problems or not whole.header_rows or source.data_rows:
+        return [whole]
+    pieces = continued_tables(grid, [row - 1 for row in whole.header_rows])
+    tables = [
+        _read_sheet(piece, sheets, replace(source, header_rows=None), None) for piece in pieces
+    ]
+    if not tables or any(table.findings.problems for table in tables):
+        return [whole]
+    if years:
+        tables = [_read_sheet(p, sheets, replace(source, header_rows=None), years) for p in pieces]
+    return [table for table in tables if not table.findings.problems] or tables
+
+
 def _read_sheet(
     grid: Grid, sheets: list[str], source: DataSource, years: tuple[int, int] | None
 ) -> Content:
@@ -150,6 +179,7 @@ def _read_grid(
         layout = find_layout(grid, source, findings)
         layout = replace(layout, columns=with_keys_spelt_out(layout.columns))
         content.header = tuple(column.heading for column in layout.columns)
+        content.header_rows = layout.header
         captions = Captions.of(layout, grid.sheet, sheets, source)
         if captions.country:  # these files have the same names in every country
             findings = findings.about(f"{name} ({captions.country})")

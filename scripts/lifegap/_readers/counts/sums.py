@@ -159,7 +159,9 @@ def _unlabelled_totals(parts: Records, key: Key, cells: Ints, findings: ReadLog)
     if counts is not None and len(counts) > 2:
         largest = int(counts.sum(axis=1).argmax())
         is_certain = counts.any() and not are_proportional(counts)
-        if is_certain and is_sum(counts[largest], np.delete(counts, largest, axis=0)):
+        if (is_certain or len(counts) > 3) and is_sum(
+            counts[largest], np.delete(counts, largest, axis=0)
+        ):
             findings.note(f"'{key.labels[largest]}' is the total of column '{key.name}'.")
             return [key.labels[largest]]
         if nested := [key.labels[index] for index in find_subtotals(counts)]:

@@ -1,7 +1,7 @@
 """Check records one by one, sum over causes, and lay them out as `AgeMatrix`."""
 
-from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,12 +21,13 @@ from lifegap._readers.guesses import label_hints
 from lifegap._readers.hints import choosing, grouping, naming, summing
 from lifegap._readers.labels.ages import (
     ALL_AGES,
+    Band,
     parse_age,
     read_ages,
 )
 from lifegap._readers.labels.columns import Key
 from lifegap._readers.labels.periods import ALL_YEARS, read_period, read_periods
-from lifegap._readers.labels.sexes import parse_sex, read_sexes
+from lifegap._readers.labels.sexes import read_sexes
 from lifegap._readers.labels.vocabulary import COUNTS, mentions
 from lifegap._readers.request import DataSource
 from lifegap._words import listing
@@ -85,9 +86,9 @@ def _mark_grand_total(records: Records) -> Records:
 
 def _mark_coded_totals(records: Records, findings: ReadLog) -> Records:
     """Label as a total a code, such as sex 0 or age 999, whose counts are the sum of the rest."""
-    for role, parse in (("sex", parse_sex), ("age", parse_age), ("year", read_period)):
+    for role, parsed in _meanings(records, ReadLog()).items():
         key = records.keys[role]
-        unclear = [label for label in key.labels if not parse(label)]
+        unclear = [label for label, meant in zip(key.labels, parsed, strict=True) if not meant]
         if role == "sex":
             unclear = [label for label in unclear if label not in ("1", "2")]
         if len(unclear) == 1 and len(key.labels) > 2:
@@ -102,21 +103,33 @@ def _mark_coded_totals(records: Records, findings: ReadLog) -> Records:
     return records
 
 
+def _meanings(records: Records, findings: ReadLog) -> dict[str, list[Any]]:
+    """What each label of sex, age and year means; None if it is not understood."""
+    keys = records.keys
+    return {
+        "sex": read_sexes(keys["sex"].labels, keys["sex"].name, findings),
+        "age": read_ages(keys["age"].labels, findings),
+        "year": read_periods(keys["year"].labels),
+    }
+
+
+def _is_aside(label: str, bands: list[Band | None]) -> bool:
+    """Whether a row among the ages holds a statistic, or a part of the first year of life."""
+    has_infants = any(band and band[0] == 0 for band in bands)
+    return mentions("statistic", label) or (has_infants and mentions("not_years", label))
+
+
 def _understood(records: Records, findings: ReadLog) -> Records:
     """Give sexes and ages their standard labels, and report what is not understood."""
     keys = records.keys
-    bands = read_ages(keys["age"].labels, findings)
-    meanings: dict[str, Sequence[object]] = {
-        "sex": read_sexes(keys["sex"].labels, keys["sex"].name, findings),
-        "age": bands,
-        "year": read_periods(keys["year"].labels),
-    }
+    meanings = _meanings(records, findings)
+    bands = meanings["age"]
     keep = np.ones(len(records.rows), bool)
     for role, parsed in meanings.items():
         key = keys[role]
         unclear = [label for label, meant in zip(key.labels, parsed, strict=True) if not meant]
-        if role == "age" and (figures := [text for text in unclear if mentions("statistic", text)]):
-            findings.note(f"{quoted(figures)} counts no people, and is left out.")
+        if role == "age" and (figures := [text for text in unclear if _is_aside(text, bands)]):
+            findings.note(f"{quoted(figures)} is no age band of its own, and is left out.")
             keep &= ~key.where(figures.__contains__)
             unclear = [label for label in unclear if label not in figures]
         if unclear:

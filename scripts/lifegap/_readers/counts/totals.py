@@ -71,6 +71,7 @@ def without_totals(
     counts: AgeMatrix, sexes: Sequence[str] | None, groups: Sequence[str] | None, findings: ReadLog
 ) -> AgeMatrix:
     """Keep a total only if it is asked for, or has no parts beside it."""
+    counts = _with_other_sex(counts, findings)
     flags = _total_flags(counts, {identity(group) for group in groups or ()})
     if flags.any(axis=None):
         if counts.is_exact:
@@ -134,25 +135,37 @@ def _check(counts: AgeMatrix, flags: pd.DataFrame, findings: ReadLog) -> None:
 
 
 def _with_both_sexes(counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
-    series = counts.series.reset_index()
-    female, male = (series[series["sex"] == sex].drop(columns="sex") for sex in SEXES)
-    pairs = female.merge(male, on=["population", "group", "year", "old_borders"])
-    if pairs.empty or counts.measure == "rate":
+    if (both := _combined(counts, "female", "male", 1)) is None:
         return counts
     findings.note("The sex total is made as the sum of females and males.")
-    both = counts.take(pairs["index_x"]).relabelled("sex", {"female": TOTAL})
-    males = counts.take(pairs["index_y"])
-    values, by_cause = both.values + males.values, both.by_cause + males.by_cause
-    return stack([counts, replace(both, values=values, by_cause=by_cause)])
+    return stack([counts, both.relabelled("sex", {"female": TOTAL})])
 
 
-def unlabelled_total(parts: Sequence[AgeMatrix], key: str = "group") -> str | None:
+def _with_other_sex(counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
+    """Make the other sex from a total and one sex, as in `Total` and `of whom women`."""
+    for given, other in (SEXES, SEXES[::-1]):
+        if set(counts.labels("sex")) == {TOTAL, given}:
+            rest = _combined(counts, TOTAL, given, -1)
+            if rest and not (rest.values < 0).any() and not (rest.by_cause < 0).any():
+                findings.note(f"The {other} {counts.measure} are the total less the {given} ones.")
+                return stack([counts, rest.relabelled("sex", {TOTAL: other})])
+    return counts
+
+
+def _combined(counts: AgeMatrix, first: str, second: str, sign: int) -> AgeMatrix | None:
+    """The series of the first sex, plus or less those of the second."""
+    series = counts.series.reset_index()
+    ours, theirs = (series[series["sex"] == sex].drop(columns="sex") for sex in (first, second))
+    pairs = ours.merge(theirs, on=["population", "group", "year", "old_borders"])
+    if pairs.empty or counts.measure == "rate":
+        return None
+    own, other = counts.take(pairs["index_x"]), counts.take(pairs["index_y"])
+    values, by_cause = own.values + sign * other.values, own.by_cause + sign * other.by_cause
+    return replace(own, values=values, by_cause=by_cause)
+
+
+def unlabelled_total(counts: AgeMatrix, key: str = "group") -> str | None:
     """A label, such as a country among its regions, that is the sum of the others in every cell."""
-    found = {_sum_of_others(part, key) for part in parts if len(part.labels(key)) > 1}
-    return found.pop() if len(found) == 1 else None
-
-
-def _sum_of_others(counts: AgeMatrix, key: str) -> str | None:
     series, values = counts.series, np.nan_to_num(counts.values)
     sizes = pd.Series(values.sum(axis=1)).groupby(series[key]).sum()
     if len(sizes) < 3 or not np.isclose(2 * sizes.max(), sizes.sum(), rtol=0.005):

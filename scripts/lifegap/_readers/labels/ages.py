@@ -28,7 +28,7 @@ REMAINING_AGES: Band = (-3, -3)  # open, from wherever the other ages of that ye
 
 _OLD_AGE, _MOST_LABELS = 65, 400
 _BANDS_LIKE_DATES = {(1, 4), (5, 9), (10, 14), (1, 9), (10, 19)}
-_SIGNS = {"<": "<", "+": "+", ">": ">", "≥": "+", "≤": "<=", "=": "=", "-": "-"}
+_SIGNS = {"<": "<", "+": "+", ">": ">", "≥": "+", "≤": "<=", "=": "=", "-": "-", "~": "-"}
 
 
 def label_of(band: Band) -> str:
@@ -74,10 +74,13 @@ def lacking_band(bands: list[Band | None]) -> Band | None:
 
 def _shape(label: str) -> tuple[str, list[int]]:
     """`5 to under 10 years` has the shape `n-<n` and the numbers 5 and 10."""
-    text = re.sub(r"(?<=\d)[.,]0+\b|\[note \d+\]|\([a-z]\)|-(?=[a-z])", " ", plain(label))
+    text = re.sub(
+        r"(?<=\d)[.,]0+\b|\[note \d+\]|\([a-z]\)|(?<=[a-z+] )\(?\d\)|-(?=[a-z])", " ", plain(label)
+    )
     text = re.sub(r"^\[(\d+), ?(\d+)[)\[]$", r"\1<\2", re.sub(r"^\[(\d+), ?inf.$", r"\1+", text))
+    text = re.sub(r"(?<=\d)_(?=\d)", "-", text)
     shape, numbers = "", []
-    for token in re.findall(r"[0-9]+(?:[.,][0-9]+)?|[^\W\d_]+|[<>+≥≤=-]", text):
+    for token in re.findall(r"[0-9]+(?:[.,][0-9]+)?|[^\W\d_]+|[<>+≥≤=~-]", text):
         if token.isdecimal() or token in phrases("one"):
             shape += "n"
             numbers.append(int(token) if token.isdecimal() else 1)

@@ -6,7 +6,7 @@ and deaths rise with age against their exposure.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -121,7 +121,7 @@ def measures_of(
             )
         if {"deaths", "exposure"} <= set(measures):
             return _without_parts_of_deaths(curves, measures, names, findings)
-        if set(measures) <= {None, "derived", *COUNTS} and (not holds or holds not in measures):
+        if len(functions) < 2 and (not holds or holds not in measures):
             return _with_unnamed_counts(curves, measures, names, findings)
     return measures
 
@@ -303,27 +303,38 @@ def _is_qualified(name: str) -> bool:
 def _with_unnamed_counts(
     curves: Curves, measures: list[str | None], names: Sequence[str], findings: ReadLog
 ) -> list[str | None]:
-    """Take two variables for deaths and exposure, if no other two give human mortality."""
-    deaths, people = (
+    """Take two variables for deaths and exposure, if they reproduce the table's rates; or, where
+    it has none, if no other two give human mortality."""
+    deaths, people, rates = (
         [index for index, measure in enumerate(measures) if measure == wanted]
-        or [index for index, measure in enumerate(measures) if measure is None]
-        for wanted in COUNTS
+        for wanted in (*COUNTS, "rate")
     )
+    unnamed = [index for index, measure in enumerate(measures) if measure is None]
+    whole = [index for index in unnamed if not np.nansum(curves.first[index] % 1)]
     pairs = [
         (died, lived)
-        for died in deaths
-        if measures[died] or not np.nansum(curves.first[died] % 1)
-        for lived in people
+        for died, lived in product(deaths or whole, people or unnamed)
         if curves.is_mortality(curves.means[died], curves.means[lived])
     ]
-    if len(pairs) != 1:
+    first = curves.first
+    proven = [
+        (died, lived)
+        for died, lived in pairs
+        for rate, unit in product(rates, USUAL_UNITS)
+        if np.nansum(np.abs(first[rate] * first[lived] / unit - first[died]))
+        < 0.005 * np.nansum(first[died])
+    ]
+    if len(proven or pairs) != 1 or (not proven and not deaths and set(measures) & set(RATES)):
         return measures
-    chosen = dict(zip(pairs[0], COUNTS, strict=True))
+    chosen = dict(zip((proven or pairs)[0], COUNTS, strict=True))
     keys = ", ".join(f"{measure}: {yaml_text(names[i][:80])}" for i, measure in chosen.items())
-    findings.alert(
-        "guessed_columns",
-        "Every result is wrong if the deaths or the exposures were mistaken for other numbers.",
-        "Name them in `columns` to confirm it or to change it.",
-        f"No heading says so, but `{{{keys}}}` is the only pair that gives human mortality.",
-    )
+    if proven:
+        findings.note(f"The counts are `{{{keys}}}`, since these reproduce the table's rates.")
+    else:
+        findings.alert(
+            "guessed_columns",
+            "Every result is wrong if other numbers were mistaken for deaths or exposures.",
+            "Name them in `columns` to confirm it or to change it.",
+            f"No heading says so, but `{{{keys}}}` is the only pair that gives human mortality.",
+        )
     return [chosen.get(index, measure) for index, measure in enumerate(measures)]

@@ -83,6 +83,7 @@ class RawColumn:
     cells: Ints
     grid: Grid
     description: str = ""  # a variable's label in a statistical package
+    is_made: bool = False  # from subheadings, say: the file does not have it as such
 
     @property
     def heading(self) -> str:
@@ -144,7 +145,7 @@ class RawColumn:
     ) -> RawColumn:
         """A column that the file does not have as such."""
         grid = Grid.of([np.array(labels, object)], str)
-        return cls(number, headings, grid.cells[codes, 0], grid)
+        return cls(number, headings, grid.cells[codes, 0], grid, is_made=True)
 
     def says(self, kind: str) -> bool:
         return any(says(kind, heading) for heading in [*self.headings, self.description])

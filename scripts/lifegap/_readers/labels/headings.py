@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from functools import lru_cache
-from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -52,7 +51,8 @@ def facets_of(heading: str) -> Facets:
     for word in re.split(r"([\W_]+|(?<=[a-zA-Z])(?=\d))", text):
         is_letter = re.fullmatch("[mfMF]", word) and not says("rate", heading)
         if parse_sex(word) in SEXES and (len(word) > 1 or is_letter):
-            facets["sex"] = "total" if "sex" in facets else word
+            is_other = parse_sex(facets.get("sex", word)) != parse_sex(word)
+            facets["sex"] = "total" if is_other else word
         elif parse_period(word) and "year" not in facets:
             facets["year"] = word
         else:
@@ -64,7 +64,7 @@ def facets_of(heading: str) -> Facets:
         facets["measure"] = measure
     rest = "".join(word for word in words if not (measure and says(measure, word)))
     remainder = rest.strip(" _,.:;/").replace("()", "") if facets else heading
-    if fold(remainder):
+    if fold(remainder) and not (measure and says("count", remainder)):
         facets["age" if is_age(remainder) else "rest"] = remainder.strip()
     return facets
 
@@ -82,6 +82,7 @@ def describe_columns(
         column
         for column in columns
         if column not in keys
+        and not column.is_made
         and (column in named or (_has_numbers(column) and not _is_label(column, keys)))
     ]
     described, names = _describe(columns, numeric, roles)
@@ -99,9 +100,9 @@ def _has_numbers(column: RawColumn) -> bool:
 
 
 def _is_label(column: RawColumn, keys: list[RawColumn]) -> bool:
-    facets = {facet for heading in column.headings for facet in facets_of(heading)}
-    is_headed = facets - {"rest"} and not (len(column.cells) > _FEW_ROWS and facets & {"rest"})
-    return any(map(column.repeats, keys)) or (not is_headed and column.is_numbering)
+    is_headed = any(facets_of(heading).keys() - {"rest"} for heading in column.headings)
+    is_running = len(column.distinct) == len(column.cells) > _FEW_ROWS
+    return any(map(column.repeats, keys)) or ((is_running or not is_headed) and column.is_numbering)
 
 
 def _by_behaviour(
@@ -168,7 +169,7 @@ def find_counts(
             f"{quoted((c.name for c in named), 3)} are neither counts nor death rates.",
             hints=[naming("rate"), naming("probability"), naming("deaths", "exposure")],
         )
-    return _without_rivals(counts, findings)
+    return _without_rivals(_without_fractions(counts, described), findings)
 
 
 def _as_chosen(
@@ -283,10 +284,21 @@ def _unnamed_counts(
     ]
     if len(trailing) == 2 and trailing[1] in generic:
         trailing = trailing[1:]
-    if len(trailing) > 1:  # shares or rates beside counts are no further group
-        has_fractions = (np.nan_to_num(numbers_in(trailing, slice(200))) % 1 > 0).mean(axis=0) > 0.5
-        trailing = list(compress(trailing, ~has_fractions)) or trailing
     return {column: unnamed[column] for column in trailing or generic}
+
+
+def _without_fractions(
+    counts: dict[RawColumn, Facets], described: dict[RawColumn, Facets]
+) -> dict[RawColumn, Facets]:
+    """Leave out shares and rates in unknown words, which have fractions beside whole counts."""
+    worded = {c for c in counts if "rest" in described[c] and "measure" not in described[c]}
+    if not worded or len(counts) < 2:
+        return counts
+    values = np.nan_to_num(numbers_in(list(counts), slice(200)))
+    fractions = dict(zip(counts, (values % 1 > 0).mean(axis=0), strict=True))
+    if min(fractions.values()) > 0:
+        return counts
+    return {c: facets for c, facets in counts.items() if c not in worded or fractions[c] < 0.5}
 
 
 def _without_rivals(counts: dict[RawColumn, Facets], findings: ReadLog) -> dict[RawColumn, Facets]:

@@ -92,7 +92,9 @@ class Period(NamedTuple):
 @lru_cache(maxsize=10_000)
 def parse_period(label: str) -> Period | None:
     """The year, and the day or part of it, that a label names."""
-    text = re.sub(r"(jj00|[.,]0+|[ t]00:00(:00)?|\s*\[note \d+\]|\s*\(\d\))$", "", plain(label))
+    text = re.sub(
+        r"(jj00|[.,]0+|[ t]00:00(:00)?|\s*\[note \d+\]|\s*\(\d\)| \d\))$", "", plain(label)
+    )
     bare = text.rstrip("* ")
     if (pooled := POOLED.fullmatch(bare)) and (period := _pooled_period(*pooled.groups())):
         # `2018/19` may be two years, or one that runs from summer to summer.

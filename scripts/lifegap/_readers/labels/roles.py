@@ -17,6 +17,7 @@ AXES = ("age", "year", "sex")
 # The share of a column's labels that must fit a role: less where there is other evidence too.
 _SHARE_WITH_EVIDENCE, _SHARE_ALONE = 0.3, 0.7
 _MOST_SERIES = 1000
+_AGE_STEPS = (1, 4, 5, 10)
 _FLAGS = (("0", "1"), ("false", "true"), ("no", "yes"))
 _PARSERS: dict[str, Callable[[str], object]] = {
     "age": is_age,
@@ -30,7 +31,7 @@ def with_keys_spelt_out(columns: list[RawColumn]) -> list[RawColumn]:
     spelt = [_sexes_of_flag(column, columns) or column for column in columns]
     # A list of series without years is an index, and holds no counts.
     is_dated = "year" in _axes_across(columns) or any(column.says("year") for column in columns)
-    if not is_dated or any(column.says("age") for column in columns):
+    if not is_dated or any(_named_and_fitting(column, "age") for column in columns):
         return spelt
     for index, column in enumerate(columns):
         if not column.is_numeric and 1 < len(column.distinct) <= _MOST_SERIES:
@@ -127,12 +128,16 @@ def _merit(column: RawColumn, role: str) -> tuple[float, ...]:
     is_named = column.says(role)
     is_label = not column.is_numeric, not column.mentions("code")
     # `Year` goes before `Source year`, even if that has more years.
-    return is_named and role == "year", understood, is_named, *is_label
+    # Bands that no heading names go before numbers that none does, which may be weeks or rows.
+    is_surer = is_named if role == "year" else column.mentions(role) or not column.is_numeric
+    return is_surer and role != "sex", understood, is_named, *is_label
 
 
 def _named_and_fitting(column: RawColumn, role: str) -> bool:
     if not column.mentions(role) or (role == "year" and column.mentions("birth")):
         return False
+    if role == "sex" and {"1", "2"} <= set(column.sample) and len(column.sample) <= 4:
+        return True
     heads_counts = any(_PARSERS[role](text) or parse_age(text) for text in column.headings)
     return not (heads_counts and column.is_numeric) and _share(column, role) > _SHARE_WITH_EVIDENCE
 
@@ -163,8 +168,11 @@ def _axes_across(columns: list[RawColumn]) -> set[str]:
         for heading in column.headings
         for role, label in facets_of(heading).items()
     ]
-    # Headings from 1 to 10 are groups rather than ages.
-    return {role for role, label in found if not (label.isdecimal() and float(label) <= 20)}
+    names = [column.name for column in columns if column.is_numeric]
+    found += [("age", "")] if are_ages(names) else []
+    # Headings from 1 to 10 are groups rather than ages, and those up to 53 may be weeks.
+    most = 53 if any(column.mentions("week") for column in columns) else 20
+    return {role for role, label in found if not (label.isdecimal() and float(label) <= most)}
 
 
 def _fitting(column: RawColumn, role: str) -> bool:
@@ -177,11 +185,13 @@ def _fitting(column: RawColumn, role: str) -> bool:
         return _share(column, role) > _SHARE_WITH_EVIDENCE and is_understood
     if _share(column, role) < _SHARE_ALONE:
         return False
-    if role == "year" or any(map(str.isalpha, "".join(column.sample))):
+    if role == "year" or any(map(str.isalpha, "".join(column.sample))) or are_ages(column.sample):
         return True
     bands = [parse_age(label) or (0, 0) for label in column.sample if is_age(label)]
     starts = np.unique([start for start, _ in bands])
-    is_run = len(starts) > 1 and starts[-1] >= 40 and all(np.diff(starts) <= 10)
+    is_run = (
+        len(starts) > 1 and starts[-1] >= 40 and np.isin(np.diff(starts), _AGE_STEPS).mean() > 0.8
+    )
     return is_run and not column.mentions("stratum")
 
 

@@ -21,7 +21,8 @@ def read_sexes(labels: list[str], heading: str, findings: ReadLog) -> list[str |
     """Parse the labels of one table, in which one letter or digit may mean either sex."""
     words = [fold(label).removesuffix(" 0") for label in labels]
     present, codes, reason = set(words), {}, ""
-    if {"1", "2"} <= present <= {"1", "2", "9", "t", "total"}:
+    others = {parse_sex(word) for word in present - {"1", "2", "9"}}
+    if {"1", "2"} <= present and others <= {TOTAL, UNKNOWN}:
         codes, reason = {"1": "male", "2": "female", "9": UNKNOWN}, "the standard ISO 5218"
     elif "h" in present and "m" in present:
         codes, reason = {"h": "male", "m": "female"}, "Spanish"

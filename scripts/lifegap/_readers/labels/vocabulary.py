@@ -18,7 +18,7 @@ _UNIT_WORDS = {
     "100 k": 10**5,
 }
 _PER_HEAD = re.compile(
-    rf"\b(?:per|pr|par|pour|por|je|pro) (1 ?0[0 ]*(?! ?k\b)|{'|'.join(_UNIT_WORDS)})\b|\b(100 k)\b"
+    rf"\b(?:per|pr|par|pour|por|je|pro|na) (1 ?0[0 ]*(?! ?k\b)|{'|'.join(_UNIT_WORDS)})\b|\b(100 k)\b"
 )
 
 COUNTS = ("deaths", "exposure")
@@ -60,8 +60,14 @@ def phrases(kind: str) -> frozenset[str]:
 @cache
 def _pattern(kind: str) -> re.Pattern[str]:
     alone = {fold(phrase) for phrase in _ENTRIES[kind].get("alone", "").split(",")}
-    inner = sorted(phrase for phrase in phrases(kind) - alone if len(phrase) > 2)
-    return re.compile(rf"\b({'|'.join(sorted(inner, key=len, reverse=True)) or '(?!)'})\b")
+    longest_first = sorted(phrases(kind) - alone, key=lambda phrase: (-len(phrase), phrase))
+    inner = [
+        # East Asian words are short, and are written without blanks between them.
+        phrase if phrase >= "\u1100" else rf"\b{phrase}\b"
+        for phrase in longest_first
+        if len(unicodedata.normalize("NFC", phrase)) > (1 if phrase >= "\u1100" else 2)
+    ]
+    return re.compile("|".join(inner) or "(?!)")
 
 
 def says(kind: str, text: str) -> bool:
@@ -84,14 +90,15 @@ def is_total(label: str) -> bool:
 def measure_of(text: str) -> str | None:
     """What a heading measures: one of `COUNTS` and `RATES`, `expectancy`, or else `derived`."""
     if mentions("expectancy", text):
-        return "expectancy"
+        return "derived" if mentions("bounds", text) else "expectancy"
     if mentions("survivors", text):
         return "derived"
     counted = [measure for measure in COUNTS if mentions(measure, text)]
     if rate := _rate_named(text, counted):
-        return "derived" if mentions("not_the_rate", text) else rate
+        return "derived" if mentions("not_the_rate", text) or mentions("bounds", text) else rate
     # An income of `100k` is no unit.
-    if mentions("derived", text) or (stated_unit(text) and "100 k" not in fold(text)):
+    is_share = "%" in text and not re.search(r"\d", text)
+    if is_share or mentions("derived", text) or (stated_unit(text) and "100 k" not in fold(text)):
         return "derived"
     return counted[0] if len(counted) == 1 else None
 
