@@ -27,6 +27,7 @@ from lifegap._readers.counts.entries import Pair, default_name, gather, name_cel
 from lifegap._readers.counts.matrix import SERIES, AgeMatrix, describe_series, stack
 from lifegap._readers.counts.plausibility import as_life_table, check_outcome
 from lifegap._readers.counts.sources import Content, read_source
+from lifegap._readers.counts.split_files import joined_by_measure
 from lifegap._readers.counts.totals import likely_total, nested_groups, unlabelled_total
 from lifegap._readers.findings import (
     COUNTED_TWICE,
@@ -107,7 +108,7 @@ def _read_entries(
     entries = []
     for request, files in zip(requests, contents, strict=True):
         report = findings.about(listing(source.path.name for source in request.sources))
-        parts = gather(files, report)
+        parts = gather(joined_by_measure(request.sources, files), report)
         # Countries that make up one population are its groups.
         group = request.group or (
             files[0].country if members[request.population or ""] > 1 else None

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
     BeforeValidator,
+    Discriminator,
     Field,
+    Tag,
     model_validator,
 )
 
@@ -31,15 +33,25 @@ FileOrPath = Annotated[
     DataFile,
     BeforeValidator(lambda value: {"path": value} if isinstance(value, str | Path) else value),
 ]
+FileOrFiles = Annotated[
+    Annotated[FileOrPath, Tag("(one)")] | Annotated[list[FileOrPath], Tag("(several)")],
+    Discriminator(lambda value: "(several)" if isinstance(value, list | tuple) else "(one)"),
+]
+
+
+def _listed(files: DataFile | list[DataFile] | None) -> list[DataFile]:
+    return files if isinstance(files, list) else [files] if files else []
 
 
 class TableEntry(DataFile):
     """Deaths and exposures, in one file (`path`) or in two (`deaths` and `exposures`)."""
 
-    deaths: FileOrPath | None = Field(
-        None, description="The file of deaths: a path, or a mapping with keys for this file alone."
+    deaths: FileOrFiles | None = Field(
+        None,
+        description="The file of deaths: a path, or a mapping with keys for this file alone. A "
+        "list of them if the table is split by sex, year, age or group.",
     )
-    exposures: FileOrPath | None = Field(
+    exposures: FileOrFiles | None = Field(
         None, description="The file of exposures or populations, given like `deaths`."
     )
     population: Label | None = Field(
@@ -56,7 +68,8 @@ class TableEntry(DataFile):
 
     @model_validator(mode="after")
     def _names_its_files(self) -> Self:
-        given = [bool(file and file.path) for file in (self, self.deaths, self.exposures)]
+        sides = map(_listed, (self, self.deaths, self.exposures))
+        given = [bool(files) and all(file.path for file in files) for files in sides]
         if given != [False, True, True] and (not self.path or self.deaths or self.exposures):
             raise ValueError("give either `path` (or `url`), or both `deaths` and `exposures`")
         if self.sha256 and not self.path:
@@ -64,8 +77,8 @@ class TableEntry(DataFile):
         return self
 
     def parts(self) -> list[DataFile]:
-        """The entry's one or two files."""
-        return [self.deaths, self.exposures] if self.deaths and self.exposures else [self]
+        """The entry's files: its own, or those of deaths and then those of exposures."""
+        return [*_listed(self.deaths), *_listed(self.exposures)] or [self]
 
     def files(self) -> list[Path]:
         """The local files that are read. A download may not have arrived yet."""
@@ -73,7 +86,8 @@ class TableEntry(DataFile):
 
     def request(self) -> Request:
         """The entry in the reader's terms."""
-        holds = [None] if self.path else ["deaths", "exposure"]
+        deaths, exposures = len(_listed(self.deaths)), len(_listed(self.exposures))
+        holds = [None] if self.path else ["deaths"] * deaths + ["exposure"] * exposures
         sources = [
             part.source(self, holds=one) for one, part in zip(holds, self.parts(), strict=True)
         ]
@@ -115,9 +129,10 @@ def read_file(path: str | Path | pd.DataFrame, **options: Any) -> Reading:
     names = {key: FRAME if key == first else f"{FRAME} 2" for key in frames}
     given = validated(_ReadOptions, options | files | names, "lifegap.read")
     request = given.request()
+    keys = [key for key in files for _ in _listed(given if key == "path" else getattr(given, key))]
     sources = [
         replace(source, path=Path(names[key]), frame=frames[key]) if key in frames else source
-        for key, source in zip(files, request.sources, strict=True)
+        for key, source in zip(keys, request.sources, strict=True)
     ]
     selection = DataSubset(given.sexes, given.groups, given.years)
     return read([replace(request, sources=sources)], selection)
