@@ -6,6 +6,8 @@ import re
 import shlex
 import sys
 from collections.abc import Iterator
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,14 +18,14 @@ from lifegap._analyses.registry import CHOICES
 from lifegap._api.studies import read_study
 from lifegap._cli import show
 from lifegap._cli.check import failure_lines, note_lines, plan_lines, summary
+from lifegap._cli.pairing import Entry, pairings
 from lifegap._core.panel import Panel
 from lifegap._errors import InputError
-from lifegap._readers.counts.entries import default_name
-from lifegap._readers.counts.sources import Content, read_source
-from lifegap._readers.findings import ClashError, DataError, as_yaml, yaml_text
+from lifegap._readers.advice import AdvisedError
+from lifegap._readers.findings import ClashError, DataError, yaml_text
+from lifegap._readers.hinted import STUDY_KEYS, Setting, flow
 from lifegap._readers.reading import Reading
 from lifegap._readers.register.recognition import is_register
-from lifegap._readers.request import DataSource
 from lifegap._settings.faults import validated
 from lifegap._study.load import load_study
 from lifegap._study.schema import Study
@@ -34,7 +36,44 @@ from lifegap._workflow.plan import Plan, make_plan
 
 Keys = dict[str, Any]
 _DEFAULT_OUTPUT = Path("study.yaml")
-_PATH_KEYS = ("path", "deaths", "exposures")
+
+
+@dataclass
+class _Draft:
+    """The keys of a study, which grow until its data are read."""
+
+    keys: Keys
+    entries: list[Entry]
+    guesses: dict[str, str] = field(default_factory=dict)  # a comment, by the line of its key
+    other_ways: list[str] = field(default_factory=list)
+
+    def read(self, output: Path) -> tuple[Reading, list[Tables]]:
+        """Read the data, and add the keys that this takes: names of groups, and guesses."""
+        try:
+            return read_study(_study(self.keys, output))
+        except DataError as error:
+            ways = error.ways if isinstance(error, AdvisedError) else ()
+            clash = any(isinstance(problem, ClashError) for problem in error.problems)
+            if clash and not any("group" in entry for entry in self.keys["data"]):
+                for keys, entry in zip(self.keys["data"], self.entries, strict=True):
+                    keys["group"] = replace(entry.own, country="").name()
+            elif ways and ways[0].is_read and not ways[0].rests_on("user") and not self.guesses:
+                for setting in ways[0].setup.settings():
+                    self._guess(setting)
+                self.other_ways = list(map(str, ways[1:]))
+            else:
+                raise
+        return self.read(output)
+
+    def _guess(self, setting: Setting) -> None:
+        self.guesses[setting.line()] = " ".join(filter(None, ["a guess", setting.purpose]))
+        if setting.key in STUDY_KEYS:
+            self.keys[setting.key] = setting.value
+            return
+        for number, entry in enumerate(self.keys["data"]):
+            if files := [file for own, file in setting.files if own == number]:
+                for mapping in _mappings(entry, files, setting.key):
+                    mapping[setting.key] = setting.value
 
 
 def init(files: list[Path], *, output: Path | None) -> None:
@@ -42,38 +81,56 @@ def init(files: list[Path], *, output: Path | None) -> None:
     if output.exists() or output.is_symlink():
         raise InputError(f"{output} exists already. Remove it, or name another with --output.")
     folder, files = output.resolve().parent, [one for file in files for one in _matches(file)]
-    if any(file.exists() and is_register(file) for file in files):
-        keys = _register_keys(files, folder)
+    failures = []
+    for draft in _drafts(files, folder):
+        try:
+            reading, registers = draft.read(output)
+            break
+        except InputError as error:
+            failures.append((draft, error))
     else:
-        keys = _study_keys({file: read_source(DataSource(file), None) for file in files}, folder)
-    if any(among_outputs(files, place, keys["name"]) for place in (folder, Path())):
-        keys["name"] += "-study"
-    try:
-        reading, registers = _read(keys, output)
-    except InputError as error:
-        if isinstance(error, DataError):
-            show(failure_lines(error), sys.stdout)
-        raise InputError(
-            f"{error}\nNo study file was written. To set keys, save the lines below as {output}, "
-            f"and try them with `lifegap check {output}`.\n\n" + "\n".join(_yaml_lines(keys))
-        ) from None
+        raise _refusal(*failures[0], output)
+    keys = draft.keys
     panels = reading.panels()
     plan = _plan(_study(keys, output), reading)
 
-    written = [*_study_lines(keys, panels, plan), *_pension_lines(keys, files, reading, output)]
+    written = [
+        *_study_lines(draft, panels, plan),
+        *_pension_lines(keys, files, reading, output),
+    ]
     output.parent.mkdir(parents=True, exist_ok=True)
     with output.open("x", encoding="utf-8") as file:
         file.writelines(f"{line}\n" for line in written)
     lines = [*summary(panels), *note_lines(reading.notes, registers)]
-    if "years" in keys:
-        lines.append(f"The study keeps to `years: {keys['years']}`, in which no cell is missing.")
-    if ages := keys["data"][0].get("ages"):
-        lines.append(f"The study keeps to `ages: {_flow(ages)}`, since the others are ragged.")
+    lines += [f"Check this key: `{line}` is {remark}." for line, remark in draft.guesses.items()]
     command = "lifegap run"
     if output != _DEFAULT_OUTPUT:
         command += f" {shlex.quote(str(output))}"
     gives = plan_lines(load_study(output), reading, registers)
     show([*lines, "The study gives", *gives, f"Wrote {output}. Next: {command}"], sys.stdout)
+
+
+def _drafts(files: list[Path], folder: Path) -> Iterator[_Draft]:
+    """The studies that the files may make up, the likeliest first."""
+    is_persons = any(file.exists() and is_register(file) for file in files)
+    seen = []
+    for entries in [[]] if is_persons else pairings(list(dict.fromkeys(files))):
+        keys = _register_keys(files, folder) if is_persons else _study_keys(entries, folder)
+        if any(among_outputs(files, place, keys["name"]) for place in (folder, Path())):
+            keys["name"] += "-study"
+        if keys not in seen:
+            seen.append(deepcopy(keys))
+            yield _Draft(keys, entries)
+
+
+def _refusal(draft: _Draft, error: InputError, output: Path) -> InputError:
+    if isinstance(error, DataError):
+        show(failure_lines(error), sys.stdout)
+    return InputError(
+        f"{error}\nNo study file was written. To set keys, save the lines below as {output}, and "
+        f"try them with `lifegap check {output}`.\n\n"
+        + "\n".join(_block(draft.keys, draft.guesses))
+    )
 
 
 def _matches(file: Path) -> list[Path]:
@@ -94,40 +151,26 @@ def _study_name(population: str) -> str:
     return name if name not in ("", "expected") else "study"
 
 
-def _study_keys(contents: dict[Path, Content], folder: Path) -> Keys:
-    entries = _entries(contents)
-    firsts = [next(iter(entry.values())) for entry in entries]
-    names = [default_name(file, contents[file].country) for file in firsts]
+def _study_keys(entries: list[Entry], folder: Path) -> Keys:
     # Entries whose files name no population make up one together.
-    several = len(entries) > 1
-    population = listing(names, 2) if several else names[0]
-    for entry, file in zip(entries, firsts, strict=True):
-        entry |= {key: _relative(entry[key], folder) for key in _PATH_KEYS if key in entry}
-        named = {name for c in contents[file].counts.values() for name in c.labels("population")}
-        if not any(named):
-            entry["population"] = population
-        elif not several and len(named) == 1:
+    names = [
+        entry.tables[entry.shared].name() if entry.shared else entry.own.name() for entry in entries
+    ]
+    population, data = listing(names, 2), []
+    for entry in entries:
+        keys: Keys = {}
+        for side, table in entry.tables.items():
+            paths: list[Any] = [_relative(file, folder) for file in table.files]
+            if side == entry.shared:
+                paths = [{"path": path, "select": {"group": entry.group}} for path in paths]
+            keys[side] = paths if paths[1:] else paths[0]
+        named = set(entry.own.labels("population"))
+        if not any(named) or entry.shared:
+            keys["population"] = population
+        elif len(entries) == len(named) == 1:
             population = named.pop()
-    return {"name": _study_name(population), "data": entries}
-
-
-def _entries(contents: dict[Path, Content]) -> list[Keys]:
-    """Pair each file of deaths with one of exposures, by country, folder and name."""
-    whole = [file for file, content in contents.items() if len(content.measures) == 2]
-    deaths = [file for file, content in contents.items() if content.measures == ["deaths"]]
-    exposures = [file for file, content in contents.items() if content.measures == ["exposure"]]
-    unknown = [file for file, content in contents.items() if not content.measures]
-    if len(contents) == 2 and not whole:
-        # Of two files, one has deaths and one exposures. A wrong guess gives implausible rates.
-        for file in unknown:
-            (exposures if deaths else deaths).append(file)
-        unknown = []
-    if len(deaths) != len(exposures):
-        whole, deaths, exposures = [*whole, *deaths, *exposures], [], []
-    for files in (deaths, exposures):
-        files.sort(key=lambda file: (contents[file].country, file.resolve()))
-    pairs = [{"deaths": d, "exposures": e} for d, e in zip(deaths, exposures, strict=True)]
-    return [*({"path": file} for file in [*whole, *unknown]), *pairs]
+        data.append(keys | ({"group": entry.group} if entry.group else {}))
+    return {"name": _study_name(population), "data": data}
 
 
 def _relative(file: Path, folder: Path) -> str:
@@ -150,58 +193,50 @@ def _plan(study: Study, reading: Reading) -> Plan:
     return make_plan(study, study.prepared(reading).panels)
 
 
-def _read(keys: Keys, output: Path) -> tuple[Reading, list[Tables]]:
-    """Read the data, and add to `keys` what that takes: names of groups, or fewer ages or years."""
-    try:
-        return read_study(_study(keys, output))
-    except DataError as error:
-        clash = any(isinstance(problem, ClashError) for problem in error.problems)
-        ways = [way for way in getattr(error, "ways", ()) if not way.rests_on("user")]
-        hinted = {k: v for way in ways[:1] for s in way.steps for k, v in s.hint.keys.items()}
-        if clash and not any("group" in entry for entry in keys["data"]):
-            for entry in keys["data"]:
-                entry["group"] = default_name(Path(next(iter(entry.values()))), "")
-        elif "ages" in hinted and not any("ages" in entry for entry in keys["data"]):
-            for entry in keys["data"]:
-                entry["ages"] = tuple(hinted["ages"])
-        elif "years" in hinted and "years" not in keys:
-            keys["years"] = hinted["years"]
+def _mappings(entry: Keys, files: list[int], key: str) -> list[Keys]:
+    """Where a key for some of an entry's files goes: into the entry, or beside each path."""
+    sides = {side: entry[side] for side in ("deaths", "exposures") if side in entry}
+    listed = {side: own if isinstance(own, list) else [own] for side, own in sides.items()}
+    parts = [(side, index) for side, own in listed.items() for index in range(len(own))]
+    has_own = any(isinstance(one, dict) and key in one for own in listed.values() for one in own)
+    if len(files) >= len(parts) and not has_own:
+        return [entry]
+    targets = []
+    for side, index in map(parts.__getitem__, files):
+        own = listed[side]
+        own[index] = own[index] if isinstance(own[index], dict) else {"path": own[index]}
+        entry[side] = own if own[1:] else own[0]
+        targets.append(own[index])
+    return targets
+
+
+def _block(keys: Keys, guesses: dict[str, str]) -> Iterator[str]:
+    """A mapping with a line for each key, and the mappings of files below their keys."""
+    for key, value in keys.items():
+        if key in ("deaths", "exposures") and isinstance(value, dict):
+            yield f"{key}:"
+            yield from (f"  {line}" for line in _block(value, guesses))
+        elif key in ("data", "deaths", "exposures") and isinstance(value, list):
+            yield f"{key}:"
+            for item in value:
+                lines = _block(item, guesses) if isinstance(item, dict) else [flow(item)]
+                yield from (f"  {' ' if n else '-'} {line}" for n, line in enumerate(lines))
         else:
-            raise
-        try:
-            return _read(keys, output)
-        except DataError:
-            keys.pop("years", None)
-            raise error from None
+            line = f"{key}: {flow(value)}"
+            yield f"{line}  # {guesses[line]}" if line in guesses else line
+        if key == "register":
+            yield "# columns: {person: PNR, sex: KOEN}  # where the register has its own names"
 
 
-def _flow(value: str | list[str] | tuple[int, str]) -> str:
-    """A path, a list of paths, or a range of ages."""
-    if isinstance(value, tuple):
-        return f"[{value[0]}, {value[1]}]"
-    return yaml_text(value) if isinstance(value, str) else as_yaml(value)
-
-
-def _yaml_lines(keys: Keys) -> Iterator[str]:
-    yield f"name: {yaml_text(keys['name'])}"
-    yield "data:"
-    for entry in keys["data"]:
-        for index, (key, value) in enumerate(entry.items()):
-            yield f"  {' ' if index else '-'} {key}: {_flow(value)}"
-        if "register" in entry:
-            yield "    # columns: {person: PNR, sex: KOEN}  # where the register has its own names"
-
-
-def _study_lines(keys: Keys, panels: list[Panel], plan: Plan) -> Iterator[str]:
+def _study_lines(draft: _Draft, panels: list[Panel], plan: Plan) -> Iterator[str]:
     yield "# A lifegap study. `lifegap check` says how its data are read; `lifegap run` runs it."
     yield "# Paths are relative to this file. Remove a # to use the key behind it."
-    yield from _yaml_lines(keys)
+    yield from _block(draft.keys, draft.guesses)
+    yield from (f"# In place of the guesses, this works too: {other}" for other in draft.other_ways)
     yield ""
     others = [name for name in CHOICES if name not in plan.analyses()]
     yield f"# analyses: [{', '.join(plan.analyses())}]  # also: {', '.join(others)}"
-    if "years" in keys:
-        yield f"years: {keys['years']}  # cells are missing outside these years"
-    else:
+    if "years" not in draft.keys:
         yield f"# years: [{min(p.years[0] for p in panels)}, {max(p.years[-1] for p in panels)}]"
     yield "# exclude_years: []  # shocks, such as a pandemic"
     yield f"# sexes: [{', '.join(dict.fromkeys(panel.sex for panel in panels))}]"

@@ -2,26 +2,24 @@
 
 import re
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
 
 from lifegap._errors import InputError
 from lifegap._readers import limits
-from lifegap._readers.findings import DataError, yaml_text
-from lifegap._readers.guesses import spelt_out
+from lifegap._readers.findings import DataError
+from lifegap._readers.guesses import layout_hints, spelt_out
+from lifegap._readers.hinted import STUDY_KEYS, Files, Setup
 from lifegap._readers.hints import Hint, RefusalError
 from lifegap._readers.reading import Reading
-from lifegap._readers.request import AgeRange, DataSource, DataSubset, Request
+from lifegap._readers.request import DataSubset, Request
 
-Keys = Mapping[str, Any]
-Place = tuple[int, int]  # the number of an entry, and of a file within it
 Reader = Callable[[Sequence[Request], DataSubset], Reading]
+Trials = list[tuple[Hint, Files]]
 
-STUDY_KEYS = ("years", "sexes", "groups")  # all others belong to a file
 _MOST_STEPS = 5  # hints that follow from each other
 _MOST_WAYS = 4
-_MORTALITY = {"deaths", "rate", "probability"}  # `columns` names only one of them
 _BY_HAND = (
     "Say what the columns hold, as in `columns: {age: NAME, deaths: NAME}`, and what labels mean, "
     "as in `labels: {age: {LABEL: 65-69}}`. Or shape the table in pandas, and give the frame to "
@@ -30,38 +28,34 @@ _BY_HAND = (
 
 
 @dataclass(frozen=True)
-class Step:
-    """A hint, with the values that its keys have along with those already set, and its files."""
+class Way:
+    """Some hints, the setup that they make, and what reading the data then gives."""
 
-    hint: Hint
-    files: tuple[Place, ...]
-    side: str = ""  # `deaths` or `exposures`, if the keys must not reach the pair's other file
+    hints: tuple[Hint, ...]
+    setup: Setup
+    outcome: Reading | DataError
 
     def __str__(self) -> str:
-        keys = " and ".join(f"`{key}: {flow(value)}`" for key, value in self.hint.keys.items())
-        side = self.side and f"for the file of {self.side} alone"
-        return " ".join(filter(None, [keys, side, self.hint.purpose]))
-
-
-@dataclass(frozen=True)
-class Way:
-    """The data as they are asked for after some steps, and what reading them then gives."""
-
-    requests: Sequence[Request]
-    selection: DataSubset
-    outcome: Reading | DataError
-    steps: tuple[Step, ...] = ()
+        return ", together with ".join(map(str, self.setup.settings()))
 
     def rests_on(self, basis: str) -> bool:
-        return any(step.hint.basis == basis for step in self.steps)
+        return any(hint.basis == basis for hint in self.hints)
 
     @property
     def alerts(self) -> list[str]:
         return [note.cause for note in self.outcome.notes if note.cause]
 
     @property
+    def problems(self) -> list[InputError]:
+        return self.outcome.problems if isinstance(self.outcome, DataError) else []
+
+    @property
     def is_read(self) -> bool:
         return isinstance(self.outcome, Reading) and "implausible_rates" not in self.alerts
+
+    def refusals(self) -> list[RefusalError]:
+        """The problems that a key might cure."""
+        return [p for p in self.problems if isinstance(p, RefusalError) and p.hints is not None]
 
 
 class AdvisedError(DataError):
@@ -74,12 +68,13 @@ def advised(
     error: DataError, reader: Reader, requests: Sequence[Request], selection: DataSubset
 ) -> DataError:
     """The refusal, ended by the keys that were seen to help."""
-    if not _hinting(error):
-        return error
     # Each file is opened once for all trials.
     requests = [replace(r, sources=[replace(s, opened={}) for s in r.sources]) for r in requests]
+    start = Way((), Setup(requests, selection), error)
+    if not start.refusals():
+        return error
     search = _Search(reader, time.process_time() + limits.ADVICE_SECONDS)
-    ways = search.ways(Way(requests, selection, error))
+    ways = search.ways(start)
     gap = "\n" if "\n" in str(error) else " "
     better = AdvisedError(
         f"{error}{gap}{_advice(ways, is_late=search.is_late())}",
@@ -95,28 +90,14 @@ def _advice(ways: list[Way], *, is_late: bool) -> str:
     if not ways:
         within = f" within {limits.ADVICE_SECONDS} seconds" if is_late else ""
         return f"No key was found{within} that gets further. {_BY_HAND}"
-    options = [", together with ".join(map(str, _final(way.steps))) for way in ways]
     outcome = "the data are then read"
-    if not ways[0].is_read:
-        is_refused = any(isinstance(way.outcome, DataError) for way in ways)
-        outcome = "gets further" if is_refused else f"{outcome}, though with implausible rates"
-    joint = (
-        " or " if all(option.count("`") == 2 and option[-1] == "`" for option in options) else ""
-    )
-    tried = "Each" if ways[1:] else "That"
-    return f"Set {(joint or '; or ').join(options)}. {tried} was tried, and {outcome}."
-
-
-def _final(steps: Sequence[Step]) -> list[Step]:
-    """The steps without those whose keys a later one sets again, with all that they said."""
-    return [
-        step
-        for index, step in enumerate(steps)
-        if not any(
-            later.files == step.files and set(step.hint.keys) <= set(later.hint.keys)
-            for later in steps[index + 1 :]
-        )
-    ]
+    if any(way.problems for way in ways):
+        outcome = "gets further"
+    elif not ways[0].is_read:
+        outcome += ", though with implausible rates"
+    options = list(map(str, ways))
+    joint = " or " if all(re.fullmatch("`[^`]*`", option) for option in options) else "; or "
+    return f"Set {joint.join(options)}. {'Each' if ways[1:] else 'That'} was tried, and {outcome}."
 
 
 @dataclass
@@ -128,185 +109,114 @@ class _Search:
         return time.process_time() > self.deadline
 
     def ways(self, start: Way) -> list[Way]:
-        """The shortest ways on which the data are read; or else the steps that end a refusal."""
-        first = list(self._next(start, _hinting(start.outcome)))
-        found = [way for way in first if way.is_read]
-        for way in first:
-            if not any(not one.rests_on("user") and len(one.steps) == 1 for one in found):
-                found += self._to_the_end(way)
-        found = [way for way in found if not any(_extends(way, other) for other in found)]
+        """The shortest ways on which the data are read; or else the hints that end a refusal."""
+        first = list(self._tried(start, _suggested(start)))
+        found = self._to_the_end(first, most=_MOST_WAYS)
+        if not found:
+            found = self._to_the_end(list(self._tried(start, _other_layouts(start))), most=1)
+        found = [way for way in found if not any(_keys(other) < _keys(way) for other in found)]
         found = found or [way for way in first if _gets_further(start, way)]
-        # The same keys may have been reached in another order.
         distinct: dict[frozenset[str], Way] = {}
         for way in found:
-            distinct.setdefault(frozenset(map(str, _final(way.steps))), way)
+            distinct.setdefault(_keys(way), way)
         return sorted(distinct.values(), key=_rank)[:_MOST_WAYS]
 
-    def _to_the_end(self, way: Way) -> list[Way]:
-        """The best way on from this one, by the hints of each further refusal."""
-        if len(way.steps) == _MOST_STEPS or not isinstance(way.outcome, DataError):
-            return []
-        onward = list(self._next(way, _hinting(way.outcome)))
-        if read := [one for one in onward if one.is_read]:
-            return [min(read, key=_rank)]
-        return next(filter(None, map(self._to_the_end, onward)), [])
+    def _to_the_end(self, ways: list[Way], most: int) -> list[Way]:
+        """Those on which the data are read. Failing them, those to which the others lead on."""
+        found = [way for way in ways if way.is_read]
+        if all(way.rests_on("user") for way in found):
+            for way in sorted(ways, key=lambda way: way.rests_on("user")):
+                if len(found) < most and way.problems and len(way.hints) < _MOST_STEPS:
+                    onward = self._to_the_end(list(self._tried(way, _suggested(way))), most=1)
+                    found += sorted(onward, key=_rank)[: _MOST_WAYS // 2]
+        return found
 
-    def _next(self, way: Way, refusals: list[RefusalError]) -> Iterator[Way]:
+    def _tried(self, way: Way, trials: Trials) -> Iterator[Way]:
         """Try each hint, and give those that change the outcome."""
         seen = set()
-        hints = [(hint, refusal) for refusal in refusals for hint in refusal.hints or ()]
-        for vague, refusal in sorted(hints, key=lambda pair: pair[0].basis == "search"):
-            files = _files_at(refusal.place, way.requests)
-            for hint in spelt_out(vague, way.requests[files[0][0]].sources[files[0][1]]):
-                if self.is_late():
-                    return
-                if (trial := repr((hint.keys, files))) not in seen:
+        for vague, files in trials:
+            for hint in [] if self.is_late() else spelt_out(vague, way.setup.sources(files)):
+                if (trial := repr((hint.keys, files))) not in seen and not self.is_late():
                     seen.add(trial)
-                    yield from self._tried(way, hint, files)
+                    yield from self._best_placed(way, hint, files)
 
-    def _tried(self, way: Way, hint: Hint, files: tuple[Place, ...]) -> list[Way]:
-        """Keys are simplest beside both files of a pair. Failing that, they go to one alone."""
-        entries = dict.fromkeys(entry for entry, _ in files)
-        both = tuple((e, n) for e in entries for n in range(len(way.requests[e].sources)))
-        steps = [Step(hint, both)]
-        if files != both and not set(hint.keys) & set(STUDY_KEYS):
-            steps.append(Step(hint, files, ("deaths", "exposures")[files[0][1]]))
+    def _best_placed(self, way: Way, hint: Hint, files: Files) -> list[Way]:
+        """Keys are simplest beside all files of an entry. Failing that, they go to some alone."""
+        entries = way.setup.entries_of(files)
+        places = [entries] if set(hint.keys) & set(STUDY_KEYS) else dict.fromkeys([entries, files])
         changed: list[Way] = []
-        for step in steps:
-            requests, selection, merged = _applied(step, way.requests, way.selection)
-            if merged is None or (changed and changed[0].is_read):
-                continue
+        for place in places:
+            setup = way.setup.with_hint(hint, place)
+            if setup and not any(one.is_read for one in changed):
+                outcome = self._read(setup)
+                if isinstance(outcome, Reading) or (outcome and str(outcome) != str(way.outcome)):
+                    changed.append(Way((*way.hints, hint), setup, outcome))
+        return sorted(changed, key=lambda one: (not one.is_read, len(one.problems)))[:1]
+
+    def _read(self, setup: Setup) -> Reading | DataError | None:
+        with suppress(Exception):  # a key that was only a guess must not cost the user the refusal
             try:
-                outcome: Reading | DataError = self.reader(requests, selection)
+                return self.reader(setup.requests, setup.selection)
             except DataError as error:
-                outcome = error
-            except Exception:  # a key that was only a guess must not cost the user the refusal
-                continue
-            if isinstance(outcome, Reading) or str(outcome) != str(way.outcome):
-                changed.append(Way(requests, selection, outcome, (*way.steps, merged)))
-        return [min(changed, key=_problem_count)] if changed else []
+                return error
+        return None
 
 
-def _hinting(outcome: Reading | DataError) -> list[RefusalError]:
-    problems = outcome.problems if isinstance(outcome, DataError) else []
-    return [one for one in problems if isinstance(one, RefusalError) and one.hints is not None]
+def _suggested(way: Way) -> Trials:
+    """The hints of a way's refusals, with their files. Those that take a search come last."""
+    trials = [
+        (hint, way.setup.files_at(refusal.place))
+        for refusal in way.refusals()
+        for hint in refusal.hints or ()
+    ]
+    # Keys are the user's to choose if any of the refusals says so.
+    doubted = [hint.keys for hint, _ in trials if hint.basis == "user"]
+    trials = [(h._replace(basis="user") if h.keys in doubted else h, f) for h, f in trials]
+    return sorted(trials, key=lambda trial: trial[0].basis == "search")
 
 
-def _problem_count(way: Way) -> int:
-    return len(way.outcome.problems) if isinstance(way.outcome, DataError) else -way.is_read
+def _other_layouts(way: Way) -> Trials:
+    """The last resort, whatever the refusal: that the table was sought in the wrong rows."""
+    files = way.setup.files_at(way.refusals()[0].place)[:1]
+    return [(hint, files) for hint in layout_hints(way.setup.sources(files)[0])]
 
 
-def _files_at(place: str, requests: Sequence[Request]) -> tuple[Place, ...]:
-    """The files that a refusal names; all, if it names none."""
-    names = {
-        (entry, number): re.escape(source.path.name)
-        for entry, request in enumerate(requests)
-        for number, source in enumerate(request.sources)
-    }
-    named = [file for file, name in names.items() if re.search(rf"(^|[ (]){name}($|[ ,)])", place)]
-    return tuple(named or names)
+def _keys(way: Way) -> frozenset[str]:
+    return frozenset(setting.line() for setting in way.setup.settings())
 
 
-def _extends(way: Way, other: Way) -> bool:
-    return set(map(str, other.steps)) < set(map(str, way.steps))
-
-
-def _rank(way: Way) -> tuple[bool, int, float]:
-    """What needs no choice of the user's comes first, and then what raises the fewest alerts."""
-    return way.rests_on("user"), len(way.alerts), _female_excess(way)
-
-
-def _female_excess(way: Way) -> float:
-    """Where the labels of the sexes were guessed, whether women then die faster than men."""
-    is_guessed = any("sex" in step.hint.keys.get("labels", ()) for step in way.steps)
-    if not is_guessed or not isinstance(way.outcome, Reading):
-        return 0
-    sums = way.outcome.table.groupby(["sex", "age"])[["deaths", "exposure"]].sum()
+def _rank(way: Way) -> tuple[float, ...]:
+    """First what needs no choice of the user's and is likely; then what keeps the most deaths."""
+    table = way.outcome.table if isinstance(way.outcome, Reading) else None
+    if table is None or table.empty:
+        return way.rests_on("user"), 0, 0, 0, len(way.alerts)
+    sums = table.groupby(["sex", "age"])[["deaths", "exposure"]].sum()
     rates = (sums["deaths"] / sums["exposure"]).unstack("sex").reindex(columns=["female", "male"])
-    return float((rates["female"] > rates["male"]).sum() > (rates["female"] < rates["male"]).sum())
+    excess = rates["female"] - rates["male"]
+    return (
+        way.rests_on("user"),
+        "counted_twice" in way.alerts,
+        (excess > 0).sum() > (excess < 0).sum(),  # the sexes may have been swapped
+        -round(table["deaths"].sum()),
+        len(way.alerts),
+    )
 
 
-def kind_of(problem: InputError) -> str:
+def _kind(problem: InputError) -> str:
     """A refusal without its particulars, to tell whether it has come back."""
     fault = problem.fault if isinstance(problem, RefusalError) else str(problem)
     return re.sub(r"'[^']*'(,| and)?|[\d,.]+|\s", "", fault)[:30]
 
 
 def _gets_further(start: Way, way: Way) -> bool:
-    """Whether the refusal that gave the hint has gone, and none is about the key itself."""
-    if way.rests_on("search") or not isinstance(way.outcome, DataError):
-        return not way.rests_on("search")
-    before, after = (
-        {kind_of(problem) for problem in one.problems}
-        for one in (start.outcome, way.outcome)
-        if isinstance(one, DataError)
-    )
-    keys = way.steps[0].hint.keys
+    """Whether the refusal that gave the hint has gone, and no new one is about the key itself."""
+    (hint,) = way.hints
+    before, after = (set(map(_kind, one.problems)) for one in (start, way))
     cured = {
-        kind_of(refusal)
-        for refusal in _hinting(start.outcome)
-        if any(set(hint.keys) == set(keys) for hint in refusal.hints or ())
+        _kind(refusal)
+        for refusal in start.refusals()
+        if any(set(other.keys) == set(hint.keys) for other in refusal.hints or ())
     }
-    new = [str(one) for one in way.outcome.problems if kind_of(one) not in before]
-    return not cured & after and not any(f"`{key}`" in text for key in keys for text in new)
-
-
-def _applied(
-    step: Step, requests: Sequence[Request], selection: DataSubset
-) -> tuple[list[Request], DataSubset, Step | None]:
-    """The request with the step's keys, and the step with their whole values; None if not new."""
-    keys = dict(step.hint.keys)
-    chosen = {key: tuple(keys[key]) for key in STUDY_KEYS if key in keys}
-    is_new = any(tuple(getattr(selection, key) or ()) != value for key, value in chosen.items())
-    changed = [replace(request, sources=list(request.sources)) for request in requests]
-    for entry, number in step.files[::-1]:
-        source = requests[entry].sources[number]
-        own = {k: _merged(k, v, source) for k, v in step.hint.keys.items() if k not in chosen}
-        fields = {key: _as_field(key, value) for key, value in own.items()}
-        is_new |= any(getattr(source, key) != value for key, value in fields.items())
-        changed[entry].sources[number] = replace(source, **fields)  # type: ignore[index]
-        keys |= own
-    merged = replace(step, hint=step.hint._replace(keys=keys)) if is_new else None
-    return changed, replace(selection, **chosen), merged
-
-
-def _merged(key: str, value: Any, source: DataSource) -> Any:
-    """A hint's value along with what the key says already."""
-    old = getattr(source, key)
-    if key in ("sum_over", "totals"):
-        return list(dict.fromkeys([*old, *value]))
-    if key == "labels":
-        return old | {role: old.get(role, {}) | labels for role, labels in value.items()}
-    if key in ("columns", "select"):
-        old, value = _lone_bare(old), _lone_bare(value)
-    if key == "columns":
-        rivals = _MORTALITY if _MORTALITY & set(value) else ()
-        old = {r: name for r, name in old.items() if r not in rivals and name not in value.values()}
-    return old | value if isinstance(value, dict) else value
-
-
-def _lone_bare(lists: Keys) -> dict[str, Any]:
-    return {k: v[0] if isinstance(v, list) and len(v) == 1 else v for k, v in lists.items()}
-
-
-def _as_field(key: str, value: Any) -> Any:
-    """A study file's value in the terms of a `DataSource`."""
-    if key in ("columns", "select"):
-        return {name: one if isinstance(one, list) else [one] for name, one in value.items()}
-    if key == "ages":
-        return AgeRange(value[0], int(str(value[1]).rstrip("+")), str(value[1]).endswith("+"))
-    if key in ("header_rows", "data_rows"):
-        return (value, value) if isinstance(value, int) else tuple(value)
-    return value
-
-
-def flow(value: Any) -> str:
-    """A value on one line, as it can be pasted into a study file."""
-    if isinstance(value, Mapping):
-        return f"{{{', '.join(f'{flow(key)}: {flow(one)}' for key, one in value.items())}}}"
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(flow, value))}]"
-    if not isinstance(value, str):
-        return str(value).lower()
-    is_bare = re.fullmatch(r"(0|[1-9][0-9]*)(\+|-[0-9]+| [A-Z][a-z]+)?", value)
-    return value if is_bare else yaml_text(value)
+    new = " ".join(str(problem) for problem in way.problems if _kind(problem) not in before)
+    is_faulted = any(f"`{key}`" in new for key in hint.keys)
+    return hint.basis != "search" and not cured & after and not is_faulted

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from difflib import get_close_matches
 from itertools import islice, permutations, product
 from typing import Any
@@ -10,9 +11,9 @@ import numpy as np
 
 from lifegap._errors import InputError
 from lifegap._readers.cells.formats import open_grids
-from lifegap._readers.cells.layout import find_layout
+from lifegap._readers.cells.layout import Layout, find_layout
 from lifegap._readers.findings import ReadLog
-from lifegap._readers.hints import ANY, Hint
+from lifegap._readers.hints import ANY, Hint, naming
 from lifegap._readers.labels.ages import OPEN, Band, label_of, lacking_band
 from lifegap._readers.labels.columns import RawColumn, References
 from lifegap._readers.labels.headings import MEASURES
@@ -24,19 +25,20 @@ from lifegap._readers.request import DataSource
 _YEAR = r"(?<![0-9])(?:1[6-9]|2[01])[0-9]{2}(?![0-9])"
 _MOST_LABELS = 130  # that one hint may spell out
 _MOST_CHOICES = 12  # of columns or labels, for one key
-_MOST_SHEETS = 3  # that are searched for columns
+_MOST_SHEETS = 3  # or blocks of rows, that are searched
+_MOST_HEADER_ROWS = 5
 
 
 def label_hints(role: str, unclear: list[str], parsed: Sequence[Any]) -> list[Hint]:
     """What the labels of ages, sexes or years that are not understood may mean."""
     if len(unclear) > _MOST_LABELS or "" in unclear:
-        return []
+        return [naming(role)]
     guesses: dict[str, Callable] = {"age": _ages, "sex": _sexes, "year": _years}
     hints = [
         Hint({"labels": {role: dict(zip(unclear, meanings, strict=True))}})
         for meanings in guesses[role](unclear, parsed)
     ]
-    return [*hints, Hint({"totals": unclear}, "to leave such rows out", "user")]
+    return [*hints, Hint({"totals": unclear}, "to leave such rows out", "user"), naming(role)]
 
 
 def _ages(unclear: list[str], parsed: Sequence[Band | None]) -> Iterator[list[str]]:
@@ -87,13 +89,28 @@ def matching_hints(ours: list[str], theirs: list[str]) -> list[Hint]:
     return [Hint({"labels": labels}, "if these are the same")]
 
 
-def spelt_out(hint: Hint, source: DataSource) -> Iterator[Hint]:
+def layout_hints(source: DataSource) -> Iterator[Hint]:
+    """Other rows for the header, and each block of rows as the whole table."""
+    for layout in islice(_layouts(source), 0 if source.header_rows or source.data_rows else 1):
+        rows, first = layout.rows, int(layout.rows[0])
+        for start in range(first - 1, max(first - _MOST_HEADER_ROWS, 0), -1):
+            header = start if start == first - 1 else [start, first - 1]
+            yield Hint({"header_rows": header}, basis="search")
+        for last in (first, first + 1):  # a header of numbers may have been taken for data
+            yield Hint({"header_rows": [min(layout.header, default=first), last]}, basis="search")
+        blocks = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+        for block in blocks[:_MOST_SHEETS] if blocks[1:] else ():
+            span = [int(block[0]), int(block[-1])]
+            yield Hint({"data_rows": span}, "to read these rows alone", "user")
+
+
+def spelt_out(hint: Hint, sources: list[DataSource]) -> Iterator[Hint]:
     """The hint with each of the file's columns, or each of a column's labels, in place of `ANY`."""
     key, wanted = next(iter(hint.keys.items()))
     if not isinstance(wanted, dict) or ANY not in wanted.values():
         yield hint
         return
-    for columns in _tables(source):
+    for source, columns in [(s, one.columns) for s in sources[:2] for one in _layouts(s)]:
         options = [
             _columns_for(name, columns, source, set(wanted))
             if key == "columns"
@@ -105,14 +122,13 @@ def spelt_out(hint: Hint, source: DataSource) -> Iterator[Hint]:
                 yield Hint({key: dict(zip(wanted, values, strict=True))}, hint.purpose, "search")
 
 
-def _tables(source: DataSource) -> Iterator[list[RawColumn]]:
-    """The columns of the file's largest sheets."""
-    grids = sorted(open_grids(source, ReadLog()), key=lambda grid: -len(grid.texts))
-    for grid in islice(grids, _MOST_SHEETS):
-        try:
-            yield find_layout(grid, source, ReadLog()).columns
-        except InputError:
-            continue
+def _layouts(source: DataSource) -> Iterator[Layout]:
+    """The tables on the file's largest sheets, as far as they are found."""
+    with suppress(InputError):
+        grids = sorted(open_grids(source, ReadLog()), key=lambda grid: -len(grid.texts))
+        for grid in grids[:_MOST_SHEETS]:
+            with suppress(InputError):
+                yield find_layout(grid, source, ReadLog())
 
 
 def _columns_for(
@@ -126,7 +142,7 @@ def _columns_for(
     fitting = [
         column
         for column in columns
-        if column not in taken and len(column.distinct) > 1 and _may_hold(role, column)
+        if column not in taken and _may_hold(role, column)
         if measure_of(column.heading) in allowed
     ]
     if role in MEASURES:  # counts vary more than codes do
@@ -136,6 +152,10 @@ def _columns_for(
 
 
 def _may_hold(role: str, column: RawColumn) -> bool:
+    if role == "group":
+        return not column.is_numeric
+    if role == "sex" or len(column.distinct) == 1:
+        return role == "sex" and 1 < len(column.distinct) <= len(SEXES) + 2
     if role in MEASURES:
         are_whole = all(map(str.isdecimal, column.sample))
         return column.is_numeric and not (role in RATES and are_whole)

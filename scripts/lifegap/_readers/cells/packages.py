@@ -131,8 +131,8 @@ def open_parquet(content: bytes, name: str) -> list[Grid]:
         copy = str(Path(folder, "table.parquet"))
         Path(copy).write_bytes(content)
         table = database.read_parquet(copy)
-        kinds = {column: kind.id for column, kind in zip(table.columns, table.types, strict=True)}
-        if {"list", "array", "struct", "map", "variant"} & set(kinds.values()):
+        kinds = [str(kind.id) for kind in table.types]
+        if {"list", "array", "struct", "map", "variant"} & set(kinds):
             raise holds_lists(name)
         check_size(*table.shape, name)
         _check_unpacked(database, copy, kinds, name)
@@ -142,14 +142,14 @@ def open_parquet(content: bytes, name: str) -> list[Grid]:
         return [frame_grid(frame, name)]
 
 
-def _check_unpacked(database: Any, path: str, kinds: dict[str, str], name: str) -> None:
+def _check_unpacked(database: Any, path: str, kinds: list[str], name: str) -> None:
     """Refuse a Parquet file by the size of its pages, or of its texts: it stores each only once."""
     pages = "SELECT sum(total_uncompressed_size) FROM parquet_metadata(?)"
     if (database.execute(pages, [path]).fetchone()[0] or 0) > limits.UNPACKED_BYTES:
         raise too_large(name, limits.UNPACKED_BYTES)
     sizes = [
         f"coalesce({'strlen' if kind == 'varchar' else 'octet_length'}(#{number}), 0)"
-        for number, kind in enumerate(kinds.values(), start=1)
+        for number, kind in enumerate(kinds, start=1)
         if kind in ("varchar", "blob")
     ]
     # A running sum, so that the reading stops where the limit is passed.

@@ -147,7 +147,7 @@ def _values(item: Any, convert: Callable) -> pd.Series:
         texts = {stored: convert(text) for stored, text in distinct.items()}
         return pd.Series([texts[text.value] for text in item.value], dtype=object)
     if np.ma.isMaskedArray(item.value):
-        return pd.Series(item.value.astype(float).filled(np.nan))
+        return pd.Series(np.ma.filled(item.value.astype(float), np.nan))
     return pd.Series(item.value if isinstance(item.value, np.ndarray) else [])
 
 

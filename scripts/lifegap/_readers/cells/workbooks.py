@@ -83,7 +83,7 @@ def _with_errors_as_text(content: bytes) -> bytes:
     return copy.getvalue()
 
 
-def _xls_errors(content: bytes) -> Iterator[list[tuple[int, int, str]]]:
+def _xls_errors(content: bytes) -> Iterator[list[tuple]]:
     """The row, column and text of the error cells on each sheet, if the workbook is an xls file."""
     for sheet in [] if content.startswith(b"PK") else content.split(_XLS_SHEET)[1:]:
         cells = (found for record in _XLS_ERROR_RECORDS for found in record.findall(sheet))

@@ -11,11 +11,12 @@ from lifegap._readers.counts.age_range import FEW_LEFT, FEW_SERIES, trimming_adv
 from lifegap._readers.counts.matrix import AgeMatrix
 from lifegap._readers.counts.totals import agrees, compare_totals
 from lifegap._readers.findings import ReadLog, amount, row_list, spans
-from lifegap._readers.hints import Hint, without_groups
+from lifegap._readers.hints import Basis, Hint, without_groups
 from lifegap._readers.labels.ages import ALL_AGES, OPEN, REMAINING_AGES, UNKNOWN_AGE, Band, label_of
 from lifegap._words import listing
 
 _MAX_PATTERNS = 20  # of faults that are spelt out for one file
+_FEW = 20  # deaths or people
 _FEWEST_NUMBERED = 8  # among fewer ages, the first may equal the rest by chance
 
 
@@ -257,6 +258,15 @@ def _check_overlaps(
     return not clashes
 
 
+def _are_few_beside(counts: AgeMatrix, index: Ints, gaps: list[Band]) -> bool:
+    """Whether each gap has so small a count beside it that it may well stand for next to none."""
+    beside = [[end == a or start == b for start, end in counts.bands] for a, b in gaps]
+    return counts.measure != "rate" and all(
+        (counts.values[np.ix_(index, np.array(bands))] <= _FEW).any(axis=1).all()
+        for bands in beside
+    )
+
+
 def _report_gaps(counts: AgeMatrix, index: Ints, gaps: list[Band], findings: ReadLog) -> None:
     within = [any(a <= start and end <= b for a, b in gaps) for start, end in counts.bands]
     rows = counts.rows[np.ix_(index, np.array(within))]
@@ -269,9 +279,10 @@ def _report_gaps(counts: AgeMatrix, index: Ints, gaps: list[Band], findings: Rea
     if counts.at_new_year:
         where += " (on 1 January)"
     groups = without_groups(counts.labels("group"), counts.series["group"].to_numpy()[index])
-    zeros = Hint({"omitted_zeros": True}, "if the file leaves out zeros", "user")
+    basis: Basis = "evidence" if _are_few_beside(counts, index, gaps) else "user"
+    zeros = Hint({"omitted_zeros": True}, "if the file leaves out zeros", basis)
     if rows.any():
-        assumed = Hint({"suppressed_deaths": 2}, "to assume so many in each marked cell", "user")
+        assumed = Hint({"suppressed_deaths": 2}, "to assume so many in each marked cell", basis)
         findings.problem(
             f"{counts.measure} missing (empty, or a mark such as a dot) at {ages} for {where}. "
             "Fill in the cell.",

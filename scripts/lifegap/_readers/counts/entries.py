@@ -25,7 +25,7 @@ from lifegap._readers.counts.timing import average_over_year, exposed_years
 from lifegap._readers.counts.totals import without_totals
 from lifegap._readers.findings import ReadLog, amount, quoted, spans
 from lifegap._readers.guesses import matching_hints
-from lifegap._readers.hints import Hint, choosing, naming_counts, without_groups
+from lifegap._readers.hints import Hint, choosing, naming, naming_counts, without_groups
 from lifegap._readers.labels.ages import ALL_AGES
 from lifegap._readers.labels.sexes import TOTAL
 from lifegap._readers.labels.vocabulary import identity, is_total, says, without_code
@@ -184,7 +184,7 @@ def pair_up(parts: list[AgeMatrix], findings: ReadLog) -> dict[str, Pair]:
                 "files.",
                 hints=[Hint({"select": {"population": shared}}, "to leave it out")]
                 if shared
-                else [],
+                else [naming("group")],
             )
         before = len(findings.problems)
         if len(members) == 2:
