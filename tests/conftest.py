@@ -23,3 +23,12 @@ def shared():
             pytest.fail(f"LIFEGAP_SHARED names {folder}, which has no folder `data`")
         pytest.skip(f"no real data in {folder}: set LIFEGAP_SHARED")
     return folder
+
+
+@pytest.fixture(autouse=True)
+def advice_is_followed(monkeypatch):
+    """Follow each key that any refusal of the reader suggests."""
+    from lifegap._readers import read
+    from readers.following import checking
+
+    monkeypatch.setattr(read, "advised", checking(read.advised))

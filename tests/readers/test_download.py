@@ -1,5 +1,6 @@
 """Downloads, against a server that the test starts on loopback."""
 
+import gzip
 import hashlib
 import json
 import os
@@ -19,12 +20,19 @@ from readers.tables import made_up
 
 CONTENT = made_up().to_csv(index=False).encode()
 CHECKSUM = hashlib.sha256(CONTENT).hexdigest()
+REPLIES = {
+    "/moved.csv": (302, {"Location": "/data.csv"}, b""),
+    "/away.csv": (302, {"Location": "http://localhost:{port}/data.csv"}, b""),
+    "/packed.csv": (200, {"Content-Encoding": "gzip"}, gzip.compress(CONTENT)),
+    "/login.csv": (200, {}, b"<!DOCTYPE html><title>Log in</title>"),
+    "/later.csv": (202, {}, b""),
+}
 
 
 @pytest.fixture
 def server(monkeypatch):
     """The server's address, and the list of paths that it was asked for."""
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setenv("no_proxy", "127.0.0.1,localhost")
     asked = []
 
     class Handler(BaseHTTPRequestHandler):
@@ -33,6 +41,14 @@ def server(monkeypatch):
 
         def do_GET(self):
             asked.append(" ".join(filter(None, [self.path, self.headers["Authorization"]])))
+            status, headers, content = REPLIES.get(self.path, (None, {}, b""))
+            if status:
+                self.send_response(status)
+                for name, value in headers.items():
+                    self.send_header(name, value.format(port=self.server.server_port))
+                self.end_headers()
+                self.wfile.write(content)
+                return
             self.send_response(404 if self.path.startswith("/gone.csv") else 200)
             self.send_header("Content-Length", str(len(CONTENT)))
             self.end_headers()
@@ -64,6 +80,8 @@ def test_a_file_is_fetched_once_and_verified_when_read(server, tmp_path):
     [
         ("gone.csv", CHECKSUM, 10**6, "answered 404"),
         ("cut.csv", CHECKSUM, 10**6, "cut off after 100 of"),
+        ("login.csv", CHECKSUM, 10**6, "sent a web page"),
+        ("later.csv", CHECKSUM, 10**6, "an empty reply with the status 202"),
         ("data.csv", "0" * 64, 10**6, f"has the checksum {CHECKSUM}"),
         ("data.csv", CHECKSUM, 10, "over the limit"),
     ],
@@ -130,3 +148,15 @@ def test_a_run_downloads_with_the_secret_and_leaves_it_in_no_file(server, tmp_pa
     files = [path for path in (tmp_path / "out").rglob("*") if path.is_file()]
     assert [path for path in files if b"SECRET" in path.read_bytes()] == []
     assert "SECRET" not in "".join(capsys.readouterr())
+
+
+@pytest.mark.parametrize(("name", "keeps_login"), [("moved.csv", True), ("away.csv", False)])
+def test_a_redirect_keeps_the_login_only_on_the_same_host(server, tmp_path, name, keeps_login):
+    address, asked = server
+    download(f"{address.replace('//', '//me:word@')}/{name}", CHECKSUM, tmp_path / "a")
+    assert asked[1].startswith("/data.csv") and ("Basic" in asked[1]) == keeps_login
+
+
+def test_a_reply_that_was_packed_on_its_way_is_unpacked(server, tmp_path):
+    download(f"{server[0]}/packed.csv", CHECKSUM, tmp_path / "a")
+    assert (tmp_path / "a").read_bytes() == CONTENT

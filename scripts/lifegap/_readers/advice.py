@@ -168,11 +168,17 @@ def _suggested(way: Way) -> Trials:
         (hint, way.setup.files_at(refusal.place))
         for refusal in way.refusals()
         for hint in refusal.hints or ()
+        # Counts that go missing after a guess at the rows only show that the guess was wrong.
+        if not _guesses_rows(way) or set(hint.keys) <= {"columns", "labels", "sum_over"}
     ]
     # Keys are the user's to choose if any of the refusals says so.
     doubted = [hint.keys for hint, _ in trials if hint.basis == "user"]
     trials = [(h._replace(basis="user") if h.keys in doubted else h, f) for h, f in trials]
     return sorted(trials, key=lambda trial: trial[0].basis == "search")
+
+
+def _guesses_rows(way: Way) -> bool:
+    return any({"header_rows", "data_rows"} & set(hint.keys) for hint in way.hints)
 
 
 def _other_layouts(way: Way) -> Trials:

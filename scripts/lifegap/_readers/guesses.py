@@ -38,7 +38,9 @@ def label_hints(role: str, unclear: list[str], parsed: Sequence[Any]) -> list[Hi
         Hint({"labels": {role: dict(zip(unclear, meanings, strict=True))}})
         for meanings in guesses[role](unclear, parsed)
     ]
-    return [*hints, Hint({"totals": unclear}, "to leave such rows out", "user"), naming(role)]
+    if any(parsed):
+        hints.append(Hint({"totals": unclear}, "to leave such rows out", "user"))
+    return [*hints, naming(role)]
 
 
 def _ages(unclear: list[str], parsed: Sequence[Band | None]) -> Iterator[list[str]]:
@@ -94,10 +96,9 @@ def layout_hints(source: DataSource) -> Iterator[Hint]:
     for layout in islice(_layouts(source), 0 if source.header_rows or source.data_rows else 1):
         rows, first = layout.rows, int(layout.rows[0])
         for start in range(first - 1, max(first - _MOST_HEADER_ROWS, 0), -1):
-            header = start if start == first - 1 else [start, first - 1]
-            yield Hint({"header_rows": header}, basis="search")
-        for last in (first, first + 1):  # a header of numbers may have been taken for data
-            yield Hint({"header_rows": [min(layout.header, default=first), last]}, basis="search")
+            yield Hint({"header_rows": [start, first - 1]}, basis="search")
+        header = [min(layout.header, default=first), first]
+        yield Hint({"header_rows": header}, f"if row {first} holds no counts", "user")
         blocks = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
         for block in blocks[:_MOST_SHEETS] if blocks[1:] else ():
             span = [int(block[0]), int(block[-1])]

@@ -112,7 +112,7 @@ def _by_readstat(function: str, kind: str, content: bytes, name: str) -> list[Gr
             labels = about.variable_value_labels.get(column, {})
             frame[column] = with_labels(frame[column], labels, missing)
             if kind == "SAS" and re.fullmatch(
-                r"YEAR\d*", about.original_variable_types[column] or ""
+                r"YEAR\d*\.?", about.original_variable_types[column] or ""
             ):
                 frame[column] = pd.to_datetime(frame[column], unit="D", origin="1960-01-01").dt.year
         descriptions = [label or "" for label in about.column_labels]

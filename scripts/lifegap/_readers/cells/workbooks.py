@@ -21,6 +21,7 @@ _ADDRESS = re.compile(r"([A-Za-z]*)(\d*)")
 _ERROR_CELLS = (  # in xlsx and ods: a sign that is quick to find, the cell's tag, and its new form
     (rb"t=[\"']e[\"']", rb"(<(?:\w+:)?c\s[^<>]*?\bt=[\"'])e([\"'])", rb"\1str\2"),
     (rb'value-type="error"', rb'office:string-value=""(?=[^<>]*value-type="error")', rb""),
+    (rb'value-type="error"', rb'value-type="error"', rb'value-type="string"'),
 )
 # Records of [MS-XLS]: the start of a worksheet, an error as a constant, and one from a formula.
 _XLS_SHEET = b"\x09\x08\x10\x00\x00\x06\x10\x00"
