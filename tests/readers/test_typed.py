@@ -273,9 +273,9 @@ def test_labels_dates_and_factors_of_r(read):
 
 def test_an_r_file_is_measured_by_its_first_column_and_then_as_a_whole(read, monkeypatch):
     pytest.importorskip("rdata")
-    cut_off = R_START + numbers(0x313, 6, 16, 9_000_000)
-    with pytest.raises(InputError, match="9,000,000 rows by 6 columns is over the limit"):
-        read(gzip.compress(cut_off))
+    for before in (b"", numbers(19, 2, 3, 253, 254, 254)):  # nothing, or a function
+        with pytest.raises(InputError, match="9,000,000 rows by 6 columns is over the limit"):
+            read(gzip.compress(R_START + before + numbers(0x313, 6, 16, 9_000_000)))
     monkeypatch.setattr(limits, "CELLS", 250)
     monkeypatch.setattr("rdata.parser.parse_data", None)
     with pytest.raises(InputError, match="over the limit"):

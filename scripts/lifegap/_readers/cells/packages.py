@@ -75,6 +75,7 @@ def open_stata(content: bytes, name: str) -> list[Grid]:
     with unless_damaged(name, "Stata"):
         with opened(convert_dates=False, convert_categoricals=False) as reader:
             descriptions = reader.variable_labels()
+            check_size(getattr(reader, "_nobs", 0), len(descriptions), name)
             rows = _most_rows(len(descriptions), name)
             stored = reader.read(min(rows, _SAMPLE_ROWS))
         frame = labelled(list(descriptions))

@@ -22,6 +22,7 @@ _TEXT, _TEXTS, _LIST, _PAIRS, _COMPACT = 9, 16, 19, 2, 238
 _BYTES_PER_VALUE = {10: 4, 13: 4, 14: 8, 15: 16, 24: 1}
 _ITEMS_WITHIN = {1: 1, 22: 2, _COMPACT: 3} | dict.fromkeys((241, 242, 251, 253, 254, 255), 0)
 _HAS_CLASS, _HAS_ATTRIBUTES, _HAS_TAG = 0x100, 0x200, 0x400
+_FRAME = re.compile(rb"(?s)\0\0\x03\x13\0\0..\0\0[\0-\3][\x0a\x0d\x0e\x10\xee]")
 
 
 def open_r(content: bytes, name: str) -> list[Grid]:
@@ -52,8 +53,12 @@ def _check_extent(content: bytes, name: str) -> None:
     extent = _Extent(content, start.end(), ">i" if start[1] == b"X" else "<i", name)
     version, _, _ = (extent.number() for _ in range(3))
     extent.skip(extent.number() if version == 3 else 0)
-    with suppress(KeyError):  # a function, say: what follows it cannot be measured
-        extent.item()
+    while extent.position < len(content):
+        with suppress(KeyError, struct.error):
+            extent.item()
+        # A function, say, cannot be measured. Go on with the next thing that begins like a frame.
+        frame = _FRAME.search(content, extent.position)
+        extent.position = frame.start() if frame else len(content)
 
 
 class _Extent:
