@@ -58,6 +58,19 @@ def test_the_first_way_gives_the_true_table(table):
     assert_same(read_file(table, **keys).table, TABLE)
 
 
+def test_labels_without_digits_are_told_apart_by_trying_them():
+    total = BARE.groupby(["sex", "group", "year"], as_index=False).sum(numeric_only=True)
+    table = pd.concat([total.assign(age="kokku"), BARE.replace({"age": {"90+": "vanimad"}})])
+    assert keys_offered(refusal(table))[0] == {
+        "labels": {"age": {"kokku": "total", "vanimad": "90+"}}
+    }
+
+
+def test_a_first_row_of_data_is_not_lost_as_a_header():
+    path = save(Path("a.csv"), lines_of(BARE)[1:])
+    assert_same(read_file(path, **keys_offered(refusal(path))[0]).table, TABLE)
+
+
 def test_a_key_that_cannot_work_is_not_offered_and_the_way_by_hand_is():
     ages = TABLE[~TABLE["age"].isin(["60-64", "65-69", "80-84"])]
     said = str(refusal(ages))

@@ -5,6 +5,7 @@ import os
 import re
 import shlex
 import sys
+import time
 from collections.abc import Iterator
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
@@ -21,6 +22,7 @@ from lifegap._cli.check import failure_lines, note_lines, plan_lines, summary
 from lifegap._cli.pairing import Entry, pairings
 from lifegap._core.panel import Panel
 from lifegap._errors import InputError
+from lifegap._readers import limits
 from lifegap._readers.advice import AdvisedError
 from lifegap._readers.findings import ClashError, DataError, yaml_text
 from lifegap._readers.hinted import STUDY_KEYS, Setting, flow
@@ -113,12 +115,12 @@ def init(files: list[Path], *, output: Path | None) -> None:
 def _drafts(files: list[Path], folder: Path) -> Iterator[_Draft]:
     """The studies that the files may make up, the likeliest first."""
     is_persons = any(file.exists() and is_register(file) for file in files)
-    seen = []
+    seen, deadline = list[Keys](), time.process_time() + 2 * limits.ADVICE_SECONDS
     for entries in [[]] if is_persons else pairings(list(dict.fromkeys(files))):
         keys = _register_keys(files, folder) if is_persons else _study_keys(entries, folder)
         if any(among_outputs(files, place, keys["name"]) for place in (folder, Path())):
             keys["name"] += "-study"
-        if keys not in seen:
+        if not seen or (keys not in seen and time.process_time() < deadline):
             seen.append(deepcopy(keys))
             yield _Draft(keys, entries)
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from lifegap._errors import InputError
 from lifegap._readers import limits
 from lifegap._readers.findings import DataError
-from lifegap._readers.guesses import layout_hints, spelt_out
+from lifegap._readers.guesses import lacks_header, layout_hints, spelt_out
 from lifegap._readers.hinted import STUDY_KEYS, Files, Setup
 from lifegap._readers.hints import Hint, RefusalError
 from lifegap._readers.reading import Reading
@@ -20,6 +20,7 @@ Trials = list[tuple[Hint, Files]]
 
 _MOST_STEPS = 5  # hints that follow from each other
 _MOST_WAYS = 4
+_NO_HEADER = Hint({"header_rows": 0}, "to name the columns by number")
 _BY_HAND = (
     "Say what the columns hold, as in `columns: {age: NAME, deaths: NAME}`, and what labels mean, "
     "as in `labels: {age: {LABEL: 65-69}}`. Or shape the table in pandas, and give the frame to "
@@ -110,26 +111,35 @@ class _Search:
 
     def ways(self, start: Way) -> list[Way]:
         """The shortest ways on which the data are read; or else the hints that end a refusal."""
-        first = list(self._tried(start, _suggested(start)))
-        found = self._to_the_end(first, most=_MOST_WAYS)
-        if not found:
-            found = self._to_the_end(list(self._tried(start, _other_layouts(start))), most=1)
+        files = start.setup.files_at(start.refusals()[0].place)[:1]
+        (source,) = start.setup.sources(files)
+        # A row of data must not be lost by naming columns after it.
+        trials = [(_NO_HEADER, files)] if lacks_header(source) else _suggested(start)
+        first = list(self._tried(start, trials))
+        found = [way for way in first if way.is_read]
+        if all(way.rests_on("user") for way in found):
+            found += [end for way in first for end in self._ends(way)]
+        if not found:  # the last resort: the table may have been sought in the wrong rows
+            moved = self._tried(start, [(hint, files) for hint in layout_hints(source)])
+            found = next(filter(None, ([w] if w.is_read else self._ends(w) for w in moved)), [])
         found = [way for way in found if not any(_keys(other) < _keys(way) for other in found)]
         found = found or [way for way in first if _gets_further(start, way)]
         distinct: dict[frozenset[str], Way] = {}
         for way in found:
             distinct.setdefault(_keys(way), way)
-        return sorted(distinct.values(), key=_rank)[:_MOST_WAYS]
+        ranked = sorted(distinct.values(), key=_rank)
+        return [*ranked[:1], *sorted(ranked[1:], key=_doubts)][:_MOST_WAYS]
 
-    def _to_the_end(self, ways: list[Way], most: int) -> list[Way]:
-        """Those on which the data are read. Failing them, those to which the others lead on."""
-        found = [way for way in ways if way.is_read]
-        if all(way.rests_on("user") for way in found):
-            for way in sorted(ways, key=lambda way: way.rests_on("user")):
-                if len(found) < most and way.problems and len(way.hints) < _MOST_STEPS:
-                    onward = self._to_the_end(list(self._tried(way, _suggested(way))), most=1)
-                    found += sorted(onward, key=_rank)[: _MOST_WAYS // 2]
-        return found
+    def _ends(self, way: Way) -> list[Way]:
+        """The best way on from a refused one, by the hints of each further refusal, if any."""
+        if not way.problems or len(way.hints) == _MOST_STEPS:
+            return []
+        onward = list(self._tried(way, _suggested(way)))
+        ends = [one for one in onward if one.is_read]
+        for one in onward:
+            if all(end.rests_on("user") > one.rests_on("user") for end in ends):
+                ends += self._ends(one)
+        return sorted(ends, key=_rank)[:1]
 
     def _tried(self, way: Way, trials: Trials) -> Iterator[Way]:
         """Try each hint, and give those that change the outcome."""
@@ -181,26 +191,23 @@ def _guesses_rows(way: Way) -> bool:
     return any({"header_rows", "data_rows"} & set(hint.keys) for hint in way.hints)
 
 
-def _other_layouts(way: Way) -> Trials:
-    """The last resort, whatever the refusal: that the table was sought in the wrong rows."""
-    files = way.setup.files_at(way.refusals()[0].place)[:1]
-    return [(hint, files) for hint in layout_hints(way.setup.sources(files)[0])]
-
-
 def _keys(way: Way) -> frozenset[str]:
     return frozenset(setting.line() for setting in way.setup.settings())
 
 
 def _rank(way: Way) -> tuple[float, ...]:
-    """First what needs no choice of the user's and is likely; then what keeps the most deaths."""
+    return way.rests_on("user"), *_doubts(way)
+
+
+def _doubts(way: Way) -> tuple[float, ...]:
+    """To put first the ways that are likely right, and among them those that keep most deaths."""
     table = way.outcome.table if isinstance(way.outcome, Reading) else None
     if table is None or table.empty:
-        return way.rests_on("user"), 0, 0, 0, len(way.alerts)
+        return 0, 0, 0, len(way.alerts)
     sums = table.groupby(["sex", "age"])[["deaths", "exposure"]].sum()
     rates = (sums["deaths"] / sums["exposure"]).unstack("sex").reindex(columns=["female", "male"])
     excess = rates["female"] - rates["male"]
     return (
-        way.rests_on("user"),
         "counted_twice" in way.alerts,
         (excess > 0).sum() > (excess < 0).sum(),  # the sexes may have been swapped
         -round(table["deaths"].sum()),

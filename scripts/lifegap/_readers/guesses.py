@@ -12,13 +12,14 @@ import numpy as np
 from lifegap._errors import InputError
 from lifegap._readers.cells.formats import open_grids
 from lifegap._readers.cells.layout import Layout, find_layout
+from lifegap._readers.cells.numbers import Kind, kinds_of
 from lifegap._readers.findings import ReadLog
 from lifegap._readers.hints import ANY, Hint, naming
 from lifegap._readers.labels.ages import OPEN, Band, label_of, lacking_band
 from lifegap._readers.labels.columns import RawColumn, References
 from lifegap._readers.labels.headings import MEASURES
 from lifegap._readers.labels.roles import find_roles
-from lifegap._readers.labels.sexes import SEXES, TOTAL
+from lifegap._readers.labels.sexes import SEXES, TOTAL, UNKNOWN
 from lifegap._readers.labels.vocabulary import RATES, identity, is_total, measure_of
 from lifegap._readers.request import DataSource
 
@@ -44,33 +45,41 @@ def label_hints(role: str, unclear: list[str], parsed: Sequence[Any]) -> list[Hi
 
 
 def _ages(unclear: list[str], parsed: Sequence[Band | None]) -> Iterator[list[str]]:
-    """Bands from the labels' digits, and the ages that are then lacking for a label without any."""
-    numbers = [[int(digits) for digits in re.findall(r"[0-9]{1,3}", text)] for text in unclear]
+    """Bands from the labels' digits. Those without any are what then lacks, a total, or unknown."""
     known = [band for band in parsed if band and band[0] >= 0]
-    if len(unclear) == 1 and (lacking := lacking_band(list(known))):
-        yield [label_of(lacking)]
-        if numbers[0]:
-            return
-    starts = {start for start, _ in known} | {found[-2] for found in numbers if found[1:]}
-    limits = sorted({found[0] for found in numbers if len(found) == 1} | starts)
+    numbers = {
+        label: [int(digits) for digits in re.findall(r"[0-9]{1,3}", label)] for label in unclear
+    }
+    bands = {} if len(unclear) == 1 else _bands_of({k: n for k, n in numbers.items() if n}, known)
+    wordy = [label for label in unclear if label not in bands]
+    lacking = lacking_band([*known, *bands.values()])
+    meanings = [label_of(lacking)] if lacking else []
+    if any(numbers[label] for label in wordy) and not lacking:
+        return
+    for choice in permutations([*meanings, TOTAL, UNKNOWN][: len(wordy)], len(wordy)):
+        guessed = dict(zip(wordy, choice, strict=True))
+        yield [guessed.get(label) or label_of(bands[label]) for label in unclear]
 
-    def band(found: list[int]) -> Band:
-        if found[1:]:
-            return found[-2], found[-1] + (found[-1] not in starts)
-        if found[0] == limits[0] and (found[0] in starts or numbers.count(found) > 1):
-            is_first = next(one for one in numbers if one == found) is found
-            if is_first:
-                return 0, found[0]
-        return found[0], OPEN if found[0] == limits[-1] else found[0] + 1
 
-    if sum(not found for found in numbers) <= 1:
-        yield [label_of(band(found)) if found else TOTAL for found in numbers]
+def _bands_of(numbers: dict[str, list[int]], known: list[Band]) -> dict[str, Band]:
+    """Two numbers are a band. One is a single age, or the limit of the first or the last band."""
+    starts = {start for start, _ in known} | {two[-2] for two in numbers.values() if two[1:]}
+    lone = [one[0] for one in numbers.values() if len(one) == 1]
+    bands: dict[str, Band] = {}
+    for label, (*before, age) in numbers.items():
+        if before:
+            bands[label] = before[-1], age + (age not in starts)
+        elif (age in starts or lone.count(age) > 1) and (0, age) not in bands.values():
+            bands[label] = 0, age
+        else:
+            bands[label] = age, OPEN if age == max(*starts, *lone, 0) else age + 1
+    return bands
 
 
 def _sexes(unclear: list[str], parsed: Sequence[str | None]) -> Iterator[Sequence[str]]:
     lacking = [sex for sex in SEXES[::-1] if sex not in parsed]
     if len(unclear) == len(lacking) + 1:
-        lacking.append("unknown" if TOTAL in parsed else TOTAL)
+        lacking.append(UNKNOWN if TOTAL in parsed else TOTAL)
     if len(unclear) == len(lacking):
         yield from permutations(lacking)
 
@@ -89,6 +98,15 @@ def matching_hints(ours: list[str], theirs: list[str]) -> list[Hint]:
         return []
     labels = {"group": dict(zip(ours, meanings, strict=True))}
     return [Hint({"labels": labels}, "if these are the same")]
+
+
+def lacks_header(source: DataSource) -> bool:
+    """Whether what was taken for the header is a row of data: numbers, and labels that recur."""
+    for layout in islice(_layouts(source), 0 if source.header_rows else 1):
+        recur = [c.heading in c.sample for c in layout.columns if not c.is_numeric]
+        above = [column.heading for column in layout.columns if column.is_numeric]
+        return any(recur) and bool((kinds_of(above) == Kind.NUMBER).all())
+    return False
 
 
 def layout_hints(source: DataSource) -> Iterator[Hint]:

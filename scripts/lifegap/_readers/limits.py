@@ -9,4 +9,4 @@ LABEL_SIGNS = 1_000
 STUDY_BYTES = 1_000_000
 YAML_DEPTH = 20
 YAML_VALUES = 100_000
-ADVICE_SECONDS = 10  # of processor time, after which no further key is tried
+ADVICE_SECONDS = 15  # of processor time, after which no further key is tried
