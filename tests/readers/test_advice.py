@@ -47,11 +47,12 @@ def initialised(*files):
         UNKNOWN_WORDS,
         UNKNOWN_WORDS.replace({"sex": {"male": "mehed", "female": "naised"}}),
         BARE.replace({"sex": {"male": 1, "female": 0}}),
+        BARE.replace({"male": "a", "female": "b"}).rename(columns={"sex": "sugu", "group": "ala"}),
         BARE.replace({"age": {"90+": "vanimad"}}),
         BARE.assign(exposure=BARE["exposure"] / 1000),
         BARE.rename(columns={"deaths": "exposure", "exposure": "deaths"}),
     ],
-    ids=["columns", "columns and sexes", "codes", "age", "thousands", "swapped"],
+    ids=["columns", "columns and sexes", "codes", "sexes", "age", "thousands", "swapped"],
 )
 def test_the_first_way_gives_the_true_table(table):
     keys = keys_offered(refusal(table))[0]

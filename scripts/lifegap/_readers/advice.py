@@ -5,6 +5,9 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
+
+import pandas as pd
 
 from lifegap._errors import InputError
 from lifegap._readers import limits
@@ -12,7 +15,8 @@ from lifegap._readers.findings import DataError
 from lifegap._readers.guesses import lacks_header, layout_hints, spelt_out
 from lifegap._readers.hinted import STUDY_KEYS, Files, Setup
 from lifegap._readers.hints import Hint, RefusalError
-from lifegap._readers.reading import Reading
+from lifegap._readers.labels.sexes import SEXES
+from lifegap._readers.reading import Reading, joined
 from lifegap._readers.request import DataSubset, Request
 
 Reader = Callable[[Sequence[Request], DataSubset], Reading]
@@ -20,6 +24,8 @@ Trials = list[tuple[Hint, Files]]
 
 _MOST_STEPS = 5  # hints that follow from each other
 _MOST_WAYS = 4
+_LEAST_MALE_EXCESS = 1.15
+_SEX_RATIOS = (0.4, 1.5)  # of men to women, in any population or its older part
 _NO_HEADER = Hint({"header_rows": 0}, "to name the columns by number")
 _BY_HAND = (
     "Say what the columns hold, as in `columns: {age: NAME, deaths: NAME}`, and what labels mean, "
@@ -50,9 +56,15 @@ class Way:
     def problems(self) -> list[InputError]:
         return self.outcome.problems if isinstance(self.outcome, DataError) else []
 
-    @property
+    @cached_property
     def is_read(self) -> bool:
-        return isinstance(self.outcome, Reading) and "implausible_rates" not in self.alerts
+        """Whether the data are read, and nothing in them speaks against the hints."""
+        if not isinstance(self.outcome, Reading) or "implausible_rates" in self.alerts:
+            return False
+        return not self.guesses_sexes() or _male_excess(self.outcome.table) > _LEAST_MALE_EXCESS
+
+    def guesses_sexes(self) -> bool:
+        return any("sex" in hint.keys.get("columns", ()) for hint in self.hints)
 
     def refusals(self) -> list[RefusalError]:
         """The problems that a key might cure."""
@@ -74,7 +86,7 @@ def advised(
     start = Way((), Setup(requests, selection), error)
     if not start.refusals():
         return error
-    search = _Search(reader, time.process_time() + limits.ADVICE_SECONDS)
+    search = _Search(reader, time.process_time())
     ways = search.ways(start)
     gap = "\n" if "\n" in str(error) else " "
     better = AdvisedError(
@@ -104,10 +116,11 @@ def _advice(ways: list[Way], *, is_late: bool) -> str:
 @dataclass
 class _Search:
     reader: Reader
-    deadline: float
+    began: float
 
-    def is_late(self) -> bool:
-        return time.process_time() > self.deadline
+    def is_late(self, share: float = 1) -> bool:
+        """Whether this share of the time has been spent."""
+        return time.process_time() - self.began > share * limits.ADVICE_SECONDS
 
     def ways(self, start: Way) -> list[Way]:
         """The shortest ways on which the data are read; or else the hints that end a refusal."""
@@ -117,8 +130,12 @@ class _Search:
         trials = [(_NO_HEADER, files)] if lacks_header(source) else _suggested(start)
         first = list(self._tried(start, trials))
         found = [way for way in first if way.is_read]
-        if all(way.rests_on("user") for way in found):
-            found += [end for way in first for end in self._ends(way)]
+        # Where the sexes were not recognised, other ways would take them for groups.
+        for way in sorted(first, key=lambda way: not way.guesses_sexes()):
+            free = [one for one in found if not one.rests_on("user")]
+            is_enough = free[1:] or any(len(one.hints) == 1 or self.is_late(1 / 5) for one in free)
+            if way.guesses_sexes() or not is_enough:
+                found += self._ends(way)
         if not found:  # the last resort: the table may have been sought in the wrong rows
             moved = self._tried(start, [(hint, files) for hint in layout_hints(source)])
             found = next(filter(None, ([w] if w.is_read else self._ends(w) for w in moved)), [])
@@ -174,17 +191,17 @@ class _Search:
 
 def _suggested(way: Way) -> Trials:
     """The hints of a way's refusals, with their files. Those that take a search come last."""
-    trials = [
-        (hint, way.setup.files_at(refusal.place))
-        for refusal in way.refusals()
-        for hint in refusal.hints or ()
-        # Counts that go missing after a guess at the rows only show that the guess was wrong.
-        if not _guesses_rows(way) or set(hint.keys) <= {"columns", "labels", "sum_over"}
-    ]
-    # Keys are the user's to choose if any of the refusals says so.
-    doubted = [hint.keys for hint, _ in trials if hint.basis == "user"]
-    trials = [(h._replace(basis="user") if h.keys in doubted else h, f) for h, f in trials]
-    return sorted(trials, key=lambda trial: trial[0].basis == "search")
+    trials: dict[str, tuple[Hint, Files]] = {}
+    for refusal in way.refusals():
+        for hint in refusal.hints or ():
+            # Counts that go missing after a guess at the rows only show that the guess was wrong.
+            if _guesses_rows(way) and set(hint.keys) - {"columns", "labels", "sum_over"}:
+                continue
+            same, files = trials.get(repr(hint.keys), (hint, ()))
+            files = tuple(sorted({*files, *way.setup.files_at(refusal.place)}))
+            # Keys are the user's to choose if any of the refusals says so.
+            trials[repr(hint.keys)] = hint if hint.basis == "user" else same, files
+    return sorted(trials.values(), key=lambda trial: trial[0].basis == "search")
 
 
 def _guesses_rows(way: Way) -> bool:
@@ -201,18 +218,25 @@ def _rank(way: Way) -> tuple[float, ...]:
 
 def _doubts(way: Way) -> tuple[float, ...]:
     """To put first the ways that are likely right, and among them those that keep most deaths."""
-    table = way.outcome.table if isinstance(way.outcome, Reading) else None
-    if table is None or table.empty:
-        return 0, 0, 0, len(way.alerts)
-    sums = table.groupby(["sex", "age"])[["deaths", "exposure"]].sum()
-    rates = (sums["deaths"] / sums["exposure"]).unstack("sex").reindex(columns=["female", "male"])
-    excess = rates["female"] - rates["male"]
+    table = way.outcome.table if isinstance(way.outcome, Reading) else joined([])
     return (
         "counted_twice" in way.alerts,
-        (excess > 0).sum() > (excess < 0).sum(),  # the sexes may have been swapped
+        _male_excess(table) <= 1,  # the sexes may have been swapped, or missed
         -round(table["deaths"].sum()),
         len(way.alerts),
     )
+
+
+def _male_excess(table: pd.DataFrame) -> float:
+    """Men's deaths over those that women's rates would give. 0 unless there seem to be both."""
+    women, men = (
+        table[table["sex"] == sex].groupby("age")[["deaths", "exposure"]].sum() for sex in SEXES
+    )
+    least, most = (ratio * women["exposure"].sum() for ratio in _SEX_RATIOS)
+    if not least < men["exposure"].sum() < most:
+        return 0
+    rates = women["deaths"] / women["exposure"].where(women["exposure"] > 0)
+    return float(men["deaths"].sum() / max((rates * men["exposure"]).sum(), 1e-9))
 
 
 def _kind(problem: InputError) -> str:

@@ -308,7 +308,7 @@ def _undecided(keys: list[Key], records: Records, findings: ReadLog) -> InputErr
     for key in keys[::-1]:
         totals = [label for label in key.labels if is_total(label)]
         if key.name != HEADING and len(key.labels) <= 3 and records.keys["sex"].labels == [TOTAL]:
-            hints.append(Hint({"columns": {"sex": key.name}}, "if these are the sexes", "user"))
+            hints.append(Hint({"columns": {"sex": key.name}}, "if these are the sexes", "search"))
         hints += [] if totals else [summing(key.name)]
         hints += choosing(key.name, (totals or key.labels)[:1])
         if key.name != HEADING and "group" not in records.keys:
