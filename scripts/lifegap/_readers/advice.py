@@ -1,5 +1,6 @@
 """Read the data again with the keys that a refusal suggests, and offer those that get further."""
 
+import json
 import re
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -34,7 +35,7 @@ _BY_HAND = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Way:
     """Some hints, the setup that they make, and what reading the data then gives."""
 
@@ -129,16 +130,9 @@ class _Search:
         # A row of data must not be lost by naming columns after it.
         trials = [(_NO_HEADER, files)] if lacks_header(source) else _suggested(start)
         first = list(self._tried(start, trials))
-        found = [way for way in first if way.is_read]
-        # Where the sexes were not recognised, other ways would take them for groups.
-        for way in sorted(first, key=lambda way: not way.guesses_sexes()):
-            free = [one for one in found if not one.rests_on("user")]
-            is_enough = free[1:] or any(len(one.hints) == 1 or self.is_late(1 / 5) for one in free)
-            if way.guesses_sexes() or not is_enough:
-                found += self._ends(way)
-        if not found:  # the last resort: the table may have been sought in the wrong rows
-            moved = self._tried(start, [(hint, files) for hint in layout_hints(source)])
-            found = next(filter(None, ([w] if w.is_read else self._ends(w) for w in moved)), [])
+        # The last resort: the table may have been sought in the wrong rows.
+        moved = self._tried(start, [(hint, files) for hint in layout_hints(source)])
+        found = self._ends(first) or self._ends(list(moved))
         found = [way for way in found if not any(_keys(other) < _keys(way) for other in found)]
         found = found or [way for way in first if _gets_further(start, way)]
         distinct: dict[frozenset[str], Way] = {}
@@ -147,16 +141,36 @@ class _Search:
         ranked = sorted(distinct.values(), key=_rank)
         return [*ranked[:1], *sorted(ranked[1:], key=_doubts)][:_MOST_WAYS]
 
-    def _ends(self, way: Way) -> list[Way]:
-        """The best way on from a refused one, by the hints of each further refusal, if any."""
-        if not way.problems or len(way.hints) == _MOST_STEPS:
-            return []
-        onward = list(self._tried(way, _suggested(way)))
-        ends = [one for one in onward if one.is_read]
-        for one in onward:
-            if all(end.rests_on("user") > one.rests_on("user") for end in ends):
-                ends += self._ends(one)
-        return sorted(ends, key=_rank)[:1]
+    def _ends(self, first: list[Way]) -> list[Way]:
+        """The ways on which the data are read: these, and those that further hints make of them."""
+        found: list[Way] = []
+        waiting: list[Way] = []
+        new = first
+        while True:
+            found += [way for way in new if way.is_read]
+            waiting += [way for way in new if way.problems and len(way.hints) < _MOST_STEPS]
+            waiting = [way for way in waiting if not self._is_needless(way, found)]
+            if not waiting:
+                return found
+            # Unless unknown sexes are tried first, they are taken for groups.
+            way = min(
+                waiting,
+                key=lambda w: (
+                    w.rests_on("user"),
+                    not w.guesses_sexes(),
+                    len(w.problems),
+                    -len(w.hints),
+                ),
+            )
+            waiting.remove(way)
+            new = list(self._tried(way, _suggested(way)))
+
+    def _is_needless(self, way: Way, found: list[Way]) -> bool:
+        """Whether the ways that were found make it a waste of time to follow this one."""
+        better = [one for one in found if one.rests_on("user") <= way.rests_on("user")]
+        if way.guesses_sexes():
+            better = [one for one in better if one.guesses_sexes()]
+        return any(len(one.hints) == 1 or self.is_late(1 / 5) or better[1:] for one in better)
 
     def _tried(self, way: Way, trials: Trials) -> Iterator[Way]:
         """Try each hint, and give those that change the outcome."""
@@ -192,7 +206,11 @@ class _Search:
 def _suggested(way: Way) -> Trials:
     """The hints of a way's refusals, with their files. Those that take a search come last."""
     trials: dict[str, tuple[Hint, Files]] = {}
-    for refusal in way.refusals():
+    refusals = way.refusals()
+    if way.hints:  # one fault at a time, or they would be cured in every order
+        kinds = [_kind(one) for one in refusals if one.hints]
+        refusals = [one for one in refusals if _kind(one) in kinds[:1]]
+    for refusal in refusals:
         for hint in refusal.hints or ():
             # Counts that go missing after a guess at the rows only show that the guess was wrong.
             if _guesses_rows(way) and set(hint.keys) - {"columns", "labels", "sum_over"}:
@@ -209,7 +227,7 @@ def _guesses_rows(way: Way) -> bool:
 
 
 def _keys(way: Way) -> frozenset[str]:
-    return frozenset(setting.line() for setting in way.setup.settings())
+    return frozenset(json.dumps(setting[:2], sort_keys=True) for setting in way.setup.settings())
 
 
 def _rank(way: Way) -> tuple[float, ...]:

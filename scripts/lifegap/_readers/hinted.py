@@ -74,7 +74,7 @@ class Setup:
                 is_new |= getattr(source, key) != _as_field(key, whole)
                 sources[entry][number] = replace(source, **{key: _as_field(key, whole)})
         requests = [replace(r, sources=own) for r, own in zip(self.requests, sources, strict=True)]
-        purposes = {**self.purposes, **dict.fromkeys(hint.keys, hint.purpose)}
+        purposes = dict.fromkeys(hint.keys, hint.purpose) | dict(self.purposes)
         return type(self)(requests, selection, values, purposes) if is_new else None
 
     def settings(self) -> Iterator[Setting]:
