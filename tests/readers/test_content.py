@@ -71,7 +71,7 @@ def test_right_counts(deaths, exposures, expected):
 )
 def test_life_tables_in_other_shapes(name, expected):
     reading = read_file(ROLES / name)
-    closed = [select_ages(panel, None)[0] for panel in reading.panels()]
+    closed = [select_ages(panel, (0, 100))[0] for panel in reading.panels()]
     found = {one.sex: life_expectancy(one.rates[0, -1], one.ages, one.sex)[0] for one in closed}
     assert found == pytest.approx(expected, abs=0.1)
     assert reading.table.empty and alerts(reading) == []

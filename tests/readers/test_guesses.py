@@ -125,11 +125,12 @@ def test_expected_deaths_and_a_standard_population_are_no_counts():
             read_file(actual.drop(columns=lacking))
 
 
-def test_the_key_that_is_offered_for_rival_columns_works():
+def test_all_deaths_go_before_some_and_other_rivals_are_asked_about():
     table = COUNTED.rename(columns={"deaths": "all deaths"}).assign(covid_deaths=1)
-    with pytest.raises(InputError, match=r"`select: \{heading: all\}` to keep"):
-        read_file(table)
+    assert_same(read_file(table).table, TABLE)
     assert_same(read_file(table, select={"heading": "all"}).table, TABLE)
+    with pytest.raises(InputError, match=r"`select: \{heading: resident\}`"):
+        read_file(table.rename(columns={"all deaths": "resident deaths"}))
 
 
 def test_duplicates_are_refused_with_the_column_in_which_they_differ():

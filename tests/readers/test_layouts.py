@@ -262,7 +262,7 @@ def test_a_further_key_must_be_selected_or_summed(tmp_path):
 def test_unknown_headings_and_labels_are_settled_by_keys(tmp_path):
     table = TABLE.assign(sex=TABLE["sex"].map({"female": 1, "male": 0}))
     path = save(tmp_path / "a.csv", ["population,sp,rr,vv,ikä,aa,bb", *lines_of(table)[1:]])
-    with pytest.raises(InputError, match="`columns"):
+    with pytest.raises(InputError, match="also divided by"):
         read_file(path)
     columns = {"deaths": "aa", "exposure": 7, "sex": "SP"}
     with pytest.raises(InputError, match=r"(?s)sex '1' and '0' is not understood.*`labels"):

@@ -75,6 +75,7 @@ def open_stata(content: bytes, name: str) -> list[Grid]:
     with unless_damaged(name, "Stata"):
         with opened(convert_dates=False, convert_categoricals=False) as reader:
             descriptions = reader.variable_labels()
+            check_size(getattr(reader, "_nobs", 0), len(descriptions), name)
             rows = _most_rows(len(descriptions), name)
             stored = reader.read(min(rows, _SAMPLE_ROWS))
         frame = labelled(list(descriptions))
@@ -112,7 +113,7 @@ def _by_readstat(function: str, kind: str, content: bytes, name: str) -> list[Gr
             labels = about.variable_value_labels.get(column, {})
             frame[column] = with_labels(frame[column], labels, missing)
             if kind == "SAS" and re.fullmatch(
-                r"YEAR\d*", about.original_variable_types[column] or ""
+                r"YEAR\d*\.?", about.original_variable_types[column] or ""
             ):
                 frame[column] = pd.to_datetime(frame[column], unit="D", origin="1960-01-01").dt.year
         descriptions = [label or "" for label in about.column_labels]
@@ -131,8 +132,8 @@ def open_parquet(content: bytes, name: str) -> list[Grid]:
         copy = str(Path(folder, "table.parquet"))
         Path(copy).write_bytes(content)
         table = database.read_parquet(copy)
-        kinds = {column: kind.id for column, kind in zip(table.columns, table.types, strict=True)}
-        if {"list", "array", "struct", "map", "variant"} & set(kinds.values()):
+        kinds = [str(kind.id) for kind in table.types]
+        if {"list", "array", "struct", "map", "variant"} & set(kinds):
             raise holds_lists(name)
         check_size(*table.shape, name)
         _check_unpacked(database, copy, kinds, name)
@@ -142,14 +143,14 @@ def open_parquet(content: bytes, name: str) -> list[Grid]:
         return [frame_grid(frame, name)]
 
 
-def _check_unpacked(database: Any, path: str, kinds: dict[str, str], name: str) -> None:
+def _check_unpacked(database: Any, path: str, kinds: list[str], name: str) -> None:
     """Refuse a Parquet file by the size of its pages, or of its texts: it stores each only once."""
     pages = "SELECT sum(total_uncompressed_size) FROM parquet_metadata(?)"
     if (database.execute(pages, [path]).fetchone()[0] or 0) > limits.UNPACKED_BYTES:
         raise too_large(name, limits.UNPACKED_BYTES)
     sizes = [
         f"coalesce({'strlen' if kind == 'varchar' else 'octet_length'}(#{number}), 0)"
-        for number, kind in enumerate(kinds.values(), start=1)
+        for number, kind in enumerate(kinds, start=1)
         if kind in ("varchar", "blob")
     ]
     # A running sum, so that the reading stops where the limit is passed.

@@ -21,6 +21,7 @@ _ADDRESS = re.compile(r"([A-Za-z]*)(\d*)")
 _ERROR_CELLS = (  # in xlsx and ods: a sign that is quick to find, the cell's tag, and its new form
     (rb"t=[\"']e[\"']", rb"(<(?:\w+:)?c\s[^<>]*?\bt=[\"'])e([\"'])", rb"\1str\2"),
     (rb'value-type="error"', rb'office:string-value=""(?=[^<>]*value-type="error")', rb""),
+    (rb'value-type="error"', rb'value-type="error"', rb'value-type="string"'),
 )
 # Records of [MS-XLS]: the start of a worksheet, an error as a constant, and one from a formula.
 _XLS_SHEET = b"\x09\x08\x10\x00\x00\x06\x10\x00"
@@ -83,7 +84,7 @@ def _with_errors_as_text(content: bytes) -> bytes:
     return copy.getvalue()
 
 
-def _xls_errors(content: bytes) -> Iterator[list[tuple[int, int, str]]]:
+def _xls_errors(content: bytes) -> Iterator[list[tuple]]:
     """The row, column and text of the error cells on each sheet, if the workbook is an xls file."""
     for sheet in [] if content.startswith(b"PK") else content.split(_XLS_SHEET)[1:]:
         cells = (found for record in _XLS_ERROR_RECORDS for found in record.findall(sheet))
