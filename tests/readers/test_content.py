@@ -36,7 +36,7 @@ def refusal_of(*arguments, **keys):
 @pytest.mark.parametrize(
     ("deaths", "exposures", "expected"),
     [
-        ("persons.csv", None, (DEATHS + [240, 2400, 2400], PEOPLE * 2)),
+        ("persons.csv", None, ([*DEATHS, 240, 2400, 2400], PEOPLE * 2)),
         ("rates-beside-causes.csv", None, (DEATHS, PEOPLE)),
         ("abbreviation.csv", None, (DEATHS, PEOPLE)),
         ("code-and-label.csv", None, (DEATHS, PEOPLE)),
@@ -71,7 +71,7 @@ def test_right_counts(deaths, exposures, expected):
 )
 def test_life_tables_in_other_shapes(name, expected):
     reading = read_file(ROLES / name)
-    closed = [select_ages(panel, (0, 100))[0] for panel in reading.panels()]
+    closed = [select_ages(panel, (0, int(panel.ages[-1])))[0] for panel in reading.panels()]
     found = {one.sex: life_expectancy(one.rates[0, -1], one.ages, one.sex)[0] for one in closed}
     assert found == pytest.approx(expected, abs=0.1)
     assert reading.table.empty and alerts(reading) == []

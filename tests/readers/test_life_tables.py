@@ -251,6 +251,11 @@ def test_many_sheets_give_one_note_for_each_decision(tmp_path):
     assert ["decides for 11 other sheets" in n for n in notes if "The year is" in n] == [True]
 
 
+def test_sheets_outside_the_studys_years_are_left_out(tmp_path):
+    path = written("ons_with_a_sheet_for_each_period", tmp_path / "table")
+    assert read_file(path, years=(2016, 2017)).panels()[0].years.tolist() == [2016, 2017]
+
+
 def test_life_expectancy_at_a_few_ages_is_no_life_table(tmp_path):
     rows = (
         f"2019,{band[0]},{values['e']}" for band, values in functions("male", (0, 30, 50, 65, 80))

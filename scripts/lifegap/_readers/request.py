@@ -52,7 +52,6 @@ class DataSource:
     omitted_zeros: bool = False
     years_are: str | None = None  # for a projection alone: "calendar", "birth" or "unknown"
     values_are: str | None = None  # likewise: "rate" or "probability", where no heading says
-    ignores_rates: bool = False  # so that a life table's probabilities are read instead
     listed_groups: Sequence[str] = ()  # the study's `groups`, among which a total may be
     opened: dict | None = None  # where `open_grids` keeps the file's cells, to read them again
     # Recognises a register by its first rows, so that no error message quotes a person's record.

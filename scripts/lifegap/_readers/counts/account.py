@@ -75,8 +75,7 @@ def _reason(
     sample = np.nan_to_num(numbers_in([column, *siblings], slice(_SAMPLE)))
     if is_total(rest) or (siblings and np.allclose(sample[:, 0], sample[:, 1:].sum(axis=1), 0.005)):
         return _TOTALS
-    has_fractions = (sample % 1).any(axis=0)
-    if has_fractions[0] and siblings and not has_fractions[1:].any():
+    if siblings and (sample[:, 0] % 1).any() and not (sample[:, 1:] % 1).any():
         return _OTHER
     # Words that are not known name another measure, unless the counts lack an age or a sex.
     ages, sexes = ([own[a] for own in counts.values() if a in own] for a in ("age", "sex"))
@@ -97,13 +96,12 @@ def account_for_rows(
     is_read = np.zeros(len(grid.cells), bool)
     is_read[layout.rows - 1] = True
     rows = np.flatnonzero(~is_read)
-    cells = grid.cells[np.ix_(rows, [column.number - 1 for column in counts])]
+    places = np.array([column.number - 1 for column in counts])
+    cells = grid.cells[np.ix_(rows, places)]
     is_number = grid.kinds[cells] == Kind.NUMBER
     # A header's years and ages, also where it is repeated, are no counts.
     for row in layout.header:
-        is_number &= (cells != grid.cells[row - 1, [c.number - 1 for c in counts]]) | (
-            rows == row - 1
-        )[:, None]
+        is_number &= (cells != grid.cells[row - 1, places]) | (rows == row - 1)[:, None]
     keys = [
         (column.number - 1, parse)
         for role, parse in (("age", is_age), ("year", parse_period))

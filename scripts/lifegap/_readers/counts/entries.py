@@ -193,7 +193,7 @@ def _note_extent(counts: AgeMatrix, findings: ReadLog, *, with_sums: bool) -> No
         facts.append(f"{'groups' if len(groups) > 1 else 'group'} {quoted(groups, 3)}")
     if with_sums and all(first[1] <= second[0] for first, second in pairwise(bands)):
         # Until the user has chosen among wholes and their parts, the sums are those of the parts.
-        wholes = {
+        wholes: dict[str, list] = {
             "group": nested_groups([counts]),
             "population": [unlabelled_total(counts, "population")],
         }

@@ -19,7 +19,6 @@ from lifegap._readers.labels.periods import MIDDLE, START, stated_moment
 from lifegap._readers.labels.vocabulary import RATES, mentions
 from lifegap._readers.request import DataSource
 
-AT_ODDS = "rates_contradict_life_table"  # the cause of an alert
 RADIX = 100_000
 LESS_HALF_THE_DEATHS = (
     "The population is that alive at the start, so the exposure is that less half the deaths."
@@ -90,7 +89,7 @@ def _partners(rates: Records, population: Records) -> Ints:
 def central_rates(
     counts: AgeMatrix, measure: str, expectancy: AgeMatrix | None, findings: ReadLog
 ) -> AgeMatrix:
-    """Central death rates from a life table's m, q, l or e, consistent with its e if it has that."""
+    """Central death rates from a life table's m, q, l or e, true to its e if it has that."""
     if measure == "rate" and expectancy is None:
         return counts
     counts = counts.take_bands([start >= 0 for start, _ in counts.bands])
@@ -186,7 +185,7 @@ def _true_to(
             )
         else:
             findings.alert(
-                AT_ODDS,
+                "rates_contradict_life_table",
                 "Life expectancy will differ from the published one.",
                 "Check `rate_unit` and the ages.",
                 f"{difference}.",

@@ -94,7 +94,9 @@ def read_table(
     if "year" in roles and "year" not in source.columns:
         _doubt_years(layout.columns, roles["year"][0], findings)
     described = describe_columns(layout.columns, roles, source.holds, findings)
-    counts = find_counts(described, roles, findings, ignores_rates=source.ignores_rates)
+    counts = find_counts(
+        described, roles, findings, keeps_rivals=HEADING in [*source.select, *source.sum_over]
+    )
     understood.update({c.number: facets.get("measure", "counts") for c, facets in counts.items()})
     if not counts:
         raise findings.refusal(

@@ -21,9 +21,10 @@ from lifegap._readers.counts.meaning import (
     supply_axes,
 )
 from lifegap._readers.counts.parts_of_years import doubt_whole_years, with_parts_in_years
-from lifegap._readers.counts.rates import AT_ODDS, central_rates, with_deaths
+from lifegap._readers.counts.rates import central_rates, with_deaths
 from lifegap._readers.counts.records import read_table
 from lifegap._readers.counts.tabulate import tabulate
+from lifegap._readers.counts.timing import OutsideYearsError
 from lifegap._readers.counts.units import in_persons
 from lifegap._readers.findings import ReadLog, quoted
 from lifegap._readers.hints import Basis, Hint
@@ -45,6 +46,7 @@ class Content:
     mortality: str = ""  # the measure that gives its deaths
     header: tuple[str, ...] = ()
     header_rows: Sequence[int] = ()
+    is_outside_years: bool = False  # those of the study
     country: str = ""
     by_birth: bool = False  # whether a projection's years are those of birth
     references: References = field(default_factory=lambda: References([]))
@@ -109,19 +111,16 @@ def _with_counts(
 ) -> list[Content]:
     """The sheets with the wanted measure; or else the largest, so that its faults are reported."""
     wanted = [s for s in sheets.values() if s.measures and source.holds in (None, *s.measures)]
+    wanted = [sheet for sheet in wanted if not sheet.is_outside_years] or wanted
     # A sheet of rates beside one of deaths is not needed, nor one of survivors beside rates.
-    ranks = [MORTALITY.index(sheet.mortality) for sheet in wanted if "deaths" in sheet.counts]
-    best = MORTALITY[min(ranks)] if ranks else None
-    wanted = [
-        sheet
-        for sheet in wanted
-        if not best or sheet.mortality in ("", *MORTALITY[: min(ranks) + 1])
-    ]
+    if read := {sheet.mortality for sheet in wanted if "deaths" in sheet.counts}:
+        worse = MORTALITY[min(map(MORTALITY.index, read)) + 1 :]
+        wanted = [sheet for sheet in wanted if sheet.mortality not in worse]
     return wanted or [sheets[max(grids, key=lambda grid: len(grid.texts)).sheet]]
 
 
 def _account_for_sheets(sheets: dict[str, Content], used: list[Content], findings: ReadLog) -> None:
-    """Name the other sheets, in an alert if one was not understood but is headed like those used."""
+    """Name the other sheets, in an alert if one is headed like those used but not understood."""
     headers = {sheet.header for sheet in used if sheet.measures}
     unused = {name: sheet for name, sheet in sheets.items() if sheet not in used}
     lost = [
@@ -130,7 +129,9 @@ def _account_for_sheets(sheets: dict[str, Content], used: list[Content], finding
     if lost:
         unread(findings, f"the sheet {quoted(lost)}")
     if others := [name for name in unused if name not in lost]:
-        findings.note(f"Sheets that are not used, as they hold other things: {quoted(others)}.")
+        findings.note(
+            f"Sheets that are not used, as they hold other things or years: {quoted(others)}."
+        )
 
 
 def _read_tables(
@@ -141,33 +142,12 @@ def _read_tables(
     if not whole.findings.problems or not whole.header_rows or source.data_rows:
         return [whole]
     pieces = continued_tables(grid, [row - 1 for row in whole.header_rows])
-    tables = [
-        _read_sheet(piece, sheets, replace(source, header_rows=None), None) for piece in pieces
-    ]
-    if not tables or any(table.findings.problems for table in tables):
-        return [whole]
-    if years:
-        tables = [_read_sheet(p, sheets, replace(source, header_rows=None), years) for p in pieces]
-    return [table for table in tables if not table.findings.problems] or tables
+    tables = [_read_sheet(one, sheets, replace(source, header_rows=None), years) for one in pieces]
+    are_read = all(table.is_outside_years or not table.findings.problems for table in tables)
+    return tables if tables and are_read else [whole]
 
 
 def _read_sheet(
-    grid: Grid, sheets: list[str], source: DataSource, years: tuple[int, int] | None
-) -> Content:
-    """Read a sheet. If its rates miss its own life expectancies, try its probabilities."""
-
-    def is_at_odds(content: Content) -> bool:
-        return any(note.cause == AT_ODDS for note in content.findings.places_by_note)
-
-    content = _read_grid(grid, sheets, source, years)
-    if is_at_odds(content) and "rate" not in source.columns:
-        other = _read_grid(grid, sheets, replace(source, ignores_rates=True), years)
-        if other.has_rates and not other.findings.problems and not is_at_odds(other):
-            return other
-    return content
-
-
-def _read_grid(
     grid: Grid, sheets: list[str], source: DataSource, years: tuple[int, int] | None
 ) -> Content:
     name = source.path.name
@@ -213,6 +193,7 @@ def _read_grid(
         content.counts = _tabulated(measures, source, years, findings)
     except InputError as error:
         findings.problems.append(error)
+        content.is_outside_years = isinstance(error, OutsideYearsError)
     if findings.problems and _is_register(grid, source):
         content = Content(ReadLog(name))
         content.findings.problem(

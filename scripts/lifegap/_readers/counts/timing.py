@@ -14,7 +14,7 @@ from lifegap._readers.counts.meaning import MOMENT, Measured
 from lifegap._readers.counts.parts_of_years import in_whole_years
 from lifegap._readers.counts.records import HEADING, Records
 from lifegap._readers.findings import ReadLog, quoted, spans
-from lifegap._readers.hints import Hint, leaving_out
+from lifegap._readers.hints import Hint, RefusalError, leaving_out
 from lifegap._readers.labels.columns import Key
 from lifegap._readers.labels.periods import (
     ALL_YEARS,
@@ -35,6 +35,10 @@ from lifegap._readers.labels.vocabulary import mentions
 from lifegap._readers.request import DataSource
 
 _HALF_A_YEAR_OFF = "The exposures are half a year off if the date of the count was guessed wrongly."
+
+
+class OutsideYearsError(RefusalError):
+    """A table has none of the study's years, which is no fault if another sheet has some."""
 
 
 class Timing(NamedTuple):
@@ -92,7 +96,9 @@ def settle_timing(
         last = years[1] + 1 if at_new_year else years[1]
         keep &= (numbers >= years[0]) & (numbers <= last)
     if not (keep & (numbers != ALL_YEARS)).any():
-        raise findings.refusal(f"the file covers {covered}, outside the study's `years`.")
+        raise OutsideYearsError(
+            findings.place, f"the file covers {covered}, outside the study's `years`."
+        )
     records = records.with_keys(
         year=Key.of("year", list(map(str, numbers)), key.codes),
         old_borders=Key.of("", ["yes" if flag else "" for flag in old], key.codes),
@@ -243,8 +249,8 @@ def _moment(
         return stated[0]
     else:
         findings.note(
-            "The populations are assumed to be counted at mid-year, and serve as exposures. If they "
-            "are those of 1 January or 31 December, set `counted_on`."
+            "The populations are assumed to be counted at mid-year, and serve as exposures. If "
+            "they are those of 1 January or 31 December, set `counted_on`."
         )
         return MIDDLE
     use = "serve as exposures" if moment == MIDDLE else "are averaged over each year's two ends"

@@ -114,6 +114,12 @@ def measures_of(
     with np.errstate(all="ignore"):
         functions = _life_table(curves, headed, names)
         measures = [functions.get(index, measure) for index, measure in enumerate(headed)]
+        if "probability" in measures:  # an actuary's M(x) is no death rate, since it falls
+            falling = [_is_falling(values, curves.starts) for values in curves.first]
+            measures = [
+                "derived" if m == "rate" and f else m
+                for m, f in zip(measures, falling, strict=True)
+            ]
         if len(functions) > 1:
             findings.note(
                 f"{quoted(names[index] for index in sorted(functions))} reproduce one another, so "
@@ -144,7 +150,7 @@ def lone_measure(curves: Curves) -> str | None:
         return None
     rise = old.mean() / young.mean()
     # Counts dwindle at the oldest ages, and rates do not.
-    dwindles = len(per_year) > 2 and per_year[-1] < np.nanmax(per_year) or starts[-1] < 95
+    dwindles = starts[-1] < _RAGGED or per_year[-1] < np.nanmax(per_year)
     return "deaths" if rise > 4 and dwindles else "exposure" if 0.1 < rise < 1.5 else None
 
 

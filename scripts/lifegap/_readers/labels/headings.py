@@ -147,11 +147,13 @@ def find_counts(
     roles: dict[str, list[RawColumn]],
     findings: ReadLog,
     *,
-    ignores_rates: bool = False,
+    keeps_rivals: bool = False,
 ) -> dict[RawColumn, Facets]:
-    """The columns of counts, or of what stands in for deaths. All have the same axes."""
+    """The columns of counts, or of what stands in for deaths. All have the same axes.
+
+    With `keeps_rivals`, the study file chooses among several kinds of deaths.
+    """
     present = {facets.get("measure") for facets in described.values()}
-    present -= {"rate"} if ignores_rates else set()
     is_life_table = bool(present & {"probability", "survivors"})
     chosen = next((measure for measure in MORTALITY if measure in roles), None)
     mortality = chosen or mortality_measure(present, is_life_table=is_life_table)
@@ -169,7 +171,7 @@ def find_counts(
             f"{quoted((c.name for c in named), 3)} are neither counts nor death rates.",
             hints=[naming("rate"), naming("probability"), naming("deaths", "exposure")],
         )
-    return _without_rivals(_without_fractions(counts, described), findings)
+    return _without_rivals(_without_fractions(counts, described), keeps_rivals, findings)
 
 
 def _as_chosen(
@@ -202,7 +204,8 @@ def _describe(
 
     A heading spans the blanks after it.
     """
-    described, names = {}, {}
+    described: dict[RawColumn, Facets] = {}
+    names: dict[RawColumn, str] = {}
     # The axes that the rows have already; and a lone `F` among `A` to `F` is no sex.
     sexes = {facets_of(text).get("sex", "") for column in numeric for text in column.headings}
     taken = {*roles, "sex"} if len("".join(sexes)) == 1 else set(roles)
@@ -301,7 +304,9 @@ def _without_fractions(
     return {c: facets for c, facets in counts.items() if c not in worded or fractions[c] < 0.5}
 
 
-def _without_rivals(counts: dict[RawColumn, Facets], findings: ReadLog) -> dict[RawColumn, Facets]:
+def _without_rivals(
+    counts: dict[RawColumn, Facets], keeps_rivals: bool, findings: ReadLog
+) -> dict[RawColumn, Facets]:
     """Choose among columns of one measure, such as `deaths` over `deaths from cancer`."""
     measures = {facets["measure"] for facets in counts.values() if "measure" in facets}
     people = {
@@ -317,6 +322,8 @@ def _without_rivals(counts: dict[RawColumn, Facets], findings: ReadLog) -> dict[
             [c for c in rivals if measure and not rests[c]],
             [c for c in rivals if measure in MORTALITY and len(people) == 1 and is_total(rests[c])],
         ):
+            if keeps_rivals and measure != "exposure":
+                break
             cells = [
                 {_cell(rivals[c]) for c in some if c in rivals} for some in (preferred, rivals)
             ]

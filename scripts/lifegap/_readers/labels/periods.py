@@ -227,7 +227,7 @@ def stated_moment(texts: list[str]) -> tuple[str, str] | None:
 
 
 def stated_edge(texts: list[str]) -> tuple[bool, str] | None:
-    """Whether people were counted at the end of each month or quarter, and the text that says so."""
+    """Whether people were counted at each month's or quarter's end, and the text that says so."""
     for text in texts:
         days = {day.first_day().day for day in _days_in(text)}
         at_start = days == {1} or mentions("part_start", text) or mentions("year_start", text)

@@ -18,7 +18,8 @@ _UNIT_WORDS = {
     "100 k": 10**5,
 }
 _PER_HEAD = re.compile(
-    rf"\b(?:per|pr|par|pour|por|je|pro|na) (1 ?0[0 ]*(?! ?k\b)|{'|'.join(_UNIT_WORDS)})\b|\b(100 k)\b"
+    rf"\b(?:per|pr|par|pour|por|je|pro|na) (1 ?0[0 ]*(?! ?k\b)|{'|'.join(_UNIT_WORDS)})\b"
+    r"|\b(100 k)\b"
 )
 
 COUNTS = ("deaths", "exposure")
