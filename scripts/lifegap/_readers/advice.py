@@ -62,7 +62,12 @@ class Way:
         """Whether the data are read, and nothing in them speaks against the hints."""
         if not isinstance(self.outcome, Reading) or "implausible_rates" in self.alerts:
             return False
-        return not self.guesses_sexes() or _male_excess(self.outcome.table) > _LEAST_MALE_EXCESS
+        return not self.guesses_sexes() or _male_excess(self.table()) > _LEAST_MALE_EXCESS
+
+    def table(self) -> pd.DataFrame:
+        """The counts and life tables that were read, if any."""
+        read = self.outcome
+        return joined([read.table, read.life_tables] if isinstance(read, Reading) else [])
 
     def guesses_sexes(self) -> bool:
         return any("sex" in hint.keys.get("columns", ()) for hint in self.hints)
@@ -236,7 +241,7 @@ def _rank(way: Way) -> tuple[float, ...]:
 
 def _doubts(way: Way) -> tuple[float, ...]:
     """To put first the ways that are likely right, and among them those that keep most deaths."""
-    table = way.outcome.table if isinstance(way.outcome, Reading) else joined([])
+    table = way.table()
     return (
         "counted_twice" in way.alerts,
         _male_excess(table) <= 1,  # the sexes may have been swapped, or missed
