@@ -1028,3 +1028,82 @@ def bilingual_labels_at_both_sides():
     for year, band in product(YEARS, FIVES):
         french = label(band, "{} an", "{} à {} ans", "{} ans et plus")
         yield [year, french, *(died(sex, year, band) for sex in (*SEXES, None)), label(band)]
+
+
+@layout(MIDDLE, PLAIN_FIVES, groups=3, years=(2019,))
+def a_row_for_each_area_and_a_sheet_for_each_sex():
+    def sheet(sex, name):
+        yield from ([f"Mid-2019 population estimates: {name}"], [])
+        yield ["Code", "Name", "Geography", "All ages", *map(label, PLAIN_FIVES)]
+        areas = {"Utopia": (0, 1, 2), "Ash": 0, "Birch": 1, "Cedar": 2}
+        for number, (area, group) in enumerate(areas.items()):
+            keys = f"W0600000{number}", area, "District" if number else "Country"
+            yield [*keys, *(alive(sex, 2019, band, group) for band in [ALL, *PLAIN_FIVES])]
+
+    return workbook({name: sheet(sex, name) for sex, name in sexes("Males", "Females", "Persons")})
+
+
+@layout("deaths", FIVES)
+def years_as_subheadings_with_their_totals():
+    yield from (
+        ["Deaths"],
+        ["Year and age", "Both sexes", "Male", "Female", "Males per 100 females"],
+    )
+    for year, band in product(YEARS, [ALL, *FIVES]):
+        counts = [died(sex, year, band) for sex in (None, *SEXES)]
+        yield [label(band, total=year), *counts, round(100 * counts[1] / counts[2], 1)]
+
+
+@layout("deaths", FIVES)
+def years_with_their_change():
+    yield ["Deaths"]
+    yield ["Sex", "Age", *YEARS, "Change 2018-2019", "Average 2017-2019", "% change"]
+    for (sex, name), band in product(sexes("Males", "Females"), FIVES):
+        counts = [died(sex, year, band) for year in YEARS]
+        change = counts[2] - counts[1]
+        yield [
+            name,
+            label(band),
+            *counts,
+            change,
+            round(sum(counts) / 3),
+            round(100 * change / counts[1], 1),
+        ]
+
+
+@layout(MIDDLE, PLAIN_FIVES)
+def broad_ages_and_indicators_below_the_bands():
+    yield from (["Population, 1 July"], ["Sex", "Age", *YEARS])
+    for sex, name in sexes("Males", "Females"):
+        for band in [ALL, *PLAIN_FIVES, (0, 15), (15, 65), (65, OPEN), (16, OPEN), (18, 25)]:
+            yield [name, label(band), *(alive(sex, year, band) for year in YEARS)]
+        yield [name, "Median age (years)", 41.2, 41.4, 41.7]
+
+
+@layout("deaths", PLAIN_FIVES)
+def urban_and_rural_under_each_sex():
+    yield from (["Deaths"], ["", "", "Total", "", "", "Urban", "", "", "Rural", "", ""])
+    yield ["Year", "Age", *["Both sexes", "Male", "Female"] * 3]
+    for year, band in product(YEARS, PLAIN_FIVES):
+        whole = [died(sex, year, band) for sex in SEXES]
+        parts = whole, [n * 2 // 3 for n in whole], [n - n * 2 // 3 for n in whole]
+        yield [year, label(band), *(n for part in parts for n in [sum(part), *part])]
+
+
+@layout("deaths", PLAIN_FIVES)
+def months_down_with_the_year_as_their_total():
+    yield from (["Deaths"], ["Sex", "Year", "Month", *map(label, PLAIN_FIVES)])
+    for (sex, name), year in product(sexes("Males", "Females"), YEARS):
+        counts = [died(sex, year, band) for band in PLAIN_FIVES]
+        yield [name, year, "Total", *counts]
+        for month in range(12):
+            day = datetime.date(year, month + 1, 1)
+            yield ["", "", f"{day:%b}.", *(spread(count, 12)[month] for count in counts)]
+
+
+@layout("deaths", WIDE)
+def weeks_by_number_and_last_day():
+    yield "Year,Week number,Week ending,Sex,Age group,Number of deaths"
+    for year, week, (sex, name), band in product(YEARS, range(52), sexes("M", "F"), WIDE):
+        day = datetime.date.fromisocalendar(year, week + 1, 5)
+        yield [year, week + 1, day, name, label(band), spread(died(sex, year, band), 52)[week]]

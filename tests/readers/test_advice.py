@@ -16,9 +16,10 @@ from readers.tables import AGES, assert_same, lines_of, made_up, save
 
 TABLE = made_up(ages=AGES[-8:])
 TABLE.loc[TABLE["sex"] == "male", "deaths"] *= 2
+TABLE["deaths"] += 0.5  # whole numbers would be known for deaths under any heading
 BARE = TABLE.drop(columns="population")
 DEATHS, PEOPLE = BARE.drop(columns="exposure"), BARE.drop(columns="deaths")
-UNKNOWN_WORDS = BARE.rename(columns={"deaths": "surnud", "exposure": "rahvaarv"})
+UNKNOWN_WORDS = BARE.rename(columns={"deaths": "vdekje", "exposure": "banore"})
 
 
 @pytest.fixture(autouse=True)
@@ -45,9 +46,11 @@ def initialised(*files):
     "table",
     [
         UNKNOWN_WORDS,
-        UNKNOWN_WORDS.replace({"sex": {"male": "mehed", "female": "naised"}}),
+        UNKNOWN_WORDS.replace({"sex": {"male": "burra", "female": "gra"}}),
         BARE.replace({"sex": {"male": 1, "female": 0}}),
-        BARE.replace({"male": "a", "female": "b"}).rename(columns={"sex": "sugu", "group": "ala"}),
+        BARE.replace({"male": "a", "female": "b"}).rename(
+            columns={"sex": "gjinia", "group": "ala"}
+        ),
         BARE.replace({"age": {"90+": "vanimad"}}),
         BARE.assign(exposure=BARE["exposure"] / 1000),
         BARE.rename(columns={"deaths": "exposure", "exposure": "deaths"}),
@@ -61,9 +64,9 @@ def test_the_first_way_gives_the_true_table(table):
 
 def test_labels_without_digits_are_told_apart_by_trying_them():
     total = BARE.groupby(["sex", "group", "year"], as_index=False).sum(numeric_only=True)
-    table = pd.concat([total.assign(age="kokku"), BARE.replace({"age": {"90+": "vanimad"}})])
+    table = pd.concat([total.assign(age="gjithsej"), BARE.replace({"age": {"90+": "vanimad"}})])
     assert keys_offered(refusal(table))[0] == {
-        "labels": {"age": {"kokku": "total", "vanimad": "90+"}}
+        "labels": {"age": {"gjithsej": "total", "vanimad": "90+"}}
     }
 
 
@@ -89,7 +92,7 @@ def test_a_key_is_offered_for_its_own_fault_although_another_remains():
 
 def test_an_offer_keeps_what_the_key_says_already():
     error = refusal(UNKNOWN_WORDS.rename(columns={"group": "g"}), columns={"group": "g"})
-    columns = {"group": "g", "deaths": "surnud", "exposure": "rahvaarv"}
+    columns = {"group": "g", "deaths": "vdekje", "exposure": "banore"}
     assert keys_offered(error) == [{"columns": columns}]
 
 
@@ -106,7 +109,7 @@ def test_advice_shows_no_value_of_a_person():
 
 def test_init_writes_a_guess_with_its_comment(capsys):
     assert_same(initialised(write("a.csv", UNKNOWN_WORDS)), TABLE)
-    line = "columns: {deaths: surnud, exposure: rahvaarv}"
+    line = "columns: {deaths: vdekje, exposure: banore}"
     assert f"{line}  # a guess" in Path("study.yaml").read_text()
     assert f"Check this key: `{line}`" in capsys.readouterr().out
 

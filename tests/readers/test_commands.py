@@ -90,7 +90,9 @@ def test_the_shipped_england_study_uses_a_file_that_is_in_place(shared, capsys):
 
 
 def test_a_refusal_shows_the_first_rows_as_they_were_understood(capsys):
-    lines = lines_of(TABLE.drop(columns="population").rename(columns={"deaths": "surnud"}))
+    lines = lines_of(
+        TABLE.drop(columns="population").rename(columns={"deaths": "abc"}).assign(abc=0)
+    )
     lines[0] = lines[0].replace("group", "valdkond")
     assert main(["check", str(save(Path("a.csv"), ["Table 7", *lines]))]) == 2
     shown = [line.split() for line in capsys.readouterr().out.splitlines()]

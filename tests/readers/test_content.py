@@ -71,7 +71,7 @@ def test_right_counts(deaths, exposures, expected):
 )
 def test_life_tables_in_other_shapes(name, expected):
     reading = read_file(ROLES / name)
-    closed = [select_ages(panel, (0, int(panel.ages[-1])))[0] for panel in reading.panels()]
+    closed = [select_ages(panel, (0, 85))[0] for panel in reading.panels()]
     found = {one.sex: life_expectancy(one.rates[0, -1], one.ages, one.sex)[0] for one in closed}
     assert found == pytest.approx(expected, abs=0.1)
     assert reading.table.empty and alerts(reading) == []
@@ -105,9 +105,16 @@ def test_counts_under_unknown_headings_get_an_alert_unless_rates_prove_them():
     assert counts(proven) == (TABLE["deaths"].tolist(), TABLE["exposure"].tolist())
 
 
-def test_a_title_does_not_make_deaths_of_people(tmp_path):
+def test_some_deaths_beside_a_larger_column_in_unknown_words_get_an_alert():
+    table = LIVED.assign(**{"Deaths in hospital": TABLE["deaths"] * 2 // 3, "xyz": TABLE["deaths"]})
+    assert ["'xyz' looks like deaths" in alert for alert in alerts(read_file(table))] == [True]
+    assert_same(read_file(table, columns={"deaths": "xyz"}).table, TABLE)
+
+
+@pytest.mark.parametrize("titles", [[], ["Deaths and their causes", "Table 2: Population"]])
+def test_the_course_over_the_ages_tells_people_from_deaths(tmp_path, titles):
     people = made_up(groups=["all"])[[*KEYS, "exposure"]].rename(columns={"exposure": "value"})
-    error = refusal_of(save(tmp_path / "a.csv", ["Deaths, table 2", *lines_of(people)]))
+    error = refusal_of(save(tmp_path / "a.csv", [*titles, *lines_of(people)]))
     assert "has exposure but no deaths" in str(error)
 
 
@@ -145,10 +152,7 @@ def test_ages_in_unknown_words(first, band, top):
 def test_the_check_figures_count_everybody_once():
     error = refusal_of(ROLES / "whole-among-areas.csv")
     assert says(error, "17,640 in all") and not says(error, "35,280")
-    assert (
-        "The first rows of whole-among-areas.csv,"
-        in refusal_of(ROLES / "whole-among-areas.csv").previews[0]
-    )
+    assert "The first rows of whole-among-areas.csv," in error.previews[0]
     summed = read_file(
         ROLES / "whole-among-areas.csv", exposures=POPULATION, sum_over="group", exposure_unit=7
     )
@@ -163,8 +167,8 @@ def test_the_check_figures_leave_out_regions_among_their_towns():
 
 
 def test_counts_that_rise_by_one_are_no_heading():
-    assert says(refusal_of(ROLES / "rising-deaths.csv"), "ages 50-54, 55-59")
-    assert says(refusal_of(ROLES / "rising-deaths.csv"), "1,687 in all")
+    error = refusal_of(ROLES / "rising-deaths.csv")
+    assert says(error, "ages 50-54, 55-59") and says(error, "1,687 in all")
 
 
 @pytest.mark.parametrize("flag", ["i", "f", "n", "bdep"])

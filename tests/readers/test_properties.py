@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from lifegap._core.panel import natural_order
 from lifegap._errors import InputError
+from lifegap._readers import limits
 from lifegap._settings.yaml_file import load_yaml
 from lifegap._study.data import read_file
 from readers.formats import FORMATS
@@ -125,6 +126,12 @@ def test_a_file_of_each_format_is_read_and_if_damaged_gives_a_table_or_a_message
         except InputError:
             refused += 1
     assert refused > 3
+
+
+@pytest.fixture(autouse=True)
+def brief_advice(monkeypatch):
+    """Hundreds of files are refused here, and no key mends them."""
+    monkeypatch.setattr(limits, "ADVICE_SECONDS", 0.05)
 
 
 def flipped(content, seed):

@@ -2,9 +2,11 @@
 
 - `cells/` turns a file into a grid of cells (`formats`), and finds the table in it (`layout`).
 - `labels/` says what texts mean: ages, periods, sexes, and the columns' `roles` and `headings`.
+  Those only suggest a measure: `behaviour` decides it, by the numbers' course over the ages.
 - `counts/` takes one file (`sources`) from records (`records`, `meaning`) to a matrix by age
-  (`tabulate`), with `rates` in place of deaths if need be. In `entries`, totals are set aside
-  (`totals`), the ages are settled (`bands`), and deaths meet exposures.
+  (`tabulate`), in whole years (`parts_of_years`), and with `rates` in place of deaths if need be.
+  `account` says why any number is left out. In `entries`, totals are set aside (`totals`), the ages
+  are settled (`bands`), and deaths meet exposures.
 
 Here the entries are joined, and the outcome is checked (`counts/plausibility`). All steps report
 their decisions and problems to `findings`. A problem carries the keys that it suggests as `hints`,

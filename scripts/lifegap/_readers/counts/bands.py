@@ -36,7 +36,7 @@ def settle_bands(counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
         if band[0] < 0
     }
     counts = counts.take_bands([start >= 0 for start, _ in counts.bands])
-    counts = _without_empty_top(counts, findings)
+    counts = _without_crossing_bands(_without_empty_top(counts, findings), findings)
     if counts.measure == "rate":
         counts = _with_oldest_rates(counts, findings)
     counts, edges = _finest_cover(counts, findings)
@@ -178,6 +178,25 @@ def _without_empty_top(counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
         return counts
     findings.note(f"No exposure is given from age {end}.")
     return counts.take_bands([start < end for start, _ in counts.bands])
+
+
+def _without_crossing_bands(counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
+    """Leave out bands such as `18-24` that cut across a finer and complete set, such as fives."""
+    chains = {counts.bands[0][0]: [counts.bands[0][0]]}  # the most limits that lead to each age
+    for (start, end), is_full in zip(
+        counts.bands, ~np.isnan(counts.values).any(axis=0), strict=True
+    ):
+        if is_full and start in chains and len(chains[start]) >= len(chains.get(end, ())):
+            chains[end] = [*chains[start], end]
+    limits = set(chains.get(max(end for _, end in counts.bands), ()))
+    if not limits or not (crossing := [band for band in counts.bands if not set(band) <= limits]):
+        return counts
+    if np.isnan(counts.values[:, [band in crossing for band in counts.bands]]).any():  # a fault
+        return counts
+    findings.note(
+        f"The ages {listing(map(label_of, crossing), 6)} cut across others, and are left out."
+    )
+    return counts.take_bands([band not in crossing for band in counts.bands])
 
 
 def _with_oldest_rates(counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:

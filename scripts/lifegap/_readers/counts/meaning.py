@@ -208,7 +208,8 @@ def _implied_measure(
                 f"the file holds neither counts nor death rates ('{text[:80]}').",
                 hints=naming_counts(source.holds),
             )
-        is_belied = shape in COUNTS and shape != measure
+        # Of texts that name both counts, that one holds which the numbers agree with.
+        is_belied = shape in COUNTS and shape != measure and shape in map(measure_of, texts)
         if measure in COUNTS and (is_certain or not (source.holds or is_belied)):
             if not is_certain:
                 findings.note(f"The counts are taken for {measure}, because of '{text[:80]}'.")

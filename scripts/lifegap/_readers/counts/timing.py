@@ -122,7 +122,12 @@ def _whole_and_alike(
     if not is_pooled.any():
         return ~is_partial
     pools = list(compress(key.labels, is_pooled))
-    if any(period.span == 1 and period.year != ALL_YEARS for period in periods):
+    singles = {period.year for period in periods if period.span == 1} - {ALL_YEARS}
+    firsts = {p.year - (p.span - 1) // 2: p.span for p in compress(periods, is_pooled)}
+    if all(set(range(first, first + span)) <= singles for first, span in firsts.items()):
+        findings.note(f"The years of {quoted(pools)} are given singly too, so that is left out.")
+        return ~is_partial & ~is_pooled
+    if singles:
         findings.problem(
             f"the year {quoted(pools)} is not understood among single years. Correct it.",
             records.rows[is_pooled[key.codes]] if key.name != HEADING else (),

@@ -30,6 +30,7 @@ MOST_VARIABLES = 200
 _LEVELS = 0.3, 8  # of adult mortality, as multiples of the standard
 _UNEVEN = 4  # how far a third of the ages may stray from that level
 _REPRODUCED = 0.05  # rounding and conventions explain as much
+_MORE = 1.2  # beyond what rounding, or a confidence bound, adds to the same deaths
 _FEWEST_AGES = 5  # fewer may look like a life table by chance
 _RAGGED = 96  # from this age, a series may end and another fill in for it
 _RADIXES = 10.0 ** np.arange(8)
@@ -290,12 +291,20 @@ def _without_parts_of_deaths(
         stated = stated_unit(names[index])
         for unit in [stated] if stated else USUAL_UNITS:
             implied = curves.first[index] * exposure / unit
-            if curves.is_mortality(implied, exposure) and np.nansum(implied) > 1.2 * most:
+            if curves.is_mortality(implied, exposure) and np.nansum(implied) > _MORE * most:
                 findings.note(
                     f"'{names[index][:80]}' implies more deaths than "
                     f"{quoted(names[i] for i in deaths)}, which therefore cannot be all deaths."
                 )
                 return ["derived" if measure == "deaths" else measure for measure in measures]
+    for index, name in enumerate(names):
+        is_larger = not measures[index] and np.nansum(curves.first[index]) > _MORE * most
+        if (
+            is_larger
+            and curves.is_mortality(curves.first[index], exposure)
+            and not _has_fractions(curves.first[index])
+        ):
+            _doubt(findings, f"'{name[:80]}' looks like deaths too, and is larger than those used.")
     return measures
 
 
@@ -316,7 +325,7 @@ def _with_unnamed_counts(
         for wanted in (*COUNTS, "rate")
     )
     unnamed = [index for index, measure in enumerate(measures) if measure is None]
-    whole = [index for index in unnamed if not np.nansum(curves.first[index] % 1)]
+    whole = [index for index in unnamed if not _has_fractions(curves.first[index])]
     pairs = [
         (died, lived)
         for died, lived in product(deaths or whole, people or unnamed)
@@ -337,10 +346,21 @@ def _with_unnamed_counts(
     if proven:
         findings.note(f"The counts are `{{{keys}}}`, since these reproduce the table's rates.")
     else:
-        findings.alert(
-            "guessed_columns",
-            "Every result is wrong if other numbers were mistaken for deaths or exposures.",
-            "Name them in `columns` to confirm it or to change it.",
+        _doubt(
+            findings,
             f"No heading says so, but `{{{keys}}}` is the only pair that gives human mortality.",
         )
     return [chosen.get(index, measure) for index, measure in enumerate(measures)]
+
+
+def _has_fractions(values: Floats) -> bool:
+    return bool(np.nansum(values % 1))
+
+
+def _doubt(findings: ReadLog, evidence: str) -> None:
+    findings.alert(
+        "guessed_columns",
+        "Every result is wrong if other numbers were mistaken for deaths or exposures.",
+        "Name them in `columns` to confirm it or to change it.",
+        evidence,
+    )

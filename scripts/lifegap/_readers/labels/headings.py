@@ -87,7 +87,10 @@ def describe_columns(
     ]
     described, names = _describe(columns, numeric, roles)
     described = _as_chosen(described, roles, findings)
-    if "age" in roles and described and not set(COUNTS) <= set(roles):
+    is_settled = "deaths" in roles and (
+        holds or any(f.get("measure") == "exposure" for f in described.values())
+    )
+    if "age" in roles and described and not is_settled:
         described = _by_behaviour(described, names, roles["age"][0], holds, findings)
     return _as_chosen(described, roles, findings)
 
