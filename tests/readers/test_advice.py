@@ -48,7 +48,7 @@ def initialised(*files):
         UNKNOWN_WORDS,
         UNKNOWN_WORDS.replace({"sex": {"male": "burra", "female": "gra"}}),
         BARE.replace({"sex": {"male": 1, "female": 0}}),
-        BARE.replace({"male": "a", "female": "b"}).rename(
+        BARE.replace({"male": "aa", "female": "bb"}).rename(
             columns={"sex": "gjinia", "group": "ala"}
         ),
         BARE.replace({"age": {"90+": "vanimad"}}),

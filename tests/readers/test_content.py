@@ -86,6 +86,18 @@ def test_life_expectancy_is_no_exposure_whatever_its_heading(heading):
     assert e[0] - e[-1] == pytest.approx(3.58, abs=0.02)
 
 
+def test_each_sex_may_head_its_life_table_in_its_own_words(tmp_path):
+    text = (ROLES / "age-at-both-sides.csv").read_text().replace("Chance of death", "Risk", 1)
+    assert len(read_file(save(tmp_path / "a.csv", [text])).panels()) == 2
+
+
+def test_a_sex_whose_mortality_has_another_form_gets_an_alert():
+    wide = TABLE.pivot_table(["deaths", "exposure"], ["year", "age"], "sex", sort=False)
+    wide.columns = [f"{measure}_{sex}" for measure, sex in wide.columns]
+    wide["mx_male"] = wide.pop("deaths_male") / wide["exposure_male"]
+    assert says(refusal_of(wide), "the column 'mx_male'")
+
+
 def test_a_stationary_population_is_a_population_still():
     rates = 2e-4 + np.exp(np.arange(91) / 10 - 11)
     people = (1e5 * np.exp(rates - np.cumsum(rates))).round()

@@ -17,7 +17,7 @@ SPELLINGS = {
     (
         65,
         66,
-    ): "65|65 years|65-Jährige|65 år|Y65|65 ans|065|age_65|Y65:65 years|65 bis unter 66 Jahre",
+    ): "65|65 years|65-Jährige|65 år|Y65|65 ans|065|6.5E+01|age_65|Y65:65 years|65 bis unter 66 Jahre",
     (5, 10): "5-9|05-09|5–9|5 to 9 years|De 5 a 9 años|5 à 9 ans|5 tot 10 jaar|Y5-9|[5,10)|5_9"
     "|5 bis unter 10 Jahre|5 t/m 9 jaar|Age at time of death, 5 to 9 years|5-9-årige",
     (90, OPEN): "90+|90 +|90 and over|90 Jahre und mehr|90 y más años|90 jaar of ouder|Y_GE90|≥90"

@@ -158,7 +158,11 @@ class Export:
         elif set(table["sex"]) == {"total"}:
             truth = truth.assign(sex="total")
         found, true = (one.groupby(CELL)[["deaths", "exposure"]].sum() for one in (table, truth))
-        return "true" if found.to_dict() == true.to_dict() else "wrong"
+        if not found.index.equals(true.index) or (found["exposure"] != true["exposure"]).any():
+            return "wrong"
+        # Deaths in unknown words may be made from the rate, which has one decimal per 100,000.
+        errors = (found["deaths"] - true["deaths"]).abs()
+        return "true" if (errors <= 5.01e-7 * true["exposure"]).all() else "wrong"
 
 
 def test_no_layout_gives_wrong_counts_in_silence(tmp_path, monkeypatch):

@@ -118,8 +118,8 @@ def _sample(text: str) -> list[str]:
 
 def _extent(content: bytes, separator: str) -> tuple[int, int]:
     """At most how many rows and columns there are."""
-    signs = np.frombuffer(content + b"\n", np.uint8)
-    breaks = signs[(signs == ord(separator)) | (signs == ord("\n"))]
+    others = bytes(set(range(256)) - {ord(separator), ord("\n")})
+    breaks = np.frombuffer(content.translate(None, others) + b"\n", np.uint8)
     widths = np.diff(np.flatnonzero(breaks == ord("\n")), prepend=-1)
     return len(widths), int(widths.max())
 

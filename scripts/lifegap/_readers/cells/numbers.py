@@ -20,7 +20,8 @@ class Kind(IntEnum):
 
 
 # Without a thousands mark or anything that could be one: nearly all cells, and quick to read.
-_PLAIN = re.compile(r"\d++(?:[.,](?:\d\d?|\d{4,}))?|(?:0|\d{4,}+)[.,]\d{3}", re.ASCII)
+_PLAIN = r"\d++(?:[.,](?:\d{4,}+|\d\d?))?|(?:0|\d{4,}+)[.,]\d{3}"
+_NOT_PLAIN = re.compile(rf"\0(?!(?:{_PLAIN})\0)[^\0]*+", re.ASCII)
 # Eurostat's flags in any combination, stars and daggers, and a letter or a note in brackets.
 _FLAG = re.compile(
     r"(?<=\d)( [bcdefimnprsuz]{1,6}| ?[*†‡]{1,3}| ?[(\[]([a-z]|note \d\d?)[)\]]| [a-z]\))$"
@@ -49,8 +50,12 @@ def _bare(text: str) -> str:
 
 def plain_values(texts: list[str]) -> Floats:
     """The value of each text that is a number and can be read in one way only; else NaN."""
-    is_plain = _PLAIN.fullmatch
-    return np.array([float(t.replace(",", ".")) if is_plain(t) else np.nan for t in texts], float)
+    # One pass over all texts takes half the time of one over each.
+    joined = "\0".join(["", *texts, ""])
+    if joined.count("\0") > len(texts) + 1:
+        return plain_values([text.replace("\0", "?") for text in texts])
+    numbers = _NOT_PLAIN.sub("\0nan", joined).replace(",", ".").split("\0")[1:-1]
+    return np.fromiter(map(float, numbers), float, len(texts))
 
 
 def kinds_of(texts: list[str], plain: Floats | None = None) -> np.ndarray:

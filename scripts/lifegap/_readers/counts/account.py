@@ -10,8 +10,8 @@ from lifegap._readers.labels.columns import RawColumn, numbers_in
 from lifegap._readers.labels.headings import Facets
 from lifegap._readers.labels.periods import parse_period
 from lifegap._readers.labels.roles import AXES
-from lifegap._readers.labels.sexes import SEXES, parse_sex
-from lifegap._readers.labels.vocabulary import is_total, mentions
+from lifegap._readers.labels.sexes import SEXES, TOTAL, parse_sex
+from lifegap._readers.labels.vocabulary import RATES, is_total, mentions
 from lifegap._readers.request import DataSource
 
 _SAMPLE = 200  # rows
@@ -65,6 +65,12 @@ def _reason(
             return _LABELS if column.is_numbering else ""
         return _LABELS if column.tally[Kind.NUMBER] else "no numbers"
     rest = facets.get("rest", "")
+    # Mortality in another form is needless only for a sex and year that has it in the first.
+    if facets.get("measure") in ("deaths", *RATES) and facets.keys() & {"sex", "year"}:
+        read = [own for own in counts.values() if own.get("measure") in ("deaths", *RATES)]
+        is_read = any(all(own.get(a) == facets.get(a) for a in ("sex", "year")) for own in read)
+        if read and not is_read and parse_sex(facets.get("sex", "")) != TOTAL:
+            return ""
     if "measure" in facets or mentions("statistic", rest):
         return _OTHER
     if column.mentions("code") or (is_among_keys and not facets.keys() & AXES):

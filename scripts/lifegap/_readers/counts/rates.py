@@ -154,7 +154,8 @@ def _published(counts: AgeMatrix, expectancy: AgeMatrix | None) -> Floats | None
     values = expectancy.take_bands([start >= 0 for start, _ in expectancy.bands]).values
     if values.shape != counts.values.shape:
         return None
-    known = int(np.cumprod((values > 0).all(axis=0)).sum())
+    is_ageless = np.isnan(counts.values).all(axis=1, keepdims=True)  # a row of totals
+    known = int(np.cumprod(((values > 0) | is_ageless).all(axis=0)).sum())
     is_enough = known == len(counts.bands) or (known and counts.bands[known - 1][0] >= _OLD_ENOUGH)
     return values[:, :known] if is_enough else None
 

@@ -79,7 +79,8 @@ def _mark_grand_total(records: Records) -> Records:
     if any(label.casefold() == "total" for label in ending.values()):
         for role, parse in (("year", read_period), ("age", parse_age)):
             key = records.keys[role]
-            if not parse(ending[role]) and ending[role].replace(".", "").isdigit():
+            is_odd = not parse(ending[role]) or len(ending[role]) > len(key.labels[0]) + 1 > 4
+            if is_odd and ending[role].replace(".", "").isdigit():
                 records = records.with_keys(**{role: key.with_label(last, "Total")})
     return records
 

@@ -42,6 +42,8 @@ def parse_age(label: str) -> Band | None:
         return REMAINING_AGES
     if says("infant", label):
         return 0, 1
+    if re.fullmatch(r"\d(\.\d+)?[eE]\+0[0-2]", label):  # as a program writes numbers
+        label = f"{float(label):g}"
     # A label may repeat its code: `99- 99 years and over`, `005 5 år`, `F00-04 0-4 år`.
     unrepeated = re.sub(r"^[A-Z]?0*(\d{1,3})(?:[-+]\d*)? (?=\1\b)", "", label)
     for text in (label, without_code(label) if ":" in label else label, unrepeated):

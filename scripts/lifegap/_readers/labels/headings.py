@@ -123,6 +123,10 @@ def _by_behaviour(
             seen[whole := tuple(sorted(facets.items()))] += 1
             variable = facets.get("measure"), facets.get("rest"), seen[whole]
             variables.setdefault(variable, []).append(column)
+    # Columns are held against each other only within one sex and year.
+    is_uneven = len({_cell(described[own[0]]) for own in variables.values()}) > 1
+    if is_uneven and len(described) <= _SERIES_SEEN:
+        variables = {(*v[:2], c): [c] for v, own in variables.items() for c in own}
     is_plain = {variable[:2] for variable in variables} <= {(None, None)}
     if is_plain or len(variables) > MOST_VARIABLES:
         return described
