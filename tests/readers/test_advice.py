@@ -47,7 +47,7 @@ def initialised(*files):
         UNKNOWN_WORDS,
         UNKNOWN_WORDS.replace({"sex": {"male": "mehed", "female": "naised"}}),
         BARE.replace({"sex": {"male": 1, "female": 0}}),
-        BARE.replace({"male": "a", "female": "b"}).rename(columns={"sex": "sugu", "group": "ala"}),
+        BARE.replace({"male": "q", "female": "r"}).rename(columns={"sex": "sugu", "group": "ala"}),
         BARE.replace({"age": {"90+": "vanimad"}}),
         BARE.assign(exposure=BARE["exposure"] / 1000),
         BARE.rename(columns={"deaths": "exposure", "exposure": "deaths"}),
@@ -194,3 +194,7 @@ def test_init_pairs_the_deaths_of_each_sex_with_one_population():
     people = [rows.assign(sex=s, population=[60_000, 40_000, 10_000]) for s in ("female", "male")]
     sums = initialised(*files, write("population.csv", pd.concat(people))).groupby("sex").sum()
     assert sums[["deaths", "exposure"]].to_numpy().tolist() == [[2520, 110_000], [5040, 110_000]]
+
+
+def test_complete_years_are_offered_for_a_file_that_also_lacks_its_partner():
+    assert {"years": [2019, 2019]} in keys_offered(refusal(DEATHS.drop(index=3)))

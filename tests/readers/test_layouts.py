@@ -201,7 +201,7 @@ def test_a_sheet_for_each_sex_and_measure(tmp_path):
                 wide = rows.pivot_table(measure, ["group", "age"], "year", sort=False)
                 wide.to_excel(book, sheet_name=f"{measure} {sex}s", startrow=2, startcol=1)
     assert_same(read_file(tmp_path / "a.xlsx").table, TABLE)
-    with pytest.raises(InputError, match=r"no sheet 'Data'\. Set `sheet` to one of 'Notes'"):
+    with pytest.raises(InputError, match=r"no sheet 'Data', but 'Notes'"):
         read_file(tmp_path / "a.xlsx", sheet="Data")
 
 

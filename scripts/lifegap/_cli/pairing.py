@@ -16,7 +16,7 @@ from lifegap._readers.request import DataSource
 
 
 @dataclass
-class Table:
+class SplitTable:
     """One file, or several that are parts of one table."""
 
     files: list[Path]
@@ -45,12 +45,12 @@ class Table:
 class Entry:
     """An entry of `data`: its tables by `path`, `deaths` or `exposures`."""
 
-    tables: dict[str, Table]
+    tables: dict[str, SplitTable]
     group: str = ""
     shared: str = ""  # the key of a table from which each of several entries takes its group
 
     @property
-    def own(self) -> Table:
+    def own(self) -> SplitTable:
         """The table that no other entry shares, after which the entry is named."""
         return next(table for side, table in self.tables.items() if side != self.shared)
 
@@ -90,8 +90,8 @@ def _entries(
     return [*(Entry({"path": table}) for table in alone), *pairs]
 
 
-def _table(file: Path, content: Content) -> Table:
-    return Table([file], content.country, next(iter(content.counts.values()), None))
+def _table(file: Path, content: Content) -> SplitTable:
+    return SplitTable([file], content.country, next(iter(content.counts.values()), None))
 
 
 def _sides(contents: dict[Path, Content]) -> dict[Path, str]:
@@ -116,9 +116,9 @@ def _sides(contents: dict[Path, Content]) -> dict[Path, str]:
     return sides
 
 
-def _tables(contents: dict[Path, Content], side: str, may_be_split: bool) -> list[Table]:
+def _tables(contents: dict[Path, Content], side: str, may_be_split: bool) -> list[SplitTable]:
     """Put each file with the first table that it continues, and does not contradict."""
-    tables: list[Table] = []
+    tables: list[SplitTable] = []
     for file in sorted(contents, key=Path.resolve):
         content = contents[file]
         new = _table(file, content if content.counts else read_source(DataSource(file, side), None))
@@ -133,7 +133,7 @@ def _tables(contents: dict[Path, Content], side: str, may_be_split: bool) -> lis
     return tables
 
 
-def _pairs(deaths: list[Table], exposures: list[Table]) -> list[Entry]:
+def _pairs(deaths: list[SplitTable], exposures: list[SplitTable]) -> list[Entry]:
     from scipy.optimize import linear_sum_assignment
 
     if len(deaths) == len(exposures):

@@ -3,7 +3,7 @@
 import json
 import re
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -21,12 +21,14 @@ from lifegap._readers.reading import Reading, joined
 from lifegap._readers.request import DataSubset, Request
 
 Reader = Callable[[Sequence[Request], DataSubset], Reading]
-Trials = list[tuple[Hint, Files]]
+Trial = tuple[Hint, Files]
 
 _MOST_STEPS = 5  # hints that follow from each other
+_MOST_STEPS_OF_CHOICE = 2  # if one of them is the user's to choose
 _MOST_WAYS = 4
 _LEAST_MALE_EXCESS = 1.15
 _SEX_RATIOS = (0.4, 1.5)  # of men to women, in any population or its older part
+_NAMING = {"columns", "select", "sum_over"}  # the keys that name columns
 _NO_HEADER = Hint({"header_rows": 0}, "to name the columns by number")
 _BY_HAND = (
     "Say what the columns hold, as in `columns: {age: NAME, deaths: NAME}`, and what labels mean, "
@@ -132,12 +134,15 @@ class _Search:
         """The shortest ways on which the data are read; or else the hints that end a refusal."""
         files = start.setup.files_at(start.refusals()[0].place)[:1]
         (source,) = start.setup.sources(files)
-        # A row of data must not be lost by naming columns after it.
-        trials = [(_NO_HEADER, files)] if lacks_header(source) else _suggested(start)
+        trials = _suggested(start)
+        if lacks_header(source):  # a row of data must not be lost by naming columns after it
+            trials = [(_NO_HEADER, files), *(t for t in trials if not _NAMING & set(t[0].keys))]
         first = list(self._tried(start, trials))
         # The last resort: the table may have been sought in the wrong rows.
-        moved = self._tried(start, [(hint, files) for hint in layout_hints(source)])
-        found = self._ends(first) or self._ends(list(moved))
+        moved = self._tried(start, ((hint, files) for hint in layout_hints(source)))
+        found = self._ends(first)
+        if not found and all(way.problems for way in first if not way.rests_on("search")):
+            found = self._ends(list(moved))
         found = [way for way in found if not any(_keys(other) < _keys(way) for other in found)]
         found = found or [way for way in first if _gets_further(start, way)]
         distinct: dict[frozenset[str], Way] = {}
@@ -153,7 +158,7 @@ class _Search:
         new = first
         while True:
             found += [way for way in new if way.is_read]
-            waiting += [way for way in new if way.problems and len(way.hints) < _MOST_STEPS]
+            waiting += filter(_may_lead_on, new)
             waiting = [way for way in waiting if not self._is_needless(way, found)]
             if not waiting:
                 return found
@@ -177,7 +182,7 @@ class _Search:
             better = [one for one in better if one.guesses_sexes()]
         return any(len(one.hints) == 1 or self.is_late(1 / 5) or better[1:] for one in better)
 
-    def _tried(self, way: Way, trials: Trials) -> Iterator[Way]:
+    def _tried(self, way: Way, trials: Iterable[Trial]) -> Iterator[Way]:
         """Try each hint, and give those that change the outcome."""
         seen = set()
         for vague, files in trials:
@@ -208,9 +213,9 @@ class _Search:
         return None
 
 
-def _suggested(way: Way) -> Trials:
+def _suggested(way: Way) -> list[Trial]:
     """The hints of a way's refusals, with their files. Those that take a search come last."""
-    trials: dict[str, tuple[Hint, Files]] = {}
+    trials: dict[str, Trial] = {}
     refusals = way.refusals()
     if way.hints:  # one fault at a time, or they would be cured in every order
         kinds = [_kind(one) for one in refusals if one.hints]
@@ -225,6 +230,16 @@ def _suggested(way: Way) -> Trials:
             # Keys are the user's to choose if any of the refusals says so.
             trials[repr(hint.keys)] = hint if hint.basis == "user" else same, files
     return sorted(trials.values(), key=lambda trial: trial[0].basis == "search")
+
+
+def _may_lead_on(way: Way) -> bool:
+    """Whether more hints are worth their time. No key cures a faulty cell, say."""
+    has_faulty_rows = any(
+        isinstance(problem, RefusalError) and problem.hints is None and ", row" in problem.place
+        for problem in way.problems
+    )
+    most = _MOST_STEPS_OF_CHOICE if way.rests_on("user") else _MOST_STEPS
+    return bool(way.problems) and not has_faulty_rows and len(way.hints) < most
 
 
 def _guesses_rows(way: Way) -> bool:
@@ -269,7 +284,7 @@ def _kind(problem: InputError) -> str:
 
 
 def _gets_further(start: Way, way: Way) -> bool:
-    """Whether the refusal that gave the hint has gone, and no new one is about the key itself."""
+    """Whether a refusal that gave the hint has gone, and no new one is about the key itself."""
     (hint,) = way.hints
     before, after = (set(map(_kind, one.problems)) for one in (start, way))
     cured = {
@@ -279,4 +294,4 @@ def _gets_further(start: Way, way: Way) -> bool:
     }
     new = " ".join(str(problem) for problem in way.problems if _kind(problem) not in before)
     is_faulted = any(f"`{key}`" in new for key in hint.keys)
-    return hint.basis != "search" and not cured & after and not is_faulted
+    return hint.basis != "search" and bool(cured - after) and not is_faulted

@@ -17,10 +17,10 @@ from lifegap._readers.findings import ReadLog
 from lifegap._readers.hints import ANY, Hint, naming
 from lifegap._readers.labels.ages import OPEN, Band, label_of, lacking_band
 from lifegap._readers.labels.columns import RawColumn, References
-from lifegap._readers.labels.headings import MEASURES
-from lifegap._readers.labels.roles import find_roles
+from lifegap._readers.labels.headings import MEASURES, facets_of
+from lifegap._readers.labels.roles import AXES, find_roles
 from lifegap._readers.labels.sexes import SEXES, TOTAL, UNKNOWN
-from lifegap._readers.labels.vocabulary import RATES, identity, is_total, measure_of
+from lifegap._readers.labels.vocabulary import COUNTS, RATES, identity, is_total, measure_of
 from lifegap._readers.request import DataSource
 
 _YEAR = r"(?<![0-9])(?:1[6-9]|2[01])[0-9]{2}(?![0-9])"
@@ -154,6 +154,9 @@ def _columns_for(
     role: str, columns: list[RawColumn], source: DataSource, sought: set[str]
 ) -> list[str]:
     """The names of the columns that may have this role, the likeliest first."""
+    named = {*sought, *source.columns, *(measure_of(column.heading) for column in columns)}
+    if role in COUNTS and not source.holds and set(COUNTS) - named:
+        return []  # all its counts are one measure, and naming one column would lose the others
     roles = find_roles(columns, source, References(columns))
     taken = {column for other in set(roles) - sought for column in roles[other]}
     # A heading that names something else is believed, unless it may be a rate.
@@ -162,12 +165,17 @@ def _columns_for(
         column
         for column in columns
         if column not in taken and _may_hold(role, column)
-        if measure_of(column.heading) in allowed
+        if measure_of(column.heading) in allowed and not _is_one_of_many(column)
     ]
     if role in MEASURES:  # counts vary more than codes do
         fitting.sort(key=lambda column: -np.log2(len(column.distinct)).round())
     names = [identity(column.name) for column in columns]
     return [c.name if names.count(identity(c.name)) == 1 else str(c.number) for c in fitting]
+
+
+def _is_one_of_many(column: RawColumn) -> bool:
+    """Whether a column is for one year, age or sex, and so cannot hold all of anything."""
+    return column.is_numeric and any(set(facets_of(text)) & set(AXES) for text in column.headings)
 
 
 def _may_hold(role: str, column: RawColumn) -> bool:

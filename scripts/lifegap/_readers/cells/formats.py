@@ -83,7 +83,7 @@ def _chosen(sheets: list[str], source: DataSource) -> list[str]:
     raise RefusalError(
         str(source.path),
         f"there is no sheet '{source.sheet}', but {quoted(sheets, 20)}.",
-        [Hint({"sheet": sheet}, basis="search") for sheet in sheets],
+        [Hint({"sheet": sheet}) for sheet in sheets],
     )
 
 
