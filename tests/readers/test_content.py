@@ -178,6 +178,14 @@ def test_the_check_figures_leave_out_regions_among_their_towns():
     assert says(reading, f"{towns['deaths'].sum():,.0f} in all")
 
 
+def test_the_other_sex_is_made_only_if_both_files_can_give_it():
+    women = TABLE[TABLE["sex"] == "female"]
+    both = DIED.groupby(KEYS[1:], as_index=False)["deaths"].sum().assign(sex="total")
+    deaths = pd.concat([both, women[[*KEYS, "deaths"]]])
+    assert_same(read_file(deaths, exposures=LIVED).table, TABLE)
+    assert_same(read_file(deaths, exposures=women[[*KEYS, "exposure"]]).table, women)
+
+
 def test_counts_that_rise_by_one_are_no_heading():
     error = refusal_of(ROLES / "rising-deaths.csv")
     assert says(error, "ages 50-54, 55-59") and says(error, "1,687 in all")
@@ -269,7 +277,7 @@ def test_parts_are_added_up_only_into_whole_years(labels, heading, kept, lacking
     assert_same(reading.table, TABLE[TABLE["year"] < 2020])
     assert says(reading, f"2020 lacks {lacking}")
     first = in_parts(labels, heading, 99).loc[lambda table: table[heading] == labels[0]]
-    assert "no whole year" in str(refusal_of(first, exposures=LIVED))
+    assert "no whole year" in str(refusal_of(first, exposures=LIVED, sum_over=heading))
 
 
 @pytest.mark.parametrize("form", ["{}M{:02}", "{}-{:02}", "{}{:02}", "{}.{:02}", "{}-{:02}-01"])
@@ -290,6 +298,14 @@ def test_parts_in_unknown_words_get_an_alert_if_a_year_lacks_some():
 def test_a_month_that_one_sex_lacks_gets_an_alert():
     table = in_parts(range(1, 13), "month", 12).query("month < 12 or sex == 'female'")
     assert ["lacks 'December'" in a for a in alerts(read_file(table, exposures=LIVED))] == [True]
+
+
+def test_deciles_under_a_title_on_months_and_a_code_like_a_month_are_no_parts(tmp_path):
+    table = made_up(list(map(str, range(1, 11))), ages=AGES[-4:])
+    wide = table.pivot_table("deaths", KEYS, "group", sort=False).reset_index()
+    wide.insert(0, "iso", "MAR")
+    path = save(tmp_path / "a.csv", ["Deaths by monthly income", *lines_of(wide)])
+    assert_same(read_file(path, exposures=table.drop(columns="deaths")).table, table)
 
 
 def test_quartiles_are_no_quarters():

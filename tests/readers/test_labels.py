@@ -13,7 +13,10 @@ from lifegap._readers.labels.periods import END, MIDDLE, START, parse_period
 from lifegap._readers.labels.sexes import read_sexes
 
 SPELLINGS = {
-    (0, 1): "0|<1|< 1 year|unter 1 Jahr|Moins d'un an|Menos de 1 año|Y_LT1|0 jaar|0.0|0E+00|Under 1",
+    (
+        0,
+        1,
+    ): "0|<1|< 1 year|unter 1 Jahr|Moins d'un an|Menos de 1 año|Y_LT1|0 jaar|0.0|0E+00|Under 1",
     (
         65,
         66,

@@ -183,9 +183,8 @@ def _without_empty_top(counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
 def _without_crossing_bands(counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
     """Leave out bands such as `18-24` that cut across a finer and complete set, such as fives."""
     chains = {counts.bands[0][0]: [counts.bands[0][0]]}  # the most limits that lead to each age
-    for (start, end), is_full in zip(
-        counts.bands, ~np.isnan(counts.values).any(axis=0), strict=True
-    ):
+    for index, (start, end) in enumerate(counts.bands):
+        is_full = not np.isnan(counts.values[:, index]).any()
         if is_full and start in chains and len(chains[start]) >= len(chains.get(end, ())):
             chains[end] = [*chains[start], end]
     limits = set(chains.get(max(end for _, end in counts.bands), ()))

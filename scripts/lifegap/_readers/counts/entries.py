@@ -22,7 +22,12 @@ from lifegap._readers.counts.matrix import SERIES, AgeMatrix, describe_series
 from lifegap._readers.counts.rates import LESS_HALF_THE_DEATHS, deaths_among, stationary
 from lifegap._readers.counts.sources import Content
 from lifegap._readers.counts.timing import average_over_year, exposed_years
-from lifegap._readers.counts.totals import nested_groups, unlabelled_total, without_totals
+from lifegap._readers.counts.totals import (
+    nested_groups,
+    unlabelled_total,
+    with_other_sex,
+    without_totals,
+)
 from lifegap._readers.findings import ReadLog, amount, quoted, spans
 from lifegap._readers.guesses import matching_hints
 from lifegap._readers.hints import Hint, choosing, naming, naming_counts, without_groups
@@ -121,6 +126,8 @@ def select(parts: list[AgeMatrix], selection: DataSubset, findings: ReadLog) -> 
             )
         findings.note(f"Both sexes are taken together, since {undivided[0]} does not divide them.")
         sexes = [TOTAL]
+    if all(len(part.labels("sex")) > 1 for part in parts):
+        parts = [with_other_sex(part, findings.about(part.place)) for part in parts]
     before = len(findings.problems)
     if selection.groups:
         parts = [_listed_groups(part, selection.groups) for part in parts]

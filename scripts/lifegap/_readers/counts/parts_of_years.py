@@ -20,7 +20,7 @@ from lifegap._readers.labels.periods import (
 from lifegap._readers.labels.vocabulary import is_total, mentions, says
 from lifegap._words import listing
 
-PARTS = "#part"  # the key of the parts that are still to be added up
+_PARTS = "#part"  # the key of the parts that are still to be added up
 _UNITS = ("week", "month", "quarter", "half")
 _NEVER_EMPTY = 10  # a part with so many deaths on average has not none by chance
 _BEYOND_ITS_PARTS = 1.02  # a total that is no larger is that of the year so far
@@ -41,12 +41,15 @@ def with_parts_in_years(records: Records, captions: list[str], summed: list[str]
     if any(period and (period.moment or period.span > 1) for period in periods):
         return records
     dated = joined_keys([year, part]).renamed(lambda label: label.removesuffix(", "))
-    return records.without_keys(role).with_keys(year=replace(dated, name=year.name))
+    records = records.without_keys(role).with_keys(year=replace(dated, name=year.name))
+    return records.take(~(year.where(is_total) & part.where(bool)))
 
 
 def _parts_of(key: Key, captions: list[str], *, is_summed: bool) -> dict[str, str] | None:
     """The part that each label names, if all do. A total's is empty."""
-    if len(key.labels) > 1000 or any(mentions(kind, key.name) for kind in ("birth", "stratum")):
+    if len(key.labels) > 1000 or any(
+        mentions(kind, key.name) for kind in ("birth", "stratum", "place")
+    ):
         return None
     is_nameless = key.name in (HEADING, "subheading") or key.name.isdecimal()
     texts = [key.name, *(captions if is_nameless else ())]
@@ -61,10 +64,12 @@ def _parts_of(key: Key, captions: list[str], *, is_summed: bool) -> dict[str, st
     # One label in unknown words is added like a part, unless it proves to be their sum.
     if not known or len(parts) - len(known) > (len(known) > 3):
         return None
-    # `Q1` may be a quartile, and `M1` anything.
-    is_worded = all(len(label) > 3 or label.isalpha() for label in known)
-    is_coded = len(known) >= PER_YEAR["month"] and all(len(label) == 3 for label in known)
-    if not (unit or is_summed or is_worded or is_coded):
+    # `Q1` may be a quartile, `1` a decile under a title on monthly incomes, and `MAR` Morocco.
+    is_whole = max(part.number for part in known.values()) >= PER_YEAR.get(unit, 12)
+    is_named = unit and (is_whole or not is_nameless or not all(map(str.isdecimal, known)))
+    is_worded = len(known) > 1 and all(len(label) > 3 or label.isalpha() for label in known)
+    is_coded = is_whole and all(len(label) == 3 for label in known)
+    if not (is_named or is_summed or is_worded or is_coded):
         return None
     units = {part.unit for part in known.values()}
     undated = dict.fromkeys(labels, f"{'month' if 'day' in units else min(units)} 0")
@@ -129,7 +134,7 @@ def in_whole_years(
         for label, part, year in zip(key.labels, parts, years, strict=True)
     ]
     return records.with_keys(
-        year=Key.of(key.name, whole_years, key.codes), **{PARTS: Key.of(unit, labels, key.codes)}
+        year=Key.of(key.name, whole_years, key.codes), **{_PARTS: Key.of(unit, labels, key.codes)}
     ).take(keep[key.codes])
 
 

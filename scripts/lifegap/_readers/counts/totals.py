@@ -71,7 +71,6 @@ def without_totals(
     counts: AgeMatrix, sexes: Sequence[str] | None, groups: Sequence[str] | None, findings: ReadLog
 ) -> AgeMatrix:
     """Keep a total only if it is asked for, or has no parts beside it."""
-    counts = _with_other_sex(counts, findings)
     flags = _total_flags(counts, {identity(group) for group in groups or ()})
     if flags.any(axis=None):
         if counts.is_exact:
@@ -141,7 +140,7 @@ def _with_both_sexes(counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
     return stack([counts, both.relabelled("sex", {"female": TOTAL})])
 
 
-def _with_other_sex(counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
+def with_other_sex(counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
     """Make the other sex from a total and one sex, as in `Total` and `of whom women`."""
     for given, other in (SEXES, SEXES[::-1]):
         if set(counts.labels("sex")) == {TOTAL, given}:

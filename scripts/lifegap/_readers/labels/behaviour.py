@@ -24,7 +24,7 @@ from lifegap._readers.labels.vocabulary import (
 )
 
 ADULT = 40  # from this age, populations differ by a factor of a few rather than of a hundred
-INFANT_SHARE = 0.1  # of their first year that those who die in it live
+_INFANT_SHARE = 0.1  # of their first year that those who die in it live
 USUAL_UNITS = (1, 1000, 100_000)
 MOST_VARIABLES = 200
 _LEVELS = 0.3, 8  # of adult mortality, as multiples of the standard
@@ -47,7 +47,7 @@ def standard_rates(bands: list[Band]) -> Floats:
 
 def years_of_the_dying(starts: Ints, widths: Ints) -> Floats:
     """How long those who die within a band live in it."""
-    return np.where((starts == 0) & (widths == 1), INFANT_SHARE, widths / 2)
+    return np.where((starts == 0) & (widths == 1), _INFANT_SHARE, widths / 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +96,9 @@ class Curves:
         )
         level = died.sum() / due.sum()
         is_even = (died > level * due / _UNEVEN).all() and (died < level * due * _UNEVEN).all()
-        return _LEVELS[0] < level < _LEVELS[1] and is_even and (np.diff(died / lived) > 0).all()
+        # At least a third as steeply, which a constant share of the same deaths never does.
+        rises = np.diff(np.log([died / lived, due / lived])) if is_even else np.zeros((2, 1))
+        return _LEVELS[0] < level < _LEVELS[1] and bool((rises[0] > rises[1] / 3).all())
 
 
 def measures_of(

@@ -119,7 +119,7 @@ def _by_behaviour(
     seen: Counter[tuple] = Counter()
     variables: dict[tuple, list[RawColumn]] = {}
     for column, facets in described.items():
-        if column.tally[Kind.NUMBER]:
+        if column.tally[Kind.NUMBER] and facets.keys() & {"measure", "rest"}:
             seen[whole := tuple(sorted(facets.items()))] += 1
             variable = facets.get("measure"), facets.get("rest"), seen[whole]
             variables.setdefault(variable, []).append(column)
@@ -127,8 +127,7 @@ def _by_behaviour(
     is_uneven = len({_cell(described[own[0]]) for own in variables.values()}) > 1
     if is_uneven and len(described) <= _SERIES_SEEN:
         variables = {(*v[:2], c): [c] for v, own in variables.items() for c in own}
-    is_plain = {variable[:2] for variable in variables} <= {(None, None)}
-    if is_plain or len(variables) > MOST_VARIABLES:
+    if not 0 < len(variables) <= MOST_VARIABLES:
         return described
     members = [(n, c) for n, own in enumerate(variables.values()) for c in own[:_SERIES_SEEN]]
     earlier = pd.Series(age.key.codes).groupby(age.key.codes).cumcount().to_numpy()
