@@ -72,6 +72,12 @@ def test_a_first_row_of_data_is_not_lost_as_a_header():
     assert_same(read_file(path, **keys_offered(refusal(path))[0]).table, TABLE)
 
 
+def test_a_second_table_below_the_first_can_be_left_out():
+    lines = [*lines_of(BARE), "", *lines_of(BARE.assign(deaths=BARE["deaths"] + 9))[1:]]
+    path = save(Path("a.csv"), lines)
+    assert {"data_rows": [2, len(BARE) + 1]} in keys_offered(refusal(path))
+
+
 def test_a_key_that_cannot_work_is_not_offered_and_the_way_by_hand_is():
     ages = TABLE[~TABLE["age"].isin(["60-64", "65-69", "80-84"])]
     said = str(refusal(ages))

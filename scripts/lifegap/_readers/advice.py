@@ -3,7 +3,7 @@
 import json
 import re
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -26,6 +26,7 @@ Trial = tuple[Hint, Files]
 _MOST_STEPS = 5  # hints that follow from each other
 _MOST_STEPS_OF_CHOICE = 2  # if one of them is the user's to choose
 _MOST_WAYS = 4
+_SHARE_FOR_MORE = 0.2  # of the time, after which no second way or last resort is sought
 _LEAST_MALE_EXCESS = 1.15
 _SEX_RATIOS = (0.4, 1.5)  # of men to women, in any population or its older part
 _NAMING = {"columns", "select", "sum_over"}  # the keys that name columns
@@ -138,11 +139,15 @@ class _Search:
         if lacks_header(source):  # a row of data must not be lost by naming columns after it
             trials = [(_NO_HEADER, files), *(t for t in trials if not _NAMING & set(t[0].keys))]
         first = list(self._tried(start, trials))
-        # The last resort: the table may have been sought in the wrong rows.
-        moved = self._tried(start, ((hint, files) for hint in layout_hints(source)))
-        found = self._ends(first)
-        if not found and all(way.problems for way in first if not way.rests_on("search")):
-            found = self._ends(list(moved))
+        # A refusal that no hint changes will stand at the end of every way.
+        lasting = set(map(str, start.refusals())).intersection(
+            *(map(str, w.problems) for w in first)
+        )
+        found = [] if lasting else self._ends(first)
+        is_refused = all(way.problems for way in first if not way.rests_on("search"))
+        if not found and is_refused and not self.is_late(_SHARE_FOR_MORE):
+            # The last resort: the table may have been sought in the wrong rows.
+            found = self._ends(list(self._tried(start, [(h, files) for h in layout_hints(source)])))
         found = [way for way in found if not any(_keys(other) < _keys(way) for other in found)]
         found = found or [way for way in first if _gets_further(start, way)]
         distinct: dict[frozenset[str], Way] = {}
@@ -180,9 +185,11 @@ class _Search:
         better = [one for one in found if one.rests_on("user") <= way.rests_on("user")]
         if way.guesses_sexes():
             better = [one for one in better if one.guesses_sexes()]
-        return any(len(one.hints) == 1 or self.is_late(1 / 5) or better[1:] for one in better)
+        return any(
+            len(one.hints) == 1 or self.is_late(_SHARE_FOR_MORE) or better[1:] for one in better
+        )
 
-    def _tried(self, way: Way, trials: Iterable[Trial]) -> Iterator[Way]:
+    def _tried(self, way: Way, trials: list[Trial]) -> Iterator[Way]:
         """Try each hint, and give those that change the outcome."""
         seen = set()
         for vague, files in trials:
