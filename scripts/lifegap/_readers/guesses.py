@@ -184,7 +184,7 @@ def _may_hold(role: str, column: RawColumn) -> bool:
     if role == "sex" or len(column.distinct) == 1:
         return role == "sex" and 1 < len(column.distinct) <= len(SEXES) + 2
     if role in MEASURES:
-        are_whole = all(map(str.isdecimal, column.sample))
+        are_whole = not any(re.search(r"\d[.,]\d", text) for text in column.sample)
         return column.is_numeric and not (role in RATES and are_whole)
     pattern = re.compile({"year": _YEAR, "age": r"^\D*[0-9]{1,3}(\D+[0-9]{1,3})?\D*$"}[role])
     return sum(map(bool, map(pattern.search, column.sample))) > len(column.sample) / 2
