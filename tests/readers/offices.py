@@ -1107,3 +1107,11 @@ def weeks_by_number_and_last_day():
     for year, week, (sex, name), band in product(YEARS, range(52), sexes("M", "F"), WIDE):
         day = datetime.date.fromisocalendar(year, week + 1, 5)
         yield [year, week + 1, day, name, label(band), spread(died(sex, year, band), 52)[week]]
+
+
+@layout("deaths", FIVES)
+def the_measure_above_the_last_column_alone():
+    yield from (["Table 1"], [*[""] * (len(FIVES) + 2), "Number of deaths"])
+    yield ["Year", "Sex", *map(label, [*FIVES, ALL])]
+    for year, (sex, name) in product(YEARS, sexes("Male", "Female")):
+        yield [year, name, *(died(sex, year, band) for band in [*FIVES, ALL])]

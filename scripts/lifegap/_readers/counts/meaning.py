@@ -12,7 +12,7 @@ from lifegap._readers.counts.records import HEADING, MeltedTable, Records
 from lifegap._readers.findings import ReadLog, quoted
 from lifegap._readers.hints import Hint, choosing, grouping, naming, naming_counts, summing
 from lifegap._readers.labels.ages import are_ages
-from lifegap._readers.labels.behaviour import Curves, lone_measure, measures_of
+from lifegap._readers.labels.behaviour import AgeProfiles, lone_measure, measures_of
 from lifegap._readers.labels.columns import Key
 from lifegap._readers.labels.periods import POOLED, moment_of, parse_period
 from lifegap._readers.labels.sexes import SEXES, TOTAL, parse_sex
@@ -160,7 +160,7 @@ def _measure_column(
         if role in summed or mentions("cause", key.name) or not 1 < len(key.labels) < 100:
             continue
         headed = list(map(measure_of, key.labels))
-        curves = Curves.of(records.keys["age"], key.codes, records.values)
+        curves = AgeProfiles.of(records.keys["age"], key.codes, records.values)
         measures = measures_of(curves, headed, key.labels, holds, log := ReadLog(findings.place))
         has_number = any(says("count", label) and not is_total(label) for label in key.labels)
         if (
@@ -190,7 +190,7 @@ def _implied_measure(
     shape = None
     if source.holds != "exposure" and not is_certain:
         shape = lone_measure(
-            Curves.of(records.keys["age"], records.constant("", "").codes, records.values)
+            AgeProfiles.of(records.keys["age"], records.constant("", "").codes, records.values)
         )
     for text in texts:
         measure = measure_of(text)

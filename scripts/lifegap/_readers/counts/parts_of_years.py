@@ -11,8 +11,8 @@ from lifegap._readers.findings import ReadLog, spans
 from lifegap._readers.labels.columns import Key, joined_keys
 from lifegap._readers.labels.periods import (
     PER_YEAR,
-    Part,
     Period,
+    YearPart,
     names_part_of_year,
     parse_part,
     parse_period,
@@ -60,7 +60,7 @@ def _parts_of(key: Key, captions: list[str], *, is_summed: bool) -> dict[str, st
         for label in labels
         if not mentions("unknown", label)
     }
-    known = {label: part for label, part in parts.items() if isinstance(part, Part)}
+    known = {label: part for label, part in parts.items() if isinstance(part, YearPart)}
     # One label in unknown words is added like a part, unless it proves to be their sum.
     if not known or len(parts) - len(known) > (len(known) > 3):
         return None
@@ -138,7 +138,7 @@ def in_whole_years(
     ).take(keep[key.codes])
 
 
-def _regular(periods: list[Period]) -> list[Part | None]:
+def _regular(periods: list[Period]) -> list[YearPart | None]:
     """The parts, with dates as the weeks, months or quarters that lie between them."""
     days = sorted({(p.year, p.part.number) for p in periods if p.part and p.part.unit == "day"})
     steps = [b - a for (year, a), (same, b) in pairwise(days) if year == same]
@@ -146,19 +146,19 @@ def _regular(periods: list[Period]) -> list[Part | None]:
         return [p.part if p.part and p.part.unit != "day" else None for p in periods]
     unit = min(PER_YEAR, key=lambda unit: abs(np.log(PER_YEAR[unit] * min(steps) / 366)))
 
-    def regular(period: Period) -> Part | None:
+    def regular(period: Period) -> YearPart | None:
         part = period.part
         if not part or part.unit != "day" or unit == "day":
             return part
         if unit == "week":
             is_short = part.number > 60 and not calendar.isleap(period.year)
-            return Part(unit, (part.number - is_short - 1) // 7 + 1)
-        return Part(unit, (part.first_day().month - 1) * PER_YEAR[unit] // 12 + 1)
+            return YearPart(unit, (part.number - is_short - 1) // 7 + 1)
+        return YearPart(unit, (part.first_day().month - 1) * PER_YEAR[unit] // 12 + 1)
 
     return list(map(regular, periods))
 
 
 def _named(unit: str, numbers: set[int]) -> str:
     if unit == "month":
-        return listing((Part(unit, number) for number in sorted(numbers)), 12)
+        return listing((YearPart(unit, number) for number in sorted(numbers)), 12)
     return f"{unit} {spans(numbers)}"

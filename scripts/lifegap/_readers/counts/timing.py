@@ -24,8 +24,8 @@ from lifegap._readers.labels.periods import (
     OLD_BORDERS,
     POSITIONS,
     START,
-    Part,
     Period,
+    YearPart,
     moment_of,
     read_periods,
     stated_edge,
@@ -186,7 +186,7 @@ def _one_date_a_year(
     for index, part in parts.items():
         years.setdefault(part.moment(at_end), set()).add(periods[index].year)
 
-    def distance(part: Part, moment: str) -> float:
+    def distance(part: YearPart, moment: str) -> float:
         return abs(part.position(at_end) - POSITIONS[moment])
 
     # Among whole years, a part of one is of use only if it is dated as they are.

@@ -51,7 +51,7 @@ def years_of_the_dying(starts: Ints, widths: Ints) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Curves:
+class AgeProfiles:
     """Variables over the finest ages, as (variable, age). NaN where one has no number."""
 
     bands: list[Band]
@@ -59,7 +59,7 @@ class Curves:
     means: Floats  # over all series
 
     @classmethod
-    def of(cls, age: Key, variables: Ints, values: Floats) -> "Curves":
+    def of(cls, age: Key, variables: Ints, values: Floats) -> "AgeProfiles":
         """From single numbers, each with its age and the index of its variable."""
         given = read_ages(age.labels, ReadLog())
         narrowest = dict(sorted((band for band in given if band and band[0] >= 0), reverse=True))
@@ -102,7 +102,7 @@ class Curves:
 
 
 def measures_of(
-    curves: Curves,
+    curves: AgeProfiles,
     headed: Sequence[str | None],
     names: Sequence[str],
     holds: str | None,
@@ -135,7 +135,7 @@ def measures_of(
     return measures
 
 
-def lone_measure(curves: Curves) -> str | None:
+def lone_measure(curves: AgeProfiles) -> str | None:
     """What a table of one variable holds, if its shape leaves no doubt."""
     values, starts = curves.means[0], curves.starts
     if len(starts) < _FEWEST_AGES:
@@ -215,7 +215,7 @@ def _errors(values: Floats, alive: Floats, starts: Ints, *, has_radix: bool) -> 
 
 
 def _life_table(
-    curves: Curves, headed: Sequence[str | None], names: Sequence[str]
+    curves: AgeProfiles, headed: Sequence[str | None], names: Sequence[str]
 ) -> dict[int, str]:
     """The measures of those variables that are functions of a life table."""
     starts, first = curves.starts, curves.first
@@ -279,7 +279,7 @@ def _as_measures(
 
 
 def _without_parts_of_deaths(
-    curves: Curves, measures: list[str | None], names: Sequence[str], findings: ReadLog
+    curves: AgeProfiles, measures: list[str | None], names: Sequence[str], findings: ReadLog
 ) -> list[str | None]:
     """Set aside deaths of some kind, if the table's own rate and population show more deaths."""
     deaths, people, rates = (
@@ -318,7 +318,7 @@ def _is_qualified(name: str) -> bool:
 
 
 def _with_unnamed_counts(
-    curves: Curves, measures: list[str | None], names: Sequence[str], findings: ReadLog
+    curves: AgeProfiles, measures: list[str | None], names: Sequence[str], findings: ReadLog
 ) -> list[str | None]:
     """Take two variables for deaths and exposure, if they reproduce the table's rates; or, where
     it has none, if no other two give human mortality."""

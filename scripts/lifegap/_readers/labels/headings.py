@@ -11,7 +11,7 @@ from lifegap._readers.cells.numbers import Kind
 from lifegap._readers.findings import ReadLog, quoted
 from lifegap._readers.hints import Hint, naming
 from lifegap._readers.labels.ages import is_age, parse_age
-from lifegap._readers.labels.behaviour import MOST_VARIABLES, Curves, measures_of
+from lifegap._readers.labels.behaviour import MOST_VARIABLES, AgeProfiles, measures_of
 from lifegap._readers.labels.columns import RawColumn, numbers_in
 from lifegap._readers.labels.periods import POOLED, parse_period
 from lifegap._readers.labels.sexes import SEXES, parse_sex
@@ -132,7 +132,7 @@ def _by_behaviour(
     members = [(n, c) for n, own in enumerate(variables.values()) for c in own[:_SERIES_SEEN]]
     earlier = pd.Series(age.key.codes).groupby(age.key.codes).cumcount().to_numpy()
     rows = np.flatnonzero(earlier < max(1, _SERIES_SEEN**2 // len(members)))
-    curves = Curves.of(
+    curves = AgeProfiles.of(
         age.key.take(np.tile(rows, len(members))),
         np.repeat([variable for variable, _ in members], len(rows)),
         numbers_in([column for _, column in members], rows).T.ravel(),
@@ -319,7 +319,8 @@ def _without_rivals(
         facets.get("rest") for facets in counts.values() if facets.get("measure") == "exposure"
     }
     kept: dict[RawColumn, Facets] = {}
-    for measure in sorted(measures) or [None]:  # type: ignore[list-item]
+    # The only measure may be named above any one of its columns.
+    for measure in [*sorted(measures), *([None] if len(measures) < 2 else [])]:
         rivals = {c: facets for c, facets in counts.items() if facets.get("measure") == measure}
         rests = {column: facets.get("rest", "") for column, facets in rivals.items()}
         for preferred in (

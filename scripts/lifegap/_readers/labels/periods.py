@@ -42,7 +42,7 @@ _FILLERS = {"de", "er", "e", "st", "nd", "rd", "th", "of", "o", "op"}
 _FLAGS = {"x", "y", "p", "r", "b", "provisional", "final", "revised", *_FILLERS}
 
 
-class Part(NamedTuple):
+class YearPart(NamedTuple):
     """A half, quarter, month, week or day. Number 0 holds what could not be dated."""
 
     unit: str
@@ -85,7 +85,7 @@ _MONTH_NAMES = (
 class Period(NamedTuple):
     year: int
     moment: str = ""  # empty for a whole year
-    part: Part | None = None
+    part: YearPart | None = None
     span: int = 1  # the number of years that are pooled; `year` is their middle, rounded down
 
 
@@ -100,7 +100,7 @@ def parse_period(label: str) -> Period | None:
         # `2018/19` may be two years, or one that runs from summer to summer.
         return None if period.span == 2 and "/" in text else period
     if monthly := _YEAR_AND_MONTH.fullmatch(bare):
-        return _in_year(int(monthly[1]), Part("month", int(monthly[2])))
+        return _in_year(int(monthly[1]), YearPart("month", int(monthly[2])))
     words = fold(re.sub(r"^([12]),(?=\d{3}$)|[¹²³]", r"\1", text)).split()
     years = [word for word in words if re.fullmatch(_YEAR, word)]
     if len(years) != 1 or text.startswith("-"):
@@ -118,7 +118,7 @@ def parse_period(label: str) -> Period | None:
     return Period(year, MIDDLE, _day(["7", "1"], year_first=True)) if rest == ["mid"] else None
 
 
-def _in_year(year: int, part: Part) -> Period:
+def _in_year(year: int, part: YearPart) -> Period:
     return Period(year, part.moment(), part)
 
 
@@ -127,24 +127,24 @@ def _pooled_period(first: str, last: str) -> Period | None:
     return Period(int(first) + (span - 1) // 2, span=span) if 1 < span <= _LONGEST_POOL else None
 
 
-def parse_part(label: str, unit: str = "") -> Part | None:
+def parse_part(label: str, unit: str = "") -> YearPart | None:
     """`March`, `Q1`, `2nd half`, `Jan-Mar` or `week 7`. A number alone is one of `unit`."""
     words = [word for word in fold(label).split() if word not in _FILLERS]
     if run := _run_of_months(words):
         first, length = run
         named = {3: "quarter", 6: "half"}.get(length) if (first - 1) % length == 0 else None
-        return Part(named, first // length + 1) if named else None
+        return YearPart(named, first // length + 1) if named else None
     units = [u for u in _LETTERS if any(w in (*_LETTERS[u], *phrases(u)) for w in words)]
     words = [w for w in words if not any(w in (*_LETTERS[u], *phrases(u)) for u in units)]
     if len(words) != 1:
         return None
     if month := month_of(words[0]):
-        return Part("month", month)
+        return YearPart("month", month)
     ranks = (rank for rank, kind in enumerate(_ORDINALS, 1) if words[0] in phrases(kind))
     number = int(words[0]) if re.fullmatch("[0-9]{1,2}", words[0]) else next(ranks, -1)
     number %= 99 if number > 0 else 1000  # 99 is the usual code for unknown
     fitting = (u for u in units or filter(None, [unit]) if number <= PER_YEAR[u] + (u == "week"))
-    return next((Part(u, number) for u in fitting), None)
+    return next((YearPart(u, number) for u in fitting), None)
 
 
 def _run_of_months(words: list[str]) -> tuple[int, int] | None:
@@ -155,14 +155,14 @@ def _run_of_months(words: list[str]) -> tuple[int, int] | None:
     return None
 
 
-def _day(words: list[str], year_first: bool) -> Part | None:
+def _day(words: list[str], year_first: bool) -> YearPart | None:
     numbers = [int(word) for word in words if word.isdecimal() and len(word) < 3]
     months = [month_of(word) or 0 for word in words if not word.isdecimal()]
     if len(words) != 2 or len(numbers + months) != 2 or not numbers:
         return None
     month, day = months + numbers if months or year_first or numbers[1] > 12 else numbers[::-1]
     try:
-        return Part("day", datetime.date(_LEAP_YEAR, month, day).timetuple().tm_yday)
+        return YearPart("day", datetime.date(_LEAP_YEAR, month, day).timetuple().tm_yday)
     except ValueError:
         return None
 
@@ -198,7 +198,7 @@ def names_part_of_year(text: str) -> bool:
     return any(run and 1 < run[1] < 12 for run in runs) or mentions("some_months", text)
 
 
-def _days_in(text: str) -> list[Part]:
+def _days_in(text: str) -> list[YearPart]:
     """The days that a text names with their months."""
     words = [word for word in fold(text).split() if word not in _FILLERS]
     days = [
