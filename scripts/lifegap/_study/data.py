@@ -15,7 +15,7 @@ from lifegap._readers.request import (
 from lifegap._settings.faults import unknown, validated
 from lifegap._settings.section import Label, Section, Span
 from lifegap._settings.spells import SpellsEntry
-from lifegap._settings.table_entry import TableEntry
+from lifegap._settings.table_entry import TableEntry, as_list
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -84,9 +84,10 @@ def read_file(path: str | Path | pd.DataFrame, **options: Any) -> Reading:
     names = {key: FRAME if key == first else f"{FRAME} 2" for key in frames}
     given = validated(_ReadOptions, options | files | names, "lifegap.read")
     request = given.request()
+    keys = [key for key in files for _ in as_list(given if key == "path" else getattr(given, key))]
     sources = [
         replace(source, path=Path(names[key]), frame=frames[key]) if key in frames else source
-        for key, source in zip(files, request.sources, strict=True)
+        for key, source in zip(keys, request.sources, strict=True)
     ]
     selection = DataSubset(given.sexes, given.groups, given.years)
     return read([replace(request, sources=sources)], selection)

@@ -22,8 +22,15 @@ from lifegap._readers.counts.matrix import SERIES, AgeMatrix, describe_series
 from lifegap._readers.counts.rates import LESS_HALF_THE_DEATHS, deaths_among, stationary
 from lifegap._readers.counts.sources import Content
 from lifegap._readers.counts.timing import average_over_year, exposed_years
-from lifegap._readers.counts.totals import without_totals
+from lifegap._readers.counts.totals import (
+    nested_groups,
+    unlabelled_total,
+    with_other_sex,
+    without_totals,
+)
 from lifegap._readers.findings import ReadLog, amount, quoted, spans
+from lifegap._readers.guesses import matching_hints
+from lifegap._readers.hints import Hint, choosing, naming, naming_counts, without_groups
 from lifegap._readers.labels.ages import ALL_AGES
 from lifegap._readers.labels.sexes import TOTAL
 from lifegap._readers.labels.vocabulary import identity, is_total, says, without_code
@@ -46,9 +53,9 @@ def gather(contents: list[Content], findings: ReadLog) -> list[AgeMatrix]:
         has = contents[0].measures[0]
         lacks = "exposure" if has == "deaths" else "deaths"
         findings.about(contents[0].findings.place).problem(
-            f"the file has {has} but no {lacks} column. Name it (`columns: {{{lacks}: NAME}}`"
-            + (", or `rate` for death rates" if lacks == "deaths" else "")
-            + "), or give two files: `lifegap init DEATHS EXPOSURES`, or `deaths` and `exposures`."
+            f"the file has {has} but no {lacks} column. If another file has that, give both: "
+            "`lifegap init DEATHS EXPOSURES`, or `deaths` and `exposures`.",
+            hints=naming_counts(lacks),
         )
     if len(countries := {content.country for content in contents} - {""}) > 1:
         findings.problem(f"the files are for different countries: {listing(sorted(countries))}.")
@@ -73,7 +80,7 @@ def _match_labels(parts: list[AgeMatrix], key: str, findings: ReadLog) -> list[A
         return [part.relabelled(key, {part.labels(key)[0]: name}) for part in parts]
     spellings: tuple[Callable[[str], str], ...] = (
         identity,
-        lambda label: identity(without_code(label)),
+        lambda label: identity(without_code(label)).removesuffix(" (total)"),
         lambda label: label.split(" ")[0].lstrip("0") if label[:1].isdigit() else label,
     )
     matches: dict[str, str] = {}
@@ -86,7 +93,10 @@ def _match_labels(parts: list[AgeMatrix], key: str, findings: ReadLog) -> list[A
     if changed := [(old, new) for old, new in matches.items() if old != new]:
         old, new = changed[0]
         findings.note(f"Labels are matched between the files, as '{old}' with '{new}'.")
-    return [parts[0], parts[1].relabelled(key, matches)]
+    # Where one file declares a total, it is one in the other too.
+    totals = {new: old for old, new in changed if old.endswith(" (total)")}
+    matches = {old: totals.get(new, new) for old, new in matches.items()}
+    return [parts[0].relabelled(key, totals), parts[1].relabelled(key, matches)]
 
 
 def name_cells(parts: list[AgeMatrix], key: str, label: str, findings: ReadLog) -> list[AgeMatrix]:
@@ -96,7 +106,8 @@ def name_cells(parts: list[AgeMatrix], key: str, label: str, findings: ReadLog) 
         if len(labels) > 1:
             raise findings.about(part.place).refusal(
                 f"`{key}: {label}` names one {key}, but the file has {quoted(labels)}. "
-                f"Remove the key, or keep one with `select`."
+                "Remove the key.",
+                hints=choosing(key, labels[:1]),
             )
     return [
         part.relabelled(key, {min(part.labels(key), key=lambda name: name == "Total"): label})
@@ -110,24 +121,60 @@ def select(parts: list[AgeMatrix], selection: DataSubset, findings: ReadLog) -> 
     undivided = [part.place for part in parts if part.labels("sex") == [TOTAL]]
     if len(undivided) == 1 and len(parts) == 2:
         if sexes and TOTAL not in sexes:
-            raise findings.refusal(f"{undivided[0]} is not divided by sex. Set `sexes: [total]`.")
+            raise findings.refusal(
+                f"{undivided[0]} is not divided by sex.", hints=[Hint({"sexes": [TOTAL]})]
+            )
         findings.note(f"Both sexes are taken together, since {undivided[0]} does not divide them.")
         sexes = [TOTAL]
-    selected = []
+    if all(len(part.labels("sex")) > 1 for part in parts):
+        parts = [with_other_sex(part, findings.about(part.place)) for part in parts]
+    before = len(findings.problems)
+    if selection.groups:
+        parts = [_listed_groups(part, selection.groups) for part in parts]
+    elif len(parts) == 2:
+        parts = [_as_undivided_as(parts[1 - n], part, findings) for n, part in enumerate(parts)]
+    parts = [
+        without_totals(part, sexes, selection.groups, findings.about(part.place))
+        if len(part.series)
+        else part
+        for part in parts
+    ]
+    if not selection.groups:
+        parts = without_sum_of_groups(parts, findings)
     for part in parts:
-        report, before = findings.about(part.place), len(findings.problems)
-        if selection.groups:
-            part = _listed_groups(part, selection.groups)
         if len(part.series):
-            part = without_totals(part, sexes, selection.groups, report)
-        if len(part.series):
-            _note_extent(
-                part, report, with_sums=len(findings.problems) == before and part.measure != "rate"
-            )
-        if selection.groups:
-            part = part.take(part.series["group"].isin(selection.groups))
-        selected.append(part.take(part.series["sex"].isin(sexes)) if sexes else part)
-    return selected
+            with_sums = len(findings.problems) == before and part.measure != "rate"
+            _note_extent(part, findings.about(part.place), with_sums=with_sums)
+    for key, wanted in (("group", selection.groups), ("sex", sexes)):
+        parts = [part.take(part.series[key].isin(wanted)) if wanted else part for part in parts]
+    return parts
+
+
+def _as_undivided_as(other: AgeMatrix, counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
+    """The total over the groups, if the counts have one and the other measure has no groups."""
+    groups = counts.labels("group")
+    totals = [group for group in groups if is_total(group)]
+    if other.labels("group") != [NATION] or len(totals) != 1 or len(groups) == 1:
+        return counts
+    findings.about(counts.place).note(
+        f"Of the groups, only '{totals[0]}' is used, since {other.place} does not divide the "
+        f"{other.measure} by them."
+    )
+    return counts.take(counts.series["group"] == totals[0]).relabelled("group", {totals[0]: NATION})
+
+
+def without_sum_of_groups(parts: list[AgeMatrix], findings: ReadLog) -> list[AgeMatrix]:
+    """Leave out a group that is the sum of all the others."""
+    counted = [part for part in parts if part.measure != "rate" and part.is_counted]
+    sums = [(unlabelled_total(part), part.labels("group")) for part in counted]
+    totals = [
+        total
+        for total in dict.fromkeys(total for total, _ in sums)
+        if total and all(total == own or total not in groups for own, groups in sums)
+    ]
+    if totals:
+        findings.note(f"The group {quoted(totals)} is the sum of the others, and is left out.")
+    return [part.take(~part.series["group"].isin(totals)) for part in parts] if totals else parts
 
 
 def _spellings(label: str) -> list[str]:
@@ -152,6 +199,15 @@ def _note_extent(counts: AgeMatrix, findings: ReadLog, *, with_sums: bool) -> No
     if groups != [NATION]:
         facts.append(f"{'groups' if len(groups) > 1 else 'group'} {quoted(groups, 3)}")
     if with_sums and all(first[1] <= second[0] for first, second in pairwise(bands)):
+        # Until the user has chosen among wholes and their parts, the sums are those of the parts.
+        wholes: dict[str, list] = {
+            "group": nested_groups([counts]),
+            "population": [unlabelled_total(counts, "population")],
+        }
+        for key, labels in wholes.items():
+            if any(labels):
+                counts = counts.take(~counts.series[key].isin(labels))
+                facts.append(f"without {quoted(labels, 3)}, which others add up to")
         sums = np.nansum(counts.take_bands([b != ALL_AGES for b in counts.bands]).values, axis=1)
         series = counts.series.assign(sum=sums)[~counts.series["old_borders"]]
         last = series["year"].max()
@@ -167,12 +223,16 @@ def pair_up(parts: list[AgeMatrix], findings: ReadLog) -> dict[str, Pair]:
     """Check each population, and pair its deaths with its exposures, if the entry has both."""
     populations = [part.by_population() for part in parts]
     pairs = {}
+    shared = [name for name in next(iter(populations), ()) if name in populations[-1]]
     for name in dict.fromkeys(name for found in populations for name in found):
         members = [found[name] for found in populations if name in found]
         if len(members) < len(parts):
             findings.problem(
                 f"the population '{name}' has {members[0].measure} only. Spell it alike in both "
-                "files, name it with `population`, or leave it out with `select`."
+                "files.",
+                hints=[Hint({"select": {"population": shared}}, "to leave it out")]
+                if shared
+                else [naming("group")],
             )
         before = len(findings.problems)
         if len(members) == 2:
@@ -258,16 +318,20 @@ def _on_common_series(deaths: AgeMatrix, exposure: AgeMatrix, findings: ReadLog)
             continue
         report = findings.about(lacking.place)
         if groups := [g for g in absent["group"].unique() if g not in set(lacking.labels("group"))]:
-            remedy = "Match them with `labels`, or choose with `groups`."
-            if lacking.labels("group") == [NATION]:
-                remedy = f"Add up the groups of {other.place} with `sum_over: [group]`."
+            hints = without_groups(other.labels("group"), groups)
+            spare = [g for g in lacking.labels("group") if g not in other.labels("group")]
+            if spare == [NATION]:
+                hints = [Hint({"sum_over": ["group"]}, f"to add up the groups of {other.place}")]
+            elif len(spare) == len(groups):
+                hints[:0] = matching_hints(spare, groups)
             report.problem(
                 f"no {lacking.measure} for the group {quoted(groups)} of {other.place}; this file "
-                f"has {quoted(lacking.labels('group'))}. {remedy}"
+                f"has {quoted(lacking.labels('group'))}. Spell them alike.",
+                hints=hints,
             )
         else:
             findings.record_years(absent["year"], complete=False)
             cells = listing((f"({describe_series(*row)})" for row in absent[SERIES].to_numpy()), 3)
-            report.problem(f"{lacking.measure} missing for {cells}. Add them, or narrow `years`.")
+            report.problem(f"{lacking.measure} missing for {cells}. Add them.", hints=[])
     both = both.dropna(subset=["index_x", "index_y"])
     return deaths.take(both["index_x"].astype(int)), exposure.take(both["index_y"].astype(int))

@@ -9,7 +9,8 @@ import pandas as pd
 from lifegap._core.arrays import Floats, Ints
 from lifegap._core.panel import NATION
 from lifegap._readers.counts.matrix import SERIES, AgeMatrix, stack
-from lifegap._readers.findings import ReadLog, amount, as_yaml, quoted, row_list
+from lifegap._readers.findings import ReadLog, amount, quoted, row_list
+from lifegap._readers.hints import leaving_out
 from lifegap._readers.labels.ages import ALL_AGES
 from lifegap._readers.labels.periods import ALL_YEARS
 from lifegap._readers.labels.sexes import SEXES, TOTAL, UNKNOWN
@@ -49,15 +50,11 @@ def compare_totals(
     worst = np.argmax(np.where(excess, sums - totals, 0) if excess.any() else np.abs(totals - sums))
     example = f"{amount(totals[worst])} against a sum of {amount(sums[worst])}"
     if excess.any() and not may_nest:
-        remedy = (
-            "Correct it, or keep parts that do not overlap with `groups`, `select` or `totals`."
-        )
-        if subtotals:
-            remedy = f"Leave out those that are sums of others: `totals: {as_yaml(subtotals)}`."
         findings.problem(
             f"the total over {over} is less than its parts ({example}), so something would be "
-            f"counted twice. {remedy}",
+            "counted twice. Correct it, or keep parts that do not overlap.",
             rows[excess],
+            [leaving_out(subtotals)] if subtotals else [],
         )
     elif off.any():
         findings.note(
@@ -137,34 +134,47 @@ def _check(counts: AgeMatrix, flags: pd.DataFrame, findings: ReadLog) -> None:
 
 
 def _with_both_sexes(counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
-    series = counts.series.reset_index()
-    female, male = (series[series["sex"] == sex].drop(columns="sex") for sex in SEXES)
-    pairs = female.merge(male, on=["population", "group", "year", "old_borders"])
-    if pairs.empty or counts.measure == "rate":
+    if (both := _combined(counts, "female", "male", 1)) is None:
         return counts
     findings.note("The sex total is made as the sum of females and males.")
-    both = counts.take(pairs["index_x"]).relabelled("sex", {"female": TOTAL})
-    males = counts.take(pairs["index_y"])
-    values, by_cause = both.values + males.values, both.by_cause + males.by_cause
-    return stack([counts, replace(both, values=values, by_cause=by_cause)])
+    return stack([counts, both.relabelled("sex", {"female": TOTAL})])
 
 
-def unlabelled_total(deaths: AgeMatrix, exposure: AgeMatrix) -> str | None:
-    """A group, such as a country among its regions, that is the sum of the others in each cell."""
-    series = deaths.series
-    sizes = pd.Series(exposure.values.sum(axis=1)).groupby(series["group"]).sum()
+def with_other_sex(counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
+    """Make the other sex from a total and one sex, as in `Total` and `of whom women`."""
+    for given, other in (SEXES, SEXES[::-1]):
+        if set(counts.labels("sex")) == {TOTAL, given}:
+            rest = _combined(counts, TOTAL, given, -1)
+            if rest and not (rest.values < 0).any() and not (rest.by_cause < 0).any():
+                findings.note(f"The {other} {counts.measure} are the total less the {given} ones.")
+                return stack([counts, rest.relabelled("sex", {TOTAL: other})])
+    return counts
+
+
+def _combined(counts: AgeMatrix, first: str, second: str, sign: int) -> AgeMatrix | None:
+    """The series of the first sex, plus or less those of the second."""
+    series = counts.series.reset_index()
+    ours, theirs = (series[series["sex"] == sex].drop(columns="sex") for sex in (first, second))
+    pairs = ours.merge(theirs, on=["population", "group", "year", "old_borders"])
+    if pairs.empty or counts.measure == "rate":
+        return None
+    own, other = counts.take(pairs["index_x"]), counts.take(pairs["index_y"])
+    values, by_cause = own.values + sign * other.values, own.by_cause + sign * other.by_cause
+    return replace(own, values=values, by_cause=by_cause)
+
+
+def unlabelled_total(counts: AgeMatrix, key: str = "group") -> str | None:
+    """A label, such as a country among its regions, that is the sum of the others in every cell."""
+    series, values = counts.series, np.nan_to_num(counts.values)
+    sizes = pd.Series(values.sum(axis=1)).groupby(series[key]).sum()
     if len(sizes) < 3 or not np.isclose(2 * sizes.max(), sizes.sum(), rtol=0.005):
         return None
-    signs = np.where(series["group"] == sizes.idxmax(), 1, 0)[:, None]
-    cell = series.groupby(["sex", "year"]).ngroup().to_numpy()
-    for counts in (deaths, exposure):
-        whole, parts = (
-            pd.DataFrame(counts.values * share).groupby(cell).sum().to_numpy()
-            for share in (signs, 1 - signs)
-        )
-        if not agrees(whole, parts).all():
-            return None
-    return str(sizes.idxmax())
+    is_whole = (series[key] == sizes.idxmax()).to_numpy()[:, None]
+    cell = series.groupby([other for other in SERIES if other != key]).ngroup().to_numpy()
+    whole, parts = (
+        pd.DataFrame(values * rows).groupby(cell).sum().to_numpy() for rows in (is_whole, ~is_whole)
+    )
+    return str(sizes.idxmax()) if agrees(whole, parts).all() else None
 
 
 def likely_total(deaths: AgeMatrix, exposure: AgeMatrix) -> str | None:

@@ -18,11 +18,13 @@ _UNIT_WORDS = {
     "100 k": 10**5,
 }
 _PER_HEAD = re.compile(
-    rf"\b(?:per|pr|par|pour|por|je|pro) (1 ?0[0 ]*(?! ?k\b)|{'|'.join(_UNIT_WORDS)})\b|\b(100 k)\b"
+    rf"\b(?:per|pr|par|pour|por|je|pro|na) (1 ?0[0 ]*(?! ?k\b)|{'|'.join(_UNIT_WORDS)})\b"
+    r"|\b(100 k)\b"
 )
 
 COUNTS = ("deaths", "exposure")
 RATES = ("rate", "probability")
+MORTALITY = ("deaths", *RATES, "survivors", "expectancy")  # from the best to the last resort
 
 
 def plain(text: str) -> str:
@@ -59,8 +61,14 @@ def phrases(kind: str) -> frozenset[str]:
 @cache
 def _pattern(kind: str) -> re.Pattern[str]:
     alone = {fold(phrase) for phrase in _ENTRIES[kind].get("alone", "").split(",")}
-    inner = sorted(phrase for phrase in phrases(kind) - alone if len(phrase) > 2)
-    return re.compile(rf"\b({'|'.join(sorted(inner, key=len, reverse=True)) or '(?!)'})\b")
+    longest_first = sorted(phrases(kind) - alone, key=lambda phrase: (-len(phrase), phrase))
+    inner = [
+        # East Asian words are short, and are written without blanks between them.
+        phrase if phrase >= "\u1100" else rf"\b{phrase}\b"
+        for phrase in longest_first
+        if len(unicodedata.normalize("NFC", phrase)) > (1 if phrase >= "\u1100" else 2)
+    ]
+    return re.compile("|".join(inner) or "(?!)")
 
 
 def says(kind: str, text: str) -> bool:
@@ -83,14 +91,15 @@ def is_total(label: str) -> bool:
 def measure_of(text: str) -> str | None:
     """What a heading measures: one of `COUNTS` and `RATES`, `expectancy`, or else `derived`."""
     if mentions("expectancy", text):
-        return "expectancy"
+        return "derived" if mentions("bounds", text) else "expectancy"
     if mentions("survivors", text):
         return "derived"
     counted = [measure for measure in COUNTS if mentions(measure, text)]
     if rate := _rate_named(text, counted):
-        return "derived" if mentions("not_the_rate", text) else rate
+        return "derived" if mentions("not_the_rate", text) or mentions("bounds", text) else rate
     # An income of `100k` is no unit.
-    if mentions("derived", text) or (stated_unit(text) and "100 k" not in fold(text)):
+    is_share = "%" in text and not re.search(r"\d", text)
+    if is_share or mentions("derived", text) or (stated_unit(text) and "100 k" not in fold(text)):
         return "derived"
     return counted[0] if len(counted) == 1 else None
 
@@ -114,14 +123,38 @@ def stated_unit(text: str) -> int | None:
     return 100 if text.strip().endswith("(%)") else None
 
 
-def mortality_measures(*, is_bare_life_table: bool) -> list[str]:
-    """The measures of mortality by preference. In a life table, rates go before its deaths."""
-    return [*RATES, "deaths"] if is_bare_life_table else ["deaths", *RATES]
+def mortality_measure(present: set[str | None], *, is_life_table: bool) -> str | None:
+    """The best of these measures of mortality. A life table's rates go before its deaths."""
+    if "exposure" in present or None in present:
+        present = present - {"expectancy"}
+    is_bare = is_life_table and "exposure" not in present
+    return next((m for m in (*(RATES if is_bare else ()), *MORTALITY) if m in present), None)
+
+
+def stated_factor(text: str) -> float:
+    """How many persons a count of 1 stands for, if the text says so; else 0."""
+    if stated_unit(text):
+        return 0
+    if declared := re.search(r"\(times (1e[-+]\d\d?)\)$", text):
+        return float(declared[1])
+    if re.search(r"\b(in |^)millions?\b|\(millions?\b", text[:300].lower()):
+        return 1e6
+    is_said = mentions("thousands", text) or re.search(
+        r"(?<!\d)['’]000\b|\((1[ ,.]?)?000\)", text[:300]
+    )
+    return 1000 if is_said else 0
 
 
 def month_of(word: str) -> int | None:
     """The number of the month that a folded word names."""
-    for month, listed in _ENTRIES["months"].items():
-        if word.startswith(tuple(map(fold, listed.split(",")))):
-            return int(month)
-    return None
+    return _months().get(word)
+
+
+@cache
+def _months() -> dict[str, int]:
+    return {
+        name[:length]: int(month)
+        for month, listed in reversed(_ENTRIES["months"].items())
+        for name in map(fold, listed.split(","))
+        for length in range(3, len(name) + 1)
+    }
