@@ -2,6 +2,10 @@
 # confidential, so this one is made up: none of its results describes a real population.
 name: cairns
 title: Ten affluence groups after Cairns et al., in a simulated register
+about: >-
+  The groups are tenths of men by affluence, an index of income and wealth, with group 1 the least
+  affluent. All the people are made up, and the groups are several times smaller than the paper's,
+  so their rates are noisier.
 paper: cairns
 
 data:

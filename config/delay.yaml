@@ -4,6 +4,10 @@
 name: delay
 paper: delay
 title: Delay and compression of mortality in France, Japan and the USA
+about: >-
+  These are whole nations, without groups. The data are the edition of February 2022. The paper used
+  an earlier one, so the last digits can differ. The scenarios are illustrations, not experts'
+  opinions.
 credit: Human Mortality Database, www.mortality.org (CC BY 4.0).
 
 data:

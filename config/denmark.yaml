@@ -2,6 +2,10 @@
 # five simulated groups, which add up to the real national figures, stand in for them.
 name: denmark
 title: Denmark, with simulated affluence groups
+about: >-
+  The five groups are made up. They share out Denmark's real deaths, and lie as far apart as the
+  affluence groups of Kjærgaard et al. (2020), whose data are confidential. Only the national
+  figures are real.
 credit: Statistics Denmark, by way of the data set M.dk in the R package Epi 2.47.
 
 data:

@@ -2,6 +2,10 @@
 # The file is downloaded once. Without a network, save it yourself at `path`, in the working folder.
 name: england
 title: Life expectancy by area deprivation in England
+about: >-
+  The groups are tenths of England's small areas, by the Index of Multiple Deprivation. They
+  describe where people live, not their own means, and people who move change group. This copy of
+  the data does not record the office's release or the edition of the index.
 credit: >-
   Office for National Statistics, Open Government Licence v3.0, as compiled in the repository
   ChristK/IMPACTncd_Engl.

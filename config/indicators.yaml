@@ -5,6 +5,9 @@
 name: indicators
 paper: indicators
 title: Five life table indicators in 18 countries
+about: >-
+  These are whole nations, without groups; East and West Germany count as two. The data are the
+  edition of February 2022. The paper used an earlier one, so the last digits can differ.
 credit: Human Mortality Database, www.mortality.org (CC BY 4.0).
 
 data:

@@ -2,6 +2,9 @@
 # confidential, so this one is made up: none of its results describes a real population.
 name: register
 title: A simulated population register
+about: >-
+  The groups are fifths by affluence, an index of income and wealth, with group 1 the least
+  affluent. All 500,000 people are made up, and so are the differences between them.
 
 data:
   - register: {simulate: {people: 500000, years: [1984, 2012], first_age: 29}}

@@ -2,6 +2,10 @@
 # The file is downloaded once. Without a network, save it yourself at `path`, in the working folder.
 name: sweden
 title: Life expectancy by income among older people in Sweden
+about: >-
+  The groups are tenths of Sweden's older people, by income. Age 65 is left out, since its death
+  rate in the source is half that at 66, and the ragged ages from 95 are pooled. Deaths are worked
+  out from published rates. Ten years are a short base for a forecast.
 credit: >-
   Swedish registers, as tabulated by Fors, Wastesson and Morin in the repository
   lucasmorin/income_life_expectancy (GPL-3.0).

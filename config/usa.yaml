@@ -3,6 +3,12 @@
 # It is an R file, which needs the extra `formats`.
 name: usa
 title: Life expectancy by race and origin in the United States
+about: >-
+  The groups are by race and Hispanic origin, as recorded. American Indians and Alaska Natives seem
+  to outlive Whites here, which is false: about 34% of their deaths are recorded under another race,
+  and once that is corrected they have the shortest lives (Arias and others, National Vital
+  Statistics Reports, November 2021). The years before 1997 have breaks and are left out, and all
+  ages from 85 are pooled.
 credit: >-
   National Center for Health Statistics, as tabulated by Kiang and others in the repository
   mkiang/parental_deaths.

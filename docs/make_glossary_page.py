@@ -10,7 +10,7 @@ INTRODUCTION = """\
 
 <!-- Generated from scripts/lifegap/_report/terms.py by docs/make_glossary_page.py. -->
 
-A report explains each term of method in these words, in the section where it first appears.
+A report links each term of method to its meaning, in these words.
 
 | term | meaning |
 | --- | --- |

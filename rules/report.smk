@@ -82,6 +82,7 @@ rule draw_figures:
 rule write_workbook:
     input:
         tables=all_tables,
+        front=f"{WORK}/report_tables.pickle",
         order=order_of("write_workbook"),
     output:
         workbook=f"reports/{STUDY.name}.xlsx",
@@ -108,6 +109,7 @@ rule write_report:
         order=order_of("write_report"),
     output:
         report=f"reports/{STUDY.name}.html",
+        front=f"{WORK}/report_tables.pickle",
     log:
         f"{LOGS}/write_report.log",
     conda:

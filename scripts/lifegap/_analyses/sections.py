@@ -1,30 +1,23 @@
 """The report's sections, gathered from the analyses that a study ran."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from lifegap._analyses.registry import ANALYSES, module, tables_of
 from lifegap._report.blocks import Block, Fold, ReportSection, ShownTable, Text
 from lifegap._report.data import ReportData
+from lifegap._report.opening import opening_of
 from lifegap._tables.build import rows_of_notes
 
-_HMD = "Human Mortality Database"
+_TRUST = "backtest"
 
 
 def sections_of(results: ReportData) -> dict[str, ReportSection]:
     """A section for each analysis whose tables are there, in the report's order, and the notes."""
     ran = [name for name in ANALYSES if tables_of(name)[0].name in results.tables]
     ran.sort(key=lambda name: ANALYSES[name].report_place)
-    sections = {name: module(name, "report").section(results) for name in ran}
-    return sections | {"notes": _notes(results)}
-
-
-def _credit(settings: Mapping[str, Any]) -> str:
-    """The study's own credit, and the one that the HMD's licence asks for."""
-    credit: str = settings["credit"] or ""
-    if any("hmd" in entry for entry in settings.get("data", [])) and _HMD not in credit:
-        return f"{credit} {_HMD}, www.mortality.org (CC BY 4.0).".strip()
-    return credit
+    sections = {name: module(name, "report").section(results) for name in ran if name != _TRUST}
+    if _TRUST in ran:  # it reports the test of the answer that the others give
+        lead = opening_of(sections).lead
+        sections[_TRUST] = module(_TRUST, "report").section(results, lead and lead.finding)
+    return {name: sections[name] for name in ran} | {"notes": _notes(results)}
 
 
 def _notes(results: ReportData) -> ReportSection:
@@ -32,8 +25,6 @@ def _notes(results: ReportData) -> ReportSection:
     notes = results.table("notes").astype(object).fillna("")
     notes["note"] = [results.with_subject(row) for row in rows_of_notes(notes)]
     blocks: list[Block] = []
-    if credit := _credit(results.settings):
-        blocks.append(Text(f"Data: {credit}"))
     if excluded := results.settings["exclude_years"]:
         years = ", ".join(map(str, excluded))
         blocks.append(Text(f"Shown as observed, but neither fitted nor scored: {years}."))

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from html import escape
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -14,7 +15,8 @@ import pandas as pd
 from lifegap._analyses.registry import ANALYSES, declared_tables, module, tables_of
 from lifegap._analyses.sections import sections_of
 from lifegap._errors import InputError
-from lifegap._figures.saved import is_simulated
+from lifegap._figures.saved import SavedFigure, is_simulated
+from lifegap._files import write_text
 from lifegap._notes import Alert
 from lifegap._report.data import ReportData
 from lifegap._report.opening import Opening, opening_of
@@ -24,6 +26,7 @@ from lifegap._tables.build import Tables, with_group_labels
 from lifegap._tables.files import HeldFile, StoredTables, with_empty_tables
 from lifegap._tables.general import VERIFICATION
 from lifegap._workflow.folder import read_provenance, table_paths
+from lifegap._workflow.keys import population_keys
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,8 +50,12 @@ class Results(Mapping[str, pd.DataFrame]):
     """
 
     def __init__(
-        self, tables: Mapping[str, HeldFile | pd.DataFrame], settings: Mapping[str, Any]
+        self,
+        tables: Mapping[str, HeldFile | pd.DataFrame],
+        settings: Mapping[str, Any],
+        provenance: Mapping[str, Any] | None = None,
     ) -> None:
+        self._provenance = provenance
         self._tables = StoredTables(tables, declared_tables())
         self._report = ReportData(self._tables, {}, settings)
 
@@ -108,6 +115,69 @@ class Results(Mapping[str, pd.DataFrame]):
                 names.append(plot.name)
         raise InputError(unknown("figure", name, names))
 
+    def report(self, path: str | Path) -> Path:
+        """Write the report as one HTML file, without Snakemake. It draws every figure anew.
+
+        Args:
+            path: The file to write, such as "report.html". Its folder is made if need be.
+
+        Returns:
+            That path.
+
+        Example:
+            >>> panel = lifegap.read("resources/denmark_1974_2012.csv", years=(1995, 2012))
+            >>> results = lifegap.analyse(panel, "inequality", author="Our office")
+            >>> results.report("report.html").name
+            'report.html'
+        """
+        from lifegap._report.page import render
+        from lifegap._report.slide import write_slide
+        from lifegap._workflow.provenance import provenance
+
+        if (path := Path(path).expanduser()).is_dir():
+            raise InputError(f"{path} is a folder. Name a file, such as {path / 'report.html'}.")
+        settings = self._report.settings
+        record = self._provenance or provenance(settings, {}, str(Path.cwd()))
+        with TemporaryDirectory() as name:
+            folder = Path(name)
+            figures = {analysis: list(self._saved(analysis, folder)) for analysis in ANALYSES}
+            results = ReportData(self._tables, figures, settings)
+            sections = sections_of(results)
+            slides = write_slide(results, opening_of(sections), folder)
+            page = render(results, sections, record, folder, slides)
+        try:
+            write_text(path, page)
+        except OSError as error:
+            raise InputError(
+                f"{path} cannot be written ({error.strerror}). Name another."
+            ) from None
+        return path
+
+    def _saved(self, analysis: str, folder: Path) -> Iterator[SavedFigure]:
+        """All the figures of an analysis, as the workflow saves them."""
+        from lifegap._figures.saving import save_plot
+        from lifegap._figures.style import styled
+
+        if not (series := self._series_of(analysis)):
+            return
+        width = len(module(analysis, "outputs").FIGURES_BY)
+        parts = {one[:width]: one for one in series}
+        keys = population_keys(dict.fromkeys(population for population, _ in series))
+        with styled():
+            for place, one in enumerate(parts.values()):
+                part = "-".join([keys[one[0]], one[1]][:width])
+                for plot, tables in self._drawn(analysis, *one, with_diagrams=place == 0):
+                    yield save_plot(plot, tables, part, folder, ["svg"])
+
+    def _drawn(
+        self, analysis: str, population: str, sex: str, *, with_diagrams: bool = True
+    ) -> Iterator[tuple[Plot, Tables]]:
+        tables, figures = self._part(analysis, population, sex), module(analysis, "figures")
+        for plot in figures.draw(tables, self._report.settings.get(analysis, {})):
+            yield plot, tables
+        for diagram in getattr(figures, "DIAGRAMS", ()) if with_diagrams else ():
+            yield diagram(), {}
+
     def _plots(
         self, wanted: str, population: str | None, sex: str | None
     ) -> Iterator[tuple[Plot, Tables]]:
@@ -120,13 +190,8 @@ class Results(Mapping[str, pd.DataFrame]):
         series = {name: self._series_of(name) for name in ANALYSES}
         chosen_series([one for own in series.values() for one in own], population, sex)
         for analysis in sorted(ANALYSES, key=is_unlike):
-            if not (candidates := _matching(series[analysis], population, sex)):
-                continue
-            tables, figures = self._part(analysis, *candidates[0]), module(analysis, "figures")
-            for plot in figures.draw(tables, self._report.settings.get(analysis, {})):
-                yield plot, tables
-            for diagram in getattr(figures, "DIAGRAMS", ()):
-                yield diagram(), {}
+            if candidates := _matching(series[analysis], population, sex):
+                yield from self._drawn(analysis, *candidates[0])
 
     def _series_of(self, analysis: str) -> list[tuple[str, str]]:
         table = self._tables.get(tables_of(analysis)[0].name)
@@ -214,7 +279,7 @@ def stored_results(folder: Path) -> Results:
     held = {name: HeldFile(path) for name, path in paths.items() if name in made}
     if read_provenance(folder) != provenance:  # each job begins by deleting it
         raise InputError(f"{folder}: a run is changing these results. Wait for it to end.")
-    return Results(held, with_defaults(provenance["settings"]))
+    return Results(held, with_defaults(provenance["settings"]), provenance)
 
 
 def chosen_series(

@@ -12,6 +12,7 @@ from lifegap._export.counted import Safe
 from lifegap._export.outputs import OUTPUTS
 from lifegap._figures.saved import SavedFigure, is_simulated
 from lifegap._report.blocks import Block, Fold, ShownTable
+from lifegap._report.data import ReportData
 from lifegap._report.findings import Claim, Finding, KeyFigure
 from lifegap._report.page import template
 from lifegap._tables.build import Tables
@@ -32,7 +33,9 @@ def page(
         outputs=[(one, tables[one.name].smallest) for one in OUTPUTS if one.name in tables],
         simulated=list(filter(is_simulated, populations)),
         embedded={figure.files for figure in figures},
-        folder=".",
+        explain=str,
+        is_folder=True,
+        group_colours=ReportData(named, {}, {}).colours,
         version=__version__,
         **facts,
     )

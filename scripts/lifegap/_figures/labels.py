@@ -19,6 +19,7 @@ _TICK_LETTER = 9 * _LETTER
 _TWO_LINES = 0.36  # inches
 _LEGEND_LINE = 24
 _TICK_LINE = 19
+_ONLY_LINE = 36  # where there is no room for a second
 
 
 def fit_labels(figure: Figure) -> str:
@@ -28,7 +29,8 @@ def fit_labels(figure: Figure) -> str:
     for entries in (legend.get_texts() for legend in legends):
         room = (figure.get_figheight() - 0.6) / max(len(entries), 1)
         for text in entries:
-            text.set_text(_wrapped(text.get_text(), _LEGEND_LINE, 2 if room > _TWO_LINES else 1))
+            shape = (_LEGEND_LINE, 2) if room > _TWO_LINES else (_ONLY_LINE, 1)
+            text.set_text(_wrapped(text.get_text(), *shape))
         texts += entries
     for ax in figure.axes:
         names += _fit_ticks(ax.yaxis, _share(ax)[1] * (figure.get_figheight() - 0.9))
@@ -43,8 +45,12 @@ def fit_labels(figure: Figure) -> str:
             letters = int(inches / (_LETTER * float(title.get_fontsize())))
             title.set_text(_wrapped(heading, max(letters, 12), 3))
         texts += [*own, ax.xaxis.label, ax.yaxis.label]
-    used = {*"".join([*names, *(text.get_text() for text in texts)])} - {"\n"}
-    families, missing = _fonts_for("".join(sorted(used)))
+    return choose_fonts(figure, [*names, *(text.get_text() for text in texts)])
+
+
+def choose_fonts(figure: Figure, texts: Iterable[str]) -> str:
+    """Add fonts until the figure's texts have their letters. Gives those that no font has."""
+    families, missing = _fonts_for("".join(sorted({*"".join(texts)} - {"\n"})))
     if len(families) > 1:
         for text in figure.findobj(Text):
             text.set_fontfamily(families)
@@ -66,9 +72,9 @@ def _fit_ticks(axis: Axis, inches: float) -> list[str]:
         return []
     room = inches / len(formatter.seq)
     if isinstance(axis, XAxis) and not axis.get_tick_params().get("rotation"):
-        letters, lines = max(int(room / _TICK_LETTER), 9), 2
+        letters, lines = max(int(room / _TICK_LETTER), 9), 4
     else:
-        letters, lines = (_TICK_LINE, 2) if room >= _TWO_LINES else (_LEGEND_LINE, 1)
+        letters, lines = (_TICK_LINE, 2) if room >= _TWO_LINES else (_ONLY_LINE, 1)
     # A name of several lines was made to fit by its figure.
     names = [n if "\n" in n else _wrapped(n, letters, lines) for n in map(str, formatter.seq)]
     axis.set_major_formatter(FixedFormatter(names))
@@ -93,8 +99,8 @@ def _wrapped(text: str, width: int, most_lines: int) -> str:
 
 def _fonts_for(letters: str) -> tuple[Sequence[str], str]:
     """The usual font, then installed ones that add letters; and the letters that remain."""
-    families = ["DejaVu Sans"]
-    missing = _lacking(font_manager.findfont(families[0]), letters)
+    families = ["sans-serif"]
+    missing = _lacking(font_manager.findfont(font_manager.FontProperties(families)), letters)
     installed = sorted(font_manager.fontManager.ttflist, key=lambda font: font.fname)
     for font in installed if missing else ():
         # Matplotlib's Last Resort font has every letter, as a box.

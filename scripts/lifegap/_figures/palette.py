@@ -1,4 +1,4 @@
-"""The colours of groups and models, safe for colour-blind readers."""
+"""The colours and the type of both page and figures, safe for colour-blind readers."""
 
 from collections.abc import Iterable
 
@@ -15,14 +15,18 @@ _MODEL_COLOURS = [
 ]
 HIGHEST, LOWEST = "#0072b2", "#d55e00"  # the two ends among many groups
 FAINT = "#c8c8c8"  # all the others
-# Viridis at ten even steps up to nine tenths, so that the report needs no matplotlib.
-_VIRIDIS = "440154 482475 414487 355f8d 2a788e 21918c 22a884 44bf70 7ad151 bddf26"
+INK, SOFT = "#1f2328", "#59636e"
+FONTS = ("Arial", "Liberation Sans", "DejaVu Sans")  # matplotlib carries the last
+# Orange against blue survives every common colour blindness, and each step stands out on white.
+_GROUP_STEPS = "a83800 d47c0a 66937a 2f8fcb 08408b"
 
 
 def group_colours(groups: Iterable[str]) -> dict[str, str]:
-    """Dark to light along viridis, in the order in which the groups first appear."""
+    """From rust to navy, in the order in which the groups first appear."""
     names = list(dict.fromkeys(groups))
-    known = np.array([list(bytes.fromhex(colour)) for colour in _VIRIDIS.split()])
+    if len(names) == 1:
+        return {names[0]: HIGHEST}
+    known = np.array([list(bytes.fromhex(colour)) for colour in _GROUP_STEPS.split()])
     places = np.linspace(0, len(known) - 1, len(names))
     shades = np.rint([np.interp(places, range(len(known)), channel) for channel in known.T])
     return {

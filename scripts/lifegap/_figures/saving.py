@@ -3,7 +3,8 @@
 import io
 import textwrap
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -73,20 +74,11 @@ def save_plot(
     """Write a figure of one part of an analysis, such as one population and sex."""
     title, population, sex, missing = finish(plot, tables)
     stem = "-".join(filter(None, [plot.name, part]))
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")  # the caption says so
-        image = as_image(plot.figure)
-        for kind in formats:
-            if kind == "png":
-                write_png(image, folder / f"{stem}.png")
-            else:
-                with atomic_path(folder / f"{stem}.{kind}") as partial:
-                    _write(plot.figure, partial, kind)
-        preview = io.BytesIO()
-        if missing:  # a browser draws an SVG's text with the reader's own fonts
-            _write(plot.figure, preview, "svg")
-        else:
-            image.save(preview, WebPImagePlugin.WebPImageFile.format, quality=65, method=2)
+    image, preview = write_files(plot.figure, folder, stem, formats), io.BytesIO()
+    if missing:  # a browser draws an SVG's text with the reader's own fonts
+        _write(plot.figure, preview, "svg")
+    else:
+        image.save(preview, WebPImagePlugin.WebPImageFile.format, quality=65, method=2)
     return SavedFigure(
         name=plot.name,
         title=title,
@@ -99,6 +91,19 @@ def save_plot(
         size=image.size,
         preview_type="svg+xml" if missing else "webp",
     )
+
+
+def write_files(figure: Figure, folder: Path, stem: str, formats: Sequence[str]) -> Image.Image:
+    """Write a figure in each format, and give its pixels."""
+    with _without_glyph_warnings():
+        image = as_image(figure)
+    for kind in formats:
+        if kind == "png":
+            write_png(image, folder / f"{stem}.png")
+        else:
+            with atomic_path(folder / f"{stem}.{kind}") as partial:
+                _write(figure, partial, kind)
+    return image
 
 
 def write_png(image: Image.Image, path: Path) -> None:
@@ -115,4 +120,12 @@ def as_image(figure: Figure) -> Image.Image:
 
 
 def _write(figure: Figure, file: Path | io.BytesIO, kind: str) -> None:
-    figure.savefig(file, format=kind, metadata=_UNDATED[kind])
+    with _without_glyph_warnings():
+        figure.savefig(file, format=kind, metadata=_UNDATED[kind])
+
+
+@contextmanager
+def _without_glyph_warnings() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")  # the caption says so
+        yield

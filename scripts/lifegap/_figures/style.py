@@ -14,17 +14,20 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedFormatter, FixedLocator, FuncFormatter, MaxNLocator
 
-from lifegap._figures.palette import group_colours, model_colour
+from lifegap._figures.palette import FONTS, group_colours, model_colour
+from lifegap._figures.palette import INK as INK
 from lifegap._models.registry import model_label
 
 WIDTH = 9.0  # inches
 DPI = 150
-INK = "#222222"
 DIVERGING = "RdBu_r"
 _MOST_IN_A_LEGEND = 30
 
 _STYLE: dict[Any, Any] = {
+    "font.family": "sans-serif",
+    "font.sans-serif": list(FONTS),
     "font.size": 9,
+    "text.color": INK,
     "axes.titlesize": 9.5,
     "axes.titlelocation": "left",
     "axes.titley": 1.0,  # a fixed place spares measuring each panel several times
@@ -48,9 +51,9 @@ _STYLE: dict[Any, Any] = {
 }
 
 
-def styled() -> AbstractContextManager[None]:
+def styled(changes: Mapping[str, Any] | None = None) -> AbstractContextManager[None]:
     """A context in which lifegap's style applies. A user's own figures keep theirs."""
-    return mpl.rc_context(_STYLE)
+    return mpl.rc_context({**_STYLE, **(changes or {})})
 
 
 @dataclass(frozen=True, eq=False)

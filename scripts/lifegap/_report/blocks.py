@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from lifegap._figures.saved import SavedFigure
 from lifegap._report.findings import Finding
+from lifegap._words import number
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,20 @@ class ShownTable:
     decimals: int | Mapping[str, int] = 2  # for all columns of floats, or by heading
     searchable: bool = False  # if so, it has all its rows, and a field to find one by its name
 
+    @property
+    def digits(self) -> list[int]:
+        """The decimals of each column."""
+        own = self.decimals
+        return [own if isinstance(own, int) else own.get(name, 2) for name in self.frame.columns]
+
+
+def cell_text(value: Any, decimals: int) -> str:
+    if pd.isna(value):
+        return "–"
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    return number(value, decimals) if isinstance(value, float) else str(value)
+
 
 @dataclass(frozen=True)
 class Fold:
@@ -42,6 +58,15 @@ class Fold:
 
 
 Block = Text | Heading | ShownTable | SavedFigure | Fold
+
+
+def by_depth(blocks: Iterable[Block], depth: int = 0) -> Iterator[tuple[int, Block]]:
+    """Each block with the number of folds around it. Diagnostics lie deepest."""
+    for block in blocks:
+        if isinstance(block, Fold):
+            yield from by_depth(block.blocks, depth + 1)
+        else:
+            yield depth, block
 
 
 @dataclass(frozen=True)

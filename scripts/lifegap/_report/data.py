@@ -6,10 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from lifegap._figures.saved import SavedFigure
+from lifegap._figures.palette import group_colours
+from lifegap._figures.saved import SavedFigure, is_simulated
 from lifegap._notes import OFFICIAL, Alert, NoteRow, alerts_among
 from lifegap._tables.build import Tables, rows_of_notes, with_group_labels
-from lifegap._words import sexes_to_name
+from lifegap._words import group_title, sexes_to_name
+
+_HMD = "Human Mortality Database"
 
 
 class ReportData:
@@ -39,6 +42,40 @@ class ReportData:
     @cached_property
     def alerts(self) -> list[Alert]:
         return alerts_among(rows_of_notes(self.tables["notes"]), self._labels)
+
+    @property
+    def title(self) -> str:
+        return str(self.settings["title"] or self.settings["name"])
+
+    @property
+    def credit(self) -> str:
+        """The study's own credit, and the one that the HMD's licence asks for."""
+        credit: str = self.settings["credit"] or ""
+        if any("hmd" in entry for entry in self.settings["data"]) and _HMD not in credit:
+            return f"{credit} {_HMD}, www.mortality.org (CC BY 4.0).".strip()
+        return credit
+
+    @property
+    def is_confidential(self) -> bool:
+        return any("register" in entry for entry in self.settings["data"])
+
+    @cached_property
+    def all_populations(self) -> list[str]:
+        names = [name for name in ("notes", "life_expectancy") if name in self.tables]
+        every = (one for name in names for one in self.tables[name]["population"].dropna().unique())
+        return list(dict.fromkeys(every))
+
+    @property
+    def simulated(self) -> list[str]:
+        return list(filter(is_simulated, self.all_populations))
+
+    def colours(self, population: str) -> dict[str, str]:
+        """The colours that a population's groups have in its figures, by name and by title."""
+        if not self.has("life_expectancy"):
+            return {}
+        levels = self.table("life_expectancy")
+        colours = group_colours(levels.loc[levels["population"] == population, "group"].unique())
+        return colours | {group_title(group): colour for group, colour in colours.items()}
 
     def is_official(self, population: str) -> bool:
         """Whether a population's forecasts follow an official projection."""

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from lifegap._figures.palette import group_colours
+from lifegap._figures.palette import group_colours, model_colour
 from lifegap._models.registry import leading_model, model_label
 from lifegap._report.data import ReportData
 from lifegap._tables.build import LEVELS
@@ -46,10 +46,10 @@ def _series(
         if until == DEATH
         else f"Years lived from {age} to {until}",
         "groups": [
-            (group, colour, group_title(group))
+            (group, group_title(group), colour)
             for group, colour in group_colours(observed["group"]).items()
         ],
-        "models": [(model, model_label(model)) for model in models],
+        "models": [(model, model_label(model), model_colour(model)) for model in models],
         "observed": _curves(observed, ["group"], ["e"]),
         "forecast": _curves(forecast, ["model", "group"], ["e", *LEVELS]),
         "pension": pension,
@@ -57,8 +57,9 @@ def _series(
 
 
 def _curves(table: pd.DataFrame, keys: list[str], columns: list[str]) -> list[dict[str, Any]]:
-    return [
-        dict(zip(keys, labels, strict=True))
-        | {"rows": rows[["year", *columns]].round(2).to_numpy().tolist()}
-        for labels, rows in table.dropna(subset=columns).groupby(keys, sort=False)
-    ]
+    table = table.dropna(subset=columns)
+    labels, rows = table[keys].to_numpy().tolist(), table[["year", *columns]].to_numpy(float)
+    curves: dict[tuple[str, ...], list[list[float]]] = {}
+    for own, row in zip(labels, rows.round(2).tolist(), strict=True):
+        curves.setdefault(tuple(own), []).append(row)
+    return [dict(zip(keys, own, strict=True), rows=curve) for own, curve in curves.items()]

@@ -89,6 +89,6 @@ class Finding(str):
         return finding
 
     def on(self, subject: Subject) -> Self:
-        """Say which sexes, groups, years and models it is about."""
+        """Say which sexes, groups, years and models it is about; those of its headline first."""
         self.subject = subject
         return self

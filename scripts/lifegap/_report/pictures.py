@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import cycle
 from math import floor, log10
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from lifegap._figures.palette import HIGHEST, LOWEST
 from lifegap._tables.estimate import Estimate
 from lifegap._words import group_title, is_code, number, people
 
 _MOST_BARS = 12
 _MOST_TICKS = 5
 _LEFT, _RIGHT, _TOP, _BOTTOM = 32, 304, 8, 130  # of the plot, in a drawing of 320 by 150
-
+_NUMBERS = ["Value", "Lower 95% bound", "Upper 95% bound"]
 
 Panels = dict[str, dict[str, Estimate]]
 
@@ -59,6 +61,12 @@ class Bars:
     @property
     def has_bounds(self) -> bool:
         return any(one.has_bounds for panel in self.panels.values() for one in panel.values())
+
+    def numbers(self) -> pd.DataFrame:
+        """Every value, also those that are not drawn."""
+        rows = [(name, *one) for name, panel in self.panels.items() for one in panel.items()]
+        flat = [(name, label, *estimate) for name, label, estimate in rows]
+        return _readable(pd.DataFrame(flat, columns=["Panel", "Label", *_NUMBERS]))
 
     def rows(self) -> Iterator[tuple[str, list[Bar | None]]]:
         values = np.array([one for panel in self.panels.values() for one in panel.values()])
@@ -112,9 +120,20 @@ class Lines:
     from_zero: bool = False
     divide: float | None = None  # the year after which a forecast begins
 
+    digits = 2
+    COLUMNS = ("year", "value", "lower95", "upper95")
+
+    @property
+    def labels(self) -> list[str]:
+        return list(self.curves)
+
+    def numbers(self) -> pd.DataFrame:
+        parts = {name: one.reindex(columns=self.COLUMNS) for name, one in self.curves.items()}
+        every = pd.concat(parts, names=["Curve"]).reset_index("Curve")
+        return _readable(every.set_axis(["Curve", "Year", *_NUMBERS], axis="columns"))
+
     def drawing(self) -> Drawing:
-        columns = ["year", "value", "lower95", "upper95"]
-        curves = [one.reindex(columns=columns).to_numpy(float) for one in self.curves.values()]
+        curves = [one.reindex(columns=self.COLUMNS).to_numpy(float) for one in self.curves.values()]
         every = np.concatenate(curves)
         values = np.append(every[:, 1:], [0] if self.from_zero else [])
         years = every[:, 0].min(), every[:, 0].max()
@@ -145,6 +164,10 @@ class Drawing(NamedTuple):
     divide: float | None
 
 
+def _readable(numbers: pd.DataFrame) -> pd.DataFrame:
+    return numbers.astype(dict.fromkeys(_NUMBERS, float)).dropna(axis="columns", how="all")
+
+
 def _ticks(low: float, high: float, least: float = 0.01) -> np.ndarray:
     rough = max((high - low) / _MOST_TICKS, least)
     power = 10.0 ** floor(log10(rough))
@@ -153,3 +176,11 @@ def _ticks(low: float, high: float, least: float = 0.01) -> np.ndarray:
 
 
 Picture = Bars | Lines
+
+
+def colours_of(chart: Picture, of_groups: Mapping[str, str]) -> dict[str, str]:
+    """A colour for each label: its group's, if all are groups and those are few."""
+    labels = chart.labels
+    if all(label in of_groups for label in labels) and len(set(of_groups.values())) <= _MOST_BARS:
+        return {label: of_groups[label] for label in labels}
+    return dict(zip(labels, cycle([HIGHEST, LOWEST] if isinstance(chart, Lines) else [HIGHEST])))

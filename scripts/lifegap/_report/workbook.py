@@ -1,4 +1,4 @@
-"""All result tables in one workbook.
+"""The report's tables, and then all result tables, in one workbook.
 
 XlsxWriter makes the workbook and its headers. The rows are added to its sheets as XML here, since
 handing them to the library cell by cell takes several times as long.
@@ -10,17 +10,22 @@ import math
 import re
 import zipfile
 from collections.abc import Iterator, Mapping
+from functools import cache
 from pathlib import Path
+from typing import Any
 from xml.sax.saxutils import escape
 
 import numpy as np
 import pandas as pd
 
 from lifegap._files import atomic_path
+from lifegap._report.blocks import ShownTable, Text, cell_text
+from lifegap._report.sheets import Front
 
 ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
 _NAME_LENGTH = 31
 _ROWS_AT_ONCE = 20_000
+_COLUMN_LETTERS, _TEXT_COLUMNS, _LINE_POINTS = 17, 7, 15  # of the report's own sheets
 # Signs that XML forbids, and text that Excel would take for the code of one.
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)")
 # A fixed date, so that the same tables give the same bytes.
@@ -28,9 +33,12 @@ _CREATED = datetime.datetime(2000, 1, 1)
 
 
 def write_workbook(
-    tables: Mapping[str, pd.DataFrame], path: Path, meanings: Mapping[str, str] | None = None
+    tables: Mapping[str, pd.DataFrame],
+    path: Path,
+    meanings: Mapping[str, str] | None = None,
+    front: Front | None = None,
 ) -> None:
-    """Write a sheet of contents, then each table. One too long for a sheet continues on more."""
+    """Write `front`, a sheet of contents, then each table. One too long continues on more."""
     sheets: dict[str, pd.DataFrame] = {}
     contents = []
     for name, table in tables.items():
@@ -42,11 +50,12 @@ def write_workbook(
     index["holds"] = index["table"].map(meanings or {})
 
     sheets = {"contents": index} | sheets
-    members = {f"xl/worksheets/sheet{n}.xml": table for n, table in enumerate(sheets.values(), 1)}
+    numbered = enumerate(sheets.values(), 1 + len(front.sheets if front else ()))
+    members = {f"xl/worksheets/sheet{n}.xml": table for n, table in numbered}
 
     with (
         atomic_path(path) as partial,
-        zipfile.ZipFile(_with_headers_only(sheets)) as skeleton,
+        zipfile.ZipFile(_skeleton(sheets, front)) as skeleton,
         zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as book,
     ):
         for name in skeleton.namelist():
@@ -66,12 +75,16 @@ def _free_title(name: str, taken: set[str]) -> str:
     return title
 
 
-def _with_headers_only(sheets: dict[str, pd.DataFrame]) -> io.BytesIO:
+def _skeleton(sheets: dict[str, pd.DataFrame], front: Front | None) -> io.BytesIO:
+    """The whole front, and the headers of the other sheets."""
     import xlsxwriter
 
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        book.set_properties({"created": _CREATED})
+        named = {"title": front.title, "author": front.author} if front else {}
+        book.set_properties({"created": _CREATED, **named})
+        for title, blocks in front.sheets.items() if front else ():
+            _write_blocks(book, book.add_worksheet(_free_title(title, set())), blocks)
         bold = book.add_format({"bold": True})
         for title, table in sheets.items():
             sheet = book.add_worksheet(title)
@@ -82,6 +95,42 @@ def _with_headers_only(sheets: dict[str, pd.DataFrame]) -> io.BytesIO:
             if len(table):
                 sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
     return content
+
+
+def _write_blocks(book: Any, sheet: Any, blocks: list[Text | ShownTable]) -> None:
+    """Texts and tables below each other, as they would be pasted into a document."""
+
+    @cache
+    def look(**keys: Any) -> Any:
+        return book.add_format({"valign": "top", "text_wrap": True, **keys})
+
+    def paragraph(row: int, text: str, **keys: Any) -> None:
+        sheet.merge_range(row, 0, row, _TEXT_COLUMNS - 1, "")
+        sheet.write_string(row, 0, text, look(**keys))
+        sheet.set_row(row, _LINE_POINTS * (1 + len(text) // (_COLUMN_LETTERS * _TEXT_COLUMNS)) + 3)
+
+    sheet.hide_gridlines(2)
+    sheet.set_column(0, 255, _COLUMN_LETTERS)
+    row = 0
+    for block in blocks:
+        if isinstance(block, Text):
+            paragraph(row, block.text, bold=row == 0)
+            row += 1
+            continue
+        paragraph(row + 1, block.caption, bold=True)
+        columns = zip(block.frame.items(), block.digits, strict=True)
+        for place, ((heading, column), digits) in enumerate(columns):
+            side = "right" if column.dtype.kind in "fiu" else "left"
+            sheet.write_string(row + 2, place, str(heading), look(bold=True, bottom=1, align=side))
+            rounded = look(num_format=f"#,##{0:.{digits}f}")
+            for at, value in enumerate(column.tolist(), row + 3):
+                if isinstance(value, float) and math.isfinite(value):
+                    sheet.write_number(at, place, round(value, digits) + 0, rounded)
+                elif type(value) is int:
+                    sheet.write_number(at, place, value, look(align=side))
+                elif not pd.isna(value):
+                    sheet.write_string(at, place, cell_text(value, digits), look(align=side))
+        row += len(block.frame) + 4
 
 
 def _filled(xml: str, table: pd.DataFrame) -> Iterator[str]:
@@ -104,8 +153,10 @@ def _corner(table: pd.DataFrame) -> str:
 
 def _cells(column: pd.Series) -> list[str]:
     codes, values = column.factorize()
+    is_plain = values.dtype.kind == "f" and np.isfinite(values).all()
+    cell = "<c><v>%r</v></c>".__mod__ if is_plain else _cell  # most cells, so worth the short cut
     # Missing values have the code -1, which picks the empty cell.
-    return np.array([*map(_cell, values.tolist()), "<c/>"], object)[codes].tolist()
+    return np.array([*map(cell, values.tolist()), "<c/>"], object)[codes].tolist()
 
 
 def _cell(value: object) -> str:

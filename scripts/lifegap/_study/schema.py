@@ -64,6 +64,12 @@ class Study(Common):
 
     name: Label = Field(description="Names the results folder and the report.")
     title: Label | None = Field(None, description="The report's heading. Default: the name.")
+    about: Label | None = Field(
+        None,
+        description="A paragraph for the report's first screen: what the groups are, and what is "
+        "known to be wrong with the data.",
+    )
+    author: Label | None = Field(None, description="Who publishes the report.")
     credit: Label | None = Field(None, description="The data's source, shown in the report.")
     data: Annotated[list[Entry], BeforeValidator(_as_entries)] = Field(
         min_length=1, description="Tables, HMD countries and registers: see below."

@@ -6,12 +6,13 @@ from lifegap._analyses.backtest.outputs import CONSTANT_GAP
 from lifegap._analyses.backtest.ranking import comparable_errors, gap_scores
 from lifegap._analyses.backtest.scores import lead_is_significant, lead_over
 from lifegap._analyses.forecast.report import by_model_and_group
+from lifegap._analyses.observed.wording import measure_name
 from lifegap._models.registry import BASELINE, RECOMMENDED, leading_model, model_label
 from lifegap._notes import Subject
 from lifegap._report.blocks import Block, Fold, ReportSection, ShownTable, Text
 from lifegap._report.data import ReportData
 from lifegap._report.findings import Finding, Measure
-from lifegap._report.pictures import Bars, by_sex
+from lifegap._report.pictures import Bars, Panels
 from lifegap._tables.estimate import Estimate
 from lifegap._words import listing, people
 
@@ -37,16 +38,21 @@ _INTRODUCTION = (
 )
 
 
-def section(results: ReportData) -> ReportSection:
+def section(results: ReportData, answer: Finding | None = None) -> ReportSection:
+    """`answer` is the finding on the first screen, whose own test must come first."""
     blocks: list[Block] = [Text(_INTRODUCTION)]
     for population, sex, ranking in results.series("backtest_ranking"):
         own = _own_tables(results, population, sex)
-        verdicts = [_verdict(sex, ranking, comparable_errors(own)), _gap_verdict(own, ranking)]
+        gap = _gap_verdict(_gaps(own), leading_model(list(ranking["model"])))
+        verdicts = [_verdict(sex, ranking, comparable_errors(own)), gap]
         blocks.append(Text(f"{population}: {' '.join(verdicts)}"))
         blocks += results.figures("backtest", population=population, sex=sex)
         tables = [_ranking(ranking, f"{population}, {sex}"), *_by_group(results, population, sex)]
         blocks.append(Fold(f"{population}, {sex}: tables", tables))
-    findings = [_finding(results, rows) for _, rows in results.populations("backtest_ranking")]
+    findings = [
+        _finding(results, rows, answer.subject if answer else Subject())
+        for _, rows in results.populations("backtest_ranking")
+    ]
     return ReportSection("Which forecast deserves trust", blocks, findings)
 
 
@@ -55,45 +61,91 @@ def _own_tables(results: ReportData, population: str, sex: str) -> dict[str, pd.
     return {name: results.rows(name, population, sex) for name in names if name in results.tables}
 
 
-def _finding(results: ReportData, ranking: pd.DataFrame) -> Finding:
-    """How the report's leading model did in the backtest, and whether another did better."""
-    population, model = ranking["population"].iloc[0], leading_model(ranking["model"].unique())
+def _gaps(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    if not len(tables.get("backtest_gap", ())):
+        return pd.DataFrame()
+    return comparable_errors(tables, "backtest_gap")
+
+
+def _finding(results: ReportData, ranking: pd.DataFrame, answer: Subject) -> Finding:
+    """How the answer's model did on the gap and on the level, for each sex from the answer's on."""
+    population, ranked = ranking["population"].iloc[0], list(ranking["model"].unique())
+    model = leading_model([one for one in answer.models if one in ranked] or ranked)
     own = ranking[ranking["model"] == model].set_index("sex")
-    errors = listing(f"{rmse:.2f} years for {people(sex)}" for sex, rmse in own["rmse"].items())
-    best = ranking.drop_duplicates("sex").set_index("sex")["model"]
-    rivals = listing(
-        f"{model_label(m)} came closer for {people(s)}" for s, m in best.items() if m != model
-    )
+    own = own.loc[sorted(own.index, key=lambda sex: sex not in list(answer.sexes)[:1])]
+    gaps = {sex: _gaps(_own_tables(results, population, sex)) for sex in own.index}
+    gaps = {sex: rows for sex, rows in gaps.items() if len(rows)}
+    name = measure_name(_first_age(results, population, own.index[0]))
     sentences = [
-        f"Tried on past years, the model {model_label(model)} was typically off by {errors}, and "
-        f"its 95% bounds held {own['coverage95'].mean():.0%} of what then happened."
+        f"The answer’s model, {model_label(other)}, was not ranked on past years."
+        for other in list(answer.models)[:1]
+        if other not in ranked
     ]
-    if ranking["model"].nunique() > 1:
-        place = rivals or "No other model came closer"
-        sentences.append(f"{place}, though so few years can favour a model by luck.")
-    sex = own["rmse"].idxmax()
-    gap = _gap_verdict(_own_tables(results, population, sex), ranking[ranking["sex"] == sex])
-    order = ranking.groupby("model")["rmse"].mean().sort_values().index
-    shown = [m for place, m in enumerate(order) if place < _MOST_BARS or m in (model, BASELINE)]
-    rows = pd.concat(ranking[ranking["model"] == one] for one in shown)
-    panels = by_sex(rows.assign(model=rows["model"].map(model_label)), "rmse", "model")
+    sentences.append(f"The model {model_label(model)} was tried on {name} in past years.")
+    sentences += [_gap_verdict(rows, model) for rows in gaps.values()]
+    errors = listing(f"{rmse:.2f} years for {people(sex)}" for sex, rmse in own["rmse"].items())
+    held = " and ".join(f"{share:.0%}" for share in own["coverage95"])
+    sentences.append(
+        f"{'On a group’s own level it' if gaps else 'It'} was typically off by {errors}, and its "
+        f"95% bounds held {held} of what then happened."
+    )
+    best = ranking.drop_duplicates("sex").set_index("sex")["model"][own.index]
+    if ranked[1:]:
+        rivals = listing(
+            f"{model_label(m)} came closer for {people(s)}" for s, m in best.items() if m != model
+        )
+        place = rivals or "no other model came closer"
+        sentences.append(f"There, {place}, though so few years can favour a model by luck.")
+    if gaps:
+        what = f"the gap in {name}"
+        rmse = {sex: gap_scores(rows)["gap_rmse"] for sex, rows in gaps.items()}
+    else:
+        what = name
+        rmse = {sex: ranking[ranking["sex"] == sex].set_index("model")["rmse"] for sex in own.index}
     return Finding(
         population,
-        [*sentences, gap],
+        sentences,
         "How far to trust the forecasts",
-        Bars("Each model’s typical error, in years", dict(sorted(panels.items())[::-1]), 2),
+        Bars(f"Each model’s typical error on {what}, in years", _bars(rmse, model), 2),
         Measure(
-            f"the typical error of the model {model_label(model)} on past years",
-            {sex: Estimate(rmse) for sex, rmse in own["rmse"].items()},
+            f"the typical error of the model {model_label(model)} on {what}",
+            {sex: Estimate(errors[model]) for sex, errors in rmse.items()},
             digits=2,
         ),
     ).on(Subject(models=[model, *best]))
 
 
+def _first_age(results: ReportData, population: str, sex: str) -> pd.Series:
+    """A row that names the measure on which the models are ranked."""
+    rows = results.rows("life_expectancy", population, sex)
+    return pd.Series(
+        {**rows.iloc[0], "age": results.rows("backtest_errors", population, sex)["age"].min()}
+    )
+
+
+def _bars(rmse: dict[str, pd.Series], model: str) -> Panels:
+    """The best models by sex, with the answer's own and the baselines."""
+    order = pd.DataFrame(rmse).mean(axis=1).sort_values().index
+    kept = (model, BASELINE, CONSTANT_GAP)
+    shown = [one for place, one in enumerate(order) if place < _MOST_BARS or one in kept]
+    return {
+        people(sex).capitalize(): {
+            "The gap stays" if one == CONSTANT_GAP else model_label(one): Estimate(errors[one])
+            for one in shown
+            if one in errors
+        }
+        for sex, errors in rmse.items()
+    }
+
+
 def _ranking(ranking: pd.DataFrame, subject: str) -> ShownTable:
     frame = ranking.assign(model=ranking["model"].map(model_label)).reindex(columns=list(_HEADINGS))
     frame = frame.dropna(axis="columns", how="all").rename(columns=_HEADINGS)
-    return ShownTable(frame, f"{subject}: the ranking.", "backtest_ranking", 3)
+    caption = (
+        f"{subject}: the ranking. The RMSE is averaged over windows and groups, and the bias over "
+        "all forecasts, where long windows weigh more. So a bias can exceed its RMSE."
+    )
+    return ShownTable(frame, caption, "backtest_ranking", 3)
 
 
 def _verdict(sex: str, ranking: pd.DataFrame, errors: pd.DataFrame) -> str:
@@ -118,17 +170,18 @@ def _verdict(sex: str, ranking: pd.DataFrame, errors: pd.DataFrame) -> str:
     )
 
 
-def _gap_verdict(tables: dict[str, pd.DataFrame], ranking: pd.DataFrame) -> str:
-    """Compare the leading model's forecast of the gap with a gap that stays constant."""
-    if not len(tables.get("backtest_gap", ())):
+def _gap_verdict(gaps: pd.DataFrame, model: str) -> str:
+    """Compare a model's forecast of the gap with a gap that stays constant."""
+    if gaps.empty:
         return ""
-    gaps, model = comparable_errors(tables, "backtest_gap"), leading_model(list(ranking["model"]))
-    rmse = gap_scores(gaps)["gap_rmse"]
+    scores = gap_scores(gaps)
+    rmse, held = scores["gap_rmse"], scores["gap_coverage95"]
     lead = lead_over(gaps.assign(group=gaps["top"]), model, CONSTANT_GAP)
     return (
         f"On {people(gaps['sex'].iloc[0])}’s gap, {model_label(model)} was off by "
         f"{rmse[model]:.2f} years, against {rmse[CONSTANT_GAP]:.2f} if the gap is simply assumed "
-        f"to stay; it was the closer in {lead.ahead} of {lead.windows} trials."
+        f"to stay; it was the closer in {lead.ahead} of {lead.windows} trials, and its 95% bounds "
+        f"held {held[model]:.0%}."
     )
 
 

@@ -3,6 +3,7 @@
   "use strict";
   const { series } = JSON.parse(document.getElementById("explorer-data").textContent);
   const PLOT = { left: 34, right: 446, top: 10, bottom: 266 };
+  const MOST_NAMED = 24;
   // The places in a row, as explorer.py writes them.
   const [YEAR, VALUE, LOWER80, UPPER80, LOWER95, UPPER95, PENSION_AGE] = [0, 1, 2, 3, 4, 5, 6];
 
@@ -36,60 +37,88 @@
     }
   }
 
-  function drawChart(figure, { title, curves, observed, group, colours, describe }) {
+  // `lines` have a label, a colour and rows. `extent` has the rows of all models, so that the axes stay when one is chosen.
+  function drawChart(figure, { title, chosen, lines, past, extent, year, describe }) {
     const svg = figure.querySelector("svg");
     figure.querySelector("h3").textContent = title;
     svg.setAttribute("aria-label", title);
     svg.replaceChildren();
-    const all = [...observed, ...curves].flatMap((curve) => curve.rows);
-    const x = scale(all.map((row) => row[YEAR]), PLOT.left, PLOT.right, 0.5);
-    const y = scale(all.flatMap((row) => row.slice(VALUE, PENSION_AGE)), PLOT.bottom, PLOT.top, 0.25);
+    const x = scale(extent.map((row) => row[YEAR]), PLOT.left, PLOT.right, 0.5);
+    const y = scale(extent.flatMap((row) => row.slice(VALUE, PENSION_AGE)), PLOT.bottom, PLOT.top, 0.25);
     drawAxes(svg, x, y);
 
     const points = (rows, column) => rows.map((row) => `${x(row[YEAR])},${y(row[column])}`).join(" ");
-    const line = (rows, stroke, kind) => add(svg, "polyline", { points: points(rows, VALUE), stroke, class: kind });
-    const own = (list) => list.find((curve) => curve.group === group)?.rows ?? [];
-    for (const curve of [...observed, ...curves]) line(curve.rows, colours.get(curve.group), "other");
-    const [past, future, fill] = [own(observed), own(curves), colours.get(group)];
     for (const [lower, upper] of [[LOWER95, UPPER95], [LOWER80, UPPER80]]) {
-      const outline = `${points(future, lower)} ${points([...future].reverse(), upper)}`;
-      add(svg, "polygon", { points: outline, fill, class: "band" });
+      const outline = `${points(chosen.rows, lower)} ${points([...chosen.rows].reverse(), upper)}`;
+      add(svg, "polygon", { points: outline, fill: chosen.colour, class: "band" });
     }
-    line(future, fill, "chosen");
-    for (const row of past) add(svg, "circle", { cx: x(row[YEAR]), cy: y(row[VALUE]), r: 2.2, fill });
-    followPointer(figure, [...past, ...future], x, y, describe);
-  }
+    for (const line of [...lines.filter((one) => one !== chosen), chosen]) {
+      add(svg, "polyline", { points: points(line.rows, VALUE), stroke: line.colour, class: line === chosen ? "chosen" : "other" });
+    }
+    for (const row of past) add(svg, "circle", { cx: x(row[YEAR]), cy: y(row[VALUE]), r: 2, fill: "currentColor" });
 
-  function followPointer(figure, rows, x, y, describe) {
-    const svg = figure.querySelector("svg");
+    const rows = [...past, ...chosen.rows];
     const marker = add(svg, "circle", { r: 5, class: "marker" });
-    let current;
-    const show = (index) => {
-      current = Math.max(0, Math.min(index, rows.length - 1));
-      marker.setAttribute("cx", x(rows[current][YEAR]));
-      marker.setAttribute("cy", y(rows[current][VALUE]));
-      figure.querySelector("output").textContent = describe(rows[current]);
+    const nearest = (distance) => rows.reduce((a, b) => (Math.abs(distance(b)) <= Math.abs(distance(a)) ? b : a));
+    const current = nearest((row) => row[YEAR] - year);
+    const show = (row) => {
+      marker.setAttribute("cx", x(row[YEAR]));
+      marker.setAttribute("cy", y(row[VALUE]));
+      figure.querySelector("output").textContent = describe(row);
+      fillLegend(figure.querySelector(".legend"), lines, row[YEAR]);
     };
-    svg.onpointermove = svg.onpointerdown = (event) => {
+    const pointedAt = (event) => {
       const at = new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
-      const distances = rows.map((row) => Math.abs(x(row[YEAR]) - at.x));
-      show(distances.indexOf(Math.min(...distances)));
+      return nearest((row) => x(row[YEAR]) - at.x);
     };
-    svg.onkeydown = (event) => show(current + ({ ArrowLeft: -1, ArrowRight: 1 }[event.key] ?? 0));
-    show(rows.length - 1);
+    svg.onpointermove = (event) => show(pointedAt(event));
+    svg.onpointerleave = () => show(current);
+    svg.onclick = (event) => remember("choose-year", pointedAt(event)[YEAR]);
+    svg.onkeydown = (event) => {
+      const next = rows[rows.indexOf(current) + { ArrowLeft: -1, ArrowRight: 1 }[event.key]];
+      if (next) remember("choose-year", next[YEAR]);
+    };
+    show(current);
   }
 
-  const withBounds = (row) => `(95% bounds ${fixed(row[LOWER95])} to ${fixed(row[UPPER95])})`;
+  function fillLegend(legend, lines, year) {
+    legend.replaceChildren();
+    for (const { label, colour, rows } of lines.length > MOST_NAMED ? [] : lines) {
+      const row = rows.find((one) => one[YEAR] === year);
+      const entry = add(legend, "span", {});
+      add(entry, "i", { style: `color:${colour}` });
+      entry.append(row ? `${label} ${fixed(row[VALUE])}` : label);
+    }
+  }
+
+  const withBounds = (row) =>
+    row[LOWER95] < row[UPPER95] ? `(95% bounds ${fixed(row[LOWER95])} to ${fixed(row[UPPER95])})` : "(observed)";
+
+  function ageWords(age) {
+    const months = Math.round(12 * age);
+    const rest = months % 12;
+    return `${(months - rest) / 12}${rest ? ` years and ${rest} month${rest > 1 ? "s" : ""}` : ""}`;
+  }
 
   // Not every analysis has every model; a chart then says which one it shows instead.
-  function showCurves(name, curves, model, labels, chart) {
+  function showCurves(name, curves, one, { group, model, beside, ...chart }) {
     const figure = document.getElementById(`chart-${name}`);
-    figure.hidden = curves.length === 0;
+    const own = curves.filter((curve) => curve.group === group);
+    figure.hidden = own.length === 0;
     if (figure.hidden) return;
-    const shown = curves.some((curve) => curve.model === model) ? model : curves[0].model;
-    const instead = shown === model ? "" : ` To see ${labels.get(model)}, add it to ${name}.models in the study file.`;
-    figure.querySelector(".note").textContent = `${chart.subject}, by ${labels.get(shown)}.${instead}`;
-    drawChart(figure, { ...chart, curves: curves.filter((curve) => curve.model === shown) });
+    const shown = own.find((curve) => curve.model === model) ?? own[0];
+    const entry = (list, key) => list.find(([first]) => first === key);
+    const label = (key) => entry(one.models, key)[1];
+    const instead = shown.model === model ? "" : ` The study has no ${label(model)} here.`;
+    figure.querySelector(".note").textContent =
+      `${one.population}, ${one.sex}, ${entry(one.groups, group)[1]}, by ${label(shown.model)}.${instead}`;
+    const drawn = beside === "model" ? own : curves.filter((curve) => curve.model === shown.model);
+    const lines = drawn.map((curve) => {
+      const [, title, colour] = entry(one[`${beside}s`], curve[beside]);
+      return { label: title, colour, rows: curve.rows };
+    });
+    const extent = [...chart.past, ...(beside === "model" ? own : curves).flatMap((curve) => curve.rows)];
+    drawChart(figure, { ...chart, lines, chosen: lines[drawn.indexOf(shown)], extent });
   }
 
   function update() {
@@ -97,29 +126,29 @@
     const ofPopulation = series.filter((one) => one.population === population);
     const sex = choose("choose-sex", distinct(ofPopulation, "sex"));
     const one = ofPopulation.find((candidate) => candidate.sex === sex);
-    const group = choose("choose-group", one.groups.map(([name, , title]) => [name, title]));
+    const group = choose("choose-group", one.groups);
     const model = choose("choose-model", one.models);
     const rule = choose("choose-rule", distinct(one.pension, "rule"));
-    const labels = new Map(one.models);
-    const [, , title] = one.groups.find(([name]) => name === group);
-    const common = { group, colours: new Map(one.groups), subject: `${population}, ${sex}, ${title}` };
-    showCurves("forecast", one.forecast, model, labels, {
-      ...common,
+    const rows = [...one.observed, ...one.forecast].flatMap((curve) => curve.rows).sort((a, b) => a[YEAR] - b[YEAR]);
+    const year = Number(choose("choose-year", distinct(rows, YEAR), rows.at(-1)[YEAR]));
+    const others = [["model", "The other models"], ["group", "The other groups"]];
+    const beside = choose("choose-beside", others, one.models.length > 1 ? "model" : "group");
+    const choices = { group, model, year, beside };
+    showCurves("forecast", one.forecast, one, {
+      ...choices,
       title: one.measure,
-      observed: one.observed,
-      describe: (row) =>
-        `${row[YEAR]}: ${fixed(row[VALUE])} years ${row.length > 2 ? withBounds(row) : "(observed)"}`,
+      past: one.observed.find((curve) => curve.group === group)?.rows ?? [],
+      describe: (row) => `${row[YEAR]}: ${fixed(row[VALUE])} years ${withBounds(row)}`,
     });
-    showCurves("pension", one.pension.filter((curve) => curve.rule === rule), model, labels, {
-      ...common,
+    showCurves("pension", one.pension.filter((curve) => curve.rule === rule), one, {
+      ...choices,
       title: "Years with pension, at each year's death rates",
-      observed: [],
-      describe: (row) => `${row[YEAR]}: ${fixed(row[VALUE])} years from age ${row[PENSION_AGE]} ${withBounds(row)}`,
+      past: [],
+      describe: (row) => `${row[YEAR]}: ${fixed(row[VALUE])} years from age ${ageWords(row[PENSION_AGE])} ${withBounds(row)}`,
     });
   }
 
   const section = document.getElementById("explore");
-  section.addEventListener("change", update);
-  update();
+  follow(section, update);
   section.hidden = document.getElementById("to-explore").hidden = false;
 })();

@@ -58,7 +58,6 @@
   }
 
   const live = document.getElementById("me-live");
-  live.addEventListener("change", update);
-  update();
+  follow(live, update);
   [live.hidden, document.getElementById("me-still").hidden] = [false, true];
 })();

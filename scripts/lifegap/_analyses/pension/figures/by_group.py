@@ -150,10 +150,10 @@ def _panels(
 
 
 def _values(ax: Axes, at: pd.Series, values: pd.Series, spec: str, count: int) -> None:
-    """Write the values inside the bars, whose colours run from dark to light."""
+    """Write the values inside the bars."""
     if count <= _MOST_LABELS:
         for y, value in zip(at, values, strict=True):
-            style: dict[str, Any] = {"color": "white" if y < 0.6 * count else INK, "weight": "bold"}
+            style: dict[str, Any] = {"color": "white", "weight": "bold"}
             style["in_layout"] = False
             text = format(value, spec)
             ax.annotate(text, (0, y), (5, -0.5), textcoords="offset points", va="center", **style)

@@ -22,7 +22,7 @@ def findings(chosen: Selection, results: ReportData) -> Iterator[Finding]:
     has_groups, sexes = len(chosen.groups) > 1, chosen.widest_first()
     seen = {sex: standing(results, chosen.population, sex) for sex in sexes}
     differ = has_groups and any(one.distinct for one in seen.values())
-    on_all = Subject(sexes, models=[chosen.model])
+    on_all = Subject(_clearest_first(seen), models=[chosen.model])
     on_ends = on_all._replace(groups=[group for sex in sexes for group in chosen.ends(sex)])
     yield (_who_gets_what(chosen, seen) if has_groups else _what_all_get(chosen)).on(on_ends)
     if differ:
