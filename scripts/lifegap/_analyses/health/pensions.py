@@ -13,7 +13,7 @@ from lifegap._analyses.pension.design import Design, choose_design, model_obstac
 from lifegap._analyses.pension.measures import at_age, cohort_rates
 from lifegap._analyses.pension.nation import PensionAges
 from lifegap._analyses.pension.outlook import FORECAST, Outlook
-from lifegap._analyses.pension.run import _look_ahead
+from lifegap._analyses.pension.run import look_ahead
 from lifegap._analyses.pension.settings import PensionSettings
 from lifegap._core.arrays import Floats
 from lifegap._core.estimates import Sampled
@@ -52,7 +52,7 @@ def healthy_pensions(
     try:
         with numerical_failures():
             models = [fit_model(name, one, forecast.model_options(seed)) for one in histories]
-            outlooks, ages = _look_ahead(list(map(Projection, models)), design, forecast.paths)
+            outlooks, ages = look_ahead(list(map(Projection, models)), design, forecast.paths)
             own = [outlook for outlook in outlooks if outlook.sex in latest]
             return merge(
                 part for one in own for part in _tables(one, design, ages, latest[one.sex])
