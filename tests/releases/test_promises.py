@@ -66,6 +66,12 @@ def test_its_results_open_whole(folder):
     assert set(results["notes"]["level"]) == {"note"}
 
 
+@pytest.mark.slow
+def test_its_results_give_a_report(folder):
+    page = lifegap.load(folder / "results/small").report(folder / "old.html").read_text("utf-8")
+    assert 'class="answer"' in page and page.count("<img") > 5
+
+
 def test_its_results_give_findings_and_figures(folder):
     results = lifegap.load(folder / "results/small")
     assert all(words in " ".join(results.findings) for words in ("pension", "2020", "2018"))

@@ -17,7 +17,8 @@ from lifegap._report.data import ReportData
 from lifegap._report.findings import Claim, Finding, Headline, KeyFigure
 from lifegap._report.opening import opening_of
 from lifegap._report.pictures import Bars, Lines
-from lifegap._report.terms import terms_of_sections
+from lifegap._report.scope import scope_of
+from lifegap._report.terms import Glossary
 from lifegap._study.load import with_defaults
 from lifegap._tables.build import merge, note_rows
 from lifegap._tables.estimate import Estimate
@@ -142,12 +143,39 @@ def test_a_line_passes_through_its_ticks():
     assert y["30"] < y["10"] and x["2000"] < x["2020"]
 
 
-def test_a_term_is_explained_once_where_it_first_appears():
-    texts = {"a": "Plain words.", "b": "The RMSE.", "c": "The RMSE of CoDa."}
-    uses = terms_of_sections(
-        {name: ReportSection("", [Text(text)]) for name, text in texts.items()}
+def test_a_term_is_linked_once_in_a_text_and_the_glossary_has_those_that_were_met():
+    explain = Glossary()
+    assert explain("<Plain> words.") == "&lt;Plain&gt; words."
+    assert explain("RMSE, RMSE, `RMSE`") == (
+        '<a class="term" href="#term-rmse">RMSE</a>, RMSE, <code>RMSE</code>'
     )
-    assert [[term.name for term in own] for own in uses.values()] == [[], ["RMSE"], ["CoDa"]]
+    assert [term.name for term in explain.terms()] == ["RMSE"]
+
+
+@pytest.mark.parametrize(
+    "word", ["Deviance", "Clark-West", "Johansen's", "Arriaga", "horizon", "rebased"]
+)
+def test_words_of_the_trade_have_a_meaning(word):
+    assert 'href="#term-' in Glossary()(f"See {word} here.")
+
+
+def test_the_first_screen_says_what_the_groups_are_and_when_the_data_end():
+    panel = replace(panel_of(gompertz_rates(2, 4)), population="Testland")
+    years = "The data begin in 1990 and end in 1993, before the COVID-19 pandemic."
+    assert scope_of(observed(panel)) == f"The data have 2 groups: G1 and G2. {years}"
+    results = observed(panel, about="Halves by <income>.")
+    assert f"Halves by &lt;income&gt;. {years}" in opened(results)[1].partition("</header>")[0]
+
+
+def test_the_first_screen_says_that_the_last_year_is_a_shock():
+    results = observed(panel_of(gompertz_rates(2, 2), years=[2019, 2020]))
+    for last_is_shock in (False, True):
+        results.tables["shocks"] = pd.DataFrame(
+            {"population": "Testland (simulated)", "year": [2019, 2020]}
+        ).assign(shock=[True, last_is_shock])
+        scope = scope_of(ReportData(results.tables, {}, results.settings))
+        assert ("2020 are those of a shock year" in scope) == last_is_shock
+        assert "pandemic" not in scope
 
 
 def test_a_page_with_much_text_gives_up_images_to_stay_under_10_mb():
@@ -159,4 +187,4 @@ def test_a_page_with_much_text_gives_up_images_to_stay_under_10_mb():
     html = page.render(
         results, {"x": ReportSection("", [Text("x" * 4_000_000), *figures])}, PROVENANCE
     )
-    assert 6e6 < len(html.encode()) < 1e7 and "19.png" in html
+    assert 6e6 < len(html.encode()) < 1e7 and "figures/19.png" in html

@@ -1,13 +1,19 @@
 """A whole run with hostile labels, in a folder with a space and an accent; and its report."""
 
 import json
+import re
 import shutil
+from xml.etree import ElementTree
 
+import pandas as pd
 import pytest
+from PIL import Image
 from python_calamine import CalamineWorkbook
 
 from lifegap._analyses.pension.selection import age_words
+from lifegap._analyses.registry import declared_tables
 from lifegap._files import sha256
+from lifegap._tables.files import read_table
 from studies import HOSTILE_LABELS, lifegap, write_study
 from support import stored_table
 
@@ -31,6 +37,8 @@ def folder(tmp_path_factory):
         folder,
         labels=HOSTILE_LABELS,
         sexes=("female", "male"),
+        author="=Office <b>",
+        credit="Made-up counts",
         exclude_years=[2018],
         group_labels={HOSTILE_LABELS[2]: "middling"},
         figure_formats=["svg", "pdf"],
@@ -56,12 +64,15 @@ def browser():
 
 
 @pytest.fixture
-def page(browser, folder):
+def page(browser, folder, tmp_path):
+    """The report as it arrives by mail: alone in its folder."""
     page, faults = browser.new_page(), []
-    report = (folder / "reports/small.html").as_uri()
+    report = shutil.copy(folder / "reports/small.html", tmp_path / "mailed.html").as_uri()
     page.on("console", lambda message: faults.append(message.text))
     page.on("pageerror", faults.append)
-    page.on("request", lambda r: r.url.startswith(("data:", report)) or faults.append(r.url))
+    page.on(
+        "request", lambda r: r.url.startswith(("data:", "blob:", report)) or faults.append(r.url)
+    )
     page.goto(report)
     yield page
     assert faults == []
@@ -90,7 +101,8 @@ def test_figures_show_labels_as_typed_and_say_that_the_data_are_simulated(folder
         path.name for path in figures.glob("*.svg") if "simulated" not in path.read_text()
     ]
     assert unlabelled == ["structure-models.svg"]
-    assert len(list(figures.glob("*.pdf"))) == len(list(figures.glob("*.svg")))
+    stems = [{path.stem for path in figures.glob(f"*.{kind}")} for kind in ("svg", "pdf")]
+    assert stems[0] == stems[1] | {"headline"}
 
 
 def test_the_workbook_keeps_labels_as_text(folder):
@@ -122,7 +134,8 @@ def test_the_controls_show_the_numbers_of_the_tables(page, folder, sex, group, m
         f"(95% bounds {forecast.lower95:.2f} to {forecast.upper95:.2f})"
     )
     pension = table(folder, "pension").query(f"{chosen} and rule == @rule").iloc[0]
-    expected = f"2030: {pension.years_with_pension:.2f} years from age {pension.pension_age:g} "
+    expected = f"2030: {pension.years_with_pension:.2f} years from age "
+    expected += f"{age_words(pension.pension_age)} (95% bounds"
     assert page.inner_text("#chart-pension output").startswith(expected)
 
 
@@ -133,7 +146,7 @@ def test_pointing_at_a_year_shows_its_value(page, folder):
 
 
 def test_hostile_labels_stay_text_and_names_replace_codes(page):
-    assert page.locator("b").count() == 0 and page.locator("script").count() == 5
+    assert page.locator("b").count() == 0 and page.locator("script").count() == 7
     for control in ("#choose-group", "#me-group"):
         shown = page.locator(f"{control} option").all_inner_texts()
         assert [text.removeprefix("Group ") for text in shown] == list(NAMES)
@@ -172,12 +185,14 @@ def test_and_for_me_shows_the_numbers_of_the_tables(page, folder, born, sex, gro
         age_words(own["pension_age"].iloc[0]),
         f"{own['value']['survival']:.0%}",
         f"{own['value']['cohort_years']:.1f} years",
+        f"{own['value']['expected_years']:.1f} years of pension",
         f"{abs(transfer):.0%} {'more' if transfer > 0 else 'less'}",
     ]
     years = page.locator("#me-table td:nth-child(3)").all_inner_texts()
     others = cohort.xs("cohort_years", level="measure")["value"]
     assert [text.split()[0] for text in years] == [f"{value:.1f}" for value in others]
     assert NAMES[group] in page.inner_text("#me-table [aria-current]")
+    assert f"born on 1 July {born}" in page.inner_text("#me-answer")
     assert "averages for groups" in page.inner_text("#for-me")
 
 
@@ -190,11 +205,131 @@ def test_print_has_the_answer_and_the_folded_tables_but_no_controls(page):
     assert page.locator("details table").first.evaluate("table => table.checkVisibility()")
 
 
-def test_every_link_and_image_is_whole(page, folder):
-    for link in set(page.eval_on_selector_all("a", "all => all.map(a => a.getAttribute('href'))")):
-        assert (
-            page.locator(link).count() if link[0] == "#" else (folder / "reports" / link).is_file()
-        ), link
+def saved(page, control):
+    with page.expect_download() as download:
+        control.evaluate("control => control.click()")  # also within a closed fold
+    return download.value.path()
+
+
+def test_every_table_saves_from_the_lone_file_with_the_numbers_of_the_results(page, folder):
+    buttons = page.locator("button", has_text=".csv")
+    names = buttons.all_text_contents()
+    assert len(set(names)) > 20 and page.locator("[data-file]").count() == 0
+    for name in set(names):
+        own = read_table(declared_tables()[name[:-4]], saved(page, buttons.nth(names.index(name))))
+        stored = table(folder, name[:-4])
+        pd.testing.assert_frame_equal(own, stored, check_dtype=False, rtol=1e-6, atol=1e-30)
+        page.wait_for_timeout(120)  # Chromium drops more than ten downloads a second
+
+
+def test_figures_save_from_the_lone_file(page, folder):
+    assert page.locator("figure:not(:has(.links > :is(a, button:not([hidden]))))").count() == 0
+    figure = page.locator("#pension figure").first
+    stored = folder / f"results/small/figures/{figure.get_attribute('data-name')}.svg"
+    assert saved(page, figure.locator("button.svg")).read_bytes() == stored.read_bytes()
+    for place in ("#pension", "#findings", "#explore"):
+        with Image.open(saved(page, page.locator(f"{place} button.png").first)) as image:
+            assert image.width > 1000 and image.convert("L").getextrema()[0] < 100
+
+
+def test_the_slide_has_the_sentence_the_values_and_the_source(page, folder):
+    with Image.open(saved(page, page.get_by_text("Slide as PNG"))) as image:
+        assert image.size == (1920, 1080)
+    drawing = ElementTree.parse(folder / "results/small/figures/headline.svg").getroot()
+    text = " ".join(" ".join(drawing.itertext()).split())
+    values = page.locator(".evidence .value").all_inner_texts()
+    for part in (page.inner_text(".answer").splitlines()[-1], *values, "Source: Made-up counts"):
+        assert part in text
+    assert "=Office <b>" in text and "Simulated data" in text
+
+
+def test_the_answer_has_the_numbers_of_the_tables_in_page_and_workbook(page, folder):
+    rows = table(folder, "pension_cohorts").query(
+        "rule == 'denmark' and model == 'lifegap' and measure == 'expected_years' "
+        "and birth_year == 1967"
+    )
+    by_group = rows.pivot(index="group", columns="sex", values="value").loc[list(HOSTILE_LABELS)]
+    shown = page.locator(".evidence .value").all_inner_texts()
+    assert shown == [f"{value:.1f}" for value in by_group.to_numpy().flat]
+    numbers = pd.read_csv(saved(page, page.locator(".evidence").get_by_text("CSV")))
+    assert numbers["Upper 95% bound"].tolist() == pytest.approx(rows["upper95"].tolist())
+    years = page.locator("#me-answer strong").nth(3).inner_text()
+    assert f"can expect {years}" in page.inner_text(".answer")
+
+    book = CalamineWorkbook.from_path(folder / "reports/small.xlsx")
+    first, second = (book.get_sheet_by_index(place).to_python() for place in (0, 1))
+    assert [row[0] for row in first[:3]] == ["small", "=Office <b>", "Source: Made-up counts"]
+    values = [row[1:3] for row in first if row[0] in ("Women", "Men")][: len(rows)]
+    assert values == [[name, round(v, 1)] for name, v in zip(NAMES * 2, rows["value"], strict=True)]
+    cells = page.locator("#pension table tbody tr").first.locator("td").all_text_contents()
+    written = next(row for row in second if row[0] == cells[0])[1 : len(cells)]
+    assert written == [float(cell) for cell in cells[1:]]
+
+
+def test_the_trust_finding_begins_with_the_test_of_the_answers_own_gap(page, folder):
+    text = page.locator(".finding", has_text="How far to trust").inner_text()
+    tests = re.findall(r"On (\w+)’s gap, lifegap was off by (\S+) years", text)
+    rmse = (
+        table(folder, "backtest_ranking").query("model == 'lifegap'").set_index("sex")["gap_rmse"]
+    )
+    assert dict(tests) == {"women": f"{rmse['female']:.2f}", "men": f"{rmse['male']:.2f}"}
+    assert page.inner_text(".answer").splitlines()[-1].startswith(tests[0][0].capitalize())
+
+
+@pytest.mark.parametrize("away", ["link", "page", "reload"])
+def test_choices_and_their_numbers_survive_back_and_reload(page, away):
+    def state():
+        controls = page.eval_on_selector_all("select", "all => all.map(one => one.value)")
+        return controls, page.locator("output").all_inner_texts()
+
+    default = state()
+    choices = {
+        "me-born": "1970",
+        "me-group": "3",
+        "choose-model": "rela_coda",
+        "choose-year": "2025",
+    }
+    for name, value in choices.items():
+        page.select_option(f"#{name}", value)
+    chosen = state()
+    assert all(map(str.__ne__, default[1], chosen[1]))
+    if away == "reload":
+        page.reload()
+    else:
+        if away == "link":
+            page.locator("#findings .term").first.click()
+            page.select_option("#me-born", "1972")
+        else:
+            page.goto("data:text/html,elsewhere")
+        page.go_back()
+    page.wait_for_timeout(200)
+    assert state() == chosen
+
+
+def test_the_explorer_lays_models_over_each_other_on_a_steady_axis(page):
+    def drawn():
+        chart = page.locator("#chart-forecast")
+        lines = chart.locator("polyline").evaluate_all(
+            "all => all.map(l => l.getAttribute('points'))"
+        )
+        return set(lines), chart.locator("text").all_text_contents()
+
+    page.select_option("#choose-year", "2025")
+    before = drawn()
+    page.select_option("#choose-model", "rela_coda")
+    assert drawn() == before and len(before[0]) == 2
+    assert page.inner_text("#chart-forecast output").startswith("2025: ")
+    page.select_option("#choose-year", "2010")
+    assert page.inner_text("#chart-pension output").endswith("(observed)")
+
+
+def test_every_link_and_image_of_the_lone_file_is_whole(page):
+    links = page.eval_on_selector_all(
+        "a:not([download])", "all => all.map(a => a.getAttribute('href'))"
+    )
+    for link in set(links):
+        assert link[0] == "#" and page.locator(link).count() == 1, link
+    assert "#term-rmse" in links and page.locator("a[download]:not([href^='data:'])").count() == 0
     images = page.eval_on_selector_all("img", "all => all.map(i => i.naturalWidth * i.alt.length)")
     assert len(images) > 20 and all(images)
 
@@ -206,3 +341,8 @@ def test_the_page_reads_on_a_phone_without_scripts(browser, folder):
     assert page.locator("#me-still tbody tr").count() == 2 * len(NAMES)
     assert page.locator("#me-still").is_visible() and page.locator("#me-live").is_hidden()
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert page.locator("button:visible").count() == 0
+    page.locator("#backtest").scroll_into_view_if_needed()
+    assert 0 < page.locator(".to-contents").bounding_box()["y"] < 700
+    widths = [one.bounding_box()["width"] for one in page.locator("caption:visible").all()]
+    assert max(widths) <= 360

@@ -200,6 +200,8 @@ def _study_lines(keys: Keys, panels: list[Panel], plan: Plan) -> Iterator[str]:
         yield f"years: {keys['years']}  # cells are missing outside these years"
     else:
         yield f"# years: [{min(p.years[0] for p in panels)}, {max(p.years[-1] for p in panels)}]"
+    yield "# about: What the groups are, and what is known to be wrong with the data."
+    yield "# author: Who publishes the report"
     yield "# exclude_years: []  # shocks, such as a pandemic"
     yield f"# sexes: [{', '.join(dict.fromkeys(panel.sex for panel in panels))}]"
     groups = dict.fromkeys(group for panel in panels for group in panel.groups)

@@ -33,10 +33,10 @@ def _series(
     until = forecast.iloc[0]["until"]
     pension = []
     if results.has("pension"):
-        columns = ["years_with_pension", *LEVELS, "pension_age"]
-        pension = _curves(
-            results.rows("pension", population, sex), ["rule", "model", "group"], columns
-        )
+        columns = ["years_with_pension", *LEVELS, "pension_age", "observed"]
+        rows = results.rows("pension", population, sex)
+        rows = rows.assign(observed=rows["observed"].eq(True))  # older results do not say
+        pension = _curves(rows, ["rule", "model", "group"], columns)
     leading = leading_model(models)
     models = list(dict.fromkeys([leading, *models, *(curve["model"] for curve in pension)]))
     return {

@@ -165,7 +165,8 @@ def _compared(findings: Sequence[Finding]) -> Finding | None:
         if any(one.headline and one.headline.basis != basis for one, _ in alike):
             basis = f"For {highest.population}, as an example: {basis}"
         headline = Headline(headline.claim, sentence, chart, figures, basis)
-    return Finding("", [sentence], highest.heading, chart, headline=headline)
+    compared = Finding("", [sentence], highest.heading, chart, headline=headline)
+    return compared.on(highest.subject._replace(sexes=[sex]))
 
 
 def _panels(measures: Mapping[str, Measure]) -> Panels:

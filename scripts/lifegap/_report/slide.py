@@ -32,7 +32,7 @@ def write_slide(results: ReportData, opening: Opening, folder: Path) -> list[Pat
     population, chart = opening.lead.finding.population, headline.chart
     with styled({"font.size": _SIZE, "axes.titlesize": _SIZE}):
         figure = Figure(figsize=_INCHES)
-        heading = " · ".join(dict.fromkeys(filter(None, [results.title, population])))
+        heading = results.title + ("" if population in results.title else f" · {population}")
         figure.text(_MARGIN, 0.95, _wrapped(heading, 130, 1), color=SOFT, va="top")
         sentence = _wrapped(headline.sentence, 72, 4)
         figure.text(_MARGIN, 0.9, sentence, size=21, weight="bold", va="top")

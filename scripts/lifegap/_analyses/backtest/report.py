@@ -75,33 +75,40 @@ def _finding(results: ReportData, ranking: pd.DataFrame, answer: Subject) -> Fin
     own = own.loc[sorted(own.index, key=lambda sex: sex not in list(answer.sexes)[:1])]
     gaps = {sex: _gaps(_own_tables(results, population, sex)) for sex in own.index}
     gaps = {sex: rows for sex, rows in gaps.items() if len(rows)}
-    name = measure_name(_first_age(results, population, own.index[0]))
     sentences = [
         f"The answer’s model, {model_label(other)}, was not ranked on past years."
         for other in list(answer.models)[:1]
         if other not in ranked
     ]
-    sentences.append(f"The model {model_label(model)} was tried on {name} in past years.")
-    sentences += [_gap_verdict(rows, model) for rows in gaps.values()]
-    errors = listing(f"{rmse:.2f} years for {people(sex)}" for sex, rmse in own["rmse"].items())
-    held = " and ".join(f"{share:.0%}" for share in own["coverage95"])
+    errors = results.rows("backtest_errors", population, own.index[0])
+    name = measure_name(_first_age(results, errors))
+    ahead = (errors["year"] - errors["origin"]).max()
     sentences.append(
-        f"{'On a group’s own level it' if gaps else 'It'} was typically off by {errors}, and its "
-        f"95% bounds held {held} of what then happened."
+        f"The model {model_label(model)} was tried on past years, for {name} up to {ahead} "
+        f"{'year' if ahead == 1 else 'years'} ahead. Nothing further off was tried on these data."
     )
-    best = ranking.drop_duplicates("sex").set_index("sex")["model"][own.index]
-    if ranked[1:]:
-        rivals = listing(
-            f"{model_label(m)} came closer for {people(s)}" for s, m in best.items() if m != model
-        )
-        place = rivals or "no other model came closer"
-        sentences.append(f"There, {place}, though so few years can favour a model by luck.")
+    sentences += [_gap_verdict(rows, model) for rows in gaps.values()]
     if gaps:
         what = f"the gap in {name}"
         rmse = {sex: gap_scores(rows)["gap_rmse"] for sex, rows in gaps.items()}
     else:
         what = name
         rmse = {sex: ranking[ranking["sex"] == sex].set_index("model")["rmse"] for sex in own.index}
+    best = {sex: sizes.drop(CONSTANT_GAP, errors="ignore").idxmin() for sex, sizes in rmse.items()}
+    if ranked[1:]:
+        rivals = listing(
+            f"{model_label(m)} came closer for {people(s)}" for s, m in best.items() if m != model
+        )
+        sentences.append(
+            f"{rivals or 'No other model came closer'}, though so few years can favour a model by "
+            "luck."
+        )
+    each = listing(f"{rmse:.2f} years for {people(sex)}" for sex, rmse in own["rmse"].items())
+    held = " and ".join(f"{share:.0%}" for share in own["coverage95"])
+    who = f"On each group’s own level, {model_label(model)}" if gaps else "The model"
+    sentences.append(
+        f"{who} was typically off by {each}, and its 95% bounds held {held} of what then happened."
+    )
     return Finding(
         population,
         sentences,
@@ -109,18 +116,16 @@ def _finding(results: ReportData, ranking: pd.DataFrame, answer: Subject) -> Fin
         Bars(f"Each model’s typical error on {what}, in years", _bars(rmse, model), 2),
         Measure(
             f"the typical error of the model {model_label(model)} on {what}",
-            {sex: Estimate(errors[model]) for sex, errors in rmse.items()},
+            {sex: Estimate(sizes[model]) for sex, sizes in rmse.items()},
             digits=2,
         ),
-    ).on(Subject(models=[model, *best]))
+    ).on(Subject(models=[model, *best.values()]))
 
 
-def _first_age(results: ReportData, population: str, sex: str) -> pd.Series:
+def _first_age(results: ReportData, errors: pd.DataFrame) -> pd.Series:
     """A row that names the measure on which the models are ranked."""
-    rows = results.rows("life_expectancy", population, sex)
-    return pd.Series(
-        {**rows.iloc[0], "age": results.rows("backtest_errors", population, sex)["age"].min()}
-    )
+    rows = results.rows("life_expectancy", *errors.iloc[0][["population", "sex"]])
+    return pd.Series({**rows.iloc[0], "age": errors["age"].min()})
 
 
 def _bars(rmse: dict[str, pd.Series], model: str) -> Panels:

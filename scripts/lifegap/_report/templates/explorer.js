@@ -5,7 +5,7 @@
   const PLOT = { left: 34, right: 446, top: 10, bottom: 266 };
   const MOST_NAMED = 24;
   // The places in a row, as explorer.py writes them.
-  const [YEAR, VALUE, LOWER80, UPPER80, LOWER95, UPPER95, PENSION_AGE] = [0, 1, 2, 3, 4, 5, 6];
+  const [YEAR, VALUE, LOWER80, UPPER80, LOWER95, UPPER95, PENSION_AGE, OBSERVED] = [0, 1, 2, 3, 4, 5, 6, 7];
 
   const distinct = (items, key) => [...new Set(items.map((item) => item[key]))].map((v) => [v, v]);
   const fixed = (value) => value.toFixed(2);
@@ -37,7 +37,7 @@
     }
   }
 
-  // `lines` have a label, a colour and rows. `extent` has the rows of all models, so that the axes stay when one is chosen.
+  // `lines` have a label, a colour and rows. The axes hold the rows of `extent`; a band beyond them is cut off.
   function drawChart(figure, { title, chosen, lines, past, extent, year, describe }) {
     const svg = figure.querySelector("svg");
     figure.querySelector("h3").textContent = title;
@@ -47,7 +47,8 @@
     const y = scale(extent.flatMap((row) => row.slice(VALUE, PENSION_AGE)), PLOT.bottom, PLOT.top, 0.25);
     drawAxes(svg, x, y);
 
-    const points = (rows, column) => rows.map((row) => `${x(row[YEAR])},${y(row[column])}`).join(" ");
+    const inside = (height) => Math.max(PLOT.top, Math.min(height, PLOT.bottom));
+    const points = (rows, column) => rows.map((row) => `${x(row[YEAR])},${inside(y(row[column]))}`).join(" ");
     for (const [lower, upper] of [[LOWER95, UPPER95], [LOWER80, UPPER80]]) {
       const outline = `${points(chosen.rows, lower)} ${points([...chosen.rows].reverse(), upper)}`;
       add(svg, "polygon", { points: outline, fill: chosen.colour, class: "band" });
@@ -91,8 +92,10 @@
     }
   }
 
-  const withBounds = (row) =>
-    row[LOWER95] < row[UPPER95] ? `(95% bounds ${fixed(row[LOWER95])} to ${fixed(row[UPPER95])})` : "(observed)";
+  function withBounds(row) {
+    if (row[LOWER95] === undefined || row[OBSERVED]) return "(observed)";
+    return row[LOWER95] < row[UPPER95] ? `(95% bounds ${fixed(row[LOWER95])} to ${fixed(row[UPPER95])})` : "(estimated)";
+  }
 
   function ageWords(age) {
     const months = Math.round(12 * age);
@@ -117,7 +120,10 @@
       const [, title, colour] = entry(one[`${beside}s`], curve[beside]);
       return { label: title, colour, rows: curve.rows };
     });
-    const extent = [...chart.past, ...(beside === "model" ? own : curves).flatMap((curve) => curve.rows)];
+    // Every model's line and the leading model's bounds, so that the axes stay when another is chosen.
+    const [leading] = one.models.find(([key]) => own.some((curve) => curve.model === key));
+    const reach = (curve) => curve.rows.map((row) => (curve.model === leading ? row : row.slice(0, LOWER80)));
+    const extent = [...chart.past, ...(beside === "model" ? own : curves).flatMap(reach)];
     drawChart(figure, { ...chart, lines, chosen: lines[drawn.indexOf(shown)], extent });
   }
 

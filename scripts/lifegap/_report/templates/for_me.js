@@ -8,6 +8,7 @@
   const CHANCE = { at: 1, heading: "Chance of reaching it", write: String, unit: "%" };
   const YEARS = { at: 4, heading: "Years after it", write: (value) => value.toFixed(1), unit: "" };
   const TRANSFER = { at: 7, heading: "Transfer", write: signed, unit: "%" };
+  const EXPECTED = { ...YEARS, at: 10, heading: "Years of pension" };
   const GAIN = { at: 1, heading: "Change in years", write: (value) => signed(value, 2), unit: "" };
   const WORTH = { at: 4, heading: "Change in value", write: (value) => signed(value, 1), unit: "%" };
   const AGE = { at: 8, heading: "Pension age", write: String, unit: "", isExact: true };
@@ -27,11 +28,12 @@
 
   function answer(who, age, row, fromAge, hasTransfer) {
     const said = [`${who} would get their pension at `, strong(age), `. From age ${fromAge}, `, strong(value(row, CHANCE)),
-      " live to reach it, and they then draw it for ", strong(`${value(row, YEARS)} years`), " on average."];
+      " live to reach it, and they then draw it for ", strong(`${value(row, YEARS)} years`), " on average. Counting those who ",
+      "die before it, that makes ", strong(`${value(row, EXPECTED)} years of pension`), "."];
     if (!hasTransfer) return said;
     const transfer = row[TRANSFER.at];
     const size = transfer ? `${Math.abs(transfer)}% ${transfer > 0 ? "more" : "less"}` : "as much";
-    return [...said, " That is worth ", strong(size), ` ${transfer ? "than" : "as"} the average pensioner’s.`];
+    return [...said, " The pension of those who reach it is worth ", strong(size), ` ${transfer ? "than" : "as"} the average pensioner’s.`];
   }
 
   function answerUnderReform(who, lawAge, row, fromAge) {
@@ -64,13 +66,13 @@
     const cohort = rule.cohorts[sex][born];
     const row = cohort.rows.find(([place]) => place === group);
     const people = new Map(population.sexes).get(sex);
-    const who = `${people[0].toUpperCase()}${people.slice(1)} born in ${born}${population.groups[group][1]}`;
-    const measures = rule.law ? [AGE, GAIN, WORTH] : [CHANCE, YEARS, TRANSFER].filter((one) => row[one.at] !== null);
+    const who = `${people[0].toUpperCase()}${people.slice(1)} born on 1 July ${born}${population.groups[group][1]}`;
+    const measures = rule.law ? [AGE, GAIN, WORTH] : [CHANCE, YEARS, EXPECTED, TRANSFER].filter((one) => row[one.at] !== null);
     document.getElementById("me-answer").replaceChildren(
       ...(rule.law ? answerUnderReform : answer)(who, cohort.age, row, population.fromAge, measures.includes(TRANSFER)));
     const terms = rule.law ? `under “${rule.name}”, against ${rule.law}` : `with a pension at ${cohort.age} under ${rule.name}`;
     const table = document.getElementById("me-table");
-    table.caption.textContent = `${population.name}: ${people} born in ${born}, ${terms}. ` +
+    table.caption.textContent = `${population.name}: ${people} born on 1 July ${born}, ${terms}. ` +
       `Small numbers are 95% bounds. Model: ${population.model}. ${rule.doubts}`;
     fill(table, population, cohort, group, measures);
   }

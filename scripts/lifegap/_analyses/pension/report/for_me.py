@@ -11,7 +11,8 @@ from lifegap._report.blocks import ForMe, ShownTable
 from lifegap._words import group_title, group_words, people
 
 MOST_ROWS = 15_000  # about a megabyte of the page
-_MEASURES = {"survival": 100, "cohort_years": 1, "transfer": 100}  # each with its scale
+# Each with its scale. Percentages are whole, and years have one decimal.
+_MEASURES = {"survival": 100, "cohort_years": 1, "transfer": 100, "expected_years": 1}
 _KEYS = ["sex", "birth_year", "group"]
 
 
@@ -77,10 +78,10 @@ def _outcomes(chosen: Selection, rule: str) -> pd.DataFrame:
 def _rule(chosen: Selection, rule: str) -> dict[str, Any]:
     outcomes, keys = _outcomes(chosen, rule), chosen.settings.rules
     ages = outcomes.pop(("age", "value"))
+    digits = [int(_MEASURES[measure] == 1) for measure, _ in outcomes]
     cohorts: dict[str, dict[int, Any]] = {}
     for (sex, born, group), age, values in zip(outcomes.index, ages, outcomes.values, strict=True):
         cohort = cohorts.setdefault(sex, {}).setdefault(born, {"age": age_words(age), "rows": []})
-        digits = [0] * 3 + [1] * 3 + [0] * 3
         row = [None if v != v else round(v, d) + 0 for v, d in zip(values, digits, strict=True)]
         cohort["rows"].append([chosen.groups.index(group), *row])
     own = next(one for one in keys if one.name == rule)
@@ -94,16 +95,18 @@ def _still(chosen: Selection) -> ShownTable:
     """The first rule and the birth year of the findings, for a reader without scripts."""
     rows = _outcomes(chosen, chosen.rule).xs(chosen.birth_year, level="birth_year")
     sexes, groups = (rows.index.get_level_values(key) for key in ("sex", "group"))
+    years = f"Years of pension, seen from {chosen.from_age}"
     columns = {
         "Sex": [people(sex) for sex in sexes],
         "Group": list(groups),
         "Pension age": [age_words(age) for age in rows["age", "value"]],
         f"Chance of reaching it from {chosen.from_age}, %": rows["survival", "value"].tolist(),
         "Years after it": rows["cohort_years", "value"].tolist(),
+        years: rows["expected_years", "value"].tolist(),
         "Transfer, %": rows["transfer", "value"].tolist(),
     }
-    caption = f"{chosen.population}: those born in {chosen.birth_year}. {chosen.basis()}"
+    caption = f"{chosen.population}: those born on 1 July {chosen.birth_year}. {chosen.basis()}"
     frame = pd.DataFrame(columns).dropna(axis="columns", how="all")
     return ShownTable(
-        frame, caption, "pension_cohorts", dict.fromkeys(frame, 0) | {"Years after it": 1}
+        frame, caption, "pension_cohorts", dict.fromkeys(frame, 0) | {"Years after it": 1, years: 1}
     )
