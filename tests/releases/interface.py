@@ -49,8 +49,9 @@ def python_names():
         if inspect.isfunction(value):
             for place, argument in enumerate(inspect.signature(value).parameters.values()):
                 position = place if argument.kind == argument.POSITIONAL_OR_KEYWORD else "keyword"
-                default = "" if argument.default is argument.empty else f" = {argument.default!r}"
-                yield f"argument {name} {position} {argument.name}{default}"
+                yield (line := f"argument {name} {position} {argument.name}")
+                if argument.default is not argument.empty:  # to gain a default is no break
+                    yield f"{line} = {argument.default!r}"
 
 
 def promises():

@@ -68,11 +68,10 @@ def page(browser, folder, tmp_path):
     """The report as it arrives by mail: alone in its folder."""
     page, faults = browser.new_page(), []
     report = shutil.copy(folder / "reports/small.html", tmp_path / "mailed.html").as_uri()
+    local = ("data:", "blob:", report)
     page.on("console", lambda message: faults.append(message.text))
     page.on("pageerror", faults.append)
-    page.on(
-        "request", lambda r: r.url.startswith(("data:", "blob:", report)) or faults.append(r.url)
-    )
+    page.on("request", lambda r: r.url.startswith(local) or faults.append(r.url))
     page.goto(report)
     yield page
     assert faults == []

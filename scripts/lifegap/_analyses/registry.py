@@ -35,6 +35,7 @@ ANALYSES = {
     "backtest": Analysis("forecast", ("forecast",), report_place=40),
     "pension": Analysis("pension", ("pension", "forecast"), report_place=10),
     "reforms": Analysis("reforms", ("reforms", "pension", "forecast"), report_place=15),
+    "scheme": Analysis("scheme", ("scheme", "pension", "forecast", "inequality"), report_place=5),
     "affluence": Analysis("affluence", ("affluence",), report_place=50, reads_registers=True),
     "gravity": Analysis("gravity", ("gravity",), report_place=60),
     "indicators": Analysis("indicators", ("indicators",), report_place=70),

@@ -100,7 +100,8 @@ def _wrapped(text: str, width: int, most_lines: int) -> str:
 def _fonts_for(letters: str) -> tuple[Sequence[str], str]:
     """The usual font, then installed ones that add letters; and the letters that remain."""
     families = ["sans-serif"]
-    missing = _lacking(font_manager.findfont(font_manager.FontProperties(families)), letters)
+    usual = font_manager.findfont(font_manager.FontProperties(family=families))
+    missing = _lacking(usual, letters)
     installed = sorted(font_manager.fontManager.ttflist, key=lambda font: font.fname)
     for font in installed if missing else ():
         # Matplotlib's Last Resort font has every letter, as a box.
