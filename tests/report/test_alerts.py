@@ -82,7 +82,9 @@ def test_the_first_screen_has_the_alerts_of_the_answer_and_counts_the_rest(
     (tmp_path / "study.yaml").write_text(yaml.safe_dump(keys))
     assert main(["run", str(tmp_path / "study.yaml"), "--directory", str(tmp_path)]) == 0
     page = (tmp_path / "reports/s.html").read_text()
-    in_view = page.partition("<header")[2].partition("<details")[0].partition("</header>")[0]
+    in_view = (
+        page.partition("<header")[2].partition('class="more-alerts"')[0].partition("</header>")[0]
+    )
     for shown in (capsys.readouterr().out, in_view, repr(lifegap.load(tmp_path / "results/s"))):
         assert ("The data break in 2000" in shown) == is_an_end
     assert ("1 alert concerns other results" in page) != is_an_end
