@@ -21,6 +21,7 @@ def main(job: Job) -> None:
     record["tables"] = {path.stem: checksums.of(path) for path in tables}
     saved = [figure for path in job.input["figures"] for figure in load(path)]
     figures = [job.results / "figures" / name for figure in saved for name in figure.files]
+    figures += sorted(job.results.glob("figures/headline.*"))
     record["files"] = {
         path.relative_to(job.results).as_posix(): checksums.of(path)
         for path in (*figures, *job.input["exhibits"])

@@ -18,15 +18,19 @@ def scope_of(results: ReportData, population: str = "") -> str:
     rows = results.table("life_expectancy")
     if (is_own := rows["population"] == population).any():
         rows = rows[is_own]
+    data = "The data"
+    if population and not is_own.any():  # a scheme, which leans on the study's data
+        data += f" for {listing(rows['population'].unique(), _MOST_NAMED)}"
     if not about and len(groups := rows["group"].unique()) > 1:
-        about = f"The data have {len(groups):,} groups: {listing(groups, _MOST_NAMED)}."
+        names = listing(groups) if len(groups) <= _MOST_NAMED else f"{groups[0]} to {groups[-1]}"
+        about = f"{data} have {len(groups):,} groups: {names}."
     # A period of several years goes by its middle year.
     first = (rows["year"] - (rows["period_years"] - 1) // 2).min()
     ends = (rows["year"] + rows["period_years"] // 2).groupby(rows["population"]).max()
     end = " to ".join(dict.fromkeys(map(str, (ends.min(), ends.max()))))
-    said = f"The data begin in {first} and end in {end}"
+    said = f"{data} begin in {first} and end in {end}"
     if first == ends.max():
-        said = f"The data are for {end}"
+        said = f"{data} cover {end} alone"
     if ends.max() < _PANDEMIC and not all(map(is_simulated, ends.index)):
         said += ", before the COVID-19 pandemic"
     return " ".join(filter(None, [about.strip(), f"{said}.", _last_shocks(results, ends)]))

@@ -16,13 +16,17 @@ from lifegap._figures.style import name_ticks, styled
 from lifegap._report.data import ReportData
 from lifegap._report.opening import Opening
 from lifegap._report.pictures import Bars, Lines, colours_of
+from lifegap._report.scope import scope_of
 from lifegap._words import shortened
 
 _FORMATS = ("png", "svg")
 _INCHES = (12.8, 7.2)  # 1920 by 1080 pixels
-_MARGIN, _RIGHT, _BOTTOM = 0.04, 0.96, 0.19  # as shares of the image
+_MARGIN, _RIGHT = 0.04, 0.96  # as shares of the image
 _LONGEST_LABEL = 40
 _SIZE = 13  # points
+_FOOTNOTE_LINE = 175  # letters
+
+Frame = dict[str, float]  # the edges of the chart
 
 
 def write_slide(results: ReportData, opening: Opening, folder: Path) -> list[Path]:
@@ -38,12 +42,14 @@ def write_slide(results: ReportData, opening: Opening, folder: Path) -> list[Pat
         figure.text(_MARGIN, 0.9, sentence, size=21, weight="bold", va="top")
         top = 0.82 - 0.05 * sentence.count("\n")
         figure.text(_MARGIN, top, _wrapped(chart.title, 125, 1), weight="bold", va="top")
+        footnote = _footnote(results, opening)
+        figure.text(_MARGIN, 0.03, footnote, size=9, color=SOFT, va="bottom")
+        frame = {"right": _RIGHT, "top": top - 0.09, "bottom": 0.12 + 0.021 * footnote.count("\n")}
         colours = colours_of(chart, results.colours(population))
         if isinstance(chart, Bars):
-            _draw_bars(figure, chart, colours, top - 0.09)
+            _draw_bars(figure, chart, colours, frame)
         else:
-            _draw_lines(figure, chart, colours, top - 0.06)
-        figure.text(_MARGIN, 0.03, _footnote(results, opening), size=10, color=SOFT, va="bottom")
+            _draw_lines(figure, chart, colours, frame)
         words = [text.get_text() for text in figure.texts]
         choose_fonts(figure, [*words, *chart.labels, *chart.numbers().iloc[:, 0]])
         lighten(figure)
@@ -63,20 +69,21 @@ def _footnote(results: ReportData, opening: Opening) -> str:
         "Only some are shown, with the lowest and the highest.": is_part,
         "The report has an alert on this result.": opening.pressing(results.alerts),
     }
-    source = f"Source: {results.credit}" if results.credit else ""
-    maker = " ".join(filter(None, [results.settings["author"], "with lifegap."]))
+    author = results.settings["author"]
+    source = f"Source: {results.credit.rstrip('.')}. " if results.credit else ""
+    source += f"Calculated by {author} with lifegap." if author else "Calculated with lifegap."
     lines = [
         " ".join(remark for remark, applies in remarks.items() if applies),
-        _wrapped(source, 170, 2),
-        _wrapped(f"Calculated {'by ' if results.settings['author'] else ''}{maker}", 170, 1),
+        _wrapped(scope_of(results, population), _FOOTNOTE_LINE, 4),
+        _wrapped(source, _FOOTNOTE_LINE, 3),
     ]
     return "\n".join(filter(None, lines))
 
 
-def _draw_bars(figure: Figure, chart: Bars, colours: Mapping[str, str], top: float) -> None:
+def _draw_bars(figure: Figure, chart: Bars, colours: Mapping[str, str], frame: Frame) -> None:
     labels = [shortened(label, _LONGEST_LABEL) for label in chart.labels]
     left = _MARGIN + 0.01 + 0.0072 * max(map(len, labels))
-    frame = {"left": left, "right": _RIGHT, "top": top, "bottom": _BOTTOM, "wspace": 0.08}
+    frame = frame | {"left": left, "wspace": 0.08}
     (axes,) = figure.subplots(1, len(chart.panels), sharex=True, squeeze=False, gridspec_kw=frame)
     cells = dict(chart.rows())
     for column, (ax, (heading, panel)) in enumerate(zip(axes, chart.panels.items(), strict=True)):
@@ -97,8 +104,8 @@ def _draw_bars(figure: Figure, chart: Bars, colours: Mapping[str, str], top: flo
         ax.margins(x=0.15)
 
 
-def _draw_lines(figure: Figure, chart: Lines, colours: Mapping[str, str], top: float) -> None:
-    ax = figure.add_axes((2 * _MARGIN, _BOTTOM, _RIGHT - 2 * _MARGIN, top - _BOTTOM))
+def _draw_lines(figure: Figure, chart: Lines, colours: Mapping[str, str], frame: Frame) -> None:
+    ax = figure.subplots(gridspec_kw=frame | {"left": 2 * _MARGIN})
     for label, curve in chart.curves.items():
         year, value, *bounds = curve.reindex(columns=Lines.COLUMNS).to_numpy(float).T
         ax.fill_between(year, *bounds, color=colours[label], alpha=0.18, linewidth=0)
