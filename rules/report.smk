@@ -82,7 +82,6 @@ rule draw_figures:
 rule write_workbook:
     input:
         tables=all_tables,
-        front=f"{WORK}/report_tables.pickle",
         order=order_of("write_workbook"),
     output:
         workbook=f"reports/{STUDY.name}.xlsx",
@@ -94,8 +93,8 @@ rule write_workbook:
         mem_mb=by_input_size(4),
         runtime=growing(15),
     params:
-        settings=settings(),
-        source=source("write_workbook", *(module_name(name, "outputs") for name in ANALYSES)),
+        settings=settings(study=study_as_run),
+        source=package_digest(),
     message:
         "Writing the workbook"
     shell:
@@ -109,7 +108,6 @@ rule write_report:
         order=order_of("write_report"),
     output:
         report=f"reports/{STUDY.name}.html",
-        front=f"{WORK}/report_tables.pickle",
     log:
         f"{LOGS}/write_report.log",
     conda:

@@ -1,16 +1,15 @@
-"""Write the report and its slide, and hand its own tables on to the workbook."""
+"""Write the report and its slide."""
 
 from lifegap._analyses.registry import declared_tables
 from lifegap._analyses.sections import sections_of
 from lifegap._figures.saved import SavedFigure
 from lifegap._files import write_text
 from lifegap._report.data import ReportData
+from lifegap._report.figures import write_slide
 from lifegap._report.opening import opening_of
 from lifegap._report.page import render
-from lifegap._report.sheets import front_of
-from lifegap._report.slide import write_slide
 from lifegap._tables.files import StoredTables
-from lifegap._workflow.job import Job, load, save
+from lifegap._workflow.job import Job, load
 from lifegap._workflow.provenance import provenance
 
 
@@ -22,7 +21,5 @@ def main(job: Job) -> None:
     results = ReportData(tables, figures, job.params["study"])
     record = provenance(job.params["study"], job.params["data"], job.params["folder"])
     sections, folder = sections_of(results), job.results / "figures"
-    opening = opening_of(sections)
-    job.side_effects += (slides := write_slide(results, opening, folder))
+    job.side_effects += (slides := write_slide(results, opening_of(sections), folder))
     write_text(job.output.report, render(results, sections, record, folder, slides))
-    save(front_of(results, sections, opening), job.output.front)

@@ -38,7 +38,7 @@ def observed(*panels, **settings):
 def opened(results):
     sections = sections_of(results)
     html = page.render(results, sections, PROVENANCE)
-    html = re.sub(r'(base64,|"bytes": ")[^"]*', "", html)  # packed files hold any letters
+    html = re.sub(r'base64,[^"]*|id="files">.*', "", html)  # what saves from it is not shown
     assert not re.search(r"\b(nan|None|inf)\b", html)
     return opening_of(sections), html
 

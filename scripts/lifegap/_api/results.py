@@ -130,8 +130,8 @@ class Results(Mapping[str, pd.DataFrame]):
             >>> results.report("report.html").name
             'report.html'
         """
+        from lifegap._report.figures import write_slide
         from lifegap._report.page import render
-        from lifegap._report.slide import write_slide
         from lifegap._workflow.provenance import provenance
 
         if (path := Path(path).expanduser()).is_dir():

@@ -73,8 +73,10 @@ def _fit_ticks(axis: Axis, inches: float) -> list[str]:
     room = inches / len(formatter.seq)
     if isinstance(axis, XAxis) and not axis.get_tick_params().get("rotation"):
         letters, lines = max(int(room / _TICK_LETTER), 9), 4
+    elif room >= _TWO_LINES:
+        letters, lines = _TICK_LINE, 2
     else:
-        letters, lines = (_TICK_LINE, 2) if room >= _TWO_LINES else (_ONLY_LINE, 1)
+        letters, lines = _LEGEND_LINE if isinstance(axis, XAxis) else _ONLY_LINE, 1
     # A name of several lines was made to fit by its figure.
     names = [n if "\n" in n else _wrapped(n, letters, lines) for n in map(str, formatter.seq)]
     axis.set_major_formatter(FixedFormatter(names))

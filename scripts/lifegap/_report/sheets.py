@@ -7,7 +7,7 @@ from typing import NamedTuple
 from lifegap._report.blocks import ReportSection, ShownTable, Text, by_depth
 from lifegap._report.data import ReportData
 from lifegap._report.findings import Finding
-from lifegap._report.opening import Opening
+from lifegap._report.opening import Opening, opening_of
 from lifegap._report.scope import scope_of
 
 _TITLE_LENGTH = 28  # Excel allows 31, with the number
@@ -21,7 +21,7 @@ class Front(NamedTuple):
     sheets: Mapping[str, list[Text | ShownTable]]
 
 
-def front_of(results: ReportData, sections: Mapping[str, ReportSection], opening: Opening) -> Front:
+def front_of(results: ReportData, sections: Mapping[str, ReportSection]) -> Front:
     """A sheet for the answer and the findings, and one for each section that shows tables."""
     author, simulated = results.settings["author"] or "", "; ".join(results.simulated)
     labels = [
@@ -31,7 +31,7 @@ def front_of(results: ReportData, sections: Mapping[str, ReportSection], opening
         "Not for release: this study reads a register." if results.is_confidential else "",
     ]
     below = list(map(Text, filter(None, labels)))
-    sheets = {"Findings": [Text(results.title), *below, *_findings(results, opening)]}
+    sheets = {"Findings": [Text(results.title), *below, *_findings(results, opening_of(sections))]}
     for name, section in sections.items():
         tables = [one for _, one in by_depth(section.blocks) if isinstance(one, ShownTable)]
         if name != "notes" and (tables := [one for one in tables if len(one.frame)]):
