@@ -163,7 +163,7 @@ def test_words_of_the_trade_have_a_meaning(word):
 def test_the_first_screen_says_what_the_groups_are_and_when_the_data_end():
     panel = replace(panel_of(gompertz_rates(2, 4)), population="Testland")
     years = "The data begin in 1990 and end in 1993, before the COVID-19 pandemic."
-    assert scope_of(observed(panel)) == f"The data have 2 groups: G1 and G2. {years}"
+    assert scope_of(observed(panel), "Testland") == f"The data have 2 groups: G1 and G2. {years}"
     results = observed(panel, about="Halves by <income>.")
     assert f"Halves by &lt;income&gt;. {years}" in opened(results)[1].partition("</header>")[0]
 

@@ -251,15 +251,17 @@ def test_the_answer_has_the_numbers_of_the_tables_in_page_and_workbook(page, fol
     shown = page.locator(".evidence .value").all_inner_texts()
     assert shown == [f"{value:.1f}" for value in by_group.to_numpy().flat]
     numbers = pd.read_csv(saved(page, page.locator(".evidence").get_by_text("CSV")))
-    assert numbers["Upper 95% bound"].tolist() == pytest.approx(rows["upper95"].tolist())
+    upper = rows.loc[rows["sex"] == "male", "upper95"].tolist()
+    assert numbers["Men (upper 95% bound)"].tolist() == pytest.approx(upper)
     years = page.locator("#me-answer strong").nth(3).inner_text()
     assert f"can expect {years}" in page.inner_text(".answer")
 
     book = CalamineWorkbook.from_path(folder / "reports/small.xlsx")
     first, second = (book.get_sheet_by_index(place).to_python() for place in (0, 1))
     assert [row[0] for row in first[:3]] == ["small", "=Office <b>", "Source: Made-up counts"]
-    values = [row[1:3] for row in first if row[0] in ("Women", "Men")][: len(rows)]
-    assert values == [[name, round(v, 1)] for name, v in zip(NAMES * 2, rows["value"], strict=True)]
+    start = [row[:2] for row in first].index(["Name", "Women"]) + 1
+    values = [[row[0], row[1], row[4]] for row in first[start : start + len(NAMES)]]
+    assert values == by_group.round(1).set_axis(NAMES).reset_index().to_numpy().tolist()
     cells = page.locator("#pension table tbody tr").first.locator("td").all_text_contents()
     written = next(row for row in second if row[0] == cells[0])[1 : len(cells)]
     assert written == [float(cell) for cell in cells[1:]]

@@ -51,9 +51,9 @@ _STYLE: dict[Any, Any] = {
 }
 
 
-def styled(changes: Mapping[str, Any] | None = None) -> AbstractContextManager[None]:
+def styled(changes: dict[Any, Any] | None = None) -> AbstractContextManager[None]:
     """A context in which lifegap's style applies. A user's own figures keep theirs."""
-    return mpl.rc_context({**_STYLE, **(changes or {})})
+    return mpl.rc_context(_STYLE | (changes or {}))
 
 
 @dataclass(frozen=True, eq=False)

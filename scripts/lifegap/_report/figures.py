@@ -51,7 +51,7 @@ def write_slide(results: ReportData, opening: Opening, folder: Path) -> list[Pat
         else:
             _draw_lines(figure, chart, colours, frame)
         words = [text.get_text() for text in figure.texts]
-        choose_fonts(figure, [*words, *chart.labels, *chart.numbers().iloc[:, 0]])
+        choose_fonts(figure, [*words, *chart.labels, *chart.numbers().columns])
         lighten(figure)
         write_files(figure, folder, "headline", _FORMATS)
     return [folder / f"headline.{kind}" for kind in _FORMATS]
@@ -60,7 +60,7 @@ def write_slide(results: ReportData, opening: Opening, folder: Path) -> list[Pat
 def _footnote(results: ReportData, opening: Opening) -> str:
     assert opening.lead and opening.headline
     chart, population = opening.headline.chart, opening.lead.finding.population
-    has_bounds = len(chart.numbers().filter(like="bound").columns) > 0
+    has_bounds = len(chart.numbers().filter(like="95% bound").columns) > 0
     is_part = isinstance(chart, Bars) and chart.labels != chart.all_labels
     remarks = {
         "Not for release.": results.is_confidential,

@@ -18,7 +18,7 @@ from lifegap._words import group_title, is_code, number, people
 _MOST_BARS = 12
 _MOST_TICKS = 5
 _LEFT, _RIGHT, _TOP, _BOTTOM = 32, 304, 8, 130  # of the plot, in a drawing of 320 by 150
-_NUMBERS = ["Value", "Lower 95% bound", "Upper 95% bound"]
+_ENDS = ("lower 95% bound", "upper 95% bound")
 
 Panels = dict[str, dict[str, Estimate]]
 
@@ -63,10 +63,12 @@ class Bars:
         return any(one.has_bounds for panel in self.panels.values() for one in panel.values())
 
     def numbers(self) -> pd.DataFrame:
-        """Every value, also those that are not drawn."""
-        rows = [(name, *one) for name, panel in self.panels.items() for one in panel.items()]
-        flat = [(name, label, *estimate) for name, label, estimate in rows]
-        return _readable(pd.DataFrame(flat, columns=["Panel", "Label", *_NUMBERS]))
+        """Every value, also those that are not drawn, with the chart's rows and columns."""
+        parts = {
+            name: pd.DataFrame(list(panel.values()), list(panel), Estimate._fields, float)
+            for name, panel in self.panels.items()
+        }
+        return _side_by_side(parts, "Name")
 
     def rows(self) -> Iterator[tuple[str, list[Bar | None]]]:
         values = np.array([one for panel in self.panels.values() for one in panel.values()])
@@ -128,9 +130,11 @@ class Lines:
         return list(self.curves)
 
     def numbers(self) -> pd.DataFrame:
-        parts = {name: one.reindex(columns=self.COLUMNS) for name, one in self.curves.items()}
-        every = pd.concat(parts, names=["Curve"]).reset_index("Curve")
-        return _readable(every.set_axis(["Curve", "Year", *_NUMBERS], axis="columns"))
+        parts = {
+            name: one.reindex(columns=self.COLUMNS).set_index("year").astype(float)
+            for name, one in self.curves.items()
+        }
+        return _side_by_side(parts, "Year").sort_values("Year")
 
     def drawing(self) -> Drawing:
         curves = [one.reindex(columns=self.COLUMNS).to_numpy(float) for one in self.curves.values()]
@@ -164,8 +168,14 @@ class Drawing(NamedTuple):
     divide: float | None
 
 
-def _readable(numbers: pd.DataFrame) -> pd.DataFrame:
-    return numbers.astype(dict.fromkeys(_NUMBERS, float)).dropna(axis="columns", how="all")
+def _side_by_side(parts: Mapping[str, pd.DataFrame], rows: str) -> pd.DataFrame:
+    """Each part's value and bounds, as columns under its name. Bounds that none has go."""
+    named = (
+        part.set_axis([name or "Value", *(f"{name} ({end})".strip() for end in _ENDS)], axis=1)
+        for name, part in parts.items()
+    )
+    every = pd.concat(named, axis=1).dropna(axis=1, how="all")
+    return every.rename_axis(rows).reset_index(allow_duplicates=True)
 
 
 def _ticks(low: float, high: float, least: float = 0.01) -> np.ndarray:

@@ -18,9 +18,9 @@ def scope_of(results: ReportData, population: str = "") -> str:
     rows = results.table("life_expectancy")
     if (is_own := rows["population"] == population).any():
         rows = rows[is_own]
-    data = "The data"
-    if population and not is_own.any():  # a scheme, which leans on the study's data
-        data += f" for {listing(rows['population'].unique(), _MOST_NAMED)}"
+    data, (place, *others) = "The data", rows["population"].unique()
+    if not (is_own.any() or others):  # the answer is about a scheme, which leans on these data
+        data += f" for {place}"
     if not about and len(groups := rows["group"].unique()) > 1:
         names = listing(groups) if len(groups) <= _MOST_NAMED else f"{groups[0]} to {groups[-1]}"
         about = f"{data} have {len(groups):,} groups: {names}."

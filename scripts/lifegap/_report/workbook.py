@@ -56,7 +56,7 @@ def write_workbook(
     with (
         atomic_path(path) as partial,
         zipfile.ZipFile(_skeleton(sheets, front)) as skeleton,
-        zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as book,
+        zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book,
     ):
         for name in skeleton.namelist():
             xml = skeleton.read(name).decode()
