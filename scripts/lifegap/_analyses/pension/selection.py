@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from lifegap._analyses.pension.settings import PensionSettings
@@ -57,6 +58,7 @@ class Selection:
     ) -> None:
         self.forecast, self.is_official = forecast or {}, is_official
         self._tables, pension = tables, tables["pension"]
+        self._factors: dict[tuple[str, str], tuple[Any, pd.Index]] = {}
         self.settings = PensionSettings.model_validate(section)
         self.population: str = pension["population"].iloc[0]
         self.rules, self.models, self.sexes, self.groups = (
@@ -75,13 +77,15 @@ class Selection:
 
     def rows(self, name: str, **keys: Any) -> pd.DataFrame:
         """The rows with these values, if there are any; a key of None takes all values."""
-        table = self._tables.get(name, pd.DataFrame())
-        if table.empty:
-            return table
-        keep = pd.Series(True, table.index)
+        if (table := self._tables.get(name)) is None:
+            return pd.DataFrame()
+        keep = np.ones(len(table), bool)
         for column, value in ({"rule": self.rule, "model": self.model} | keys).items():
             if value is not None and column in table:
-                keep &= table[column] == value
+                if (name, column) not in self._factors:  # comparing labels is slow
+                    self._factors[name, column] = table[column].factorize(use_na_sentinel=False)
+                codes, values = self._factors[name, column]
+                keep &= (values == value)[codes]
         return table[keep]
 
     def row(self, name: str, **keys: Any) -> pd.Series:
