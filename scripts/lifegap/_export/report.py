@@ -45,7 +45,7 @@ def _lead(tables: Tables) -> Finding | None:
     """The first screen: the last observed gap of the first population, and its pension gaps."""
     if "life_expectancy_gap" not in tables or "life_expectancy" not in tables:
         return None
-    gaps = tables["life_expectancy_gap"].dropna(subset="gap")
+    gaps = _gaps(tables)
     if gaps.empty:
         return None
     population = gaps["population"].iloc[0]
@@ -54,8 +54,13 @@ def _lead(tables: Tables) -> Finding | None:
     for row in _pension_gaps(own):
         meaning = f"forecast gap in {people(row['sex'])}’s years with pension in {row['year']}"
         figures.append(KeyFigure.of(Estimate.of(row, "gap"), f"{meaning}, rule {row['rule']}"))
-    chart = level_chart(own["life_expectancy"], last[0])
+    chart = level_chart(own["life_expectancy"].assign(reliable=True), last[0])
     return Finding(population, headline=gap_headline(Claim.OBSERVED_GAP, last, chart, *figures))
+
+
+def _gaps(tables: Tables) -> pd.DataFrame:
+    """An export does not say how the ends were chosen, so its sentences only name them."""
+    return tables["life_expectancy_gap"].dropna(subset="gap").assign(ends="fixed")
 
 
 def _pension_gaps(tables: Tables) -> list[pd.Series]:
@@ -70,7 +75,7 @@ def _pension_gaps(tables: Tables) -> list[pd.Series]:
 def findings(tables: Tables) -> Iterator[str]:
     """Sentences on one population and sex."""
     if "life_expectancy_gap" in tables:
-        for row in widest_first(tables["life_expectancy_gap"].dropna(subset="gap")):
+        for row in widest_first(_gaps(tables)):
             yield f"{gap_clause(row)}."
     for row in _pension_gaps(tables):
         yield (
