@@ -23,6 +23,14 @@ def test_labels_stay_text_and_numbers_numbers(tmp_path):
     assert [row[1:] for row in rows[:3]] == [[2019, ""], [2019, "inf"], [2019, 1 / 3]]
 
 
+def test_numbers_keep_every_digit(tmp_path):
+    numbers = [1 / 3, -2.5e-300, 1e22, 0.1 + 0.2, 7.0]
+    workbook.write_workbook(
+        {"x": pd.DataFrame({"e": [*numbers, np.nan, 7.0]})}, tmp_path / "a.xlsx"
+    )
+    assert [row[0] for row in sheets(tmp_path / "a.xlsx")["x"][1:]] == [*numbers, "", 7]
+
+
 def test_a_long_table_continues_on_further_sheets(tmp_path, monkeypatch):
     monkeypatch.setattr(workbook, "ROWS_PER_SHEET", 3)
     tables = {"x" * 40: pd.DataFrame({"n": range(5)}), "empty": pd.DataFrame({"n": []})}

@@ -17,6 +17,7 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 import pandas as pd
+from pydantic import TypeAdapter
 
 from lifegap._files import atomic_path
 from lifegap._report.blocks import ShownTable, Text, cell_text
@@ -26,6 +27,7 @@ ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
 _NAME_LENGTH = 31
 _ROWS_AT_ONCE = 20_000
 _COLUMN_LETTERS, _TEXT_COLUMNS, _LINE_POINTS = 17, 7, 15  # of the report's own sheets
+_NUMBERS = TypeAdapter(list[float])
 # Signs that XML forbids, and text that Excel would take for the code of one.
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)")
 # A fixed date, so that the same tables give the same bytes.
@@ -153,10 +155,14 @@ def _corner(table: pd.DataFrame) -> str:
 
 def _cells(column: pd.Series) -> list[str]:
     codes, values = column.factorize()
-    is_plain = values.dtype.kind == "f" and np.isfinite(values).all()
-    cell = "<c><v>%r</v></c>".__mod__ if is_plain else _cell  # most cells, so worth the short cut
+    if len(values) and values.dtype.kind == "f" and np.isfinite(values).all():
+        # Most cells are such numbers, and pydantic spells them several times as fast as Python.
+        numbers = _NUMBERS.dump_json(values.tolist()).decode()[1:-1]
+        cells = f"<c><v>{numbers.replace(',', '</v></c>,<c><v>')}</v></c>".split(",")
+    else:
+        cells = list(map(_cell, values.tolist()))
     # Missing values have the code -1, which picks the empty cell.
-    return np.array([*map(cell, values.tolist()), "<c/>"], object)[codes].tolist()
+    return np.array([*cells, "<c/>"], object)[codes].tolist()
 
 
 def _cell(value: object) -> str:
