@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import cycle
 from math import floor, log10
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from lifegap._figures.palette import HIGHEST, LOWEST
 from lifegap._tables.estimate import Estimate
 from lifegap._words import group_title, is_code, number, people
 
 _MOST_BARS = 12
 _MOST_TICKS = 5
 _LEFT, _RIGHT, _TOP, _BOTTOM = 32, 304, 8, 130  # of the plot, in a drawing of 320 by 150
-
+_ENDS = ("lower 95% bound", "upper 95% bound")
 
 Panels = dict[str, dict[str, Estimate]]
 
@@ -59,6 +61,14 @@ class Bars:
     @property
     def has_bounds(self) -> bool:
         return any(one.has_bounds for panel in self.panels.values() for one in panel.values())
+
+    def numbers(self) -> pd.DataFrame:
+        """Every value, also those that are not drawn, with the chart's rows and columns."""
+        parts = {
+            name: pd.DataFrame(list(panel.values()), list(panel), Estimate._fields, float)
+            for name, panel in self.panels.items()
+        }
+        return _side_by_side(parts, "Name")
 
     def rows(self) -> Iterator[tuple[str, list[Bar | None]]]:
         values = np.array([one for panel in self.panels.values() for one in panel.values()])
@@ -112,9 +122,22 @@ class Lines:
     from_zero: bool = False
     divide: float | None = None  # the year after which a forecast begins
 
+    digits = 2
+    COLUMNS = ("year", "value", "lower95", "upper95")
+
+    @property
+    def labels(self) -> list[str]:
+        return list(self.curves)
+
+    def numbers(self) -> pd.DataFrame:
+        parts = {
+            name: one.reindex(columns=self.COLUMNS).set_index("year").astype(float)
+            for name, one in self.curves.items()
+        }
+        return _side_by_side(parts, "Year").sort_values("Year")
+
     def drawing(self) -> Drawing:
-        columns = ["year", "value", "lower95", "upper95"]
-        curves = [one.reindex(columns=columns).to_numpy(float) for one in self.curves.values()]
+        curves = [one.reindex(columns=self.COLUMNS).to_numpy(float) for one in self.curves.values()]
         every = np.concatenate(curves)
         values = np.append(every[:, 1:], [0] if self.from_zero else [])
         years = every[:, 0].min(), every[:, 0].max()
@@ -145,6 +168,16 @@ class Drawing(NamedTuple):
     divide: float | None
 
 
+def _side_by_side(parts: Mapping[str, pd.DataFrame], rows: str) -> pd.DataFrame:
+    """Each part's value and bounds, as columns under its name. Bounds that none has go."""
+    named = (
+        part.set_axis([name or "Value", *(f"{name} ({end})".strip() for end in _ENDS)], axis=1)
+        for name, part in parts.items()
+    )
+    every = pd.concat(named, axis=1).dropna(axis=1, how="all")
+    return every.rename_axis(rows).reset_index(allow_duplicates=True)
+
+
 def _ticks(low: float, high: float, least: float = 0.01) -> np.ndarray:
     rough = max((high - low) / _MOST_TICKS, least)
     power = 10.0 ** floor(log10(rough))
@@ -153,3 +186,11 @@ def _ticks(low: float, high: float, least: float = 0.01) -> np.ndarray:
 
 
 Picture = Bars | Lines
+
+
+def colours_of(chart: Picture, of_groups: Mapping[str, str]) -> dict[str, str]:
+    """A colour for each label: its group's, if all are groups and those are few."""
+    labels = chart.labels
+    if all(label in of_groups for label in labels) and len(set(of_groups.values())) <= _MOST_BARS:
+        return {label: of_groups[label] for label in labels}
+    return dict(zip(labels, cycle([HIGHEST, LOWEST] if isinstance(chart, Lines) else [HIGHEST])))
