@@ -125,11 +125,12 @@ def test_expected_deaths_and_a_standard_population_are_no_counts():
             read_file(actual.drop(columns=lacking))
 
 
-def test_the_key_that_is_offered_for_rival_columns_works():
+def test_all_deaths_go_before_some_and_other_rivals_are_asked_about():
     table = COUNTED.rename(columns={"deaths": "all deaths"}).assign(covid_deaths=1)
-    with pytest.raises(InputError, match=r"`select: \{heading: all\}` keeps one"):
-        read_file(table)
+    assert_same(read_file(table).table, TABLE)
     assert_same(read_file(table, select={"heading": "all"}).table, TABLE)
+    with pytest.raises(InputError, match=r"`select: \{heading: resident\}`"):
+        read_file(table.rename(columns={"all deaths": "resident deaths"}))
 
 
 def test_duplicates_are_refused_with_the_column_in_which_they_differ():
@@ -201,11 +202,11 @@ def test_counts_in_thousands_by_their_own_headings():
     [
         ("age", "50-54", "fifties", "{age: {fifties: 50-54}}"),
         ("age", "90+", "oldest", "{age: {oldest: 90+}}"),
-        ("sex", "male", "mehed", "{sex: {mehed: male}}"),
-        ("year", "2015", "base", "{year: {base: YEAR}}"),
+        ("sex", "male", "burra", "{sex: {burra: male}}"),
+        ("year", "2015", "base 2015", "{year: {base 2015: 2015}}"),
     ],
 )
-def test_an_example_of_labels_is_right_or_left_open(column, old, new, example):
+def test_an_example_of_labels_is_right(column, old, new, example):
     with pytest.raises(InputError) as refusal:
         read_file(TABLE.astype({column: str}).replace({column: {old: new}}))
     assert f"`labels: {example}`" in str(refusal.value)

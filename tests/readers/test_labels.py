@@ -13,7 +13,10 @@ from lifegap._readers.labels.periods import END, MIDDLE, START, parse_period
 from lifegap._readers.labels.sexes import read_sexes
 
 SPELLINGS = {
-    (0, 1): "0|<1|< 1 year|unter 1 Jahr|Moins d'un an|Menos de 1 año|Y_LT1|0 jaar|0.0|Under 1",
+    (
+        0,
+        1,
+    ): "0|<1|< 1 year|unter 1 Jahr|Moins d'un an|Menos de 1 año|Y_LT1|0 jaar|0.0|0E+00|Under 1",
     (
         65,
         66,
@@ -97,7 +100,7 @@ def test_other_numbers_settle_the_marks(texts, expected):
 
 
 def test_an_unsettled_mark_is_refused_until_the_key_is_given():
-    with pytest.raises(InputError, match=r"f, row 2: '1,234' .* Set `decimal"):
+    with pytest.raises(InputError, match=r"f, row 2: '1,234' .* do not settle it"):
         numbers(["1,234", "5,678"])
     assert numbers(["1,234"], decimal=",") == 1.234
     assert numbers(["1,234"], decimal=".") == 1234

@@ -46,6 +46,9 @@ def test_analyse_in_brief_gives_a_part_of_the_full_results(tmp_path):
     assert "rmse" in ranking
     assert "confidence_set_p" not in ranking
     assert brief.findings == full.findings
+    page = brief.report(tmp_path / "brief.html").read_text()
+    assert "<code>detail: full</code>" in page
+    assert "Forecasts of all models" not in page
     with pytest.raises(InputError, match="forecast_fans"):
         brief.plot("residuals")
 

@@ -1,8 +1,7 @@
 """Keep the records of persons out of a refusal, when a file of them was taken for a table."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from functools import wraps
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -18,11 +17,8 @@ from lifegap._readers.cells.grid import Grid
 from lifegap._readers.findings import DataError, ReadLog
 from lifegap._readers.labels.ages import is_age
 from lifegap._readers.labels.sexes import parse_sex
-from lifegap._readers.reading import Reading
 from lifegap._readers.register.recognition import SAMPLE_ROWS, key_for
-from lifegap._readers.request import DataSource, DataSubset, Request
-
-Read = Callable[[Sequence[Request], DataSubset], Reading]
+from lifegap._readers.request import DataSource
 
 _REMEDIES = {
     "register": "a register, with a row for each person. Name it under `register:`, as CSV, "
@@ -36,33 +32,20 @@ _QUOTED_SIGNS = 80  # of a cell, in a message
 _TELLING = re.compile(r"(?=.*\d).{5,}")
 
 
-def discreet(read: Read) -> Read:
-    """Let a refusal quote only files that are evidently tables of counts.
-
-    The files are opened again, so that one that is read costs nothing more.
-    """
-
-    @wraps(read)
-    def reading(requests: Sequence[Request], selection: DataSubset) -> Reading:
-        try:
-            return read(requests, selection)
-        except DataError as error:
-            refusal = error
-        # Raised out here, so that no traceback shows the first message.
-        raise _without_records(refusal, [one for r in requests for one in r.sources])
-
-    return reading
-
-
-def _without_records(error: DataError, sources: list[DataSource]) -> DataError:
-    said = "\n".join([str(error), *error.notes])
-    private: set[str] = set()
+def refusal_of_records(sources: list[DataSource]) -> DataError | None:
+    """Say where a file of persons belongs. It is opened again, so a table costs nothing more."""
     for source, grid in _grids(sources):
         rows = map(grid.row, range(min(len(grid.cells), SAMPLE_ROWS)))
         if key := key_for([row for row in rows if any(row)]):
             return DataError(f"{source.path.name}: this looks like {_REMEDIES[key]}.")
-        if not is_table_of_counts(grid):
-            private |= set(_values_among(grid, said))
+    return None
+
+
+def without_records(error: DataError, sources: list[DataSource]) -> DataError:
+    """Let a refusal quote only files that are evidently tables of counts."""
+    said = "\n".join([str(error), *error.notes])
+    doubted = (grid for _, grid in _grids(sources) if not is_table_of_counts(grid))
+    private = {text for grid in doubted for text in _values_among(grid, said)}
     forms = [
         re.escape(text) if _TELLING.match(text) else rf"(?<=['\"]){re.escape(text)}(?=['\"])"
         for text in sorted(private, key=len, reverse=True)

@@ -11,7 +11,8 @@ import numpy as np
 
 from lifegap._core.arrays import Floats, Ints
 from lifegap._readers.cells.grid import Grid
-from lifegap._readers.labels.ages import OLDEST, is_age, parse_age, without_measure
+from lifegap._readers.findings import ReadLog
+from lifegap._readers.labels.ages import OLDEST, read_ages
 from lifegap._readers.labels.vocabulary import COUNTS, mentions, says
 
 _TOP_ROWS, _FIRST_COLUMNS, _SAMPLE_ROWS = 40, 40, 5000
@@ -70,8 +71,8 @@ def _runs_through_ages(grid: Grid, line: Ints, *, across: bool) -> bool:
     codes, places = np.unique(line, return_inverse=True)
     if len(codes) > _MOST_LABELS:
         return False
-    texts = [without_measure(grid.texts[code]) for code in codes]
-    starts = np.array([band[0] if is_age(t) and (band := parse_age(t)) else -1 for t in texts])
+    texts = [grid.texts[code] for code in codes]
+    starts = np.array([max(band[0], -1) if band else -1 for band in read_ages(texts, ReadLog())])
     ages = starts[places][starts[places] >= 0]
     distinct, ranks, counts = np.unique(ages, return_inverse=True, return_counts=True)
     if len(distinct) < 2 or distinct[-1] < _OLD_AGE:

@@ -1,6 +1,5 @@
 """Check records one by one, sum over causes, and lay them out as `AgeMatrix`."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,24 +9,25 @@ import pandas as pd
 from lifegap._readers.cells.codes import combined, first_of_each
 from lifegap._readers.cells.grid import check_size
 from lifegap._readers.cells.numbers import NIL, Kind, kinds_of
+from lifegap._readers.counts.declared import without_missing_keys
 from lifegap._readers.counts.matrix import SERIES, AgeMatrix
 from lifegap._readers.counts.meaning import Measured
 from lifegap._readers.counts.records import Records
 from lifegap._readers.counts.sums import Causes, sum_free_keys
 from lifegap._readers.counts.timing import settle_timing
 from lifegap._readers.counts.totals import agrees, is_sum
-from lifegap._readers.findings import ReadLog, quoted, row_list, yaml_text
+from lifegap._readers.findings import ReadLog, quoted, row_list
+from lifegap._readers.guesses import label_hints
+from lifegap._readers.hints import choosing, grouping, naming, summing
 from lifegap._readers.labels.ages import (
     ALL_AGES,
-    label_of,
-    lacking_band,
+    Band,
     parse_age,
     read_ages,
-    without_measure,
 )
 from lifegap._readers.labels.columns import Key
-from lifegap._readers.labels.periods import ALL_YEARS, read_period
-from lifegap._readers.labels.sexes import SEXES, parse_sex, read_sexes
+from lifegap._readers.labels.periods import ALL_YEARS, read_period, read_periods
+from lifegap._readers.labels.sexes import read_sexes
 from lifegap._readers.labels.vocabulary import COUNTS, mentions
 from lifegap._readers.request import DataSource
 from lifegap._words import listing
@@ -45,9 +45,11 @@ def tabulate(
     """The records of one measure as a matrix, within the chosen years."""
     measure = measured.measure
     records = _mark_coded_totals(_mark_grand_total(measured.records), findings)
+    records = without_missing_keys(records, measure, findings)
     measured = replace(measured, records=_understood(records, findings))
     records, at_new_year, pooled_years = settle_timing(measured, source, years, findings)
-    records = _without_repeats(_checked_values(records, measure, source, findings), findings)
+    records = _checked_values(records, measure, source, findings)
+    records = _without_repeats(records, measure, findings)
     kind = measure if measure in COUNTS else "rate"
     records, causes = sum_free_keys(records, kind, measured.is_exact, findings)
     counts = _as_matrix(records, causes, kind, findings.place)
@@ -77,16 +79,17 @@ def _mark_grand_total(records: Records) -> Records:
     if any(label.casefold() == "total" for label in ending.values()):
         for role, parse in (("year", read_period), ("age", parse_age)):
             key = records.keys[role]
-            if not parse(ending[role]) and ending[role].replace(".", "").isdigit():
+            is_odd = not parse(ending[role]) or len(ending[role]) > len(key.labels[0]) + 1 > 4
+            if is_odd and ending[role].replace(".", "").isdigit():
                 records = records.with_keys(**{role: key.with_label(last, "Total")})
     return records
 
 
 def _mark_coded_totals(records: Records, findings: ReadLog) -> Records:
     """Label as a total a code, such as sex 0 or age 999, whose counts are the sum of the rest."""
-    for role, parse in (("sex", parse_sex), ("age", parse_age), ("year", read_period)):
+    for role, parsed in _meanings(records, ReadLog()).items():
         key = records.keys[role]
-        unclear = [label for label in key.labels if not parse(without_measure(label))]
+        unclear = [label for label, meant in zip(key.labels, parsed, strict=True) if not meant]
         if role == "sex":
             unclear = [label for label in unclear if label not in ("1", "2")]
         if len(unclear) == 1 and len(key.labels) > 2:
@@ -101,38 +104,41 @@ def _mark_coded_totals(records: Records, findings: ReadLog) -> Records:
     return records
 
 
-def _example(role: str, unclear: list[str], parsed: Sequence[Any]) -> str:
-    """A likely meaning of the one label that is not understood: the age or sex that is missing."""
-    if len(unclear) == 1 and role == "age" and (band := lacking_band(list(parsed))):
-        return label_of(band)
-    lacking = [sex for sex in SEXES if sex not in parsed]
-    return lacking[0] if role == "sex" and len(unclear) == len(lacking) == 1 else role.upper()
+def _meanings(records: Records, findings: ReadLog) -> dict[str, list[Any]]:
+    """What each label of sex, age and year means; None if it is not understood."""
+    keys = records.keys
+    return {
+        "sex": read_sexes(keys["sex"].labels, keys["sex"].name, findings),
+        "age": read_ages(keys["age"].labels, findings),
+        "year": read_periods(keys["year"].labels),
+    }
+
+
+def _is_aside(label: str, bands: list[Band | None]) -> bool:
+    """Whether a row among the ages holds a statistic, or a part of the first year of life."""
+    has_infants = any(band and band[0] == 0 for band in bands)
+    return mentions("statistic", label) or (has_infants and mentions("not_years", label))
 
 
 def _understood(records: Records, findings: ReadLog) -> Records:
     """Give sexes and ages their standard labels, and report what is not understood."""
     keys = records.keys
-    bands = read_ages(keys["age"].labels, findings)
-    meanings: dict[str, Sequence[object]] = {
-        "sex": read_sexes(keys["sex"].labels, keys["sex"].name, findings),
-        "age": bands,
-        "year": [read_period(label) for label in keys["year"].labels],
-    }
+    meanings = _meanings(records, findings)
+    bands = meanings["age"]
     keep = np.ones(len(records.rows), bool)
     for role, parsed in meanings.items():
         key = keys[role]
         unclear = [label for label, meant in zip(key.labels, parsed, strict=True) if not meant]
-        if role == "age" and (figures := [text for text in unclear if mentions("statistic", text)]):
-            findings.note(f"{quoted(figures)} counts no people, and is left out.")
+        if role == "age" and (figures := [text for text in unclear if _is_aside(text, bands)]):
+            findings.note(f"{quoted(figures)} is no age band of its own, and is left out.")
             keep &= ~key.where(figures.__contains__)
             unclear = [label for label in unclear if label not in figures]
         if unclear:
             faulty = key.where(set(unclear).__contains__)
             findings.problem(
-                f"the {role} {quoted(unclear)} is not understood. {_REMEDIES[role]}, or set "
-                f"`labels: {{{role}: {{{yaml_text(unclear[0][:80])}: "
-                f"{_example(role, unclear, parsed)}}}}}`. `totals` leaves such rows out.",
+                f"the {role} {quoted(unclear)} is not understood. {_REMEDIES[role]}.",
                 records.rows[faulty] if key.name != "heading" else (),
+                label_hints(role, unclear, parsed),
             )
             keep &= ~faulty
     for role in ("population", "group"):
@@ -175,7 +181,10 @@ def _checked_values(
             f"given {source.suppressed_deaths:g} deaths."
         )
     if source.omitted_zeros and measure != "expectancy":
-        values[np.isnan(values) & (kinds == Kind.EMPTY)] = 0
+        empty = np.isnan(values) & (kinds == Kind.EMPTY)
+        values[empty] = 0
+        if empty.any():
+            findings.note(f"{empty.sum():,} empty cells of {measure} are set to zero.")
     return replace(records, values=values)
 
 
@@ -202,27 +211,25 @@ def _dashes_for_no_data(
     return no_data
 
 
-def _without_repeats(records: Records, findings: ReadLog) -> Records:
+def _without_repeats(records: Records, measure: str, findings: ReadLog) -> Records:
     cells = records.cells()
     first = first_of_each(cells)
     if len(first) == len(cells):
         return records
     repeats = np.flatnonzero(first[cells] != np.arange(len(cells)))
     pairs = np.unique(np.c_[records.rows[first[cells[repeats]]], records.rows[repeats]], axis=0)
-    remedy = "Keep one; if they differ in some column, name it in `columns`, `select` or `sum_over`"
-    if records.unused:
-        remedy = (
-            f"The rows differ in {quoted(records.unused)}: if that divides the counts, name it in "
-            "`columns`, `select` or `sum_over`. Or keep one"
-        )
+    remedy = f"The rows differ in {quoted(records.unused)}." if records.unused else "Keep one."
+    hints = [
+        one for name in records.unused for one in (grouping(name), summing(name), *choosing(name))
+    ]
     if (pairs[:, 0] == pairs[:, 1]).all():
-        findings.problem("two columns hold the same counts. Remove one, or choose in `columns`.")
+        findings.problem("two columns hold the same counts. Remove one.", hints=[naming(measure)])
     elif len(pairs) <= 10:
         for pair in pairs:
-            findings.problem(f"the same cell is given twice (a duplicate). {remedy}.", pair)
+            findings.problem(f"the same cell is given twice (a duplicate). {remedy}", pair, hints)
     else:
         examples = listing(f"{second} repeats {first}" for first, second in pairs[:5])
-        findings.problem(f"{len(pairs):,} rows are duplicates: row {examples}. {remedy}.")
+        findings.problem(f"{len(pairs):,} rows are duplicates: row {examples}. {remedy}", (), hints)
     return records.take(first)
 
 
@@ -261,6 +268,7 @@ def _with_zeros(counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
     absent = (rows == 0) & np.array([start >= 0 for start, _ in counts.bands])
     absent[series["year"].to_numpy() == ALL_YEARS] = False
     values[absent] = 0
-    findings.note(f"{absent.sum():,} cells of {counts.measure} that have no row are set to zero.")
+    if absent.any():
+        findings.note(f"{absent.sum():,} cells of {counts.measure} without a row are set to zero.")
     by_cause = np.pad(counts.by_cause, (*added, (0, 0)))
     return replace(counts, series=series, values=values, rows=rows, by_cause=by_cause)
