@@ -242,13 +242,9 @@ def _block(keys: Keys, guesses: dict[str, str]) -> Iterator[str]:
 def _study_lines(draft: _Draft, panels: list[Panel], plan: Plan) -> Iterator[str]:
     yield "# A lifegap study. `lifegap check` says how its data are read; `lifegap run` runs it."
     yield "# Paths are relative to this file. Remove a # to use the key behind it."
-<<<<<<< HEAD
-    yield from _yaml_lines(keys)
-    yield "detail: brief  # `full` adds models, diagnostics and figures, and reuses what is done"
-=======
     yield from _block(draft.keys, draft.guesses)
     yield from (f"# In place of the guesses, this works too: {other}" for other in draft.other_ways)
->>>>>>> main
+    yield "detail: brief  # `full` adds models, diagnostics and figures, and reuses what is done"
     yield ""
     others = [name for name in CHOICES if name not in plan.analyses()]
     yield f"# analyses: [{', '.join(plan.analyses())}]  # also: {', '.join(others)}"
