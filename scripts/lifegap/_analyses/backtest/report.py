@@ -164,7 +164,8 @@ def _verdict(sex: str, ranking: pd.DataFrame, errors: pd.DataFrame) -> str:
     # The best is picked after the fact, so it must stand out from every rival.
     is_clear = all(lead_is_significant(errors, best, rival) for rival in rivals)
     return (
-        f"{sentence}forecast past years best, typically off by {rmse[best]:.2f} years, against "
+        f"{sentence}forecast past years best of {len(ranking)} models, typically off by "
+        f"{rmse[best]:.2f} years, against "
         f"{listing(f'{rmse[model]:.2f} for {model_label(model)}' for model in named)}. It was "
         f"ahead of {model_label(rivals[0])} in {lead.ahead} of {lead.windows} windows"
         + (
