@@ -59,7 +59,7 @@ freeze-others: .venv/installed
 		$(BIN)/lifegap run $$study --cores $(CORES); \
 		$(BIN)/lifegap verify $$study --freeze --compact; done
 
-# Needs root and Debian's slurm-wlm and munge: see docs/clusters.md.
+# Needs root and Debian's slurm-wlm and munge: see docs/maintainers/architecture.md.
 test-slurm: .venv/installed-dev
 	PATH="$(CURDIR)/$(BIN):$$PATH" tests/slurm/run.sh "$(STUDY)"
 

@@ -1,6 +1,6 @@
 """The real panels of accuracy_panels.csv, prepared and backtested as a study would.
 
-docs/accuracy.md says how to assemble the folder of data, which `LIFEGAP_SHARED` names.
+benchmarks/README.md says how to assemble the folder of data, which `LIFEGAP_SHARED` names.
 """
 
 import os
@@ -47,7 +47,7 @@ def countries() -> list[str]:
     """The codes of the long national series."""
     folder = SHARED / "data" / "hmd"
     if not folder.exists():
-        sys.exit(f"{folder} is missing. docs/accuracy.md says how to assemble the data.")
+        sys.exit(f"{folder} is missing. benchmarks/README.md says how to assemble the data.")
     return sorted(path.name for path in folder.iterdir() if path.is_dir())
 
 
@@ -56,7 +56,7 @@ def read_table(source: str) -> pd.DataFrame:
     """A canonical CSV, or an HMD folder as one group."""
     path = SHARED / "data" / source
     if not path.exists():
-        sys.exit(f"{path} is missing. docs/accuracy.md says how to assemble the data.")
+        sys.exit(f"{path} is missing. benchmarks/README.md says how to assemble the data.")
     if path.is_file():
         return read([Request([DataSource(path)])], DataSubset()).table
     pair = [

@@ -33,7 +33,7 @@ KJAERGAARD = """
 The Danish groups are confidential. **Ours are simulated** from the paper's Table 1, so agreement is
 no confirmation. That table is built in: our {cells} cells lie a median of {distance:.2f} years from
 it. So are the trends that a backtest must find, but not the groups' own shocks or age patterns.
-Our Dynam-CoDa [is unlike the paper's](methods.md#dynam-coda-beside-the-paper). These are Tables 2
+Our Dynam-CoDa [is unlike the paper's](../benchmarks/papers.md#dynam-coda). These are Tables 2
 and 3, as the mean RMSE of the five groups:
 
 """

@@ -1,4 +1,4 @@
-"""Imports point one way, as docs/architecture.md says."""
+"""Imports point one way, as docs/maintainers/architecture.md says."""
 
 import ast
 import re
