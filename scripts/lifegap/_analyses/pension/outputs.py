@@ -83,7 +83,7 @@ TABLES = (
     ),
     Table(
         "pension_gaps",
-        "The gap in each measure between the groups that live longest and shortest.",
+        "The gap in each measure between the study's two `ends`.",
         key=(
             _RULE,
             MODEL,
