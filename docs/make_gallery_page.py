@@ -21,6 +21,9 @@ These studies ship with lifegap, and use real data. Each picture is the first sc
 and the findings below it are in the report's own words. `lifegap run england` makes the first; each
 study downloads its data once. Read [the limits](limits.md) before you quote them. The data of
 `usa` are an R file, which needs `pip install rdata` first (`.venv/bin/pip` after `make`).
+
+Each report tests its forecasts on its own windows, so how often its bounds held differs from the
+figures in [Accuracy](accuracy.md).
 """
 STUDIES = {
     "england": (

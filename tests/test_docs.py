@@ -13,7 +13,15 @@ import pytest
 from studies import copy_of_the_workflow, lifegap, write_study
 from support import DENMARK, ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    *(
+        page
+        for folder in ("docs", "benchmarks", "config", "resources")
+        for page in sorted((ROOT / folder).rglob("*.md"))
+    ),
+]
+EXTENDING = "docs/maintainers/extending.md"
 
 
 def blocks(page, language):
@@ -45,12 +53,12 @@ def test_the_rule_graph_names_every_rule_and_each_has_its_step():
     ):
         assert step in (rule, "run_analysis")
         steps.add(rule)
-    (graph,) = blocks("docs/architecture.md", "mermaid")
+    (graph,) = blocks("docs/maintainers/architecture.md", "mermaid")
     shown = set(re.findall(r"\w+", graph)) - {"flowchart", "LR", "results", "saved"}
     assert shown == steps - {"run_analysis"}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_lead_somewhere(page):
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
         target = page.parent / file if file else page
@@ -60,16 +68,29 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
 
 
+def test_the_first_page_leads_to_every_other():
+    linked = set(re.findall(r"\]\(([^)#]+)", (ROOT / "docs/README.md").read_text()))
+    pages = {page.relative_to(ROOT / "docs").as_posix() for page in (ROOT / "docs").rglob("*.md")}
+    assert pages - linked == {"README.md"}
+
+
+def test_the_pages_that_the_source_names_exist():
+    folders = ("scripts", "rules", "benchmarks", "config", "resources")
+    files = [file for folder in folders for file in (ROOT / folder).rglob("*")]
+    text = "".join(file.read_text() for file in files if file.suffix in (".py", ".smk", ".yaml"))
+    named = set(re.findall(r"\b(?:docs|benchmarks)/[\w/-]+\.md", text))
+    assert named and not {page for page in named if not (ROOT / page).exists()}
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
 def test_the_python_examples_run(page):
-    (example,) = blocks(page, "python")
-    assert "Denmark" in python(example, ROOT)
+    assert "Denmark" in python(blocks(page, "python")[0], ROOT)
 
 
 @pytest.mark.slow
 def test_a_function_is_ranked_as_the_page_says():
-    assert "steady_decline" in python(blocks("docs/adding-a-model.md", "python")[0], ROOT)
+    assert "steady_decline" in python(blocks("docs/python.md", "python")[-1], ROOT)
 
 
 @pytest.mark.slow
@@ -90,11 +111,10 @@ def test_the_recipes_agree_with_sums_over_the_life_tables(monkeypatch):
     assert 0 < made["values"].std() < float(annuity.std())
 
 
-def test_the_readmes_make_targets_exist():
-    commands = [
-        shlex.split(line, comments=True) for line in blocks("README.md", "sh")[0].splitlines()
-    ]
-    assert ["make"] in commands
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial-review.md"])
+def test_the_make_targets_exist(page):
+    commands = [shlex.split(line, comments=True) for line in blocks(page, "sh")[0].splitlines()]
+    assert {command[0] for command in commands} == {"make"}
     for command in commands:
         assert (
             subprocess.run([*command, "--dry-run"], cwd=ROOT, capture_output=True).returncode == 0
@@ -115,7 +135,7 @@ def test_the_readmes_commands_take_a_file_to_a_report(tmp_path):
 
 @pytest.mark.slow
 def test_an_analysis_can_be_added_as_the_page_says(tmp_path):
-    root, page = copy_of_the_workflow(tmp_path), "docs/architecture.md"
+    root, page = copy_of_the_workflow(tmp_path), EXTENDING
     text = (ROOT / page).read_text()
     for name, code in re.findall(r"^`(scripts/\S+)`\n\n```python\n(.*?)```", text, re.M | re.S):
         (root / name).parent.mkdir(exist_ok=True)
@@ -141,8 +161,8 @@ def test_an_analysis_can_be_added_as_the_page_says(tmp_path):
 @pytest.mark.slow
 def test_a_model_can_be_added_as_the_page_says(tmp_path):
     shutil.copytree(ROOT / "scripts", tmp_path / "scripts")
-    page, models = "docs/adding-a-model.md", tmp_path / "scripts/lifegap/_models"
-    (models / "even_decline.py").write_text(blocks(page, "python")[1])
+    page, models = EXTENDING, tmp_path / "scripts/lifegap/_models"
+    (models / "even_decline.py").write_text(blocks(page, "python")[0])
     line = re.search(r'^ +"even_decline": .*\n', (ROOT / page).read_text(), re.MULTILINE)[0]
     registry = (models / "registry.py").read_text()
     (models / "registry.py").write_text(registry.replace("\n}\n", f"\n{line}}}\n", 1))

@@ -1,5 +1,6 @@
 """The tutorials' commands run in turn, and print what the pages show."""
 
+import contextlib
 import os
 import re
 import shutil
@@ -10,7 +11,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from support import ROOT
+from support import DENMARK, ROOT
 
 pytestmark = pytest.mark.slow
 NUMBER = r"-?\d+\.\d+"
@@ -82,3 +83,35 @@ def test_the_python_tutorial(command_line):
     printed = output_of([sys.executable, "-c", script], command_line[0]).split(NEXT_BLOCK)
     for pair in zip(shown, printed, strict=True):
         assert_shown(*pair)
+
+
+def follow(steps, folder, capsys):
+    """Take a page's steps in turn, and count the outputs that were held against it."""
+    names, held = {}, 0
+    for language, text in steps:
+        if language == "yaml":
+            (folder / "study.yaml").write_text(text)
+        elif language == "sh":
+            printed = output_of(["sh", "-ec", f"exec 2>&1\n{text}"], folder)
+        elif language == "python":
+            with contextlib.chdir(folder):
+                exec(text, names)
+            printed = capsys.readouterr().out
+        else:
+            assert_shown(text, printed)
+            held += 1
+    return held
+
+
+def test_the_offices_tutorial(shared, tmp_path, capsys):
+    (_, downloads), *steps = blocks("tutorial-office.md")
+    for name, table in re.findall(r"curl -Lo (\S+) \S+/(\w+)[^/\s]*\.xlsx", downloads):
+        (copy,) = (shared / "data/offices").glob(f"dst_{table.lower()}_*.xlsx")
+        shutil.copy(copy, tmp_path / name)
+    assert follow(steps, tmp_path, capsys) == 3
+
+
+def test_the_reviewers_tutorial(tmp_path, capsys):
+    shutil.copy(DENMARK, tmp_path)
+    _, *steps = blocks("tutorial-review.md")  # the first runs whole studies; see test_docs.py
+    assert follow(steps, tmp_path, capsys) == 2
