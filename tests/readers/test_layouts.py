@@ -201,7 +201,7 @@ def test_a_sheet_for_each_sex_and_measure(tmp_path):
                 wide = rows.pivot_table(measure, ["group", "age"], "year", sort=False)
                 wide.to_excel(book, sheet_name=f"{measure} {sex}s", startrow=2, startcol=1)
     assert_same(read_file(tmp_path / "a.xlsx").table, TABLE)
-    with pytest.raises(InputError, match=r"no sheet 'Data'\. Set `sheet` to one of 'Notes'"):
+    with pytest.raises(InputError, match=r"no sheet 'Data', but 'Notes'"):
         read_file(tmp_path / "a.xlsx", sheet="Data")
 
 
@@ -262,10 +262,10 @@ def test_a_further_key_must_be_selected_or_summed(tmp_path):
 def test_unknown_headings_and_labels_are_settled_by_keys(tmp_path):
     table = TABLE.assign(sex=TABLE["sex"].map({"female": 1, "male": 0}))
     path = save(tmp_path / "a.csv", ["population,sp,rr,vv,ikä,aa,bb", *lines_of(table)[1:]])
-    with pytest.raises(InputError, match="`columns"):
+    with pytest.raises(InputError, match="also divided by"):
         read_file(path)
     columns = {"deaths": "aa", "exposure": 7, "sex": "SP"}
-    with pytest.raises(InputError, match=r"sex '1' and '0' is not understood.*`labels"):
+    with pytest.raises(InputError, match=r"(?s)sex '1' and '0' is not understood.*`labels"):
         read_file(path, columns=columns)
     labels = {"sex": {1: "female", 0: "male"}}
     assert_same(read_file(path, columns=columns, labels=labels).table, TABLE)

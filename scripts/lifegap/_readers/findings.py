@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
@@ -12,23 +13,17 @@ import numpy as np
 from lifegap._core.arrays import consecutive_runs
 from lifegap._errors import InputError
 from lifegap._notes import Note, alert
+from lifegap._readers.hints import Hint, RefusalError
 from lifegap._words import listing
 
 COUNTED_TWICE = "People may be counted twice, since a total seems to stand among its parts."
+_PARTICULARS = re.compile(r"(?<!\w)'.*?'(?!\w)|[-\d,.%]+| and\b|\b(fe)?male\b|\s")
 _MAX_PROBLEMS = 40
 _MAX_PREVIEWS = 2
 
 
 class ClashError(InputError):
     """Two entries give the same series, and nothing tells them apart."""
-
-
-class RaggedError(InputError):
-    """Many series lack their youngest or oldest ages, and this value of `ages` trims them."""
-
-    def __init__(self, message: str, ages: tuple[int, str]):
-        super().__init__(message)
-        self.ages = ages
 
 
 class DataError(InputError):
@@ -38,17 +33,13 @@ class DataError(InputError):
         self,
         message: str,
         notes: Iterable[Note] = (),
-        years: list[int] | None = None,
         *,
         problems: Iterable[InputError] = (),
         previews: Iterable[str] = (),
     ):
         super().__init__(message)
         self.notes = list(notes)
-        self.years = years  # the longest span in which no cell is missing, if some are
-        problems = list(problems)
-        self.entries_clash = any(isinstance(problem, ClashError) for problem in problems)
-        self.ages = next((one.ages for one in problems if isinstance(one, RaggedError)), None)
+        self.problems = list(problems)
         self.previews = list(previews)  # the first rows of the faulty tables, as understood
 
 
@@ -75,13 +66,17 @@ class ReadLog:
             self.place
         )
 
-    def problem(self, sentence: str, rows: Iterable[int] = ()) -> None:
+    def problem(
+        self, sentence: str, rows: Iterable[int] = (), hints: Iterable[Hint] | None = None
+    ) -> None:
         """Record a fault, and let the reading go on."""
-        self.problems.append(self.refusal(sentence, rows))
+        self.problems.append(self.refusal(sentence, rows, hints))
 
-    def refusal(self, sentence: str, rows: Iterable[int] = ()) -> InputError:
-        """A problem after which this file cannot be read any further."""
-        return InputError(f"{', '.join(filter(None, [self.place, row_list(rows)]))}: {sentence}")
+    def refusal(
+        self, sentence: str, rows: Iterable[int] = (), hints: Iterable[Hint] | None = None
+    ) -> RefusalError:
+        """A problem after which this file cannot be read any further. Keys go into `hints`."""
+        return RefusalError(", ".join(filter(None, [self.place, row_list(rows)])), sentence, hints)
 
     def record_years(self, years: Iterable[int], *, complete: bool) -> None:
         """Record whether years lack cells, so that a complete span can be suggested."""
@@ -94,6 +89,26 @@ class ReadLog:
             self.places_by_note.setdefault(sentence, []).extend(places)
         self.problems.extend(other.problems)
         self.previews.update(other.previews)
+
+    def adopt_sheets(self, sheets: list[ReadLog]) -> None:
+        """Take over what a file's sheets found, with one note for each decision."""
+        decisions: dict[tuple[str, int], list[tuple[Note, str]]] = {}
+        for sheet in sheets:
+            seen: Counter[str] = Counter()
+            for note, places in sheet.places_by_note.items():
+                # The same decision differs between sheets only in its labels and numbers.
+                kind = note if note.cause else _PARTICULARS.sub("", note)
+                seen[kind] += 1
+                decisions.setdefault((kind, seen[kind]), []).extend((note, p) for p in places)
+            self.adopt(replace(sheet, places_by_note={}))
+        for cases in decisions.values():
+            note, places = cases[0][0], list(dict.fromkeys(place for _, place in cases))
+            if any(other != note for other, _ in cases):
+                others = f"{len(places) - 1} other sheets" if places[2:] else "the other sheet"
+                note, places = Note(f"{note} The same rule decides for {others}."), places[:1]
+            elif len(places) == len(sheets) > 1:
+                places = [self.place]
+            self.places_by_note.setdefault(note, []).extend(places)
 
     def notes(self) -> list[Note]:
         return [note.about(listing(places, 3)) for note, places in self.places_by_note.items()]
@@ -109,11 +124,14 @@ class ReadLog:
         if len(problems) > _MAX_PROBLEMS:
             lines.append(f"- and {len(problems) - _MAX_PROBLEMS} more.")
         if years := self._longest_complete_span():
-            lines.append(f"No cell is missing within `years: {years}`.")
+            hint = Hint({"years": years}, "to keep to the years in which no cell is missing")
+            for problem in self.problems:
+                if isinstance(problem, RefusalError) and problem.hints is not None:
+                    problem.hints.append(hint)
         message = "\n".join(lines)
         previews = [text for place, text in self.previews.items() if place in message]
         raise DataError(
-            message, self.notes(), years, problems=self.problems, previews=previews[:_MAX_PREVIEWS]
+            message, self.notes(), problems=self.problems, previews=previews[:_MAX_PREVIEWS]
         )
 
     def _longest_complete_span(self) -> list[int] | None:

@@ -2,12 +2,15 @@
 
 - `cells/` turns a file into a grid of cells (`formats`), and finds the table in it (`layout`).
 - `labels/` says what texts mean: ages, periods, sexes, and the columns' `roles` and `headings`.
+  Those only suggest a measure: `behaviour` decides it, by the numbers' course over the ages.
 - `counts/` takes one file (`sources`) from records (`records`, `meaning`) to a matrix by age
-  (`tabulate`), with `rates` in place of deaths if need be. In `entries`, totals are set aside
-  (`totals`), the ages are settled (`bands`), and deaths meet exposures.
+  (`tabulate`), in whole years (`parts_of_years`), and with `rates` in place of deaths if need be.
+  `account` says why any number is left out. In `entries`, totals are set aside (`totals`), the ages
+  are settled (`bands`), and deaths meet exposures.
 
 Here the entries are joined, and the outcome is checked (`counts/plausibility`). All steps report
-their decisions and problems to `findings`.
+their decisions and problems to `findings`. A problem carries the keys that it suggests as `hints`,
+and `advice` tries them before they are offered.
 """
 
 from collections import Counter
@@ -20,14 +23,33 @@ import numpy as np
 from lifegap._core.panel import CANONICAL_COLUMNS, natural_order
 from lifegap._errors import InputError
 from lifegap._readers import limits
+from lifegap._readers.advice import advised
 from lifegap._readers.counts.bands import on_common_bands
-from lifegap._readers.counts.entries import Pair, default_name, gather, name_cells, pair_up, select
+from lifegap._readers.counts.entries import (
+    Pair,
+    default_name,
+    gather,
+    name_cells,
+    pair_up,
+    select,
+    without_sum_of_groups,
+)
 from lifegap._readers.counts.matrix import SERIES, AgeMatrix, describe_series, stack
 from lifegap._readers.counts.plausibility import as_life_table, check_outcome
 from lifegap._readers.counts.sources import Content, read_source
-from lifegap._readers.counts.totals import likely_total, nested_groups, unlabelled_total
-from lifegap._readers.discretion import discreet
-from lifegap._readers.findings import COUNTED_TWICE, ClashError, ReadLog, as_yaml, quoted, spans
+from lifegap._readers.counts.split_files import joined_by_measure
+from lifegap._readers.counts.totals import likely_total, nested_groups
+from lifegap._readers.discretion import refusal_of_records, without_records
+from lifegap._readers.findings import (
+    COUNTED_TWICE,
+    ClashError,
+    DataError,
+    ReadLog,
+    as_yaml,
+    quoted,
+    spans,
+)
+from lifegap._readers.hints import without_groups
 from lifegap._readers.labels.ages import OPEN, label_of
 from lifegap._readers.labels.vocabulary import identity, is_total
 from lifegap._readers.reading import CAUSE_COLUMNS, CELL, Reading, joined
@@ -41,11 +63,28 @@ _WITHOUT_COUNTS = (
 )
 
 
-@discreet
 def read(requests: Sequence[Request], selection: DataSubset) -> Reading:
     """The canonical table of all entries. Raises `DataError`, with every problem at once."""
+    try:
+        return _read_as_given(requests, selection)
+    except DataError as error:
+        sources = [source for request in requests for source in request.sources]
+        refusal = refusal_of_records(sources) or without_records(
+            advised(error, _read_as_given, requests, selection), sources
+        )
+    raise refusal  # out here, so that no traceback shows the first message
+
+
+def _read_as_given(requests: Sequence[Request], selection: DataSubset) -> Reading:
     findings = ReadLog()
-    contents = [[read_source(s, selection.years) for s in request.sources] for request in requests]
+    listed = selection.groups or ()
+    contents = [
+        [
+            read_source(replace(one, listed_groups=listed), selection.years)
+            for one in request.sources
+        ]
+        for request in requests
+    ]
     entries = _read_entries(requests, contents, findings)
     populations: dict[str, list[Pair]] = {}
     offered: list[AgeMatrix] = []
@@ -84,7 +123,7 @@ def _read_entries(
     entries = []
     for request, files in zip(requests, contents, strict=True):
         report = findings.about(listing(source.path.name for source in request.sources))
-        parts = gather(files, report)
+        parts = gather(joined_by_measure(request.sources, files), report)
         # Countries that make up one population are its groups.
         group = request.group or (
             files[0].country if members[request.population or ""] > 1 else None
@@ -123,8 +162,8 @@ def _join(pairs: list[Pair], selection: DataSubset, has_total: bool, findings: R
     if not deaths.is_counted:
         findings.note(_WITHOUT_COUNTS)
     elif not selection.groups:
-        deaths, exposure = _without_sum_of_groups(deaths, exposure, findings)
-        if not has_total:
+        deaths, exposure = without_sum_of_groups([deaths, exposure], findings)
+        if not has_total and len(deaths.series):
             _check_nesting(deaths, exposure, findings)
     if len(deaths.series):
         _check_grid(deaths, findings)
@@ -145,15 +184,6 @@ def _check_labels(counts: AgeMatrix, findings: ReadLog) -> None:
             f"the label {quoted([longest])} has {len(longest):,} characters, and the limit is "
             f"{limits.LABEL_SIGNS:,}. Shorten it."
         )
-
-
-def _without_sum_of_groups(deaths: AgeMatrix, exposure: AgeMatrix, findings: ReadLog) -> Pair:
-    """Leave out a group that is the sum of all the others."""
-    if total := unlabelled_total(deaths, exposure):
-        findings.note(f"The group '{total}' is the sum of the others, and is left out.")
-        keep = deaths.series["group"] != total
-        deaths, exposure = deaths.take(keep), exposure.take(keep)
-    return deaths, exposure
 
 
 def _check_nesting(deaths: AgeMatrix, exposure: AgeMatrix, findings: ReadLog) -> None:
@@ -185,8 +215,8 @@ def _check_grid(counts: AgeMatrix, findings: ReadLog) -> None:
             findings.record_years(every - own, complete=False)
             findings.problem(
                 f"missing cells: {describe_series('', str(sex), str(group), 0)} has no rows for "
-                f"{spans(every - own)} in {counts.place}, as other groups have. Add them, or "
-                "narrow `years` or `groups`."
+                f"{spans(every - own)} in {counts.place}, as other groups have. Add them.",
+                hints=without_groups(counts.labels("group"), years.index[years != every]),
             )
     if len(extents) > 1:
         findings.note("The sexes do not have the same years and groups.")

@@ -5,8 +5,8 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import zip_longest
 from statistics import mode
 from typing import Any
@@ -42,6 +42,11 @@ class Grid:
     titles: Sequence[str] = ()
     footnotes: Sequence[str] = ()
     descriptions: Sequence[str] = ()  # of each column
+    is_typed: bool = False  # so that an empty key is unknown, and does not repeat the one above
+    between_days: Sequence[str] = ()  # the columns whose times had to be assigned to a day
+    # By a column's name and then by label: the labels that one is the sum of, and its unit.
+    parts: Mapping[str, Mapping[str, Sequence[str]]] = field(default_factory=dict)
+    units: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, columns: Sequence[Any], as_text: Callable[[Any], str], **origin: Any) -> Grid:
@@ -113,8 +118,8 @@ def _sample(text: str) -> list[str]:
 
 def _extent(content: bytes, separator: str) -> tuple[int, int]:
     """At most how many rows and columns there are."""
-    signs = np.frombuffer(content + b"\n", np.uint8)
-    breaks = signs[(signs == ord(separator)) | (signs == ord("\n"))]
+    others = bytes(set(range(256)) - {ord(separator), ord("\n")})
+    breaks = np.frombuffer(content.translate(None, others) + b"\n", np.uint8)
     widths = np.diff(np.flatnonzero(breaks == ord("\n")), prepend=-1)
     return len(widths), int(widths.max())
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from lifegap._core.arrays import Floats, Ints
 from lifegap._readers.findings import ReadLog
+from lifegap._readers.hints import Hint
 from lifegap._readers.labels.vocabulary import says
 
 
@@ -19,8 +20,12 @@ class Kind(IntEnum):
 
 
 # Without a thousands mark or anything that could be one: nearly all cells, and quick to read.
-_PLAIN = re.compile(r"\d++(?:[.,](?:\d\d?|\d{4,}))?|(?:0|\d{4,}+)[.,]\d{3}", re.ASCII)
-_FLAG = re.compile(r"(?<=\d)( [bdeprsu]{1,3}| ?\*{1,3}| ?[(\[][bdeprsu][)\]])$")
+_PLAIN = r"\d++(?:[.,](?:\d{4,}+|\d\d?))?|(?:0|\d{4,}+)[.,]\d{3}"
+_NOT_PLAIN = re.compile(rf"\0(?!(?:{_PLAIN})\0)[^\0]*+", re.ASCII)
+# Eurostat's flags in any combination, stars and daggers, and a letter or a note in brackets.
+_FLAG = re.compile(
+    r"(?<=\d)( [bcdefimnprsuz]{1,6}| ?[*†‡]{1,3}| ?[(\[]([a-z]|note \d\d?)[)\]]| [a-z]\))$"
+)
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _STYLES = {
     decimal: re.compile(
@@ -45,8 +50,12 @@ def _bare(text: str) -> str:
 
 def plain_values(texts: list[str]) -> Floats:
     """The value of each text that is a number and can be read in one way only; else NaN."""
-    is_plain = _PLAIN.fullmatch
-    return np.array([float(t.replace(",", ".")) if is_plain(t) else np.nan for t in texts], float)
+    # One pass over all texts takes half the time of one over each.
+    joined = "\0".join(["", *texts, ""])
+    if joined.count("\0") > len(texts) + 1:
+        return plain_values([text.replace("\0", "?") for text in texts])
+    numbers = _NOT_PLAIN.sub("\0nan", joined).replace(",", ".").split("\0")[1:-1]
+    return np.fromiter(map(float, numbers), float, len(texts))
 
 
 def kinds_of(texts: list[str], plain: Floats | None = None) -> np.ndarray:
@@ -63,7 +72,7 @@ def _kind(text: str) -> Kind:
     bare = _bare(text)
     if _STYLES["."].fullmatch(bare) or _STYLES[","].fullmatch(bare):
         return Kind.NUMBER
-    is_mark = text in NIL or re.fullmatch(r"[.…*/·]{1,6}|:( ?[a-z@]{1,3})?|(<=?|≤) ?\d\d?", text)
+    is_mark = text in NIL or re.fullmatch(r"[.…*/·]{1,6}|:( ?[a-zA-Z@]{1,6})?|(<=?|≤) ?\d\d?", text)
     return Kind.MARK if is_mark or (len(text) < 20 and says("missing", text)) else Kind.TEXT
 
 
@@ -89,8 +98,9 @@ def read_numbers(
         if not decimal:
             raise findings.refusal(
                 f"'{example}' may have a decimal mark or a thousands mark, and the other numbers "
-                """do not settle it. Set `decimal: "."` or `decimal: ","`.""",
+                "do not settle it.",
                 rows[(cells == unclear[0]).any(axis=1)][:1],
+                [Hint({"decimal": mark}) for mark in _STYLES],
             )
         value = _value(bare[unclear[0]], decimal)
         findings.note(f"'{example}' is read as {value:g}, and so on, since {reason}.")
@@ -128,7 +138,7 @@ def _decimal_mark(
     if len(marks) == 1 and padded and whole and max(map(len, whole)) <= 3:
         return _OTHER_MARK[marks.pop()], "the numbers below 1000 have no mark"
     if separator == ",":
-        return ".", "the file is separated by commas"
+        return ".", "that is assumed of a file separated by commas; or set `decimal`"
     return None, ""
 
 

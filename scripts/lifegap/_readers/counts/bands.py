@@ -6,17 +6,19 @@ from itertools import pairwise
 import numpy as np
 
 from lifegap._core.arrays import Ints
-from lifegap._errors import InputError
 from lifegap._readers.cells.codes import combined, first_of_each
-from lifegap._readers.counts.age_range import FEW_LEFT, trimming_advice, within_ages
+from lifegap._readers.counts.account import unread
+from lifegap._readers.counts.age_range import FEW_LEFT, FEW_SERIES, trimming_advice, within_ages
 from lifegap._readers.counts.matrix import AgeMatrix
 from lifegap._readers.counts.totals import agrees, compare_totals
 from lifegap._readers.findings import ReadLog, amount, row_list, spans
+from lifegap._readers.hints import Basis, Hint, without_groups
 from lifegap._readers.labels.ages import ALL_AGES, OPEN, REMAINING_AGES, UNKNOWN_AGE, Band, label_of
 from lifegap._words import listing
 
 _MAX_PATTERNS = 20  # of faults that are spelt out for one file
-_FEW_SERIES = 3
+_MOST_UNSTATED = 0.05  # the share of a total that may be of unknown age without a row
+_FEW = 20  # deaths or people
 _FEWEST_NUMBERED = 8  # among fewer ages, the first may equal the rest by chance
 
 
@@ -34,7 +36,7 @@ def settle_bands(counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
         if band[0] < 0
     }
     counts = counts.take_bands([start >= 0 for start, _ in counts.bands])
-    counts = _without_empty_top(counts, findings)
+    counts = _without_crossing_bands(_without_empty_top(counts, findings), findings)
     if counts.measure == "rate":
         counts = _with_oldest_rates(counts, findings)
     counts, edges = _finest_cover(counts, findings)
@@ -48,11 +50,15 @@ def settle_bands(counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
         )
     if counts.is_exact and ALL_AGES in aside:
         compare_totals(aside[ALL_AGES][0], sums, aside[ALL_AGES][1], "ages", findings)
+        beyond = np.nansum(aside[ALL_AGES][0] - sums) / max(sums.sum(), 1)
+        if (edges[0], edges[-1]) == (0, OPEN) and beyond > _MOST_UNSTATED:
+            unread(findings, f"the totals over ages, which exceed all ages by {beyond:.0%}")
     if len(edges) - 1 < (~np.isnan(counts.values)).sum(axis=1).max():
         if counts.measure == "rate":
             raise findings.refusal(
                 "the rates have different age bands in different years or groups. Keep those with "
-                "the same bands, with `years`, `groups` or `ages`."
+                "the same bands.",
+                hints=[],
             )
         findings.note(
             "The age bands differ between years or groups, and are pooled into those that all "
@@ -71,8 +77,8 @@ def _refuse_total_among_ages(counts: AgeMatrix, findings: ReadLog) -> None:
     if first.sum() > 100 and agrees(first, rest).all():
         raise findings.refusal(
             f"the numbers {start} to {real.bands[-1][0]} are not ages: the first holds the sum of "
-            f"all the others. Say what each stands for, as in `labels: {{age: {{{start}: total, "
-            f"{start + 1}: AGE, ...}}}}`."
+            "all the others.",
+            hints=[],
         )
 
 
@@ -136,15 +142,19 @@ def _as_lower_limits(counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
     """Read the ages 0, 1, 5, 10 and so on of an abridged table as bands."""
     real = [band for band in counts.bands if band[0] >= 0]
     starts = [start for start, _ in real]
-    steps = np.diff(starts[2:] if starts[:3] == [0, 1, 5] else starts)
-    if len(real) < 3 or set(steps) not in ({5}, {10}) or any(b - a > 1 for a, b in real[:-1]):
+    steps, limits = np.diff(starts), np.array(starts[1:])
+    # Single ages with lost rows leave few gaps, and those end anywhere.
+    is_round = ((steps % 5 == 0) | (limits % 5 == 0))[steps > 1]
+    if len(real) < 3 or any(b - a > 1 for a, b in real[:-1]) or steps[-1] == 1:
+        return counts
+    if len(is_round) < min(len(steps) / 2, _FEWEST_NUMBERED) or is_round.mean() < 0.75:
         return counts
     if real[-1][1] not in (starts[-1] + 1, OPEN):
         return counts
-    closed = counts.last_age == "closed" and real[-1][1] != OPEN
-    bands = list(pairwise([*starts, starts[-1] + int(steps[0]) if closed else OPEN]))
+    closed = counts.last_age in ("closed", "cut") and real[-1][1] != OPEN
+    bands = list(pairwise([*starts, starts[-1] + int(steps[-1]) if closed else OPEN]))
     findings.note(
-        f"The ages rise in steps of {steps[0]}, so they are read as the lower limits of the bands "
+        "The ages rise in steps, so they are assumed to be the lower limits of the bands "
         f"{describe_bands(bands)}. `last_age` says whether the last is open."
     )
     if starts[-2] % 5 and not counts.ages:
@@ -168,6 +178,24 @@ def _without_empty_top(counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
         return counts
     findings.note(f"No exposure is given from age {end}.")
     return counts.take_bands([start < end for start, _ in counts.bands])
+
+
+def _without_crossing_bands(counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
+    """Leave out bands such as `18-24` that cut across a finer and complete set, such as fives."""
+    chains = {counts.bands[0][0]: [counts.bands[0][0]]}  # the most limits that lead to each age
+    for index, (start, end) in enumerate(counts.bands):
+        is_full = not np.isnan(counts.values[:, index]).any()
+        if is_full and start in chains and len(chains[start]) >= len(chains.get(end, ())):
+            chains[end] = [*chains[start], end]
+    limits = set(chains.get(max(end for _, end in counts.bands), ()))
+    if not limits or not (crossing := [band for band in counts.bands if not set(band) <= limits]):
+        return counts
+    if np.isnan(counts.values[:, [band in crossing for band in counts.bands]]).any():  # a fault
+        return counts
+    findings.note(
+        f"The ages {listing(map(label_of, crossing), 6)} cut across others, and are left out."
+    )
+    return counts.take_bands([band not in crossing for band in counts.bands])
 
 
 def _with_oldest_rates(counts: AgeMatrix, findings: ReadLog) -> AgeMatrix:
@@ -195,10 +223,10 @@ def _finest_cover(counts: AgeMatrix, findings: ReadLog) -> tuple[AgeMatrix, list
     _record_years(counts, counts.series["year"].to_numpy(), findings, complete=True)
     # One remedy serves for all gaps at the youngest or oldest ages. But a few are more likely rows
     # that were lost, and cells with marks have other remedies too.
-    advice = trimming_advice(counts)
-    is_explained = advice and (~known).any(axis=1).sum() > _FEW_SERIES and not counts.has_marks()
+    advice = trimming_advice(counts, findings)
+    is_explained = advice and (~known).any(axis=1).sum() > FEW_SERIES and not counts.has_marks()
     if advice:
-        findings.problems.append(advice if is_explained else InputError(str(advice)))
+        findings.problems.append(advice)
     faults = 0
     for first, index in zip(first_of_each(patterns), members, strict=True):
         coarse = known[first] & inside[:, known[first]].any(axis=1)
@@ -246,14 +274,24 @@ def _check_overlaps(
         labels = [label_of(bands[column]) for column in columns]
         findings.problem(
             f"the age band {labels[0]} overlaps {listing(labels[1:], 3)}, and is not their sum "
-            f"({counts.describe(series[0])}). Correct the ages, or name a subtotal in `totals`.",
+            f"({counts.describe(series[0])}). Correct the ages.",
             counts.rows[np.ix_(series[:3], columns)].ravel(),
+            [Hint({"totals": labels[:1]}, "to leave that band out", "user")],
         )
     if len(coarse) and not clashes:
         labels = [label_of(bands[column]) for column in coarse]
         relation = "equal the sum of" if counts.is_exact else "are covered by"
         findings.note(f"The ages {listing(labels, 6)} {relation} finer ones, and are left out.")
     return not clashes
+
+
+def _are_few_beside(counts: AgeMatrix, index: Ints, gaps: list[Band]) -> bool:
+    """Whether each gap has so small a count beside it that it may well stand for next to none."""
+    beside = [[end == a or start == b for start, end in counts.bands] for a, b in gaps]
+    return counts.measure != "rate" and all(
+        (counts.values[np.ix_(index, np.array(bands))] <= _FEW).any(axis=1).all()
+        for bands in beside
+    )
 
 
 def _report_gaps(counts: AgeMatrix, index: Ints, gaps: list[Band], findings: ReadLog) -> None:
@@ -267,17 +305,21 @@ def _report_gaps(counts: AgeMatrix, index: Ints, gaps: list[Band], findings: Rea
         where += f" and {len(index) - 1:,} more series, in {years}"
     if counts.at_new_year:
         where += " (on 1 January)"
+    groups = without_groups(counts.labels("group"), counts.series["group"].to_numpy()[index])
+    basis: Basis = "evidence" if _are_few_beside(counts, index, gaps) else "user"
+    zeros = Hint({"omitted_zeros": True}, "if the file leaves out zeros", basis)
     if rows.any():
-        remedy = ", or set `suppressed_deaths`" if counts.measure == "deaths" else ""
+        assumed = Hint({"suppressed_deaths": 2}, "to assume so many in each marked cell", basis)
         findings.problem(
             f"{counts.measure} missing (empty, or a mark such as a dot) at {ages} for {where}. "
-            f"Fill in the cell, narrow `years` or `groups`{remedy}.",
+            "Fill in the cell.",
             rows.ravel(),
+            [assumed, zeros, *groups] if counts.measure == "deaths" else [zeros, *groups],
         )
         return
     nearest = np.argsort([abs(start - gaps[0][0]) for start, _ in counts.bands], kind="stable")
     near = [row for row in counts.rows[index[0], nearest] if row][:1]
     findings.problem(
-        f"missing cell: no row for {ages} for {where} (near {row_list(near)}). Add it, narrow "
-        "`years` or `groups`, or set `omitted_zeros: true` if the file leaves out zeros."
+        f"missing cell: no row for {ages} for {where} (near {row_list(near)}). Add it.",
+        hints=[zeros, *groups],
     )
