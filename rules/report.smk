@@ -93,8 +93,8 @@ rule write_workbook:
         mem_mb=by_input_size(4),
         runtime=growing(15),
     params:
-        settings=settings(),
-        source=source("write_workbook", *(module_name(name, "outputs") for name in ANALYSES)),
+        settings=settings(study=study_as_run),
+        source=package_digest(),
     message:
         "Writing the workbook"
     shell:
