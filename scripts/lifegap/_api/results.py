@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from lifegap._analyses.registry import ANALYSES, declared_tables, module, tables_of
+from lifegap._analyses.registry import ANALYSES, declared_tables, figures_of, module, tables_of
 from lifegap._analyses.sections import sections_of
 from lifegap._errors import InputError
 from lifegap._figures.saved import SavedFigure, is_simulated
@@ -154,28 +154,37 @@ class Results(Mapping[str, pd.DataFrame]):
         return path
 
     def _saved(self, analysis: str, folder: Path) -> Iterator[SavedFigure]:
-        """All the figures of an analysis, as the workflow saves them."""
+        """The figures of an analysis, as the workflow saves them."""
         from lifegap._figures.saving import save_plot
         from lifegap._figures.style import styled
 
         if not (series := self._series_of(analysis)):
             return
+        names = figures_of(analysis, self._report.settings["detail"])
         width = len(module(analysis, "outputs").FIGURES_BY)
         parts = {one[:width]: one for one in series}
         keys = population_keys(dict.fromkeys(population for population, _ in series))
         with styled():
             for place, one in enumerate(parts.values()):
                 part = "-".join([keys[one[0]], one[1]][:width])
-                for plot, tables in self._drawn(analysis, *one, with_diagrams=place == 0):
+                for plot, tables in self._drawn(analysis, *one, names, with_diagrams=place == 0):
                     yield save_plot(plot, tables, part, folder, ["svg"])
 
     def _drawn(
-        self, analysis: str, population: str, sex: str, *, with_diagrams: bool = True
+        self,
+        analysis: str,
+        population: str,
+        sex: str,
+        names: Sequence[str] | None = None,
+        *,
+        with_diagrams: bool = True,
     ) -> Iterator[tuple[Plot, Tables]]:
+        from lifegap._figures.style import only
+
         tables, figures = self._part(analysis, population, sex), module(analysis, "figures")
-        for plot in figures.draw(tables, self._report.settings.get(analysis, {})):
+        for plot in only(figures.draw(tables, self._report.settings.get(analysis, {})), names):
             yield plot, tables
-        for diagram in getattr(figures, "DIAGRAMS", ()) if with_diagrams else ():
+        for diagram in getattr(figures, "DIAGRAMS", ()) if with_diagrams and names is None else ():
             yield diagram(), {}
 
     def _plots(

@@ -244,6 +244,7 @@ def _study_lines(draft: _Draft, panels: list[Panel], plan: Plan) -> Iterator[str
     yield "# Paths are relative to this file. Remove a # to use the key behind it."
     yield from _block(draft.keys, draft.guesses)
     yield from (f"# In place of the guesses, this works too: {other}" for other in draft.other_ways)
+    yield "detail: brief  # `full` adds models, diagnostics and figures, and reuses what is done"
     yield ""
     others = [name for name in CHOICES if name not in plan.analyses()]
     yield f"# analyses: [{', '.join(plan.analyses())}]  # also: {', '.join(others)}"

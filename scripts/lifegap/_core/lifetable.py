@@ -23,6 +23,7 @@ _INFANT_RULE = {
 }
 _INFANT_THRESHOLD = 0.107
 _HIGHEST_LINEAR_Q = 8 / 9
+_MANY_TABLES = 5000  # from which a loop over the ages beats NumPy's, which goes table by table
 _SUDDEN_DEATH = 1e30  # a rate that leaves no time to live, yet keeps the arithmetic finite
 
 
@@ -56,13 +57,17 @@ def life_table(rates: Floats, ages: Ints, sex: str) -> LifeTable:
 def life_expectancy(rates: Floats, ages: Ints, sex: str) -> Floats:
     """Remaining life at every age, by a backward recursion that holds even where l(x) = 0."""
     # Simulated paths spend most of their time here: each age's rates become its e, in place.
-    e = np.array(rates.reshape(-1, rates.shape[-1]).T, dtype=float, order="C")
+    e = np.array(np.moveaxis(rates, -1, 0), dtype=float, order="C").reshape(rates.shape[-1], -1)
     e[-1] = 1 / e[-1]
     for index, width in reversed(list(enumerate(np.diff(ages).tolist()))):
         m = e[index]
         a = _infant_years(m, sex) if index == 0 and _has_infants(ages) else _years_in(m, width)
         # Where the formula would give q > 1, everyone dies within the interval, after 1/m years.
-        staying = np.maximum(1 - a * m, 0) / width
+        staying = -a * m
+        staying += 1
+        np.maximum(staying, 0, out=staying)
+        if width > 1:
+            staying /= width
         m += staying  # those who enter the interval, for each year that is lived in it
         staying *= e[index + 1]
         staying += 1
@@ -72,9 +77,15 @@ def life_expectancy(rates: Floats, ages: Ints, sex: str) -> Floats:
 
 def linear_survivors(rates: Floats) -> Floats:
     """Survivors to the start of each single adult age, at a fraction of the cost of a table."""
-    alive = np.ones_like(rates)
+    alive = np.ones_like(rates, dtype=float)
     closed = rates[..., :-1]
-    np.cumprod(np.maximum(2 - closed, 0) / (2 + closed), axis=-1, out=alive[..., 1:])
+    staying = np.subtract(2, closed, out=alive[..., 1:])
+    np.maximum(staying, 0, out=staying)
+    staying /= 2 + closed
+    if rates[..., 0].size < _MANY_TABLES:
+        return alive.cumprod(axis=-1)
+    for index in range(2, rates.shape[-1]):
+        alive[..., index] *= alive[..., index - 1]
     return alive
 
 
@@ -177,8 +188,8 @@ def _years_lived_by_the_dying(rates: Floats, ages: Ints, sex: str) -> Floats:
 
 def _years_in(rate: Floats, width: int) -> Floats | float:
     """The years lived in a closed interval by those who die in it."""
-    is_high = width > 1 and width * rate > _HIGHEST_LINEAR_Q / (1 - _HIGHEST_LINEAR_Q / 2)
-    if not np.any(is_high):
+    highest = _HIGHEST_LINEAR_Q / (1 - _HIGHEST_LINEAR_Q / 2)
+    if width == 1 or not np.any(is_high := width * rate > highest):
         return width / 2
     q = np.maximum(exponential_probabilities(width * rate), _HIGHEST_LINEAR_Q)
     return np.where(is_high, 1 / np.where(is_high, rate, 1) - width * (1 - q) / q, width / 2)

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from lifegap._workflow.plan import Plan
 
 FIGURES_BY = ("population", "sex")
+BRIEF_FIGURES = ()  # the finding has a chart of its own
 
 CONSTANT_GAP = "constant_gap"  # in place of a model, in `backtest_gap`
 _RMSE = Column("rmse", "each window's root mean squared error in years, averaged over windows")
@@ -82,7 +83,7 @@ TABLES = (
             Column("interval_score95", "their width, plus a penalty for misses", _SCORE),
             Column(
                 "confidence_set_p",
-                "the p-value of the model confidence set",
+                "the p-value of the model confidence set; empty with `detail: brief`",
                 monte_carlo(absolute=0.06),
             ),
             Column(
@@ -103,6 +104,7 @@ TABLES = (
             Column("statistic", "the test statistic"),
             Column("p_value", "one-sided: a small one favours `best`"),
         ),
+        in_brief=False,
     ),
 )
 
@@ -111,8 +113,8 @@ def parts(plan: Plan) -> list[Part]:
     return [
         Part(
             one.key,
-            [f"backtest/{one.key}/{model}.pickle" for model in one.models["forecast"]]
-            + [f"rank/{one.key}.pickle"],
+            [f"backtest/{batch}/{model}.pickle" for model in one.models["forecast"]]
+            + [f"rank/{batch}.pickle"],
         )
-        for one in plan.series_of("backtest")
+        for one, batch in plan.batched("backtest")
     ]

@@ -164,7 +164,8 @@ def _verdict(sex: str, ranking: pd.DataFrame, errors: pd.DataFrame) -> str:
     # The best is picked after the fact, so it must stand out from every rival.
     is_clear = all(lead_is_significant(errors, best, rival) for rival in rivals)
     return (
-        f"{sentence}forecast past years best, typically off by {rmse[best]:.2f} years, against "
+        f"{sentence}forecast past years best of {len(ranking)} models, typically off by "
+        f"{rmse[best]:.2f} years, against "
         f"{listing(f'{rmse[model]:.2f} for {model_label(model)}' for model in named)}. It was "
         f"ahead of {model_label(rivals[0])} in {lead.ahead} of {lead.windows} windows"
         + (
@@ -194,7 +195,7 @@ def _by_group(results: ReportData, population: str, sex: str) -> list[ShownTable
     rmse = by_model_and_group(results.rows("backtest_rmse", population, sex), "rmse")
     caption = f"{population}, {sex}: RMSE by group, in years (Kjærgaard et al., Tables 2 and 3)."
     tables = [ShownTable(rmse, caption, "backtest_rmse", 3)]
-    if len(tests := results.rows("clark_west", population, sex)):
+    if results.has("clark_west") and len(tests := results.rows("clark_west", population, sex)):
         caption = (
             f"{population}, {sex}: p-values of Clark-West tests, by group, on the forecasts from "
             f"{tests['origin'].iloc[0]}. A small one favours {model_label(tests['best'].iloc[0])}. "

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from lifegap._workflow.plan import Plan
 
 FIGURES_BY = ("population", "sex")
+BRIEF_FIGURES = ("inequality_gradient", "inequality_ranked")
 LEVEL = "life_expectancy"  # a measure of `inequality_change`
 ALL_CAUSES = "all"
 NO_CAUSE = "(no cause recorded)"
@@ -204,4 +205,7 @@ TABLES = (
 
 
 def parts(plan: Plan) -> list[Part]:
-    return [Part(key, [f"run_inequality/{key}.pickle"]) for key in plan.keys_of("inequality")]
+    return [
+        Part(one.key, [f"run_inequality/{batch}.pickle"])
+        for one, batch in plan.batched("inequality")
+    ]

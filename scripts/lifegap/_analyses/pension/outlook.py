@@ -1,8 +1,10 @@
 """One sex's death rates in calendar time: observed, and then projected on every path."""
 
+from collections import deque
 from collections.abc import Iterator
 from copy import deepcopy
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -27,7 +29,8 @@ class Outlook:
     ) -> None:
         history, self.projection, self.model = projection.history, projection, projection.model
         self.panel, self.sex, self.paths = history.panel, history.sex, paths
-        self._calendar = design.calendar
+        self._design, self._calendar = design, design.calendar
+        self._for_pairing: Floats | None = None
         self._rng, self.horizon = rng, int(design.calendar[-1]) - history.origin
         self._kept = slice(design.from_age - int(projection.ages[0]), None)
         self.ages: Ints = projection.ages[self._kept]
@@ -57,9 +60,34 @@ class Outlook:
 
     def futures(self) -> Iterator[Floats]:
         """Batches of rates over (path, group, step, age). Step 0 is the last observed year."""
-        yield self.projection.central(self.horizon)[None, ..., self._kept]
-        for batch in self.projection.batches(self.horizon, self.paths, deepcopy(self._rng)):
-            yield batch[..., self._kept]
+        central = self.projection.central(self.horizon)[None]
+        batches = self.projection.batches(self.horizon, self.paths, deepcopy(self._rng))
+        for_pairing = []
+        for batch in chain([central], batches):
+            future = batch[..., self._kept]
+            if self._for_pairing is None:
+                for_pairing.append(self._pairing_expectancy(future))
+            yield future
+        if self._for_pairing is None:
+            self._for_pairing = np.concatenate(for_pairing)
+
+    def for_pairing(self) -> Floats:
+        """National life expectancy over (simulated path, year that the rules span).
+
+        Any whole reading of the futures leaves it behind, which spares simulating them again.
+        """
+        if self._for_pairing is None:
+            deque(self.futures(), maxlen=0)
+        assert self._for_pairing is not None
+        return self._for_pairing[1:]
+
+    def _pairing_expectancy(self, future: Floats) -> Floats:
+        design = self._design
+        steps = int(design.rule_years[-1]) - self.projection.history.origin + 1
+        expectancy = self.national_expectancy(future[:, :, :steps])
+        return expectancy[
+            :, design.positions(design.rule_years), design.national_age - self.ages[0]
+        ]
 
     def timeline(self, future: Floats) -> Floats:
         """Observed rates and then a batch of futures, over (path, group, year, `ages`)."""
@@ -76,29 +104,23 @@ class Outlook:
         """Rates with the open age of the data, at which the groups add up to the nation."""
         return pooled(rates, self.ages, self._open_age)
 
-    def national_expectancy(self, future: Floats) -> dict[str, Floats]:
-        """The nation's life expectancy by scenario, over (path, year, age).
+    def national_expectancy(self, future: Floats, scenario: str = FORECAST) -> Floats:
+        """The nation's life expectancy, over (path, year, age).
 
         The groups keep their last shares at each age.
         """
-        expectancy = {}
-        for scenario in self.scenarios:
-            rates = self.as_observed(self.stall(future) if scenario == STALLED else future)
-            coming = np.einsum("pgya,ga->pya", rates[:, :, 1:], self.shares[:, -1])
-            nation = _after(self._past_nation, coming)
-            expectancy[scenario] = life_expectancy(nation, self.ages[: nation.shape[-1]], self.sex)
-        return expectancy
+        rates = self.as_observed(self.stall(future) if scenario == STALLED else future)
+        coming = np.einsum("pgya,ga->pya", rates[:, :, 1:], self.shares[:, -1])
+        nation = _after(self._past_nation, coming)
+        return life_expectancy(nation, self.ages[: nation.shape[-1]], self.sex)
 
-    def national_cohort_expectancy(self, future: Floats) -> dict[str, Floats]:
+    def national_cohort_expectancy(self, future: Floats, scenario: str) -> Floats:
         """The same for those who reach each age in each year, as the rates go on changing."""
         years = np.minimum(np.arange(len(self._calendar)), self.shares.shape[1] - 1)
         ages = np.minimum(self.ages, self._open_age) - self.ages[0]
-        shares, expectancy = self.shares[:, years[:, None], ages], {}
-        for scenario in self.scenarios:
-            rates = self.timeline(self.stall(future) if scenario == STALLED else future)
-            nation = np.einsum("pgya,gya->pya", rates, shares)
-            expectancy[scenario] = cohort_expectancy(nation, self._calendar, self.ages, self.sex)
-        return expectancy
+        rates = self.timeline(self.stall(future) if scenario == STALLED else future)
+        nation = np.einsum("pgya,gya->pya", rates, self.shares[:, years[:, None], ages])
+        return cohort_expectancy(nation, self._calendar, self.ages, self.sex)
 
 
 def _after(past: Floats, coming: Floats) -> Floats:
