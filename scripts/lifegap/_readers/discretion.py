@@ -1,7 +1,7 @@
 """Keep the records of persons out of a refusal, when a file of them was taken for a table."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from lifegap._readers.cells.evidence import (
     DISGUISED,
     disguised,
     first_row_with_values,
+    is_likely_persons,
     is_table_of_counts,
 )
 from lifegap._readers.cells.formats import open_grids
@@ -32,19 +33,26 @@ _QUOTED_SIGNS = 80  # of a cell, in a message
 _TELLING = re.compile(r"(?=.*\d).{5,}")
 
 
-def refusal_of_records(sources: list[DataSource]) -> DataError | None:
-    """Say where a file of persons belongs. It is opened again, so a table costs nothing more."""
-    for source, grid in _grids(sources):
+def discreet(
+    error: DataError, sources: list[DataSource], advise: Callable[[DataError], DataError]
+) -> DataError:
+    """A refusal that quotes no person, with advice unless that could read persons as groups.
+
+    The files are opened again, so that one that is read costs nothing more.
+    """
+    grids = list(_grids(sources))
+    for source, grid in grids:
         rows = map(grid.row, range(min(len(grid.cells), SAMPLE_ROWS)))
         if key := key_for([row for row in rows if any(row)]):
             return DataError(f"{source.path.name}: this looks like {_REMEDIES[key]}.")
-    return None
+    doubted = [grid for _, grid in grids if not is_table_of_counts(grid)]
+    return _without_values(
+        error if any(map(is_likely_persons, doubted)) else advise(error), doubted
+    )
 
 
-def without_records(error: DataError, sources: list[DataSource]) -> DataError:
-    """Let a refusal quote only files that are evidently tables of counts."""
+def _without_values(error: DataError, doubted: list[Grid]) -> DataError:
     said = "\n".join([str(error), *error.notes])
-    doubted = (grid for _, grid in _grids(sources) if not is_table_of_counts(grid))
     private = {text for grid in doubted for text in _values_among(grid, said)}
     forms = [
         re.escape(text) if _TELLING.match(text) else rf"(?<=['\"]){re.escape(text)}(?=['\"])"

@@ -39,7 +39,7 @@ from lifegap._readers.counts.plausibility import as_life_table, check_outcome
 from lifegap._readers.counts.sources import Content, read_source
 from lifegap._readers.counts.split_files import joined_by_measure
 from lifegap._readers.counts.totals import likely_total, nested_groups
-from lifegap._readers.discretion import refusal_of_records, without_records
+from lifegap._readers.discretion import discreet
 from lifegap._readers.findings import (
     COUNTED_TWICE,
     ClashError,
@@ -69,8 +69,8 @@ def read(requests: Sequence[Request], selection: DataSubset) -> Reading:
         return _read_as_given(requests, selection)
     except DataError as error:
         sources = [source for request in requests for source in request.sources]
-        refusal = refusal_of_records(sources) or without_records(
-            advised(error, _read_as_given, requests, selection), sources
+        refusal = discreet(
+            error, sources, lambda e: advised(e, _read_as_given, requests, selection)
         )
     raise refusal  # out here, so that no traceback shows the first message
 

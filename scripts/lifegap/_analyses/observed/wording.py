@@ -52,7 +52,7 @@ def earlier_period_of(change: pd.Series) -> str:
 
 def digits_of(row: pd.Series, column: str) -> int:
     is_narrow = row.get("upper95", nan) - row.get("lower95", nan) < _NARROW
-    return 2 if is_narrow or abs(row[column]) < 1 else 1
+    return 2 if is_narrow or round(abs(row[column]), 2) < 1 else 1
 
 
 def years_with_bounds(row: pd.Series, column: str, unit: str = "years", sign: int = 1) -> str:

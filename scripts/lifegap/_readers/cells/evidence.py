@@ -32,14 +32,25 @@ DISGUISED = (
 
 def is_table_of_counts(grid: Grid) -> bool:
     """Whether nothing tells of persons, and ages run in order or deaths are plainly counted."""
+    return not _has_marks_of_persons(grid) and _has_marks_of_counts(grid)
+
+
+def is_likely_persons(grid: Grid) -> bool:
+    """Whether the rows follow lives; or something else tells of persons, and nothing of a table."""
+    return _follows_lives(grid) or (_has_marks_of_persons(grid) and not _has_marks_of_counts(grid))
+
+
+def _has_marks_of_persons(grid: Grid) -> bool:
+    columns = grid.cells[:_SAMPLE_ROWS, :_FIRST_COLUMNS].T
+    return _follows_lives(grid) or any(_tells_of_persons(grid, c) for c in columns)
+
+
+def _has_marks_of_counts(grid: Grid) -> bool:
     columns, top = grid.cells[:, :_FIRST_COLUMNS].T, grid.cells[:_TOP_ROWS]
-    values = grid.plain[columns[:, :_SAMPLE_ROWS]]
-    if _follows_lives(values) or any(_tells_of_persons(grid, c[:_SAMPLE_ROWS]) for c in columns):
-        return False
     return (
         any(_runs_through_ages(grid, line, across=False) for line in columns)
         or any(_runs_through_ages(grid, line, across=True) for line in top)
-        or _counts_deaths(grid, values)
+        or _counts_deaths(grid, grid.plain[columns[:, :_SAMPLE_ROWS]])
     )
 
 
@@ -96,8 +107,9 @@ def _runs_through_ages(grid: Grid, line: Ints, *, across: bool) -> bool:
     return bool(are_ages and is_orderly and is_balanced)
 
 
-def _follows_lives(values: Floats) -> bool:
+def _follows_lives(grid: Grid) -> bool:
     """Whether an age and a year mostly rise together, as in the rows of one person."""
+    values = grid.plain[grid.cells[:_SAMPLE_ROWS, :_FIRST_COLUMNS].T]
     rises, later = np.diff(values) == 1, values[:, 1:]
     older, dated = rises & (later <= OLDEST), rises & (np.abs(later - 2000) <= 200)
     return bool((older.astype(float) @ dated.T > later.shape[1] / 3).any())
