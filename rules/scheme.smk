@@ -26,7 +26,7 @@ rule value_scheme:
             analysis="scheme",
             series=lambda w: plan().keys_of("scheme"),
         ),
-        source=source("run_analysis", module_name("scheme", "run")),
+        source=source("run_analysis", module_name("scheme", "run"), module_of(STUDY.scheme.model)),
     message:
         "Valuing the scheme"
     shell:
