@@ -23,7 +23,11 @@ import numpy as np
 from lifegap._core.arrays import Floats
 from lifegap._core.cohort_trend import dynamics
 from lifegap._core.cohort_trend.component import Component
-from lifegap._core.cohort_trend.credibility import level_shrinkage, trend_credibility
+from lifegap._core.cohort_trend.credibility import (
+    LITTLE_CREDIBILITY,
+    level_shrinkage,
+    trend_credibility,
+)
 from lifegap._core.cohort_trend.dynamics import COHORT, DRIFT, LEVEL, PERIOD
 from lifegap._core.cohort_trend.observations import is_recent, observe
 from lifegap._core.cohort_trend.reference import reference_drift
@@ -38,7 +42,7 @@ from lifegap._notes import Note
 
 _CORRELATION_YEARS = 20  # with so many years, the observed correlation of groups counts by half
 _NEGLIGIBLE_DRIFT = 1e-3
-_LITTLE_CREDIBILITY, _NOTICEABLY_SHRUNK = 0.5, 0.9  # below these, a note tells of the borrowing
+_NOTICEABLY_SHRUNK = 0.9  # below this, a note tells of the borrowing
 
 
 class CohortTrend(Model):
@@ -143,7 +147,7 @@ class CohortTrend(Model):
         self.notes.append(Note(f"The forecast takes {percent} of its trend from {names}."))
 
     def _note_borrowing(self, credibility: float) -> None:
-        if credibility < _LITTLE_CREDIBILITY and not self.options.reference:
+        if credibility < LITTLE_CREDIBILITY and not self.options.reference:
             self.notes.append(
                 Note(
                     "The deaths are too few to show a trend of their own, so the forecast leans on "

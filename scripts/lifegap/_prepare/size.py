@@ -3,7 +3,7 @@
 import numpy as np
 
 from lifegap._core.arrays import Floats
-from lifegap._core.cohort_trend.credibility import trend_credibility
+from lifegap._core.cohort_trend.credibility import LITTLE_CREDIBILITY, trend_credibility
 from lifegap._core.dispersion import cannot_be_counts, dispersion
 from lifegap._core.panel import Panel
 from lifegap._notes import Note, alert
@@ -12,7 +12,6 @@ from lifegap._words import significant
 _ADULT = 30
 _AGEING = 0.095  # the usual yearly rise of adults' log rates
 _FEW_DEATHS_A_YEAR = 2000
-_LITTLE_CREDIBILITY = 0.5
 WEIGHTED_COUNTS = "weighted_counts"
 
 
@@ -58,7 +57,7 @@ def _few_alerts(panel: Panel) -> list[Note]:
     has_guide = panel.official or (panel.context and panel.context.references)
     if has_guide or not 0 < yearly < _FEW_DEATHS_A_YEAR:
         return []
-    if trend_credibility(panel.deaths, panel.years) >= _LITTLE_CREDIBILITY:
+    if trend_credibility(panel.deaths, panel.years) >= LITTLE_CREDIBILITY:
         return []
     few = alert(
         "small_population",

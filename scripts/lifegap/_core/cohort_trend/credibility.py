@@ -9,6 +9,7 @@ import numpy as np
 from lifegap._core.arrays import Floats, Ints
 
 TYPICAL_DRIFT_SD = 0.005  # about how much countries differ in the yearly fall of their log rates
+LITTLE_CREDIBILITY = 0.5  # below this, the deaths are too few to show a trend of their own
 _AGE_BANDS = 10  # a trend is needed at each age, and about so many bands share the deaths
 _BEYOND_CHANCE = 11.3  # the 99th percentile of χ² with three degrees of freedom
 
