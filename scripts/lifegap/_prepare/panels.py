@@ -15,7 +15,7 @@ from lifegap._errors import InputError
 from lifegap._notes import OFFICIAL, Note, NoteRow
 from lifegap._prepare.exact_ages import at_exact_ages
 from lifegap._prepare.official import with_official
-from lifegap._prepare.regrouping import regrouped
+from lifegap._prepare.regrouping import by_population, regrouped
 from lifegap._readers.reading import Reading, joined
 from lifegap._settings.common import Common, Focus
 from lifegap._settings.faults import unknown
@@ -150,19 +150,17 @@ def _check_named_ends(panels: list[Panel], common: Common) -> None:
 
 def screened(panels: Sequence[Panel], common: Common, focus: Focus) -> list[Panel]:
     """The same panels, each with its population's shock years and its context."""
-    by_population: dict[str, list[Panel]] = {}
-    for panel in panels:
-        by_population.setdefault(panel.population, []).append(panel)
+    populations = by_population(panels)
     for name in focus.reference:
-        if name not in by_population:
+        if name not in populations:
             raise InputError(
-                f"forecast.reference: {unknown('population', name, by_population)} A reference "
+                f"forecast.reference: {unknown('population', name, populations)} A reference "
                 "must be among the study's `data`."
             )
-    contexts = {name: _context(own, common, focus) for name, own in by_population.items()}
+    contexts = {name: _context(own, common, focus) for name, own in populations.items()}
     shocks = {
         name: contexts[name].shock_years(max(int(panel.years[-1]) for panel in own))
-        for name, own in by_population.items()
+        for name, own in populations.items()
     }
     references = [
         replace(panel.total(), context=contexts[panel.population])

@@ -30,7 +30,7 @@ def regrouped(panels: list[Panel], common: Common) -> tuple[list[Panel], list[No
     lookup = _read_lookup(keys)
     mapped = _named(panels, list(keys.map or ()), "regroup.map")
     summed = []
-    for population, sexes in _by_population(panels).items():
+    for population, sexes in by_population(panels).items():
         groups = _groups_of(sexes)
         if keys.map:
             new = _by_map(groups, mapped, keys.map)
@@ -42,9 +42,11 @@ def regrouped(panels: list[Panel], common: Common) -> tuple[list[Panel], list[No
     return summed, [*notes, *(lookup.log.notes() if lookup else ())]
 
 
-def _by_population(panels: Sequence[Panel]) -> dict[str, list[Panel]]:
-    names = dict.fromkeys(panel.population for panel in panels)
-    return {name: [panel for panel in panels if panel.population == name] for name in names}
+def by_population(panels: Sequence[Panel]) -> dict[str, list[Panel]]:
+    found: dict[str, list[Panel]] = {}
+    for panel in panels:
+        found.setdefault(panel.population, []).append(panel)
+    return found
 
 
 def _groups_of(panels: Sequence[Panel]) -> list[str]:
@@ -58,7 +60,7 @@ def _each_person_once(sexes: Sequence[Panel]) -> Sequence[Panel]:
 def _named(panels: Sequence[Panel], labels: list[str], key: str) -> dict[str, str]:
     """The groups that a key of the study names, each with its label there."""
     named: dict[str, str] = {}
-    for sexes in _by_population(panels).values() if labels else ():
+    for sexes in by_population(panels).values() if labels else ():
         found = matches(_groups_of(sexes), labels)
         if alike := sharing_a_label(found):
             raise InputError(f"{key}: one label fits {quoted(alike)}. Write it out in full.")
@@ -75,7 +77,7 @@ def _without(panels: list[Panel], labels: list[str]) -> tuple[list[Panel], list[
     if not (dropped := _named(panels, labels, "leave_out")):
         return panels, []
     notes = []
-    for population, sexes in _by_population(panels).items():
+    for population, sexes in by_population(panels).items():
         if own := [group for group in _groups_of(sexes) if group in dropped]:
             text = f"{population}: `leave_out` drops {listing(own, _MOST_NAMED)}"
             if sexes[0].has_counts:
