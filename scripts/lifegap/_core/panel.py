@@ -160,7 +160,7 @@ class Panel(CountGrid):
 
 @dataclass(frozen=True, eq=False)
 class ClosedPanel(CountGrid):
-    """Counts whose rates are those of a life table, in every cell. Only `closure` makes them."""
+    """Counts whose rates are those of a life table, in every cell. `with_open_age` makes them."""
 
     ends: tuple[int, int] = (0, 0)
     extrapolated_from: int | None = None  # the `end_age` of data that were given an open interval
