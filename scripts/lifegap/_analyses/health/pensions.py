@@ -13,7 +13,7 @@ from lifegap._analyses.pension.design import Design, choose_design, model_obstac
 from lifegap._analyses.pension.measures import at_age, cohort_rates
 from lifegap._analyses.pension.nation import PensionAges
 from lifegap._analyses.pension.outlook import FORECAST, Outlook
-from lifegap._analyses.pension.run import look_ahead
+from lifegap._analyses.pension.run import horizons, last_year_of, look_ahead
 from lifegap._analyses.pension.settings import PensionSettings
 from lifegap._core.arrays import Floats
 from lifegap._core.estimates import Sampled
@@ -45,8 +45,7 @@ def healthy_pensions(
     """One population's table, on the paths of the pension analysis's leading model."""
     histories = [ungroup(panel, forecast.ages) for panel in sexes]
     closed = [history.panel for history in histories]
-    last_year = max(int(panel.all_years.years[-1]) for panel in sexes)
-    horizon = last_year + (settings.horizon or forecast.horizon) - int(histories[0].years[-1])
+    horizon, _ = horizons(histories[0], last_year_of(sexes), settings, forecast)
     design = choose_design(closed, settings, horizon)
     name = leading_model([m for m in settings.chosen_models() if not model_obstacle(m, closed)])
     try:

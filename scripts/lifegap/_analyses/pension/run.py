@@ -1,6 +1,6 @@
 """All pension tables of one population and model."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 
@@ -53,7 +53,7 @@ def run(
     for population in dict.fromkeys(panel.population for panel in panels):
         sexes = [panel for panel in panels if panel.population == population]
         histories = [ungroup(panel, forecast.ages) for panel in sexes]
-        last_year = max(int(panel.all_years.years[-1]) for panel in sexes)
+        last_year = last_year_of(sexes)
         parts += map(ungrouping_notes, histories)
         parts += [
             apply_pension_rules(model, histories, last_year, settings, forecast, common.seed)
@@ -71,12 +71,27 @@ def apply_pension_rules(
     seed: int,
 ) -> Tables:
     """One population's tables from one model. The horizon counts from `last_year`."""
-    horizon = last_year + (settings.horizon or forecast.horizon) - int(histories[0].years[-1])
+    horizon, checked = horizons(histories[0], last_year, settings, forecast)
     design = choose_design([history.panel for history in histories], settings, horizon)
-    checked = last_year + forecast.horizon - histories[0].origin
     return model_tables(
         model, histories, forecast.model_options(seed), design, forecast.paths, checked
     )
+
+
+def last_year_of(sexes: Iterable[Panel]) -> int:
+    """The last year of the data, also if it is excluded."""
+    return max(int(panel.all_years.years[-1]) for panel in sexes)
+
+
+def horizons(
+    history: History, last_year: int, settings: PensionSettings, forecast: ForecastSettings
+) -> tuple[int, int]:
+    """The years from the last fitted one to the horizon, and from the origin to the forecast's.
+
+    A study counts both horizons from `last_year`.
+    """
+    ahead = last_year + (settings.horizon or forecast.horizon) - int(history.years[-1])
+    return ahead, last_year + forecast.horizon - history.origin
 
 
 def model_tables(

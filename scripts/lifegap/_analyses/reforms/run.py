@@ -12,7 +12,7 @@ from lifegap._analyses.pension.design import model_obstacle
 from lifegap._analyses.pension.notes import notes_on_paths, notes_on_rules
 from lifegap._analyses.pension.outlook import Outlook
 from lifegap._analyses.pension.rules import BOTH_SEXES
-from lifegap._analyses.pension.run import notes_on_forecasts
+from lifegap._analyses.pension.run import horizons, last_year_of, notes_on_forecasts
 from lifegap._analyses.pension.settings import PensionSettings
 from lifegap._analyses.pension.tables import estimate
 from lifegap._analyses.reforms.notes import notes_on_reform, notes_on_spending
@@ -50,10 +50,9 @@ def run(
         histories = [ungroup(panel, forecast.ages) for panel in sexes.values()]
         parts += map(ungrouping_notes, histories)
         closed = [history.panel for history in histories]
-        last_year = max(int(panel.all_years.years[-1]) for panel in sexes.values())
-        horizon = last_year + (pension.horizon or forecast.horizon) - int(closed[0].years[-1])
+        last_year = last_year_of(sexes.values())
+        horizon, checked_years = horizons(histories[0], last_year, pension, forecast)
         agenda = choose_options(closed, settings, pension, horizon)
-        checked_years = last_year + forecast.horizon - histories[0].origin
         names, options = pension.chosen_models(), forecast.model_options(common.seed)
         both = replace(closed[0], sex=BOTH_SEXES)
         for name in dict.fromkeys([leading_model(names), *names]):
