@@ -75,9 +75,7 @@ def _tables(
         survey_variance(central, grid, prevalence),
     )
     batches: dict[tuple[str, str], list[Floats]] = {}
-    done = 0
-    for future in outlook.futures():
-        paths, done = slice(done, done + len(future)), done + len(future)
+    for paths, future in outlook.numbered_futures():
         table = cohorts(outlook.timeline(future))
         healthy = healthy_years(table, ill)
         for rule, measure in product(design.rules, _MEASURES):

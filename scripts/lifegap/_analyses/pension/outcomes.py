@@ -40,10 +40,7 @@ def outcomes_on_paths(outlook: Outlook, design: Design, ages: PensionAges) -> Ou
     The paths are simulated anew, batch by batch: to keep their rates would take gigabytes.
     """
     outcomes: Outcomes = {}
-    done = 0
-    for future in outlook.futures():
-        paths = slice(done, done + len(future))
-        done = paths.stop
+    for paths, future in outlook.numbered_futures():
         for key, values in _Batch(outlook, design, ages, paths).measures(future):
             if key not in outcomes:
                 outcomes[key] = np.empty((1 + outlook.paths, *values.shape[1:]))

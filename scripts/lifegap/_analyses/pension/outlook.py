@@ -71,6 +71,13 @@ class Outlook:
         if self._for_pairing is None:
             self._for_pairing = np.concatenate(for_pairing)
 
+    def numbered_futures(self) -> Iterator[tuple[slice, Floats]]:
+        """Each batch of `futures`, after the numbers of its paths."""
+        done = 0
+        for future in self.futures():
+            yield slice(done, done + len(future)), future
+            done += len(future)
+
     def for_pairing(self) -> Floats:
         """National life expectancy over (simulated path, year that the rules span).
 

@@ -34,10 +34,8 @@ class Futures:
         (outlook, ages), design = self._by_sex[sex], self.design
         grid, births = outlook.ages, design.birth_years
         shape = len(MEASURES), 1 + outlook.paths, len(outlook.panel.groups), len(births)
-        outcomes, done = np.empty((1 + len(reforms), *shape)), 0
-        for future in outlook.futures():
-            paths = slice(done, done + len(future))
-            done = paths.stop
+        outcomes = np.empty((1 + len(reforms), *shape))
+        for paths, future in outlook.numbered_futures():
             rates = cohort_rates(outlook.timeline(future), design.calendar, grid, births)
             tables = CohortTables(rates, grid, sex, design.settings.annuity_terms)
             age = {
