@@ -12,8 +12,8 @@ from lifegap._analyses.pension.run import look_ahead
 from lifegap._analyses.pension.transfers import cohort_sizes
 from lifegap._analyses.reforms.options import Agenda, both_sexes
 from lifegap._analyses.reforms.settings import GroupTerms, Option
-from lifegap._analyses.reforms.valuation import CohortTables, Terms, over, root_between
-from lifegap._core.arrays import Floats
+from lifegap._analyses.reforms.valuation import CohortTables, Terms, root_between
+from lifegap._core.arrays import Floats, ratio
 from lifegap._core.oldest_ages import LAST_AGE
 from lifegap._projection.projection import Projection
 
@@ -73,7 +73,7 @@ class Pricing:
         terms, balance = self._terms(option, rule, none), none * np.nan
         cost = self._cost(self.outcomes(rule, terms))
         if option.balance == "benefit":
-            balance = over(self._law_cost, cost)
+            balance = ratio(self._law_cost, cost)
             factor = np.nan_to_num(balance, nan=1)
             terms = {sex: replace(own, benefit=own.benefit * factor) for sex, own in terms.items()}
         elif option.balance == "age":

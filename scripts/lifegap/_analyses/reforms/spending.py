@@ -7,8 +7,7 @@ import numpy as np
 
 from lifegap._analyses.pension.outlook import Outlook
 from lifegap._analyses.reforms.pricing import YEARS_OF_SPENDING, Pricing, Reform
-from lifegap._analyses.reforms.valuation import over
-from lifegap._core.arrays import Floats, Ints
+from lifegap._core.arrays import Floats, Ints, ratio
 from lifegap._core.panel import Panel
 
 _AGE_BY_WHICH_ALL_RETIRE = 100
@@ -45,7 +44,7 @@ def spending(
             "law": law,
             "pensioners": pensioners,
             "spending": paid,
-            "change": over(paid, law) - 1,
+            "change": ratio(paid, law) - 1,
             "counted": years <= counted,
         }
 
@@ -73,7 +72,7 @@ def _entrants(panel: Panel, age: int, now: float) -> Floats:
         return np.array([now])
     band = np.searchsorted(panel.ages, np.arange(age, panel.ages[0] - 1, -1), side="right") - 1
     deaths, exposure = (np.nansum(one[:, -1], axis=0) for one in (panel.deaths, panel.exposure))
-    rates = np.nan_to_num(over(deaths, exposure))[band]
+    rates = np.nan_to_num(ratio(deaths, exposure))[band]
     surviving = np.exp(-np.cumsum(rates[:-1] + rates[1:]) / 2)
     return np.append(now, exposure[band[1:]] / np.diff(panel.ages)[band[1:]] * surviving)
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from lifegap._analyses.pension.measures import age_by_age, annuity, at_age
-from lifegap._core.arrays import Floats, Ints
+from lifegap._core.arrays import Floats, Ints, ratio
 from lifegap._core.lifetable import life_expectancy, linear_survivors
 
 MEASURES = ("expected_years", "value")
@@ -92,11 +92,6 @@ def fairness(values: Floats, people: Floats, ends: tuple[int, int]) -> dict[str,
     deviation = np.average(abs(values - mean), axis=0, weights=people)
     return {
         "gap": top - bottom,
-        "ratio": over(top, bottom),
-        "mean_deviation": over(deviation, mean),
+        "ratio": ratio(top, bottom),
+        "mean_deviation": ratio(deviation, mean),
     }
-
-
-def over(amount: Floats, base: Floats) -> Floats:
-    """A ratio that is missing where its base is zero."""
-    return amount / np.where(base > 0, base, np.nan)
