@@ -18,7 +18,8 @@ def spending(
 ) -> Iterator[dict[str, np.ndarray]]:
     """Each reform's columns of `reform_spending`. `panels` have all of the data's ages, by sex.
 
-    The years reach the horizon, and go on for as long as all pensioners are people in the data.
+    The years reach the horizon, and go on for as long as all pensioners are people in the data,
+    until the last reported cohort is 100. They never pass `YEARS_OF_SPENDING`.
     """
     design, sexes = pricing.design, pricing.counted
     now, youngest = int(design.years[0]), max(int(panels[sex].ages[0]) for sex in sexes)
