@@ -7,8 +7,7 @@ import numpy as np
 
 from lifegap._analyses.pension.outlook import Outlook
 from lifegap._analyses.reforms.pricing import YEARS_OF_SPENDING, Pricing, Reform
-from lifegap._analyses.reforms.valuation import over
-from lifegap._core.arrays import Floats, Ints
+from lifegap._core.arrays import Floats, Ints, ratio
 from lifegap._core.panel import Panel
 
 _AGE_BY_WHICH_ALL_RETIRE = 100
@@ -19,7 +18,8 @@ def spending(
 ) -> Iterator[dict[str, np.ndarray]]:
     """Each reform's columns of `reform_spending`. `panels` have all of the data's ages, by sex.
 
-    The years reach the horizon, and go on for as long as all pensioners are people in the data.
+    The years reach the horizon, and go on for as long as all pensioners are people in the data,
+    until the last reported cohort is 100. They never pass `YEARS_OF_SPENDING`.
     """
     design, sexes = pricing.design, pricing.counted
     now, youngest = int(design.years[0]), max(int(panels[sex].ages[0]) for sex in sexes)
@@ -45,7 +45,7 @@ def spending(
             "law": law,
             "pensioners": pensioners,
             "spending": paid,
-            "change": over(paid, law) - 1,
+            "change": ratio(paid, law) - 1,
             "counted": years <= counted,
         }
 
@@ -73,7 +73,7 @@ def _entrants(panel: Panel, age: int, now: float) -> Floats:
         return np.array([now])
     band = np.searchsorted(panel.ages, np.arange(age, panel.ages[0] - 1, -1), side="right") - 1
     deaths, exposure = (np.nansum(one[:, -1], axis=0) for one in (panel.deaths, panel.exposure))
-    rates = np.nan_to_num(over(deaths, exposure))[band]
+    rates = np.nan_to_num(ratio(deaths, exposure))[band]
     surviving = np.exp(-np.cumsum(rates[:-1] + rates[1:]) / 2)
     return np.append(now, exposure[band[1:]] / np.diff(panel.ages)[band[1:]] * surviving)
 
