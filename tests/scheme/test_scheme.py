@@ -230,6 +230,7 @@ def test_the_findings_and_figures(plain):
         ({"reference": [flat_table(0.1), flat_table(0.2)]}, "two tables are for men"),
         ({"model": "li_lee"}, "scheme.model: li_lee cannot"),
         ({"members": members(group="G9")}, "row 2: the group 'G9' is not in the experience"),
+        ({"members": members(age=[70, 71], population=["A", "B"])}, "the population 'A' is not"),
         ({"members": members(sex="F")}, "the sex 'F' is not in the experience"),
         ({"members": members(age=[1950])}, "is not between 0 and 120"),
         ({"members": members(amount=-1)}, "is negative"),

@@ -77,7 +77,7 @@ class PensionSettings(AnalysisSection):
     stalled_groups: list[Label] | None = Field(
         None,
         description="The groups whose mortality stops improving in the what-if scenario; `[]` "
-        "leaves it out. Default: all but the longest-lived.",
+        "leaves it out. Default: all but the gap's `top`.",
     )
     sex_correlation: float | None = Field(
         None,

@@ -31,7 +31,7 @@ def with_members(
         columns=_LABELS,
     )
     needed = [name for name in _LABELS if known[name].nunique() > 1]
-    optional = ["sex", "group", "amount", "count"]
+    optional = ["population", "sex", "group", "amount", "count"]
     table = read_plain_table(file, "scheme.members", ["age", *needed], optional)
     rows = _numbers(table)
     for name in _LABELS:
@@ -40,9 +40,9 @@ def with_members(
     if not is_kept.all():
         table.log.note(f"{(~is_kept).sum():,} rows are left out by the study's `sexes`.")
     cells = pd.MultiIndex.from_frame(rows[list(_LABELS)])
-    if "group" in table:
-        is_new = is_kept & ~cells.isin(pd.MultiIndex.from_frame(known))
-        table.refuse(is_new, "group", "has no experience for this sex. Merge it into another.")
+    is_new = is_kept & ~cells.isin(pd.MultiIndex.from_frame(known))
+    for name in filter(table.__contains__, ("group", "population")):
+        table.refuse(is_new, name, "has no experience for this sex. Merge it into another.")
     if not (rows["amount"] * rows["count"])[is_kept].any():
         raise table.log.refusal("no member has a pension. Check `amount` and `count`.")
     if absent := [name for name in ("amount", "count") if name not in table]:
@@ -69,7 +69,8 @@ def _labels(
     table: PlainTable, name: str, known: pd.Series, sexes: Sequence[str] | None
 ) -> np.ndarray | str:
     """A column as the experience spells it. A sex that the study leaves out stays as it is."""
-    if name not in table:
+    is_one_scheme = name == "population" and known.nunique() == 1
+    if name not in table or (is_one_scheme and len(set(table.texts(name))) == 1):
         return str(known.iloc[0])
     codes, texts = pd.factorize(np.array(table.texts(name), object))
     spelling: dict[str | None, str] = {identity(label): label for label in known}

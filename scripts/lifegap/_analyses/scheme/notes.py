@@ -85,7 +85,10 @@ def _on_reference(comparison: SchemeFit) -> Iterator[Note]:
             f"{listing(reference.groups, _MOST_NAMED)}."
         )
     elif reference.groups[1:]:
-        yield Note("There are no positions, since the reference's groups show no clear gradient.")
+        yield Note(
+            "There are no positions, since the reference's groups show no clear gradient, or are "
+            "too thin for life tables."
+        )
     else:
         yield Note(
             "There are no positions. They need a reference with groups that are numbered, or "
