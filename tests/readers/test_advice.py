@@ -107,6 +107,14 @@ def test_no_key_is_tried_or_offered_past_the_bound_on_time(monkeypatch):
     assert "No key was found within" in str(refusal(UNKNOWN_WORDS))
 
 
+def test_advice_shows_no_name_among_the_labels_of_a_key():
+    ages = [71, 64, 88, 60, 75, 83]
+    rows = pd.DataFrame({"sex": ["Hansen", "Van Dijk"] * 3, "year": 2015, "age": ages})
+    said = str(refusal(rows.assign(deaths=[0, 1] * 3, exposure=0.5)))
+    assert "`labels: {sex: {xxxxxx: male, xxx xxxx: female}}`" in said
+    assert "Hansen" not in said
+
+
 def test_advice_shows_no_value_of_a_person():
     people = pd.DataFrame({"person": range(777001, 777041), "sex": "f", "birth_year": 1950})
     said = str(refusal(people.assign(year=2000, income=4321, death_date="")))

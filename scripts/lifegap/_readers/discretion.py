@@ -31,6 +31,8 @@ _YEAR = re.compile(r"(18|19|20)\d\d")
 _QUOTED_SIGNS = 80  # of a cell, in a message
 # Any other cell is hidden only in quotes, since it may be a word of the message or a row's number.
 _TELLING = re.compile(r"(?=.*\d).{5,}")
+# Advice writes a label of plain words without quotes, in one of these keys.
+_KEY_WITH_LABELS = re.compile(r"(`(?:select|labels|groups|totals): )([^`]*)")
 
 
 def discreet(
@@ -60,10 +62,16 @@ def _without_values(error: DataError, doubted: list[Grid]) -> DataError:
     ]
     values = re.compile(rf"(?<!\w)({'|'.join(forms) or '(?!)'})(?!\w)")
     error.notes = [note for note in error.notes if not values.search(note)]
-    message, hidden = values.subn(lambda value: disguised(value[0]), str(error))
-    if hidden:
+    message = values.sub(lambda value: disguised(value[0]), str(error))
+    message = _KEY_WITH_LABELS.sub(lambda key: key[1] + _without_labels(key[2], private), message)
+    if message != str(error):
         return DataError(f"{message}\n{DISGUISED}", error.notes, previews=error.previews)
     return error
+
+
+def _without_labels(value: str, private: set[str]) -> str:
+    """A key's value, with the private ones disguised among its plain words."""
+    return re.sub(r"[\w./][\w ./-]*", lambda w: disguised(w[0]) if w[0] in private else w[0], value)
 
 
 def _grids(sources: list[DataSource]) -> Iterator[tuple[DataSource, Grid]]:
