@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from lifegap._api.results import stored_results
-from lifegap._cli.check import show
+from lifegap._cli import show
 from lifegap._cli.verify import hold_against_study
 from lifegap._errors import InputError
 from lifegap._export.folder import MANIFEST, write_export

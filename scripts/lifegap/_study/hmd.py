@@ -9,8 +9,8 @@ from pydantic import BeforeValidator, Field
 from lifegap._errors import InputError
 from lifegap._files import RESOURCES
 from lifegap._settings.section import Label, Section
+from lifegap._settings.table_entry import TableEntry
 from lifegap._settings.yaml_file import load_yaml
-from lifegap._study.data import TableEntry
 
 EDITION = RESOURCES / "hmd_edition.yaml"
 _VARIABLE = "LIFEGAP_HMD"

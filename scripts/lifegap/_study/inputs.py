@@ -12,7 +12,8 @@ from lifegap._notes import Note
 from lifegap._readers.request import DataSource, DataSubset, Request
 from lifegap._settings.section import Section
 from lifegap._settings.spells import SpellsEntry
-from lifegap._study.data import TableEntry, read_tables
+from lifegap._settings.table_entry import TableEntry
+from lifegap._study.data import read_tables
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -31,7 +31,7 @@ from lifegap._settings.faults import unknown
 from lifegap._settings.input_file import files_in
 from lifegap._settings.section import AnalysisSection, Label, Outline, StudyPath, Unasked
 from lifegap._settings.spells import SpellsEntry
-from lifegap._study.data import TableEntry
+from lifegap._settings.table_entry import TableEntry
 from lifegap._study.hmd import HmdEntry
 from lifegap._tables.declare import Table
 
