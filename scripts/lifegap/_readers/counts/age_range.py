@@ -13,7 +13,7 @@ from lifegap._readers.labels.ages import OPEN, label_of
 from lifegap._readers.request import AgeRange
 
 FEW_LEFT = 95  # from this age, a file may leave out the rows in which nobody is alive
-FEW_SERIES = 3
+_FEW_SERIES = 3
 _LIFE_END = 100  # data that reach this age follow everybody to the end
 
 
@@ -83,6 +83,11 @@ def open_edges(edges: list[int], ages: AgeRange | None, findings: ReadLog) -> li
     return [*edges[: edges.index(ages.last) + 1], OPEN]
 
 
+def has_general_gaps(counts: AgeMatrix) -> bool:
+    """Whether one remedy may serve for all gaps. A few are lost rows, and marks have their own."""
+    return bool(np.isnan(counts.values).any(axis=1).sum() > _FEW_SERIES) and not counts.has_marks()
+
+
 def trimming_advice(counts: AgeMatrix, findings: ReadLog) -> InputError | None:
     """An error that suggests `ages`, if cells are missing only at the youngest or oldest ages."""
     known = ~np.isnan(counts.values)
@@ -103,9 +108,7 @@ def trimming_advice(counts: AgeMatrix, findings: ReadLog) -> InputError | None:
     hint = Hint({"ages": [first, last]}, "to keep those ages")
     if pools:
         hint = Hint({"ages": [first, f"{FEW_LEFT}+"]}, "to pool the oldest")
-    # A few series with gaps have more likely lost rows, and marks have other remedies.
-    is_general = (~known).any(axis=1).sum() > FEW_SERIES and not counts.has_marks()
     return findings.refusal(
         f"the ages are ragged: only {first} to {last} are given for all years and groups.",
-        hints=[hint if is_general else hint._replace(basis="user")],
+        hints=[hint if has_general_gaps(counts) else hint._replace(basis="user")],
     )

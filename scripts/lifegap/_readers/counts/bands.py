@@ -8,7 +8,12 @@ import numpy as np
 from lifegap._core.arrays import Ints
 from lifegap._readers.cells.codes import combined, first_of_each
 from lifegap._readers.counts.account import unread
-from lifegap._readers.counts.age_range import FEW_LEFT, FEW_SERIES, trimming_advice, within_ages
+from lifegap._readers.counts.age_range import (
+    FEW_LEFT,
+    has_general_gaps,
+    trimming_advice,
+    within_ages,
+)
 from lifegap._readers.counts.matrix import AgeMatrix
 from lifegap._readers.counts.totals import agrees, compare_totals
 from lifegap._readers.findings import ReadLog, amount, row_list, spans
@@ -221,10 +226,8 @@ def _finest_cover(counts: AgeMatrix, findings: ReadLog) -> tuple[AgeMatrix, list
     values = counts.values.copy()
     edges = {*starts.tolist(), *ends.tolist()}
     _record_years(counts, counts.series["year"].to_numpy(), findings, complete=True)
-    # One remedy serves for all gaps at the youngest or oldest ages. But a few are more likely rows
-    # that were lost, and cells with marks have other remedies too.
     advice = trimming_advice(counts, findings)
-    is_explained = advice and (~known).any(axis=1).sum() > FEW_SERIES and not counts.has_marks()
+    is_explained = advice and has_general_gaps(counts)
     if advice:
         findings.problems.append(advice)
     faults = 0
