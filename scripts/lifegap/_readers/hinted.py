@@ -113,7 +113,7 @@ def _as_field(key: str, value: Any) -> Any:
     if key in ("columns", "select"):
         return {name: one if isinstance(one, list) else [one] for name, one in value.items()}
     if key == "ages":
-        return AgeRange(value[0], int(str(value[1]).rstrip("+")), str(value[1]).endswith("+"))
+        return AgeRange.of(*value)
     if key in ("header_rows", "data_rows"):
         return (value, value) if isinstance(value, int) else tuple(value)
     return value

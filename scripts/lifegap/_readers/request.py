@@ -22,6 +22,11 @@ class AgeRange(NamedTuple):
     last: int
     pools_older: bool = False
 
+    @classmethod
+    def of(cls, first: int, last: int | str) -> AgeRange:
+        """From the key `ages`, whose last may be open: `95+`."""
+        return cls(first, int(str(last).rstrip("+")), str(last).endswith("+"))
+
 
 @dataclass(frozen=True)
 class DataSource:

@@ -67,11 +67,6 @@ def _are_two_ages(ages: tuple[int, str]) -> tuple[int, str]:
     return ages
 
 
-def age_range(ages: tuple[int, str]) -> AgeRange:
-    """The key `ages` in the reader's terms."""
-    return AgeRange(ages[0], int(ages[1].rstrip("+")), ages[1].endswith("+"))
-
-
 Ages = Annotated[tuple[int, Label], AfterValidator(_are_two_ages)]
 Row = Annotated[int, Field(ge=0, le=10**9)]
 Rows = Annotated[tuple[Row, Row], BeforeValidator(_as_rows)]
@@ -232,7 +227,7 @@ class DataFile(Section):
         for file in filter(None, [around, self]):
             own |= file.model_dump(include=keys, exclude_defaults=True)
         if ages := own.pop("ages", None):
-            own["ages"] = age_range(ages)
+            own["ages"] = AgeRange.of(*ages)
         return DataSource(**own | more)
 
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import Field, field_validator, model_validator
 
-from lifegap._readers.request import FRAME
+from lifegap._readers.request import FRAME, AgeRange
 from lifegap._readers.spells.source import SpellsSource
-from lifegap._settings.data_file import Ages, Labels, age_range
+from lifegap._settings.data_file import Ages, Labels
 from lifegap._settings.section import Label, Section, StudyPath
 
 if TYPE_CHECKING:
@@ -104,7 +104,7 @@ class SpellsEntry(Section):
 
         keys = self.model_dump(include=set(SpellsEntry.model_fields) - {"spells", "ages"})
         path = self.spells if self.frame is None else Path(FRAME)
-        ages = age_range(self.ages) if self.ages else None
+        ages = AgeRange.of(*self.ages) if self.ages else None
         return experience_of(SpellsSource(path, self.frame, ages=ages, years=years, **keys))
 
     def reading(self, years: tuple[int, int] | None = None) -> Reading:
