@@ -21,10 +21,10 @@ class InputFile(Section):
     @model_validator(mode="before")
     @classmethod
     def _from_a_path_or_frame(cls, given: Any) -> Any:
-        if _is_frame(given):
+        if is_frame(given):
             given = {"frame": given}
         if isinstance(given, dict) and given.get("frame") is not None:
-            if not _is_frame(given["frame"]):
+            if not is_frame(given["frame"]):
                 raise ValueError("`frame` is for Python. In a study file, give a `path`")
             return given | {"path": FRAME}
         return {"path": given} if isinstance(given, str | Path) else given
@@ -49,7 +49,8 @@ class InputFile(Section):
         return {"path": self.path if self.frame is None else Path(FRAME), "frame": self.frame}
 
 
-def _is_frame(given: Any) -> bool:
+def is_frame(given: Any) -> bool:
+    """Whether this is a pandas frame, told without importing pandas."""
     return hasattr(given, "columns") and hasattr(given, "to_csv")
 
 

@@ -11,6 +11,7 @@ from pydantic import Field, field_validator, model_validator
 from lifegap._readers.request import FRAME, AgeRange
 from lifegap._readers.spells.source import SpellsSource
 from lifegap._settings.data_file import Ages, Labels
+from lifegap._settings.input_file import is_frame
 from lifegap._settings.section import Label, Section, StudyPath
 
 if TYPE_CHECKING:
@@ -75,7 +76,7 @@ class SpellsEntry(Section):
     def _from_a_path_or_frame(cls, keys: Any) -> Any:
         if not isinstance(keys, dict):
             return keys
-        if hasattr(keys.get("spells"), "iloc") and hasattr(keys["spells"], "columns"):
+        if is_frame(keys.get("spells")):
             return keys | {"spells": FRAME, "frame": keys["spells"]}
         # Pydantic's own message would show the start of whatever was given.
         if "frame" in keys or not isinstance(keys.get("spells", ""), str | Path):
