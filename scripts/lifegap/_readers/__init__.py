@@ -1,1 +1,1 @@
-"""Reading files: tables of counts (see `read.py`), and registers of persons (see `register/`)."""
+"""Reading files: tables of counts (`read.py`), and records of persons (`register/`, `spells/`)."""

@@ -162,7 +162,7 @@ class Study(Common):
         return [entry for entry in self.data if isinstance(entry, SpellsEntry)]
 
     def table_entries(self) -> list[TableEntry]:
-        """All other entries, with HMD codes turned into files."""
+        """The entries that name tables of counts, with HMD codes turned into files."""
         tables = []
         for entry in self.data:
             if isinstance(entry, HmdEntry):

@@ -112,8 +112,10 @@ def _sum_over(
 
 
 def _doubt_completeness(parts: Records, key: Key, is_added: np.ndarray, findings: ReadLog) -> None:
-    """Raise an alert for a series that lacks parts which it has in another year, or for months
-    and weeks, which any other series has."""
+    """Raise an alert for a series that lacks parts which it has in another year.
+
+    Months and weeks are also missed if any other series has them.
+    """
     series = parts.without_keys("age").cells()
     peers = parts.without_keys("age", "year").cells() * (key.name not in PER_YEAR)
     added = pd.DataFrame(
