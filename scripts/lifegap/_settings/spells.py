@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import Field, field_validator, model_validator
 
-from lifegap._readers.request import FRAME
+from lifegap._readers.request import FRAME, AgeRange
 from lifegap._readers.spells.source import SpellsSource
-from lifegap._settings.data_file import Ages, Labels, age_range
+from lifegap._settings.data_file import Ages, Labels
+from lifegap._settings.input_file import is_frame
 from lifegap._settings.section import Label, Section, StudyPath
 
 if TYPE_CHECKING:
@@ -75,7 +76,7 @@ class SpellsEntry(Section):
     def _from_a_path_or_frame(cls, keys: Any) -> Any:
         if not isinstance(keys, dict):
             return keys
-        if hasattr(keys.get("spells"), "iloc") and hasattr(keys["spells"], "columns"):
+        if is_frame(keys.get("spells")):
             return keys | {"spells": FRAME, "frame": keys["spells"]}
         # Pydantic's own message would show the start of whatever was given.
         if "frame" in keys or not isinstance(keys.get("spells", ""), str | Path):
@@ -104,7 +105,7 @@ class SpellsEntry(Section):
 
         keys = self.model_dump(include=set(SpellsEntry.model_fields) - {"spells", "ages"})
         path = self.spells if self.frame is None else Path(FRAME)
-        ages = age_range(self.ages) if self.ages else None
+        ages = AgeRange.of(*self.ages) if self.ages else None
         return experience_of(SpellsSource(path, self.frame, ages=ages, years=years, **keys))
 
     def reading(self, years: tuple[int, int] | None = None) -> Reading:
