@@ -84,12 +84,12 @@ def _finding(results: ReportData, population: str, sexes: list[str]) -> Finding:
     parts = {sex: own["gain"] for sex, own in gains.items()}
     delays = {sex: Estimate(own["delay"]) for sex, own in parts.items()}
     shares = listing(
-        f"{number(own['delay'])} of {people(sex)}’s {number(own.sum())} years"
+        f"{number(own['delay'])} years for {people(sex)} (net change {number(own.sum())})"
         for sex, own in parts.items()
     )
     sentence = (
-        f"Of the change in life expectancy at birth {span}, {shares} came from delay: the "
-        "commonest age at death moved."
+        f"Delay, a move of the commonest age at death, changed life expectancy at birth {span} "
+        f"by {shares}."
     )
     projected = {sex: _projected(results, population, sex).loc["code"] for sex in sexes}
     year = projected[sexes[0]]["year"]
