@@ -78,7 +78,9 @@ def template(name: str) -> Template:
     )
     templates.filters.update(kind=lambda block: type(block).__name__, base64=_base64, cells=_cells)
     templates.filters.update(csv=_csv, colours=colours_of)
-    templates.filters.update(readable=partial(json.dumps, indent=2, ensure_ascii=False))
+    templates.filters["readable"] = partial(
+        json.dumps, indent=2, sort_keys=True, ensure_ascii=False
+    )
     templates.globals.update(most_rows=_MOST_ROWS, has_room=True, is_folder=False, palette=palette)
     return templates.get_template(name)
 
