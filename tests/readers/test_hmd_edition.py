@@ -8,11 +8,9 @@ import pandas as pd
 import pytest
 import yaml
 
-from lifegap._analyses.sections import sections_of
 from lifegap._errors import InputError
 from lifegap._files import sha256
 from lifegap._readers.download import download
-from lifegap._report.blocks import Text
 from lifegap._report.data import ReportData
 from lifegap._study import hmd
 from lifegap._study.inputs import Inputs
@@ -99,6 +97,5 @@ def test_the_edition_is_the_one_that_the_manual_rests_on(shared):
 def test_the_report_credits_the_database_once(credit):
     settings = study_of("DNK", credit=credit).model_dump(mode="json")
     results = ReportData({"notes": pd.DataFrame(columns=NOTES.columns)}, {}, settings)
-    (block,) = sections_of(results)["notes"].blocks
-    assert isinstance(block, Text) and str(block).count("Human Mortality Database") == 1
-    assert (credit or "") in str(block)
+    assert results.credit.count("Human Mortality Database") == 1
+    assert (credit or "") in results.credit

@@ -119,6 +119,7 @@ def test_a_rerun_keeps_what_was_observed_and_the_other_models(folder):
     assert "lifegap 0.2.0" in opening
     assert all(line.startswith("Corrected since") for line in corrected)
     record = pd.read_csv(folder / "results/small/tables/verification.csv")
-    assert set(record.query("table == 'life_expectancy'")["status"]) == {"agrees"}
+    observed = record.query("table == 'life_expectancy'")
+    assert observed[["column", "status"]].to_numpy().tolist() == [["reliable", "added"]]
     changed = record.query("table in ('forecast', 'backtest_errors') and status == 'differs'")
     assert len(changed) and not changed["row"].str.contains("lee_carter").any()

@@ -113,10 +113,10 @@ def test_a_failed_write_is_explained_and_the_next_run_finishes(finished, tmp_pat
     )
 
     assert due(tmp_path) == set()
-    (figure,) = (tmp_path / "results/small/figures").iterdir()
+    (figure,) = (tmp_path / "results/small/figures").glob("life_expectancy*")
     figure.unlink()
     lifegap("run", cwd=tmp_path)
     assert figure.exists()
     write_study(tmp_path, **OBSERVING | {"figure_formats": ["svg"]})
     lifegap("run", cwd=tmp_path)
-    assert list(figure.parent.iterdir()) == [figure.with_suffix(".svg")]
+    assert list(figure.parent.glob("life_expectancy*")) == [figure.with_suffix(".svg")]

@@ -49,6 +49,13 @@ def test_analyse_gives_the_tables_of_the_study(analysis, tmp_path):
     keys = SHARED_KEYS | {analysis: SECTIONS.get(analysis, SHARED_KEYS["forecast"])}
     if analysis == "reforms":
         keys["pension"] = SECTIONS["pension"]
+    if analysis == "health":
+        rows = [
+            ("male", group, 2010, age, age / 200, 500) for group in "123" for age in (0, 50, 75)
+        ]
+        survey = pd.DataFrame(rows, columns=["sex", "group", "year", "age", "prevalence", "sample"])
+        survey.to_csv(path := str(tmp_path / "survey.csv"), index=False)
+        keys["health"] = {"prevalence": path}
     if ANALYSES[analysis].reads_registers:
         entry = data = REGISTER
         keys |= {"forecast": {}}
