@@ -10,12 +10,13 @@ import pytest
 from PIL import Image
 from python_calamine import CalamineWorkbook
 
+from lifegap import analyse
 from lifegap._analyses.pension.selection import age_words
 from lifegap._analyses.registry import declared_tables
 from lifegap._files import sha256
 from lifegap._tables.files import read_table
 from studies import HOSTILE_LABELS, lifegap, write_study
-from support import stored_table
+from support import gompertz_rates, panel_of, stored_table
 
 pytestmark = pytest.mark.slow
 BOUNDS = "lower80,upper80,lower95,upper95"
@@ -347,3 +348,14 @@ def test_the_page_reads_on_a_phone_without_scripts(browser, folder):
     assert 0 < page.locator(".to-contents").bounding_box()["y"] < 700
     widths = [one.bounding_box()["width"] for one in page.locator("caption:visible").all()]
     assert max(widths) <= 360
+
+
+def test_a_reader_finds_any_of_hundreds_of_groups(browser, tmp_path):
+    table = panel_of(gompertz_rates(1, 1).repeat(450, axis=0), 1000).to_frame()
+    analyse(table.replace({"group": {"G450": "Zürich"}}), "inequality").report(tmp_path / "a.html")
+    page = browser.new_page()
+    page.goto((tmp_path / "a.html").as_uri())
+    page.locator("#inequality summary", has_text="Each group").click()
+    page.locator("#inequality .find input").first.fill("zuri")
+    rows = page.locator("#inequality .long").first.locator("tbody tr:visible")
+    assert [text.split()[0] for text in rows.all_inner_texts()] == ["Zürich"]

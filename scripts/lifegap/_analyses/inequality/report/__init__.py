@@ -130,11 +130,15 @@ class _LastYear:
         return rows[rows["year"] == self._year]
 
     def paragraphs(self) -> Iterator[str]:
-        spreads = self.rows("group_spread")
+        spreads, gap = self.rows("group_spread"), self.gap.iloc[0]
+        said = [f"{gap_clause(gap)}."]
         if len(spreads) and self.rows("life_tables")["group"].nunique() >= MANY_GROUPS:
             yield " ".join(spread_sentences(self._results, spreads.iloc[0]))
-        gap = [f"{gap_clause(self.gap.iloc[0])}.", *self.slope(), *self.change(), *self.shock()]
-        yield " ".join(gap)
+            if gap["ends"] == "extremes":
+                said.append(
+                    "These two are the extremes among many, and their values are as observed."
+                )
+        yield " ".join([*said, *self.slope(), *self.change(), *self.shock()])
         if deaths := [*self.sources(), *self.excess(), *self.rates()]:
             yield " ".join(deaths)
 
