@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from lifegap._core.arrays import Floats, ratio
+from lifegap._core.expected import expected_deaths
 from lifegap._core.panel import CountGrid
 
 _LEAST_CHANGES = 4  # with fewer, nothing is known of an ordinary year's change
@@ -56,8 +57,8 @@ def _changes_in_people(panel: CountGrid) -> tuple[Floats, Floats]:
 
 def _changes_in_relative_rates(panel: CountGrid) -> tuple[Floats, Floats]:
     """Each year's change in a group's log deaths over those at the rates of all groups."""
-    national = ratio(panel.deaths.sum(axis=0), panel.exposure.sum(axis=0), otherwise=0)
-    deaths, expected = panel.deaths.sum(axis=-1) + 0.5, (panel.exposure * national).sum(-1) + 0.5
+    deaths = panel.deaths.sum(axis=-1) + 0.5
+    expected = expected_deaths(panel.deaths, panel.exposure).sum(axis=-1) + 0.5
     variance = 1 / np.minimum(deaths, expected)
     return np.diff(np.log(deaths / expected)), variance[:, 1:] + variance[:, :-1]
 

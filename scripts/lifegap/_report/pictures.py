@@ -13,7 +13,7 @@ import pandas as pd
 
 from lifegap._figures.palette import HIGHEST, LOWEST
 from lifegap._tables.estimate import Estimate
-from lifegap._words import group_title, is_code, number, people
+from lifegap._words import group_title, is_code, number, people, signed
 
 _MOST_BARS = 12
 _MOST_TICKS = 5
@@ -86,9 +86,7 @@ class Bars:
 
         def bar(one: Estimate, highest: float) -> Bar:
             return Bar(
-                ("+" if is_signed and round(one.value, self.digits) > 0 else "")
-                + number(one.value, self.digits)
-                + self.suffix,
+                (signed if is_signed else number)(one.value, self.digits) + self.suffix,
                 stretch(one.value if self.as_dots else 0, one.value),
                 stretch(one.lower, one.upper) if one.has_bounds else None,
                 stretch(one.value, highest) if self.shortfall else None,

@@ -10,7 +10,7 @@ from lifegap._report.data import ReportData
 from lifegap._report.findings import Claim, Finding, Headline, KeyFigure
 from lifegap._report.pictures import Bars, by_sex
 from lifegap._tables.estimate import Estimate
-from lifegap._words import group_words, number, people, significant
+from lifegap._words import group_words, number, people, signed, significant
 
 _SHOWN_AGES = (55, 65, 75, 85, 95)
 _MOST_PLACED = 3
@@ -37,10 +37,6 @@ def section(results: ReportData) -> ReportSection:
 
 def _money(value: float) -> str:
     return significant(value, 3)
-
-
-def _signed(percent: float) -> str:
-    return f"{'+' if round(percent, 1) > 0 else ''}{number(percent)}%"
 
 
 def _with_bounds(rows: pd.DataFrame, column: str, prefix: str = "", digits: int = 2) -> list[str]:
@@ -101,7 +97,7 @@ class _Summary:
             self._worth(),
             f"With 95% probability they will cost {_money(own['lower95'])} to "
             f"{_money(own['upper95'])}, and with 99.5% at most {_money(own['upper995'])}.",
-            f"The rates of {self.reference} would misjudge the value by {_signed(error.value)} "
+            f"The rates of {self.reference} would misjudge the value by {signed(error.value)}% "
             f"({error.bounds()}){'' if is_clear else ', which may be chance'}.",
         ]
 
@@ -118,7 +114,7 @@ class _Summary:
                 "more covers the cost with 99.5% probability",
             ),
             KeyFigure(
-                _signed(error.value),
+                f"{signed(error.value)}%",
                 f"is the error of valuing at the rates of {self.reference}",
                 error.bounds(),
             ),
