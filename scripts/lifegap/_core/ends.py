@@ -105,7 +105,7 @@ def _are_codes(panel: ClosedPanel, numbered: list[str]) -> bool:
 
 def _candidates(panel: ClosedPanel) -> np.ndarray:
     """The rows of the well-measured groups; or, without two such, of the largest with deaths."""
-    sound = np.flatnonzero([group not in panel.poorly_measured for group in panel.groups])
+    sound = np.flatnonzero(panel.is_reliable)
     if len(sound) > 1:
         return sound
     with_deaths = [

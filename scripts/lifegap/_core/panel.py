@@ -172,6 +172,11 @@ class ClosedPanel(CountGrid):
     deathless: frozenset[tuple[str, int]] = frozenset()  # each group and year in which nobody died
 
     @property
+    def is_reliable(self) -> np.ndarray:
+        """Mark the groups that are not poorly measured."""
+        return np.array([group not in self.poorly_measured for group in self.groups])
+
+    @property
     def partial_end(self) -> int | None:
         return _if_early(self.extrapolated_from)
 

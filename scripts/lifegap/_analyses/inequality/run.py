@@ -66,7 +66,6 @@ class Inequality:
         self.panel, (self.top, self.bottom) = closed, closed.ends
         self.whole, self.settings, self.seed, ages = panel, settings, common.seed, closed.ages
         self.any_standard = common.ends != "auto"
-        self.nation = detailed_ages(panel.total(), (first, open_age), settings.pool_years)[0]
         self.open_age = min(open_age, int(ages[-1]))
         self.counts = panel.between_ages(first, int(ages[-1])).pooled(settings.pool_years)
         self.e = quotable_expectancy(closed)
@@ -77,12 +76,14 @@ class Inequality:
 
     def tables(self) -> Tables:
         panel, has_groups = self.panel, len(self.panel.groups) > 1
+        ages, pool_years = self.settings.age_range(self.whole), self.settings.pool_years
+        nation = detailed_ages(self.whole.total(), ages, pool_years)[0]
         order = self.order() if has_groups else None
         tables = {"life_tables": self._life_tables(panel, self.e).assign(reliable=self._reliable)}
         changes = [change_table(panel, self.at, LEVEL, self.reported, panel.groups)]
         if self.counts.has_counts or not has_groups:
-            national = quotable_expectancy(self.nation)
-            tables["national_life_tables"] = self._life_tables(self.nation, national)
+            national = quotable_expectancy(nation)
+            tables["national_life_tables"] = self._life_tables(nation, national)
         if has_groups:
             tables["inequality_gap"] = gap_table(panel, self.reported, self.at)
             tables |= {"gap_by_age": self._gap_by_age()} | self._excess()
@@ -98,7 +99,7 @@ class Inequality:
             {name: with_scope(table, panel) for name, table in tables.items()},
             *({"inequality_change": with_scope(table, panel)} for table in changes),
             {"partial_life_expectancy": self._partial()} | self._variation(),
-            smoothed_tables(self.counts, panel, self.nation, self.reported, self.at, self.seed),
+            smoothed_tables(self.counts, panel, nation, self.reported, self.at, self.seed),
             {"notes": notes_table(panel, "inequality", self.notes)},
         ]
         return merge([*parts, rate_tables(self.whole, self.settings, order)])

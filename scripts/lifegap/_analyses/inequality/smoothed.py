@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifegap._analyses.observed.gaps import normal_bounds, reliable, with_scope
+from lifegap._analyses.observed.gaps import normal_bounds, with_scope
 from lifegap._core.arrays import Floats, random_stream, ratio
 from lifegap._core.estimates import Sampled, observed_expectancy
 from lifegap._core.expected import deaths_are_missing, equality_p_value, expected_deaths
@@ -43,7 +43,7 @@ def smoothed_tables(
             rng = random_stream(seed, "smoothing", panel.name, year)
             tables = own, nation.between_years(year, year)
             fit = _smoothed(
-                *tables, usable, raw[usable, place], reliable(panel)[usable, 0], at, rng
+                *tables, usable, raw[usable, place], panel.is_reliable[usable, None], at, rng
             )
         else:
             low, high = np.quantile(raw.value[None, :, place], _PERCENTILES, axis=1)
@@ -61,7 +61,9 @@ def smoothed_tables(
         )
         spreads.append({"group_spread": spread})
     axes = {"group": panel.groups, "year": panel.years, "age": at}
-    levels = tidy(panel, axes, e=e.value, **normal_bounds(e), reliable=reliable(panel))
+    levels = tidy(
+        panel, axes, e=e.value, **normal_bounds(e), reliable=panel.is_reliable[:, None, None]
+    )
     made = merge([{"smoothed_life_expectancy": levels}, *spreads])
     return {name: with_scope(table, panel) for name, table in made.items()}
 

@@ -33,7 +33,7 @@ def _few_deaths(panel: ClosedPanel, e: Sampled, advice: str) -> list[Note]:
 
 
 def _lucky_extremes(panel: ClosedPanel, advice: str) -> list[Note]:
-    sound = [row for row, group in enumerate(panel.groups) if group not in panel.poorly_measured]
+    sound = np.flatnonzero(panel.is_reliable).tolist()
     if panel.ends_kind != "extremes" or len(sound) < 3 or not set(panel.ends) <= set(sound):
         return []  # poorly measured ends have their alert
     mean, (top, bottom) = mean_expectancy(panel)[sound], map(sound.index, panel.ends)

@@ -32,12 +32,6 @@ def with_scope(table: pd.DataFrame, panel: ClosedPanel) -> pd.DataFrame:
     return table.assign(until=until(panel), period_years=panel.period_years)
 
 
-def reliable(panel: ClosedPanel) -> np.ndarray:
-    """The column `reliable`, over (group, year, age)."""
-    sound = np.array([group not in panel.poorly_measured for group in panel.groups])
-    return np.broadcast_to(sound[:, None, None], (len(sound), len(panel.years), 1))
-
-
 def gap_table(panel: ClosedPanel, e: Sampled, at: list[int]) -> pd.DataFrame:
     """Lay out the gap between the top and the bottom group, from `e` over (group, year, age).
 

@@ -10,7 +10,6 @@ from lifegap._analyses.observed.doubts import doubts
 from lifegap._analyses.observed.gaps import (
     gap_table,
     normal_bounds,
-    reliable,
     trend_table,
     trend_years,
     with_scope,
@@ -41,7 +40,9 @@ def observed_tables(panel: Panel, excluded: Collection[int] = ()) -> Tables:
     e = quotable_expectancy(selected)[..., np.searchsorted(selected.ages, at)]
     notes += doubts(selected, e)
     cells = {"group": panel.groups, "year": panel.years, "age": at}
-    levels = tidy(panel, cells, e=e.value, **normal_bounds(e), reliable=reliable(selected))
+    levels = tidy(
+        panel, cells, e=e.value, **normal_bounds(e), reliable=selected.is_reliable[:, None, None]
+    )
     shocks = _shocks(selected.between_ages(first, int(selected.ages[-1])).total(), excluded)
     if lost := sorted(set(panel.report_ages or ()) - set(at)):
         notes.append(Note(f"No result is given above the open age, at {listing(lost)}."))
